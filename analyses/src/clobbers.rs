@@ -1,0 +1,1 @@
+//! The registers that a call changes.

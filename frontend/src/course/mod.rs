@@ -1,0 +1,1 @@
+//! Values-lang and the course's other languages.

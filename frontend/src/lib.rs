@@ -1,0 +1,5 @@
+//! From source text to the graph.
+
+pub mod course;
+pub mod reader;
+pub mod scheme;

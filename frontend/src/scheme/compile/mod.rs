@@ -1,0 +1,1 @@
+//! Core Scheme to the graph.

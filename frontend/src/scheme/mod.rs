@@ -1,0 +1,3 @@
+//! R7RS Scheme.
+
+pub mod compile;

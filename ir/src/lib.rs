@@ -1,0 +1,39 @@
+//! The control-flow graph that every source language is lowered to, with its printer, and the
+//! source positions that it carries.
+//!
+//! This crate knows no source language and no register.
+//!
+//! ```
+//! use framewright_ir::{Binary, Builder, Kind, Linkage, Operand, Operation, Span};
+//!
+//! let mut builder = Builder::new("double", Span::NONE, Linkage::Known, vec![Kind::Word]);
+//! let n = builder.parameter(builder.entry(), Some("n"), Kind::Word);
+//! let sum = builder.binary(Kind::Word, Binary::Add, n.into(), n.into());
+//! builder.push(Operation::Return { values: vec![sum] });
+//! let procedure = builder.finish();
+//! assert_eq!(procedure.parameters(), [n]);
+//! assert!(matches!(sum, Operand::Place(_)));
+//! ```
+
+mod builder;
+mod cfg;
+mod diagnostic;
+mod id;
+mod operation;
+mod operator;
+pub mod print;
+mod procedure;
+mod program;
+mod source;
+mod validate;
+
+pub use builder::Builder;
+pub use cfg::{BlockId, Cfg};
+pub use diagnostic::{Diagnostic, Severity};
+pub use id::{Id, IdVec};
+pub use operation::{Address, Callee, Guard, Memory, Operand, Operation, Test, Width};
+pub use operator::{Binary, Checked, Comparison, Unary};
+pub use procedure::{Block, Instruction, Kind, Linkage, Procedure, Variable, VariableInfo};
+pub use program::{Data, DataId, ExternalId, Host, ProcedureId, Program, Symbol, Word};
+pub use source::{FileId, Position, SourceFile, Sources, Span};
+pub use validate::validate;

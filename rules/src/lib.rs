@@ -1,0 +1,1 @@
+//! The Datalog rules and the rewrites.

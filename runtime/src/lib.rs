@@ -1,0 +1,3 @@
+//! What compiled Scheme programs carry.
+
+pub mod services;
