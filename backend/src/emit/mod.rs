@@ -1,0 +1,1 @@
+//! Final code to bytes.
