@@ -1,0 +1,110 @@
+//! How services see Scheme values. Compiled programs implement [`Heap`] on tagged words, and the
+//! interpreter on its own values, so both run the same service code.
+
+use std::cell::Cell;
+
+/// The least integer that is a fixnum.
+pub const FIXNUM_MIN: i64 = -(1 << 60);
+/// The greatest integer that is a fixnum.
+pub const FIXNUM_MAX: i64 = (1 << 60) - 1;
+
+/// The kinds of object that are a row of values, which [`Heap::field`] reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compound {
+    /// Two fields: the car and the cdr.
+    Pair,
+    /// One field for each element.
+    Vector,
+    /// Two fields: a numerator and a denominator above 1, in lowest terms.
+    Ratio,
+    /// Two fields: the real and imaginary parts, both exact or both inexact.
+    Complex,
+    /// A port. Only services know what its fields mean.
+    Port,
+    /// An error object. Only services know what its fields mean.
+    Error,
+}
+
+/// What a value is, with its contents unless they are values too.
+#[derive(Clone, Copy, Debug)]
+pub enum View<'a> {
+    /// An integer from [`FIXNUM_MIN`] to [`FIXNUM_MAX`].
+    Fixnum(i64),
+    /// Any other integer. Limbs come least significant first, and the last is not zero.
+    Bignum { negative: bool, limbs: &'a [u64] },
+    /// An inexact real.
+    Flonum(f64),
+    /// `#t` or `#f`.
+    Boolean(bool),
+    /// A Unicode scalar value.
+    Character(char),
+    /// The empty list.
+    Null,
+    /// The end-of-file object.
+    Eof,
+    /// What a procedure with no useful result returns.
+    Unspecified,
+    /// A symbol, by its name.
+    Symbol(&'a str),
+    /// A string.
+    String(&'a [Cell<char>]),
+    /// A bytevector.
+    Bytevector(&'a [Cell<u8>]),
+    /// A row of this many values.
+    Compound(Compound, usize),
+    /// An instance of the record type with this name.
+    Record(&'a str),
+    /// A procedure.
+    Procedure,
+    /// Anything else, by the word that `write` shows for it.
+    Opaque(&'static str),
+}
+
+/// A store of Scheme values.
+///
+/// No method collects garbage or moves an object, so a service may hold values and views for as
+/// long as it runs. It keeps none after it returns.
+pub trait Heap {
+    /// A reference to a Scheme value.
+    type Value: Clone;
+
+    /// The empty list.
+    const NULL: Self::Value;
+    /// The end-of-file object.
+    const EOF: Self::Value;
+    /// What a procedure with no useful result returns.
+    const UNSPECIFIED: Self::Value;
+
+    /// Looks inside a value.
+    fn view(value: &Self::Value) -> View<'_>;
+    /// Reads a field of a [`View::Compound`]; `index` is below its length.
+    fn field(value: &Self::Value, index: usize) -> Self::Value;
+    /// A number that no other live object shares while a service runs. Asked only of compounds,
+    /// strings, bytevectors, symbols, records, procedures and opaque values.
+    fn identity(value: &Self::Value) -> usize;
+
+    /// Makes an integer from [`FIXNUM_MIN`] to [`FIXNUM_MAX`].
+    fn fixnum(value: i64) -> Self::Value;
+    /// Makes `#t` or `#f`.
+    fn boolean(value: bool) -> Self::Value;
+    /// Makes a character.
+    fn character(value: char) -> Self::Value;
+
+    /// Makes an inexact real.
+    fn flonum(&mut self, value: f64) -> Self::Value;
+    /// Makes an integer outside the fixnum range, from limbs as in [`View::Bignum`].
+    fn bignum(&mut self, negative: bool, limbs: impl ExactSizeIterator<Item = u64>) -> Self::Value;
+    /// Finds the one symbol with this name, making it if it is new.
+    fn symbol(&mut self, name: &str) -> Self::Value;
+    /// Makes a string. The iterator yields exactly `length` characters.
+    fn string(&mut self, length: usize, characters: impl Iterator<Item = char>) -> Self::Value;
+    /// Makes a bytevector. The iterator yields exactly `length` bytes.
+    fn bytevector(&mut self, length: usize, bytes: impl Iterator<Item = u8>) -> Self::Value;
+    /// Makes an object with these fields.
+    fn compound(&mut self, kind: Compound, fields: &[Self::Value]) -> Self::Value;
+    /// Changes a field of a [`View::Compound`], young or old; `index` is below its length.
+    fn set_field(&mut self, object: &Self::Value, index: usize, value: Self::Value);
+
+    /// The file and line of the innermost active call that is in the user's program.
+    fn call_site(&self) -> Option<(String, u32)>;
+}
