@@ -5,6 +5,7 @@ pub mod course;
 pub mod emit;
 pub mod machine;
 mod options;
+pub mod parallel;
 pub mod peephole;
 pub mod report;
 pub mod select;
