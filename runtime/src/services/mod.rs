@@ -17,3 +17,5 @@ struct Context<'a, H> {
     heap: &'a mut H,
     host: &'a mut Host,
 }
+
+pub mod lexer;
