@@ -1,3 +1,4 @@
 //! What compiled Scheme programs carry.
 
+pub mod layout;
 pub mod services;
