@@ -1,1 +1,3 @@
-//! Core Scheme to the graph.
+//! From core Scheme to the graph.
+
+pub mod primitive;

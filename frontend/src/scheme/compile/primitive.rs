@@ -1,0 +1,275 @@
+//! The table of primitives: the operations that compile to instructions and not to calls.
+//!
+//! Only the library can name a primitive, and only as the operator of a call that fits its arity.
+//! For `%car` it defines `(define (car x) (%car x))`, and that procedure serves wherever `car` is a
+//! value or gets another number of arguments. A library procedure that has a primitive's name
+//! without the `%` must agree with it, since calls that fit become the primitive.
+//!
+//! A primitive first checks its operands against its row, left to right. A failure calls the
+//! library's `(%fail who message irritant)`, where `who` is the name without the `%`, as a symbol.
+
+/// The library procedure `(who message irritant)` that raises an error. `who` is a symbol or `#f`.
+pub const FAIL: &str = "%fail";
+
+/// The messages that compiled code passes to [`FAIL`], besides those of [`Sort::complaint`].
+pub mod message {
+    /// The irritant is the index.
+    pub const INDEX: &str = "index out of range";
+    /// The irritant is the object; `who` is the accessor or modifier.
+    pub const RECORD: &str = "not a record of the right type";
+    /// The irritant is the count; `who` is the procedure's name.
+    pub const ARGUMENTS: &str = "wrong number of arguments";
+    /// The irritant is the variable's name; `who` is `#f`.
+    pub const UNBOUND: &str = "unbound variable";
+    /// The irritant is the variable's name; `who` is `#f`.
+    pub const UNDEFINED: &str = "variable used before its definition";
+}
+
+/// What a primitive asks of an operand, or promises of its result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Sort {
+    Any,
+    Boolean,
+    Fixnum,
+    Flonum,
+    /// Left to the slow path to check.
+    Number,
+    Character,
+    Pair,
+    Symbol,
+    String,
+    Vector,
+    Bytevector,
+    Procedure,
+    /// A proper list.
+    List,
+    /// A fixnum below the length of the first operand, and not negative.
+    Index,
+    /// A fixnum from 0 to 255.
+    Byte,
+    /// A fixnum that is a Unicode scalar value.
+    Scalar,
+}
+
+impl Sort {
+    /// The message for an operand that is not of this sort.
+    pub fn complaint(self) -> &'static str {
+        match self {
+            Sort::Any => "not a value",
+            Sort::Boolean => "not a boolean",
+            Sort::Fixnum => "not a small exact integer",
+            Sort::Flonum => "not an inexact real",
+            Sort::Number => "not a number",
+            Sort::Character => "not a character",
+            Sort::Pair => "not a pair",
+            Sort::Symbol => "not a symbol",
+            Sort::String => "not a string",
+            Sort::Vector => "not a vector",
+            Sort::Bytevector => "not a bytevector",
+            Sort::Procedure => "not a procedure",
+            Sort::List => "not a list",
+            Sort::Index => message::INDEX,
+            Sort::Byte => "not a byte",
+            Sort::Scalar => "not a Unicode scalar value",
+        }
+    }
+}
+
+/// How many operands a primitive takes, given the sorts in its row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arity {
+    /// One for each sort.
+    Exact,
+    /// One for each sort, and any number more.
+    OrMore,
+    /// Two. The procedure of the same name takes more, and combines them from the left.
+    Fold,
+    /// Two. The procedure of the same name takes more, and relates each to the next.
+    Chain,
+}
+
+/// How a primitive is selected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Selection {
+    /// A few instructions without an effect, after the checks.
+    Pure,
+    /// As `Pure`, but the caller vouches for the operands, and nothing is checked.
+    Trusted,
+    /// A load from memory that can change, after the checks.
+    Load,
+    /// A store, after the checks. The result is unspecified.
+    Store,
+    /// An allocation.
+    Allocate,
+    /// Inline for common operands. For the rest it calls this procedure of the library, which
+    /// defines its whole meaning and so must not use the primitive.
+    Guarded(&'static str),
+    /// It calls a procedure, or delivers several values.
+    Control,
+}
+
+/// One row of the table.
+#[derive(Clone, Copy, Debug)]
+pub struct Row {
+    pub name: &'static str,
+    pub arity: Arity,
+    pub operands: &'static [Sort],
+    pub result: Sort,
+    pub selection: Selection,
+    /// The positions of the operands that must be constants, which become part of the instruction.
+    /// Any other operand may be one.
+    pub immediates: &'static [usize],
+}
+
+macro_rules! primitives {
+    ($($(#[$meaning:meta])* $variant:ident $name:literal $arity:ident [$($operand:ident)*]
+        $result:ident, $selection:expr $(, [$($immediate:literal),*])?;)*) => {
+        /// An operation of the table.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum Primitive { $($(#[$meaning])* $variant),* }
+
+        impl Primitive {
+            /// Every primitive.
+            pub const ALL: &[Primitive] = &[$(Primitive::$variant),*];
+
+            /// The primitive with this name, `%` included.
+            pub fn named(name: &str) -> Option<Primitive> {
+                match name {
+                    $($name => Some(Primitive::$variant),)*
+                    _ => None,
+                }
+            }
+
+            /// Its row of the table.
+            pub fn row(self) -> &'static Row {
+                use Selection::*;
+                const ROWS: &[Row] = &[$(Row {
+                    name: $name,
+                    arity: Arity::$arity,
+                    operands: &[$(Sort::$operand),*],
+                    result: Sort::$result,
+                    selection: $selection,
+                    immediates: &[$($($immediate),*)?],
+                }),*];
+                &ROWS[self as usize]
+            }
+        }
+    };
+}
+
+primitives! {
+    Eq "%eq?" Exact [Any Any] Boolean, Pure;
+    /// Inline unless the operands are not `eq?` and both may be numbers on the heap.
+    Eqv "%eqv?" Exact [Any Any] Boolean, Guarded("%general-eqv?");
+    Not "%not" Exact [Any] Boolean, Pure;
+    IsNull "%null?" Exact [Any] Boolean, Pure;
+    IsFixnum "%fixnum?" Exact [Any] Boolean, Pure;
+    IsFlonum "%flonum?" Exact [Any] Boolean, Pure;
+    IsCharacter "%char?" Exact [Any] Boolean, Pure;
+    IsPair "%pair?" Exact [Any] Boolean, Pure;
+    IsSymbol "%symbol?" Exact [Any] Boolean, Pure;
+    IsString "%string?" Exact [Any] Boolean, Pure;
+    IsVector "%vector?" Exact [Any] Boolean, Pure;
+    IsBytevector "%bytevector?" Exact [Any] Boolean, Pure;
+    IsProcedure "%procedure?" Exact [Any] Boolean, Pure;
+    IsError "%error-object?" Exact [Any] Boolean, Pure;
+
+    Add "%+" Fold [Number Number] Number, Guarded("%general+");
+    Subtract "%-" Fold [Number Number] Number, Guarded("%general-");
+    Multiply "%*" Fold [Number Number] Number, Guarded("%general*");
+    Divide "%/" Fold [Number Number] Number, Guarded("%general/");
+    Quotient "%quotient" Exact [Number Number] Number, Guarded("%general-quotient");
+    Remainder "%remainder" Exact [Number Number] Number, Guarded("%general-remainder");
+    Modulo "%modulo" Exact [Number Number] Number, Guarded("%general-modulo");
+    Equal "%=" Chain [Number Number] Boolean, Guarded("%general=");
+    Less "%<" Chain [Number Number] Boolean, Guarded("%general<");
+    LessOrEqual "%<=" Chain [Number Number] Boolean, Guarded("%general<=");
+    Greater "%>" Chain [Number Number] Boolean, Guarded("%general>");
+    GreaterOrEqual "%>=" Chain [Number Number] Boolean, Guarded("%general>=");
+
+    /// Wraps, like the two that follow.
+    FixnumAdd "%fx+" Exact [Fixnum Fixnum] Fixnum, Trusted;
+    FixnumSubtract "%fx-" Exact [Fixnum Fixnum] Fixnum, Trusted;
+    FixnumMultiply "%fx*" Exact [Fixnum Fixnum] Fixnum, Trusted;
+    FixnumAnd "%fxand" Exact [Fixnum Fixnum] Fixnum, Trusted;
+    FixnumLess "%fx<" Exact [Fixnum Fixnum] Boolean, Trusted;
+    FixnumToFlonum "%fixnum->flonum" Exact [Fixnum] Flonum, Trusted;
+    /// Truncates a flonum whose whole part is a fixnum.
+    FlonumToFixnum "%flonum->fixnum" Exact [Flonum] Fixnum, Trusted;
+    FlonumNegate "%flnegate" Exact [Flonum] Flonum, Trusted;
+    FlonumAbsolute "%flabs" Exact [Flonum] Flonum, Trusted;
+    /// Gives a NaN for a negative operand.
+    FlonumSquareRoot "%flsqrt" Exact [Flonum] Flonum, Trusted;
+
+    CharacterToInteger "%char->integer" Exact [Character] Fixnum, Pure;
+    IntegerToCharacter "%integer->char" Exact [Scalar] Character, Pure;
+    CharacterEqual "%char=?" Chain [Character Character] Boolean, Pure;
+    CharacterLess "%char<?" Chain [Character Character] Boolean, Pure;
+    CharacterLessOrEqual "%char<=?" Chain [Character Character] Boolean, Pure;
+    CharacterGreater "%char>?" Chain [Character Character] Boolean, Pure;
+    CharacterGreaterOrEqual "%char>=?" Chain [Character Character] Boolean, Pure;
+
+    Cons "%cons" Exact [Any Any] Pair, Allocate;
+    Car "%car" Exact [Pair] Any, Load;
+    Cdr "%cdr" Exact [Pair] Any, Load;
+    SetCar "%set-car!" Exact [Pair Any] Any, Store;
+    SetCdr "%set-cdr!" Exact [Pair Any] Any, Store;
+
+    /// A new vector of the operands.
+    Vector "%vector" OrMore [] Vector, Allocate;
+    VectorLength "%vector-length" Exact [Vector] Fixnum, Pure;
+    VectorRef "%vector-ref" Exact [Vector Index] Any, Load;
+    VectorSet "%vector-set!" Exact [Vector Index Any] Any, Store;
+    StringLength "%string-length" Exact [String] Fixnum, Pure;
+    StringRef "%string-ref" Exact [String Index] Character, Load;
+    StringSet "%string-set!" Exact [String Index Character] Any, Store;
+    BytevectorLength "%bytevector-length" Exact [Bytevector] Fixnum, Pure;
+    BytevectorRef "%bytevector-u8-ref" Exact [Bytevector Index] Fixnum, Load;
+    BytevectorSet "%bytevector-u8-set!" Exact [Bytevector Index Byte] Any, Store;
+
+    /// `(type field ...)`: a new record. A type is itself a record: `(%record #f 'name)`.
+    Record "%record" OrMore [Any] Any, Allocate;
+    /// `(object type)`: whether the object is a record of that type.
+    IsRecord "%record?" Exact [Any Any] Boolean, Pure;
+    /// `(object type field who)`: checks the type and reads the field, counted from 0.
+    RecordRef "%record-ref" Exact [Any Any Any Any] Any, Load, [2, 3];
+    /// `(object type field who value)`.
+    RecordSet "%record-set!" Exact [Any Any Any Any Any] Any, Store, [2, 3];
+
+    /// Delivers its operands as that many values.
+    Values "%values" OrMore [] Any, Control;
+    /// Delivers the items of a list as that many values.
+    ListToValues "%list->values" Exact [List] Any, Control;
+    /// `(producer consumer)`.
+    CallWithValues "%call-with-values" Exact [Any Any] Any, Control;
+    /// `(procedure arguments)`: a call, in tail position if this is.
+    Apply "%apply" Exact [Any List] Any, Control;
+    /// `(procedure)`: calls it, as a tail call, with the present continuation: an object that only
+    /// `%resume` can use, which knows nothing of `dynamic-wind`.
+    Capture "%capture" Exact [Any] Any, Control;
+    /// `(continuation value)`: returns the value to a continuation from `%capture`.
+    Resume "%resume" Exact [Any Any] Any, Control;
+    /// `(continuation list)`: as `%resume`, with the items of the list as that many values.
+    ResumeWithValues "%resume-with-values" Exact [Any List] Any, Control;
+}
+
+impl Primitive {
+    /// The name of the procedure that it stands for, which its errors give.
+    pub fn procedure_name(self) -> &'static str {
+        &self.row().name[1..]
+    }
+
+    /// Whether it takes this many operands.
+    pub fn accepts(self, count: usize) -> bool {
+        let row = self.row();
+        count == row.operands.len() || (row.arity == Arity::OrMore && count > row.operands.len())
+    }
+
+    /// The library procedure that its slow path calls.
+    pub fn slow_path(self) -> Option<&'static str> {
+        match self.row().selection {
+            Selection::Guarded(name) => Some(name),
+            _ => None,
+        }
+    }
+}
