@@ -1,3 +1,4 @@
 //! R7RS Scheme.
 
+pub mod ast;
 pub mod compile;

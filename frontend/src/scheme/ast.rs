@@ -1,0 +1,129 @@
+//! The core language: a whole program, as the expander hands it to the compiler or the interpreter.
+//!
+//! No macro or library is left. Each variable is bound in exactly one place, and each expression is
+//! a part of exactly one other. Operands and `let` values may be evaluated in any order. A record
+//! definition has become a definition of its type and small procedures around the record primitives.
+
+use std::collections::BTreeMap;
+
+use framewright_ir::{IdVec, Span, id};
+use framewright_runtime::services::Service;
+
+use super::compile::primitive::Primitive;
+
+id! {
+    /// A variable in [`Program::variables`].
+    pub struct VariableId;
+}
+
+id! {
+    /// An expression in [`Program::expressions`].
+    pub struct ExpressionId;
+}
+
+id! {
+    /// A constant in [`Program::constants`].
+    pub struct ConstantId;
+}
+
+/// A program with the library definitions that it reaches.
+#[derive(Debug, Default)]
+pub struct Program {
+    pub variables: IdVec<VariableId, Variable>,
+    pub expressions: IdVec<ExpressionId, Expression>,
+    pub constants: IdVec<ConstantId, Constant>,
+    /// The top level, in the order in which it runs: the standard library, the user's libraries,
+    /// the program, and a call of `%end-program`. A variable is defined once: a second `define`
+    /// is a [`Form::Assign`].
+    pub top_level: Vec<Statement>,
+    /// The variables that the standard library defines, by name. They include the slow path of
+    /// every primitive in the program. The program cannot assign them.
+    pub library: BTreeMap<String, VariableId>,
+}
+
+#[derive(Debug)]
+pub struct Variable {
+    /// Its name in the source, which other variables may share.
+    pub name: String,
+    pub span: Span,
+    /// Whether some [`Form::Assign`] names it.
+    pub assigned: bool,
+}
+
+/// One step of the top level or of a [`Form::Letrec`].
+#[derive(Clone, Copy, Debug)]
+pub struct Statement {
+    /// The variable that gets the value. With none, any number of values is discarded.
+    pub variable: Option<VariableId>,
+    pub value: ExpressionId,
+}
+
+#[derive(Debug)]
+pub struct Expression {
+    /// Code from a library macro has the span of the macro's use.
+    pub span: Span,
+    pub form: Form,
+}
+
+#[derive(Debug)]
+pub enum Form {
+    Constant(ConstantId),
+    Variable(VariableId),
+    /// A name with no binding. Evaluating it is an error.
+    Unbound(String),
+    Assign(VariableId, ExpressionId),
+    If(ExpressionId, ExpressionId, ExpressionId),
+    /// Two or more expressions, in order.
+    Sequence(Vec<ExpressionId>),
+    Lambda(Lambda),
+    Let(Vec<(VariableId, ExpressionId)>, ExpressionId),
+    /// `letrec*`. Reading a variable before its statement has run is an error, as at the top level.
+    Letrec(Vec<Statement>, ExpressionId),
+    Call(ExpressionId, Vec<ExpressionId>),
+    /// A primitive with as many operands as it takes.
+    Primitive(Primitive, Vec<ExpressionId>),
+    /// A service with as many operands as it takes.
+    Service(Service, Vec<ExpressionId>),
+}
+
+/// A `lambda`, which has one clause, or a `case-lambda`.
+#[derive(Debug)]
+pub struct Lambda {
+    /// The name of the variable that it is bound to where it is written, if any.
+    pub name: Option<String>,
+    pub clauses: Vec<Clause>,
+}
+
+#[derive(Debug)]
+pub struct Clause {
+    pub parameters: Vec<VariableId>,
+    pub rest: Option<VariableId>,
+    pub body: ExpressionId,
+}
+
+/// A literal. Constants refer to each other by id, so they may be shared and may form cycles.
+#[derive(Clone, Debug)]
+pub enum Constant {
+    Unspecified,
+    Null,
+    Boolean(bool),
+    Character(char),
+    /// An integer in the fixnum range.
+    Fixnum(i64),
+    Flonum(f64),
+    /// Any other integer. Limbs come least significant first, and the last is not zero.
+    Bignum {
+        negative: bool,
+        limbs: Vec<u64>,
+    },
+    /// A numerator and a denominator.
+    Ratio(ConstantId, ConstantId),
+    /// A real and an imaginary part.
+    Complex(ConstantId, ConstantId),
+    /// Equal symbols have one id.
+    Symbol(String),
+    String(String),
+    Bytevector(Vec<u8>),
+    Pair(ConstantId, ConstantId),
+    Vector(Vec<ConstantId>),
+}
