@@ -1,6 +1,6 @@
 //! Graph-to-graph optimisations.
 
-use framewright_ir::Program;
+use framewright_ir::{Program, Sources};
 
 /// What the optimiser may do.
 #[derive(Clone, Copy, Debug)]
@@ -20,4 +20,4 @@ impl Default for Options {
 }
 
 /// Improves every procedure of a program.
-pub fn optimise(_program: &mut Program, _options: &Options) {}
+pub fn optimise(_program: &mut Program, _sources: &Sources, _options: &Options) {}
