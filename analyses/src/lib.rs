@@ -2,5 +2,11 @@
 
 pub mod calls;
 pub mod clobbers;
+pub mod frames;
+mod lists;
+pub mod liveness;
+pub mod policy;
 pub mod saves;
 pub mod scheme;
+
+pub use framewright_rules::{Location, Point};

@@ -1,0 +1,118 @@
+//! What a frame policy is told about a procedure.
+
+use framewright_ir::{Id, IdVec};
+use framewright_rules::{Location, Point, Reason, needs};
+
+use super::dominators;
+use crate::liveness::{Flow, Liveness};
+
+/// What the back end knows of a procedure besides its [`Flow`]. The entry is point 0.
+#[derive(Clone, Debug, Default)]
+pub struct Landmarks {
+    /// The returns and tail calls.
+    pub exits: Vec<Point>,
+    /// The first point of each arm of a conditional in tail position.
+    pub tail_arms: Vec<Point>,
+    pub touches_area: Vec<Point>,
+    /// The locations whose home is a slot of the frame.
+    pub spilled: Vec<Location>,
+    /// How often each edge of the flow is taken, measured or estimated, in the flow's order.
+    pub edge_counts: Vec<u64>,
+}
+
+/// The inputs of a frame policy, for one procedure.
+#[derive(Clone, Debug)]
+pub struct FrameFacts {
+    points: usize,
+    edges: Vec<(Point, Point)>,
+    calls: Vec<Point>,
+    landmarks: Landmarks,
+    needs: Vec<(Point, Reason)>,
+    holds_spill: Vec<Point>,
+}
+
+impl FrameFacts {
+    /// Derives the needs. The rest is worked out when a policy asks for it.
+    pub fn new(flow: &Flow, liveness: &Liveness, landmarks: Landmarks) -> Self {
+        // Only facts about spilled locations can bear on a need, and they are few.
+        let spilled = marks(flow.locations, &landmarks.spilled);
+        let relevant = |&(_, location): &(Point, Location)| spilled[location];
+        let (mut touches, mut live_in) = (Vec::new(), Vec::new());
+        if !landmarks.spilled.is_empty() {
+            touches.extend(flow.defines.iter().chain(&flow.uses).copied().filter(relevant));
+            for point in (0..flow.points).map(Point::new) {
+                // One witness is enough.
+                live_in
+                    .extend(liveness.live_in(point).iter().map(|&it| (point, it)).find(relevant));
+            }
+        }
+        let found = needs::run(needs::Input {
+            calls: &flow.calls,
+            touches_area: &landmarks.touches_area,
+            spilled: &landmarks.spilled,
+            touches: &touches,
+            live_in: &live_in,
+        });
+        Self {
+            points: flow.points,
+            edges: flow.edges.clone(),
+            calls: flow.calls.clone(),
+            landmarks,
+            needs: found.needs_frame.sorted(),
+            holds_spill: found.holds_spill.sorted(),
+        }
+    }
+
+    pub(super) fn points(&self) -> usize {
+        self.points
+    }
+
+    /// Each point that needs a frame with each of its reasons, sorted.
+    pub fn needs(&self) -> &[(Point, Reason)] {
+        &self.needs
+    }
+
+    /// The first reason why a point needs a frame, if it does.
+    pub fn need(&self, point: Point) -> Option<Reason> {
+        let first = self.needs.get(self.needs.partition_point(|&(other, _)| other < point))?;
+        (first.0 == point).then_some(first.1)
+    }
+
+    /// Whether a spilled value is live just before a point, so that a release there is ignored.
+    pub fn holds_spill(&self, point: Point) -> bool {
+        self.holds_spill.binary_search(&point).is_ok()
+    }
+
+    /// Each point but the entry, in order, with its immediate dominator.
+    pub fn immediate_dominators(&self) -> Vec<(Point, Point)> {
+        dominators::immediate(self.points, &self.edges)
+    }
+
+    /// The rows of an input of `rules/policies/interface.dl`.
+    pub(super) fn supply(&self, relation: &str) -> Vec<i64> {
+        let number = |point: &Point| i64::from(point.0);
+        let pairs = |pairs: &[(Point, Point)]| {
+            pairs.iter().flat_map(|(first, second)| [number(first), number(second)]).collect()
+        };
+        match relation {
+            "Entry" => vec![0],
+            "Edge" => pairs(&self.edges),
+            "Exit" => self.landmarks.exits.iter().map(number).collect(),
+            "NeedsFrame" => self.needs.iter().map(|(point, _)| number(point)).collect(),
+            "ReturnPoint" => {
+                let calls = marks(self.points, &self.calls);
+                self.edges.iter().filter(|edge| calls[edge.0]).map(|edge| number(&edge.1)).collect()
+            }
+            "TailArm" => self.landmarks.tail_arms.iter().map(number).collect(),
+            "Idom" => pairs(&self.immediate_dominators()),
+            _ => unreachable!("the interface has no input `{relation}`"),
+        }
+    }
+}
+
+/// For each of `count` ids, whether it is among `members`.
+fn marks<I: Id>(count: usize, members: &[I]) -> IdVec<I, bool> {
+    let mut marks = IdVec::filled(false, count);
+    members.iter().for_each(|&member| marks[member] = true);
+    marks
+}

@@ -1,0 +1,54 @@
+//! Where a procedure needs a frame, and where a policy opens and closes it.
+
+mod dominators;
+mod facts;
+
+use framewright_rules::{Keep, POLICIES, Point, Table};
+
+pub use facts::{FrameFacts, Landmarks};
+pub use framewright_rules::Reason;
+
+pub use crate::policy::PolicyError;
+use crate::policy::RuleFile;
+
+/// A frame policy.
+#[derive(Clone, Debug)]
+pub struct Policy(RuleFile);
+
+/// A policy's answer. Both lists are sorted, and hold only points of the procedure.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Placement {
+    pub saves: Vec<Point>,
+    pub releases: Vec<Point>,
+}
+
+impl Policy {
+    /// The built-in policies, from the plainest to the most refined.
+    pub const NAMES: [&str; 6] = ["entry", "per-call", "twobit", "hoisted", "lazy", "split"];
+
+    /// The built-in policy with this name.
+    pub fn built_in(name: &str) -> Option<Self> {
+        RuleFile::built_in(&POLICIES, name).map(Self)
+    }
+
+    /// Its name, or the path that the user gave.
+    pub fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    /// Asks the policy about one procedure. The answer may leave a need unframed.
+    pub fn place(&self, facts: &FrameFacts) -> Result<Placement, PolicyError> {
+        let tables = self.0.run(&|relation| facts.supply(relation), Keep::Outputs)?;
+        let points = |table: &Table| {
+            let numbers = table.rows.iter().filter_map(|row| row.first()?.number());
+            let known = numbers.filter(|&number| (0..facts.points() as i64).contains(&number));
+            known.map(|number| Point(number as u32)).collect()
+        };
+        Ok(Placement { saves: points(&tables[0]), releases: points(&tables[1]) })
+    }
+
+    /// Every relation that the policy derives about one procedure.
+    pub fn tables(&self, facts: &FrameFacts) -> Result<Vec<Table>, PolicyError> {
+        self.0.run(&|relation| facts.supply(relation), Keep::Everything)
+    }
+}

@@ -1,0 +1,246 @@
+//! Wraps every `.dl` file below this folder in `crepe!`. The crate's front page says what it makes.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+#[path = "src/outline.rs"]
+mod outline;
+
+use outline::{Declaration, Flaw, Outline, Role, snake_case};
+
+/// The column types that `src/columns.rs` writes out.
+const WRITTEN_TYPES: [&str; 1] = ["Reason"];
+
+struct RuleFile {
+    path: PathBuf,
+    text: String,
+    outline: Outline,
+}
+
+fn main() {
+    let root = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").expect("cargo sets it"));
+    let output = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets it"));
+    println!("cargo::rerun-if-changed=.");
+    let files = rule_files(&root);
+
+    let interfaces: Vec<&RuleFile> = files.iter().filter(|it| it.name() == "interface").collect();
+    let mut code = String::new();
+    for interface in &interfaces {
+        let beside = |file: &&RuleFile| file.path.parent() == interface.path.parent();
+        let members = files.iter().filter(beside).filter(|file| file.path != interface.path);
+        code += &family(interface, &members.collect::<Vec<_>>());
+    }
+    for file in &files {
+        if interfaces.iter().all(|interface| interface.path.parent() != file.path.parent()) {
+            code += &analysis(file);
+        }
+    }
+    fs::write(output.join("rules.rs"), code).expect("OUT_DIR is writable");
+    fs::write(output.join("columns.rs"), column_types(&files)).expect("OUT_DIR is writable");
+}
+
+fn rule_files(folder: &Path) -> Vec<RuleFile> {
+    let entries = fs::read_dir(folder).expect("the crate's folders are readable");
+    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+    paths.sort();
+    let mut files = Vec::new();
+    for path in paths {
+        if path.is_dir() && !path.ends_with("target") {
+            files.extend(rule_files(&path));
+        } else if path.extension().is_some_and(|extension| extension == "dl") {
+            let text = fs::read_to_string(&path).expect("a rule file is UTF-8");
+            let outline = Outline::read(&text).unwrap_or_else(|flaw| refuse(&path, &text, &flaw));
+            files.push(RuleFile { path, text, outline });
+        }
+    }
+    files
+}
+
+fn refuse(path: &Path, text: &str, flaw: &Flaw) -> ! {
+    let line = text[..flaw.range.start].matches('\n').count() + 1;
+    panic!("{}:{line}: {}", path.display(), flaw.message)
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+impl RuleFile {
+    fn name(&self) -> String {
+        stem(&self.path)
+    }
+
+    fn module(&self) -> String {
+        format!("r#{}", self.name().replace('-', "_"))
+    }
+
+    fn summary(&self) -> &str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches('/').trim()
+    }
+}
+
+/// `each` of every item, joined.
+fn join<T>(items: impl IntoIterator<Item = T>, each: impl Fn(T) -> String) -> String {
+    items.into_iter().map(each).collect()
+}
+
+/// `each` of every column's number, with a comma after it.
+fn per_column(relation: &Declaration, each: impl Fn(usize) -> String) -> String {
+    join(0..relation.types.len(), |column| each(column) + ",")
+}
+
+/// The columns as a tuple, or bare where there is one.
+fn tuple(relation: &Declaration, each: impl Fn(usize) -> String) -> String {
+    if relation.types.len() == 1 { each(0) } else { format!("({})", per_column(relation, each)) }
+}
+
+fn field(relation: &Declaration) -> String {
+    format!("r#{}", snake_case(&relation.name))
+}
+
+fn column_types(files: &[RuleFile]) -> String {
+    let declarations = files.iter().flat_map(|file| &file.outline.declarations);
+    let names: BTreeSet<&str> = declarations.flat_map(|it| &it.types).map(String::as_str).collect();
+    let generated =
+        |name: &&str| name.starts_with(char::is_uppercase) && !WRITTEN_TYPES.contains(name);
+    join(names.into_iter().filter(generated), |name| {
+        format!("identifier!(#[doc = \"A {}, by its number.\"] {name});\n", snake_case(name))
+    })
+}
+
+/// The `crepe!` call. Every derived relation is an output, which costs nothing.
+fn program(file: &RuleFile, relations: &[Declaration]) -> String {
+    let declarations = join(relations, |relation| {
+        let role = if relation.role == Role::Input { "input" } else { "output" };
+        let columns = per_column(relation, |column| format!("pub {}", relation.types[column]));
+        format!("@{role} #[derive(Debug)] pub struct {}({columns});\n", relation.name)
+    });
+    let rules = file.outline.rules.replace(';', ";\n");
+    let rules = join(rules.lines(), |line| line.trim().to_owned() + "\n");
+    format!("use crate::columns::*;\ncrepe::crepe! {{\n{declarations}{rules}}}\n")
+}
+
+/// An expression for the table of a relation whose rows are in the set `rows`.
+fn table(relation: &Declaration, rows: &str) -> String {
+    let name = snake_case(&relation.name);
+    let headings =
+        per_column(relation, |it| format!("{:?}", (&relation.columns[it], &relation.types[it])));
+    let cells = per_column(relation, |column| format!("Column::cell(_row.{column})"));
+    format!(
+        "crate::Table::new({name:?}, &[{headings}], {rows}.iter().map(|_row| vec![{cells}]).collect())"
+    )
+}
+
+fn row_implementation(relation: &Declaration) -> String {
+    format!(
+        "impl crate::Row for {name} {{
+            type Tuple = {types};
+            #[inline] fn tuple(self) -> Self::Tuple {{ {fields} }}
+            #[inline] fn from_tuple({pattern}: Self::Tuple) -> Self {{ Self({values}) }}
+        }}\n",
+        name = relation.name,
+        types = tuple(relation, |column| relation.types[column].clone()),
+        fields = tuple(relation, |column| format!("self.{column}")),
+        pattern = tuple(relation, |column| format!("column{column}")),
+        values = per_column(relation, |column| format!("column{column}")),
+    )
+}
+
+fn analysis(file: &RuleFile) -> String {
+    let relations = &file.outline.declarations;
+    let inputs = || relations.iter().filter(|it| it.role == Role::Input);
+    let derived = || relations.iter().filter(|it| it.role != Role::Input);
+    format!(
+        "#[doc = {summary:?}]
+        #[allow(clippy::all)]
+        pub mod {module} {{
+            {program}{rows}
+            /// The facts that the rules read.
+            #[derive(Clone, Copy, Debug, Default)]
+            pub struct Input<'a> {{ {input_fields} }}
+            /// Every relation that the rules derive.
+            #[derive(Clone, Debug)]
+            pub struct Output {{ {output_fields} }}
+            /// Runs the rules.
+            pub fn run(input: Input<'_>) -> Output {{
+                let mut engine = Crepe::new();
+                {load}
+                let ({names}) = engine.run_with_hasher::<rustc_hash::FxBuildHasher>();
+                Output {{ {wrap} }}
+            }}
+            impl Output {{
+                /// Every derived relation as a table.
+                pub fn tables(&self) -> Vec<crate::Table> {{ vec![{tables}] }}
+            }}
+        }}\n",
+        summary = file.summary(),
+        module = file.module(),
+        program = program(file, relations),
+        rows = join(relations, row_implementation),
+        input_fields = join(inputs(), |it| {
+            format!("pub {}: &'a [{}],", field(it), tuple(it, |column| it.types[column].clone()))
+        }),
+        output_fields =
+            join(derived(), |it| format!("pub {}: crate::Rows<{}>,", field(it), it.name)),
+        load = join(inputs(), |it| {
+            let row = format!("<{} as crate::Row>::from_tuple", it.name);
+            format!("engine.extend(input.{}.iter().copied().map({row}));\n", field(it))
+        }),
+        names = join(derived(), |it| field(it) + ","),
+        wrap = join(derived(), |it| format!("{0}: crate::Rows({0}),", field(it))),
+        tables = join(derived(), |it| table(it, &format!("self.{}.0", field(it))) + ","),
+    )
+}
+
+fn member(file: &RuleFile, interface: &Outline) -> String {
+    let relations = file.outline.relations_under(interface);
+    let relations = relations.unwrap_or_else(|flaw| refuse(&file.path, &file.text, &flaw));
+    let of = |role| relations.iter().filter(move |it| it.role == role);
+    let tables = |role| join(of(role), |it| table(it, &field(it)) + ",");
+    format!(
+        "pub mod {module} {{
+            {program}
+            pub fn run(_supply: crate::Supply<'_>, keep: crate::Keep) -> Vec<crate::Table> {{
+                let mut engine = Crepe::new();
+                {load}
+                let ({names}) = engine.run_with_hasher::<rustc_hash::FxBuildHasher>();
+                let mut tables = vec![{outputs}];
+                if keep == crate::Keep::Everything {{ tables.append(&mut vec![{helpers}]); }}
+                tables
+            }}
+        }}\n",
+        module = file.module(),
+        program = program(file, &relations),
+        load = join(of(Role::Input), |it| {
+            let (name, width) = (&it.name, it.types.len().max(1));
+            let values = per_column(it, |column| format!("Numeric::from_number(_row[{column}])"));
+            format!(
+                "engine.extend(_supply({name:?}).chunks_exact({width}).map(|_row| {name}({values})));\n"
+            )
+        }),
+        names = join(of(Role::Output).chain(of(Role::Helper)), |it| field(it) + ","),
+        outputs = tables(Role::Output),
+        helpers = tables(Role::Helper),
+    )
+}
+
+fn family(interface: &RuleFile, members: &[&RuleFile]) -> String {
+    let folder = stem(interface.path.parent().expect("a file is in a folder"));
+    format!(
+        "#[allow(clippy::all, unused_mut)]
+        mod {folder}_members {{ {modules} }}
+        #[doc = {summary:?}]
+        pub static {constant}: Family = Family {{ interface: {text:?}, members: &[{list}] }};\n",
+        modules = join(members, |file| member(file, &interface.outline)),
+        summary = interface.summary(),
+        constant = folder.to_uppercase(),
+        text = interface.text,
+        list = join(members, |file| {
+            let (name, text, module) = (file.name(), &file.text, file.module());
+            format!(
+                "Member {{ name: {name:?}, text: {text:?}, run: {folder}_members::{module}::run }},"
+            )
+        }),
+    )
+}

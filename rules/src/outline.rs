@@ -1,0 +1,279 @@
+//! The outline of a rule file: what it declares and which names its rules mention.
+//!
+//! The rules themselves are crepe's to read. The build script shares this file, so that built-in
+//! rules and users' rules are read alike.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+/// How a declaration is marked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Input,
+    Output,
+    Helper,
+}
+
+/// A relation as a file declares it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Declaration {
+    pub role: Role,
+    pub name: String,
+    /// Each column's type.
+    pub types: Vec<String>,
+    /// Each column's name: from a comment above that starts `Name(first, second)`, or else from
+    /// its type.
+    pub columns: Vec<String>,
+    /// Where the declaration stands, in bytes.
+    pub range: Range<usize>,
+}
+
+/// A rule file, taken apart.
+#[derive(Clone, Debug)]
+pub struct Outline {
+    pub declarations: Vec<Declaration>,
+    /// The text with spaces over its comments and declarations, so that offsets stay right.
+    pub rules: String,
+    /// Every identifier in the rules.
+    pub mentions: BTreeSet<String>,
+}
+
+/// What is wrong with a rule file, and at which bytes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Flaw {
+    pub range: Range<usize>,
+    pub message: String,
+}
+
+/// How deeply brackets may nest. Rust's parsers recurse on them.
+const NESTING_LIMIT: usize = 64;
+
+fn flaw<T>(range: Range<usize>, message: impl Into<String>) -> Result<T, Flaw> {
+    Err(Flaw { range, message: message.into() })
+}
+
+/// `LiveOut` as `live_out`.
+pub fn snake_case(name: &str) -> String {
+    let mut snake = String::new();
+    let mut after_lower = false;
+    for letter in name.chars() {
+        if letter.is_uppercase() && after_lower {
+            snake.push('_');
+        }
+        after_lower = letter.is_lowercase() || letter.is_numeric();
+        snake.extend(letter.to_lowercase());
+    }
+    snake
+}
+
+impl Outline {
+    /// Reads a rule file.
+    pub fn read(text: &str) -> Result<Self, Flaw> {
+        let mut rules = " ".repeat(text.len());
+        let mut declarations = Vec::new();
+        let mut mentions = BTreeSet::new();
+        let mut previous_end = 0;
+        for statement in statements(text)? {
+            let first = &text[statement[0].clone()];
+            if matches!(first, "@" | "#" | "pub" | "struct") {
+                let comment = &text[previous_end..statement[0].start];
+                declarations.push(declaration(text, &statement, comment)?);
+            } else {
+                for token in &statement {
+                    let word = &text[token.clone()];
+                    rules.replace_range(token.clone(), word);
+                    if word.starts_with(is_word_character) {
+                        mentions.insert(word.to_owned());
+                    }
+                }
+            }
+            previous_end = statement[statement.len() - 1].end;
+        }
+        Ok(Self { declarations, rules, mentions })
+    }
+
+    /// The relations that this file works with as a policy: those of `interface` that it needs,
+    /// and its own helpers, each of which hides an input of its name.
+    pub fn relations_under(&self, interface: &Outline) -> Result<Vec<Declaration>, Flaw> {
+        // crepe names its variables after relations in lower case.
+        let same =
+            |a: &Declaration, b: &Declaration| a.name.to_lowercase() == b.name.to_lowercase();
+        let mut relations: Vec<Declaration> = Vec::new();
+        for own in &self.declarations {
+            let (name, range) = (&own.name, own.range.clone());
+            if own.role == Role::Input {
+                return flaw(range, "a policy does not declare inputs: they are supplied");
+            }
+            if interface.declarations.iter().any(|it| it.role == Role::Output && same(it, own)) {
+                return flaw(range, format!("`{name}` is an output, which is declared for you"));
+            }
+            if let Some(earlier) = relations.iter().find(|it| same(it, own)) {
+                return flaw(range, format!("`{}` is already declared", earlier.name));
+            }
+            relations.push(Declaration { role: Role::Helper, ..own.clone() });
+        }
+        let supplied = interface.declarations.iter().filter(|it| {
+            let hidden = self.declarations.iter().any(|own| same(own, it));
+            it.role == Role::Output || (self.mentions.contains(&it.name) && !hidden)
+        });
+        Ok(supplied.cloned().chain(relations).collect())
+    }
+}
+
+fn is_word_character(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
+}
+
+/// The tokens of each statement, its semicolon among them.
+fn statements(text: &str) -> Result<Vec<Vec<Range<usize>>>, Flaw> {
+    let mut statements = Vec::new();
+    let mut current = Vec::new();
+    let mut open: Vec<Range<usize>> = Vec::new();
+    let mut at = 0;
+    while let Some(token) = next_token(text, at)? {
+        at = token.end;
+        current.push(token.clone());
+        match &text[token.clone()] {
+            "(" | "[" | "{" if open.len() == NESTING_LIMIT => {
+                return flaw(token, format!("brackets nest more than {NESTING_LIMIT} deep"));
+            }
+            "(" | "[" | "{" => open.push(token),
+            closer @ (")" | "]" | "}") => match (open.pop().map(|it| &text[it]), closer) {
+                (Some("("), ")") | (Some("["), "]") | (Some("{"), "}") => {}
+                _ => return flaw(token, format!("this `{closer}` closes nothing")),
+            },
+            ";" if open.is_empty() => statements.push(std::mem::take(&mut current)),
+            _ => {}
+        }
+    }
+    match (open.pop(), current.pop()) {
+        (Some(bracket), _) => flaw(bracket, "this bracket is never closed"),
+        (None, Some(last)) => flaw(last, "expected `;` after this"),
+        (None, None) => Ok(statements),
+    }
+}
+
+/// The first word, literal or single mark at or after `at` that is outside comments.
+fn next_token(text: &str, mut at: usize) -> Result<Option<Range<usize>>, Flaw> {
+    loop {
+        let rest = text[at..].trim_start();
+        at = text.len() - rest.len();
+        let Some(first) = rest.chars().next() else { return Ok(None) };
+        let shebang = at == 0 && rest.starts_with("#!");
+        let length = if rest.starts_with("//") || shebang {
+            at += rest.find(['\n', '\r']).unwrap_or(rest.len());
+            continue;
+        } else if rest.starts_with("/*") {
+            match block_comment_length(rest) {
+                Some(length) => at += length,
+                None => return flaw(at..at + 2, "this comment is never closed"),
+            }
+            continue;
+        } else if is_word_character(first) {
+            rest.find(|letter| !is_word_character(letter)).unwrap_or(rest.len())
+        } else if first == '"' {
+            match quoted_length(rest, '"') {
+                Some(length) => length,
+                None => return flaw(at..at + 1, "this string is never closed"),
+            }
+        } else if first == '\'' && (rest.starts_with("'\\") || rest.chars().nth(2) == Some('\'')) {
+            quoted_length(rest, '\'').unwrap_or(1)
+        } else {
+            first.len_utf8()
+        };
+        return Ok(Some(at..at + length));
+    }
+}
+
+fn block_comment_length(text: &str) -> Option<usize> {
+    let (mut depth, mut at) = (1, 2);
+    while depth > 0 {
+        match text.as_bytes().get(at..at + 2)? {
+            b"/*" => (depth, at) = (depth + 1, at + 2),
+            b"*/" => (depth, at) = (depth - 1, at + 2),
+            _ => at += 1,
+        }
+    }
+    Some(at)
+}
+
+fn quoted_length(text: &str, quote: char) -> Option<usize> {
+    let mut letters = text.char_indices().skip(1);
+    while let Some((at, letter)) = letters.next() {
+        if letter == quote {
+            return Some(at + 1);
+        } else if letter == '\\' {
+            letters.next();
+        }
+    }
+    None
+}
+
+fn declaration(text: &str, tokens: &[Range<usize>], comment: &str) -> Result<Declaration, Flaw> {
+    let range = tokens[0].start..tokens[tokens.len() - 1].end;
+    let words: Vec<&str> = tokens.iter().map(|token| &text[token.clone()]).collect();
+    let role = match words[..] {
+        ["@", "input", ..] => Role::Input,
+        ["@", "output", ..] => Role::Output,
+        ["@", ..] => return flaw(range, "expected `@input` or `@output`"),
+        _ => Role::Helper,
+    };
+    let start = words.iter().position(|&word| word == "struct").unwrap_or(0);
+    let ["struct", name, "(", inside @ .., ")", ";"] = &words[start..] else {
+        return flaw(range, "expected a declaration such as `struct Avoidable(Point);`");
+    };
+    if !name.starts_with(char::is_alphabetic) {
+        return flaw(tokens[start + 1].clone(), "a relation's name starts with a letter");
+    }
+    let mut types = Vec::new();
+    let (mut depth, mut pending): (i32, Option<Range<usize>>) = (0, None);
+    for (&word, token) in inside.iter().zip(&tokens[start + 3..]) {
+        match word {
+            "(" | "[" | "<" => depth += 1,
+            ")" | "]" | ">" => depth -= 1,
+            ":" if !inside.windows(2).any(|pair| pair == [":", ":"]) => {
+                return flaw(token.clone(), "a column has a type and no name, as in `Point`");
+            }
+            "struct" => return flaw(token.clone(), "expected `;` before this"),
+            _ => {}
+        }
+        if depth < 0 {
+            return flaw(token.clone(), "expected `;` after this");
+        } else if word == "," && depth == 0 {
+            types.extend(pending.take().map(|it| text[it].to_owned()));
+        } else if word != "pub" {
+            pending = Some(pending.map_or(token.start, |it| it.start)..token.end);
+        }
+    }
+    types.extend(pending.map(|it| text[it].to_owned()));
+    let columns = named_columns(name, comment).filter(|names| names.len() == types.len());
+    let columns = columns.unwrap_or_else(|| columns_from_types(&types));
+    Ok(Declaration { role, name: (*name).to_owned(), types, columns, range })
+}
+
+fn named_columns(name: &str, comment: &str) -> Option<Vec<String>> {
+    let line = comment.lines().rev().find_map(|line| {
+        line.trim_start().trim_start_matches('/').trim_start().strip_prefix(name)?.strip_prefix('(')
+    })?;
+    let names: Vec<String> =
+        line.split_once(')')?.0.split(',').map(|it| it.trim().into()).collect();
+    let distinct = names.iter().collect::<BTreeSet<_>>().len() == names.len();
+    let plain = |name: &String| !name.is_empty() && name.chars().all(is_word_character);
+    (distinct && names.iter().all(plain)).then_some(names)
+}
+
+/// `point`, `point2`, `value` and so on.
+fn columns_from_types(types: &[String]) -> Vec<String> {
+    let base = |name: &String| {
+        let is_id = name.starts_with(char::is_uppercase) && name.chars().all(is_word_character);
+        if is_id { snake_case(name) } else { "value".to_owned() }
+    };
+    let bases: Vec<String> = types.iter().map(base).collect();
+    let numbered = bases.iter().enumerate().map(|(index, name)| {
+        match bases[..index].iter().filter(|&earlier| earlier == name).count() {
+            0 => name.clone(),
+            earlier => format!("{name}{}", earlier + 1),
+        }
+    });
+    numbered.collect()
+}
