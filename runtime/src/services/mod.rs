@@ -4,12 +4,14 @@
 mod failure;
 mod heap;
 mod host;
+mod number;
 mod process;
 mod table;
 
 pub use failure::Exit;
 pub use heap::{Compound, FIXNUM_MAX, FIXNUM_MIN, Heap, View};
 pub use host::Host;
+pub use number::{Number, Real};
 pub use table::Service;
 
 /// What every service works on.
