@@ -17,6 +17,7 @@
 
 mod builder;
 mod cfg;
+pub mod course;
 mod diagnostic;
 mod id;
 mod operation;

@@ -1,0 +1,32 @@
+//! How an interpreted program can fail, and how deep it may recurse.
+
+use framewright_ir::Span;
+
+/// The most bytes that one stack of an interpreter may hold.
+const STACK_BYTES: usize = 1 << 30;
+
+/// A run-time error in an interpreted program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Failure {
+    /// The instruction that failed.
+    pub span: Span,
+    pub message: String,
+}
+
+impl Failure {
+    pub(super) fn stack_overflow(span: Span) -> Self {
+        Self { span, message: "stack overflow".into() }
+    }
+}
+
+/// Makes room for `extra` more items, unless the limit or the machine's memory forbids it.
+pub(super) fn grow_stack<T>(stack: &mut Vec<T>, extra: usize) -> Option<()> {
+    let (needed, limit) = (stack.len() + extra, STACK_BYTES / size_of::<T>());
+    if needed > limit {
+        return None;
+    }
+    if needed > stack.capacity() {
+        stack.try_reserve_exact((needed + needed / 2).min(limit) - stack.len()).ok()?;
+    }
+    Some(())
+}

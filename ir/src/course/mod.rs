@@ -1,0 +1,5 @@
+//! The words of the course's languages.
+
+mod operator;
+
+pub use operator::{Binop, Relop};

@@ -1,0 +1,96 @@
+//! The course's operators, and the graph's for the same work.
+
+use crate::{Binary, Comparison, Operand, Test};
+
+/// Arithmetic that wraps at 64 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binop {
+    Add,
+    Subtract,
+    Multiply,
+}
+
+impl Binop {
+    pub const ALL: [Binop; 3] = [Binop::Add, Binop::Subtract, Binop::Multiply];
+
+    /// How the course writes it.
+    pub fn name(self) -> &'static str {
+        ["+", "-", "*"][self as usize]
+    }
+
+    /// The operator written so.
+    pub fn named(name: &str) -> Option<Binop> {
+        Self::ALL.into_iter().find(|binop| binop.name() == name)
+    }
+
+    /// Its result.
+    pub fn apply(self, left: i64, right: i64) -> i64 {
+        match self {
+            Binop::Add => left.wrapping_add(right),
+            Binop::Subtract => left.wrapping_sub(right),
+            Binop::Multiply => left.wrapping_mul(right),
+        }
+    }
+}
+
+impl From<Binop> for Binary {
+    fn from(binop: Binop) -> Self {
+        [Binary::Add, Binary::Subtract, Binary::Multiply][binop as usize]
+    }
+}
+
+/// A signed comparison.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relop {
+    Less,
+    LessOrEqual,
+    Equal,
+    GreaterOrEqual,
+    Greater,
+    NotEqual,
+}
+
+impl Relop {
+    /// Each stands three places from its opposite.
+    const ALL: [Relop; 6] = {
+        use Relop::*;
+        [Less, LessOrEqual, Equal, GreaterOrEqual, Greater, NotEqual]
+    };
+
+    /// How the course writes it.
+    pub fn name(self) -> &'static str {
+        ["<", "<=", "=", ">=", ">", "!="][self as usize]
+    }
+
+    /// The comparison written so.
+    pub fn named(name: &str) -> Option<Relop> {
+        Self::ALL.into_iter().find(|relop| relop.name() == name)
+    }
+
+    /// Whether it holds.
+    pub fn holds(self, left: i64, right: i64) -> bool {
+        match self {
+            Relop::Less => left < right,
+            Relop::LessOrEqual => left <= right,
+            Relop::Equal => left == right,
+            Relop::GreaterOrEqual => left >= right,
+            Relop::Greater => left > right,
+            Relop::NotEqual => left != right,
+        }
+    }
+
+    /// The comparison that holds when this one does not.
+    pub fn opposite(self) -> Relop {
+        Self::ALL[(self as usize + 3) % 6]
+    }
+
+    /// The graph's test for it.
+    pub fn test(self, left: Operand, right: Operand) -> Test {
+        match self {
+            Relop::Less => Test::new(Comparison::Less, left, right),
+            Relop::LessOrEqual => Test::new(Comparison::LessOrEqual, left, right),
+            Relop::Equal => Test::new(Comparison::Equal, left, right),
+            _ => self.opposite().test(left, right).negate(),
+        }
+    }
+}
