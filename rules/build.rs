@@ -101,7 +101,9 @@ fn field(relation: &Declaration) -> String {
 
 fn column_types(files: &[RuleFile]) -> String {
     let declarations = files.iter().flat_map(|file| &file.outline.declarations);
-    let names: BTreeSet<&str> = declarations.flat_map(|it| &it.types).map(String::as_str).collect();
+    let mut names: BTreeSet<&str> =
+        declarations.flat_map(|it| &it.types).map(String::as_str).collect();
+    names.insert("Block");
     let generated =
         |name: &&str| name.starts_with(char::is_uppercase) && !WRITTEN_TYPES.contains(name);
     join(names.into_iter().filter(generated), |name| {

@@ -1,5 +1,6 @@
 //! Facts for the rules, and their results.
 
+mod blocks;
 pub mod calls;
 pub mod clobbers;
 pub mod frames;

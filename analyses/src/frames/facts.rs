@@ -3,7 +3,7 @@
 use framewright_ir::{Id, IdVec};
 use framewright_rules::{Location, Point, Reason, needs};
 
-use super::dominators;
+use super::{cut, shape};
 use crate::liveness::{Flow, Liveness};
 
 /// What the back end knows of a procedure besides its [`Flow`]. The entry is point 0.
@@ -17,6 +17,7 @@ pub struct Landmarks {
     /// The locations whose home is a slot of the frame.
     pub spilled: Vec<Location>,
     /// How often each edge of the flow is taken, measured or estimated, in the flow's order.
+    /// An edge beyond its end counts 1.
     pub edge_counts: Vec<u64>,
 }
 
@@ -33,7 +34,8 @@ pub struct FrameFacts {
 
 impl FrameFacts {
     /// Derives the needs. The rest is worked out when a policy asks for it.
-    pub fn new(flow: &Flow, liveness: &Liveness, landmarks: Landmarks) -> Self {
+    pub fn new(flow: &Flow, liveness: &Liveness, mut landmarks: Landmarks) -> Self {
+        landmarks.edge_counts.resize(flow.edges.len(), 1);
         // Only facts about spilled locations can bear on a need, and they are few.
         let spilled = marks(flow.locations, &landmarks.spilled);
         let relevant = |&(_, location): &(Point, Location)| spilled[location];
@@ -85,7 +87,7 @@ impl FrameFacts {
 
     /// Each point but the entry, in order, with its immediate dominator.
     pub fn immediate_dominators(&self) -> Vec<(Point, Point)> {
-        dominators::immediate(self.points, &self.edges)
+        shape::immediate_dominators(self.points, &self.edges)
     }
 
     /// The rows of an input of `rules/policies/interface.dl`.
@@ -105,6 +107,19 @@ impl FrameFacts {
             }
             "TailArm" => self.landmarks.tail_arms.iter().map(number).collect(),
             "Idom" => pairs(&self.immediate_dominators()),
+            "InLoop" => shape::in_loops(self.points, &self.edges).iter().map(number).collect(),
+            "EdgeCount" => {
+                let counted = self.edges.iter().zip(&self.landmarks.edge_counts);
+                let row = |((from, to), &count): (&(Point, Point), &u64)| {
+                    [number(from), number(to), count.try_into().unwrap_or(i64::MAX)]
+                };
+                counted.flat_map(row).collect()
+            }
+            "Cut" => {
+                let (counts, needs) =
+                    (&self.landmarks.edge_counts, self.needs.iter().map(|it| it.0));
+                cut::minimum(self.points, &self.edges, counts, needs).iter().map(number).collect()
+            }
             _ => unreachable!("the interface has no input `{relation}`"),
         }
     }

@@ -1,8 +1,12 @@
 //! Where a procedure needs a frame, and where a policy opens and closes it.
 
-mod dominators;
+mod cut;
 mod facts;
+mod shape;
+#[cfg(test)]
+mod tests;
 
+use framewright_ir::{Diagnostic, FileId};
 use framewright_rules::{Keep, POLICIES, Point, Table};
 
 pub use facts::{FrameFacts, Landmarks};
@@ -24,11 +28,27 @@ pub struct Placement {
 
 impl Policy {
     /// The built-in policies, from the plainest to the most refined.
-    pub const NAMES: [&str; 6] = ["entry", "per-call", "twobit", "hoisted", "lazy", "split"];
+    pub const NAMES: [&str; 7] =
+        ["entry", "per-call", "twobit", "hoisted", "lazy", "split", "profiled"];
 
     /// The built-in policy with this name.
     pub fn built_in(name: &str) -> Option<Self> {
         RuleFile::built_in(&POLICIES, name).map(Self)
+    }
+
+    /// A user's policy, as [`RuleFile::load`] readies it.
+    pub fn load(
+        name: &str,
+        text: &str,
+        file: FileId,
+        progress: &dyn Fn(&str),
+    ) -> Result<Self, Vec<Diagnostic>> {
+        RuleFile::load(&POLICIES, name, text, file, progress).map(Self)
+    }
+
+    /// Whether it is part of this program, and so has been tested with it.
+    pub fn is_built_in(&self) -> bool {
+        self.0.is_built_in()
     }
 
     /// Its name, or the path that the user gave.

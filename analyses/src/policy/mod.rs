@@ -1,28 +1,74 @@
 //! A rule file that a user picks from a family, or writes.
+//!
+//! A built-in file is part of this program. A user's file runs on crepe too: `source` turns it
+//! into the text of a small program, the *engine*, `cache` has cargo build that once, and `engine`
+//! talks to it as a child process, so that rules that never end can be stopped.
 
-use framewright_ir::Diagnostic;
+mod cache;
+mod cargo;
+mod engine;
+mod source;
+
+use std::sync::Arc;
+
+use framewright_ir::{Diagnostic, FileId};
 use framewright_rules::{Family, Keep, Member, Supply, Table};
 
-/// Why a rule file gave no answer. A span points into the rule file.
+use engine::Engine;
+use source::Source;
+
+/// Why a rule file gave no answer. Its span points into the rule file.
 pub type PolicyError = Box<Diagnostic>;
 
 /// A rule file that is ready to run, on any thread.
 #[derive(Clone, Debug)]
-pub struct RuleFile(&'static Member);
+pub struct RuleFile(Origin);
+
+#[derive(Clone, Debug)]
+enum Origin {
+    BuiltIn(&'static Member),
+    User { name: String, engine: Arc<Engine> },
+}
 
 impl RuleFile {
     /// The member of `family` with this name.
     pub fn built_in(family: &'static Family, name: &str) -> Option<Self> {
-        family.members.iter().find(|member| member.name == name).map(Self)
+        let member = family.members.iter().find(|member| member.name == name)?;
+        Some(Self(Origin::BuiltIn(member)))
+    }
+
+    /// Readies a user's member of `family`, building it unless the cache has it. `text` is that of
+    /// `file`, and `progress` is told of anything that takes a while.
+    pub fn load(
+        family: &'static Family,
+        name: &str,
+        text: &str,
+        file: FileId,
+        progress: &dyn Fn(&str),
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let source = Source::new(family, text, file).map_err(|error| vec![*error])?;
+        let engine = cache::engine_for(source, name, progress)?;
+        Ok(Self(Origin::User { name: name.to_owned(), engine: Arc::new(engine) }))
     }
 
     /// Its name, or the path that the user gave.
     pub fn name(&self) -> &str {
-        self.0.name
+        match &self.0 {
+            Origin::BuiltIn(member) => member.name,
+            Origin::User { name, .. } => name,
+        }
+    }
+
+    /// Whether it is part of this program, and so has been tested with it.
+    pub fn is_built_in(&self) -> bool {
+        matches!(self.0, Origin::BuiltIn(_))
     }
 
     /// Runs the rules.
     pub fn run(&self, supply: Supply<'_>, keep: Keep) -> Result<Vec<Table>, PolicyError> {
-        Ok((self.0.run)(supply, keep))
+        match &self.0 {
+            Origin::BuiltIn(member) => Ok((member.run)(supply, keep)),
+            Origin::User { engine, .. } => engine.run(supply, keep),
+        }
     }
 }
