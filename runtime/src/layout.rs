@@ -112,6 +112,7 @@ pub const fn symbol(index: usize) -> i64 {
 /// The low byte of a header, whose payload is a length. No value ends in one of these bytes.
 /// Contents start at word 1, and are padded to a whole word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
 pub enum Kind {
     /// Scalar values of 32 bits each.
     String = 0x86,

@@ -6,6 +6,7 @@ mod heap;
 mod host;
 mod number;
 mod process;
+#[macro_use]
 mod table;
 
 pub use failure::Exit;

@@ -1,0 +1,177 @@
+//! Tagged words as the services see them.
+
+use super::heap::Heap;
+use super::memory::Address;
+use super::object::{Contents, Value, headed_shape};
+use super::program::Site;
+use super::{SYMBOLS, continuation};
+use crate::layout::{self, Kind, Tag};
+use crate::services::{self, Compound, View};
+
+impl Heap {
+    /// Makes an object with a header, and fills it with exactly `length` items.
+    #[inline(always)]
+    fn headed<T: Copy>(
+        &mut self,
+        kind: Kind,
+        length: usize,
+        items: impl Iterator<Item = T>,
+    ) -> Value {
+        let (words, contents) = headed_shape(kind, length);
+        let object = self.allocate(Tag::Headed, words, contents);
+        object.address().write(kind.header(length));
+        object.address().word(1).fill(items.take(length));
+        object
+    }
+}
+
+fn field_slot(compound: Value, index: usize) -> Address {
+    compound.address().word(index + usize::from(compound.tag() != Tag::Pair))
+}
+
+fn symbol_name(symbol: Value) -> &'static str {
+    // SAFETY: the table is set before the program starts, and no borrow of it outlives a call.
+    unsafe { SYMBOLS.borrow() }.name(symbol.payload())
+}
+
+#[inline]
+fn view_immediate(value: Value) -> View<'static> {
+    match value.0 {
+        layout::FALSE => View::Boolean(false),
+        layout::TRUE => View::Boolean(true),
+        layout::NULL => View::Null,
+        layout::EOF => View::Eof,
+        layout::UNSPECIFIED => View::Unspecified,
+        _ if value.is(layout::CHARACTER) => View::Character(value.character()),
+        _ if value.is(layout::SYMBOL) => View::Symbol(symbol_name(value)),
+        _ => View::Opaque("unassigned"),
+    }
+}
+
+#[inline]
+fn view_headed(object: Value) -> View<'static> {
+    let (kind, length) = (object.word(0).kind(), object.word(0).payload());
+    let contents = object.address().word(1);
+    match kind {
+        Kind::String => View::String(contents.slice(length)),
+        Kind::Bytevector => View::Bytevector(contents.slice(length)),
+        Kind::PositiveBignum | Kind::NegativeBignum => {
+            View::Bignum { negative: kind == Kind::NegativeBignum, limbs: contents.slice(length) }
+        }
+        Kind::Ratio => View::Compound(Compound::Ratio, length),
+        Kind::Complex => View::Compound(Compound::Complex, length),
+        Kind::Port => View::Compound(Compound::Port, length),
+        Kind::Error => View::Compound(Compound::Error, length),
+        Kind::Values => View::Opaque("values"),
+        Kind::Frame => View::Opaque("continuation"),
+    }
+}
+
+impl services::Heap for Heap {
+    type Value = Value;
+
+    const NULL: Value = Value(layout::NULL);
+    const EOF: Value = Value(layout::EOF);
+    const UNSPECIFIED: Value = Value(layout::UNSPECIFIED);
+
+    #[inline]
+    fn view(value: &Value) -> View<'_> {
+        match value.tag() {
+            Tag::Fixnum => View::Fixnum(value.integer()),
+            Tag::Pair => View::Compound(Compound::Pair, 2),
+            Tag::Vector => View::Compound(Compound::Vector, value.word(0).integer() as usize),
+            Tag::Flonum => View::Flonum(value.address().read()),
+            Tag::Headed => view_headed(*value),
+            Tag::Procedure => View::Procedure,
+            Tag::Immediate => view_immediate(*value),
+            Tag::Record => View::Record(symbol_name(value.word(0).word(2))),
+        }
+    }
+
+    #[inline]
+    fn field(value: &Value, index: usize) -> Value {
+        field_slot(*value, index).read()
+    }
+
+    #[inline]
+    fn identity(value: &Value) -> usize {
+        value.0 as usize
+    }
+
+    #[inline]
+    fn fixnum(value: i64) -> Value {
+        Value(layout::fixnum(value))
+    }
+
+    #[inline]
+    fn boolean(value: bool) -> Value {
+        Value(if value { layout::TRUE } else { layout::FALSE })
+    }
+
+    #[inline]
+    fn character(value: char) -> Value {
+        Value(layout::character(value))
+    }
+
+    #[inline]
+    fn flonum(&mut self, value: f64) -> Value {
+        let flonum = self.allocate(Tag::Flonum, 1, Contents::Bytes);
+        flonum.address().write(value);
+        flonum
+    }
+
+    fn bignum(&mut self, negative: bool, limbs: impl ExactSizeIterator<Item = u64>) -> Value {
+        let kind = if negative { Kind::NegativeBignum } else { Kind::PositiveBignum };
+        self.headed(kind, limbs.len(), limbs)
+    }
+
+    fn symbol(&mut self, name: &str) -> Value {
+        // SAFETY: the table is set before the program starts, and no borrow of it outlives a call.
+        Value(layout::symbol(unsafe { SYMBOLS.borrow() }.intern(name)))
+    }
+
+    fn string(&mut self, length: usize, characters: impl Iterator<Item = char>) -> Value {
+        self.headed(Kind::String, length, characters)
+    }
+
+    fn bytevector(&mut self, length: usize, bytes: impl Iterator<Item = u8>) -> Value {
+        self.headed(Kind::Bytevector, length, bytes)
+    }
+
+    #[inline]
+    fn compound(&mut self, kind: Compound, fields: &[Value]) -> Value {
+        let (length, fields) = (fields.len(), fields.iter().copied());
+        let kind = match kind {
+            Compound::Pair => {
+                let pair = self.allocate(Tag::Pair, 2, Contents::Values);
+                pair.address().fill(fields);
+                return pair;
+            }
+            Compound::Vector => {
+                let vector = self.allocate(Tag::Vector, 1 + length, Contents::Values);
+                vector.address().write(layout::fixnum(length as i64));
+                vector.address().word(1).fill(fields);
+                return vector;
+            }
+            Compound::Ratio => Kind::Ratio,
+            Compound::Complex => Kind::Complex,
+            Compound::Port => Kind::Port,
+            Compound::Error => Kind::Error,
+        };
+        self.headed(kind, length, fields)
+    }
+
+    #[inline]
+    fn set_field(&mut self, object: &Value, index: usize, value: Value) {
+        let slot = field_slot(*object, index);
+        let previous: Value = slot.read();
+        slot.write(value);
+        if value.is_young() && !object.is_young() && !previous.is_young() {
+            self.remember(slot);
+        }
+    }
+
+    fn call_site(&self) -> Option<(String, u32)> {
+        continuation::sites().find_map(Site::user_source)
+    }
+}
