@@ -1,9 +1,16 @@
 //! What the back end makes of a program, short of bytes.
 
-use framewright_ir::{IdVec, ProcedureId, Variable, VariableInfo};
+use std::time::Duration;
 
-use crate::Convention;
-use crate::machine::{Arrangement, Graph, Register, Signature};
+use framewright_analyses::frames::{FrameFacts, Placement};
+use framewright_analyses::liveness::{Flow, Liveness};
+use framewright_ir::{IdVec, ProcedureId};
+use framewright_rules::Table;
+
+use crate::allocate::Allocation;
+use crate::counters::Counters;
+use crate::machine::{Action, Arrangement, Graph, Register, RegisterSet, Signature};
+use crate::{Convention, Layout, Placed, Selected, Usage};
 
 /// A program in final code.
 #[derive(Debug)]
@@ -13,8 +20,12 @@ pub struct Compiled {
     pub argument_registers: Vec<Register>,
     /// None for a procedure that nothing reaches.
     pub procedures: IdVec<ProcedureId, Option<CompiledProcedure>>,
+    /// A distinct name for each procedure.
+    pub names: IdVec<ProcedureId, String>,
     /// How many counters the code counts in.
     pub counters: u32,
+    /// The time that each stage took, added up over all threads.
+    pub timings: Vec<(&'static str, Duration)>,
 }
 
 /// A procedure in final code.
@@ -25,14 +36,38 @@ pub struct CompiledProcedure {
     pub arrangement: Arrangement,
     /// The size of its frame in words.
     pub frame_words: u32,
+    /// The most words of its frame that are ever live at once.
+    pub least_frame_words: u32,
+    /// The registers that a call of it may change.
+    pub clobbers: RegisterSet,
+    /// Whether a profile was given that does not describe this procedure.
+    pub stale_profile: bool,
+    /// Present if the code counts.
+    pub counters: Option<Counters>,
+    /// Present if the options asked for them.
+    pub findings: Option<Box<Findings>>,
 }
 
-/// A procedure as the rules see it: every point reachable, no edge into the entry, no critical
-/// edge. Its points are numbered from 0, through the blocks in `order`.
+impl CompiledProcedure {
+    /// How many places in its code open a frame.
+    pub fn save_sites(&self) -> usize {
+        let instructions = self.code.blocks().flat_map(|block| &block.instructions);
+        instructions.filter(|each| each.action == Action::Open).count()
+    }
+}
+
+/// What each stage found out about a procedure, for those who ask why.
 #[derive(Debug)]
-pub struct Selected {
-    pub graph: Graph,
-    /// The blocks in reverse post-order.
-    pub order: Vec<framewright_ir::BlockId>,
-    pub variables: IdVec<Variable, VariableInfo>,
+pub struct Findings {
+    pub selected: Selected,
+    pub flow: Flow,
+    pub liveness: Liveness,
+    pub allocation: Allocation,
+    pub facts: FrameFacts,
+    pub placement: Placement,
+    /// The relations of `rules/saves.dl`, over the blocks of `placed` and the allocation's groups.
+    pub saves: Vec<Table>,
+    pub placed: Placed,
+    pub usage: Usage,
+    pub layout: Layout,
 }

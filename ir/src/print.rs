@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use crate::{
     Address, Binary, Callee, Checked, Comparison, Guard, IdVec, Operand, Operation, Procedure,
-    Program, Symbol, Test, Variable, VariableInfo, Width,
+    ProcedureId, Program, Symbol, Test, Variable, VariableInfo, Width,
 };
 
 /// Makes names distinct. The first to bear a name keeps it, and later ones add `.2`, `.3` and so
@@ -33,6 +33,17 @@ pub fn distinct<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Vec<String>
 /// A distinct name for each variable: its source name where it has one, else `tmp`.
 pub fn variable_names(variables: &IdVec<Variable, VariableInfo>) -> IdVec<Variable, String> {
     distinct(variables.iter().map(|info| info.name.as_deref().unwrap_or("tmp"))).into()
+}
+
+/// A distinct name for each procedure. The reachable ones come first, in order, for the plain names.
+pub fn procedure_names(program: &Program) -> IdVec<ProcedureId, String> {
+    let reachable = program.reachable();
+    let mut ids = Vec::from_iter(program.procedures.ids());
+    ids.sort_by_key(|&id| !reachable[id]);
+    let mut names = IdVec::filled(String::new(), ids.len());
+    let distinct = distinct(ids.iter().map(|&id| program.procedures[id].name.as_str()));
+    ids.iter().zip(distinct).for_each(|(&id, name)| names[id] = name);
+    names
 }
 
 /// Writes operations, given the names of places and symbols.

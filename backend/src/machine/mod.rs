@@ -36,13 +36,11 @@ mod signature;
 
 use framewright_ir::{BlockId, Cfg, Kind, Operand, Operation, Span, Variable, id};
 
+pub use framewright_analyses::Point;
 pub use register::{Register, RegisterSet};
+pub(crate) use signature::stack_words;
 pub use signature::{Passing, Signature};
 
-id! {
-    /// An instruction of a selected graph.
-    pub struct Point;
-}
 id! {
     /// A word of the frame that has no position yet.
     pub struct Slot;
@@ -68,6 +66,22 @@ pub enum Place {
 }
 
 impl Place {
+    /// The variable that a place of a selected graph is.
+    pub fn variable(self) -> Variable {
+        match self {
+            Place::Variable(variable) => variable,
+            _ => unreachable!("a selected graph has only variables"),
+        }
+    }
+
+    /// The register, if it is one.
+    pub fn register(self) -> Option<Register> {
+        match self {
+            Place::Register(register) => Some(register),
+            _ => None,
+        }
+    }
+
     /// Whether it is in memory.
     pub fn is_on_stack(self) -> bool {
         matches!(self, Place::Slot(_) | Place::Area(..) | Place::Position(_))
@@ -155,17 +169,32 @@ pub struct Instruction {
     pub role: Role,
     /// Present in placed code on every call and every slow path that resumes.
     pub survivors: Option<Box<Survivors>>,
+    /// The kinds of a slow path's arguments and then of its result, in placed code, if any of them
+    /// is a float. A position does not say which it holds.
+    pub slow_kinds: Box<[Kind]>,
 }
 
 impl Instruction {
     /// An instruction that stands for no point.
     pub fn new(action: Action, span: Span) -> Self {
-        Self { action, span, point: None, role: Role::Work, survivors: None }
+        Self {
+            action,
+            span,
+            point: None,
+            role: Role::Work,
+            survivors: None,
+            slow_kinds: Box::default(),
+        }
     }
 
     /// A copy that stands for no point.
     pub fn copy(to: Place, from: Operand<Place>, span: Span) -> Self {
         Self::new(Action::Do(Operation::Copy { to, from }), span)
+    }
+
+    /// The point of an instruction of a selected graph.
+    pub fn selected_point(&self) -> Point {
+        self.point.expect("every selected instruction is a point")
     }
 
     /// Its operation, if it has one.
@@ -190,6 +219,19 @@ impl Instruction {
         if let Action::Do(operation) = &self.action {
             operation.each_use(visit);
         }
+    }
+
+    /// Replaces each place that it reads or defines.
+    pub fn replace_places(&mut self, replace: impl Fn(Place) -> Place) {
+        let results = match &mut self.action {
+            Action::Do(operation) => {
+                operation.each_operand_mut(|operand| *operand = operand.map(&replace));
+                operation.results_mut()
+            }
+            Action::Enter { parameters } => parameters,
+            _ => return,
+        };
+        results.iter_mut().for_each(|place| *place = replace(*place));
     }
 
     /// The registers that the machine instruction overwrites besides its result. No value that is
@@ -235,6 +277,13 @@ pub struct Block {
     pub cold: bool,
     /// How often it is expected to run for each activation.
     pub frequency: f32,
+}
+
+impl Block {
+    /// The instruction that ends it.
+    pub fn last(&self) -> &Instruction {
+        &self.instructions[self.instructions.len() - 1]
+    }
 }
 
 /// A procedure's blocks.

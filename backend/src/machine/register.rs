@@ -74,7 +74,10 @@ impl RegisterSet {
 
     /// The registers, in order.
     pub fn iter(self) -> impl Iterator<Item = Register> {
-        Register::ALL.into_iter().filter(move |&register| self.contains(register))
+        let rests = std::iter::successors(Some(self.0), |&bits| Some(bits & bits.wrapping_sub(1)));
+        rests
+            .take_while(|&bits| bits != 0)
+            .map(|bits| Register::ALL[bits.trailing_zeros() as usize])
     }
 }
 

@@ -12,6 +12,16 @@ pub enum Passing {
     Word(u32),
 }
 
+impl Passing {
+    /// The register, unless it travels on the stack.
+    pub fn register(self) -> Option<Register> {
+        match self {
+            Passing::Register(register) => Some(register),
+            Passing::Word(_) => None,
+        }
+    }
+}
+
 /// Where a procedure takes its parameters and leaves its results. The course's return address is
 /// not listed.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -50,6 +60,7 @@ impl Signature {
     }
 }
 
-fn stack_words(passings: &[Passing]) -> u32 {
+/// How many values travel on the stack.
+pub(crate) fn stack_words(passings: &[Passing]) -> u32 {
     passings.iter().filter(|passing| matches!(passing, Passing::Word(_))).count() as u32
 }

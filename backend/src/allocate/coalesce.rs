@@ -1,0 +1,63 @@
+//! Merges variables that a copy joins and no conflict parts.
+
+use framewright_analyses::Location;
+use framewright_analyses::liveness::{Flow, Liveness};
+use framewright_ir::{Id, IdVec, Variable};
+use petgraph::unionfind::UnionFind;
+
+use super::Group;
+use crate::Selected;
+
+/// Each variable's group, and the number of groups. The most frequent copies are merged first.
+/// A variable that no point defines has none.
+pub(super) fn coalesce(
+    selected: &Selected,
+    flow: &Flow,
+    liveness: &Liveness,
+) -> (IdVec<Variable, Option<Group>>, usize) {
+    let frequencies: Vec<f32> =
+        selected.points().map(|(_, id, _)| selected.graph[id].frequency).collect();
+    let mut copies = flow.moves.clone();
+    copies.sort_by(|a, b| frequencies[b.0.index()].total_cmp(&frequencies[a.0.index()]));
+
+    let mut sets: UnionFind<u32> = UnionFind::new(flow.locations);
+    // The conflicts of each merged set, kept at its representative.
+    let mut merged: Vec<Option<Vec<Location>>> = vec![None; flow.locations];
+    let kind = |location: Location| selected.variables[Variable(location.0)].kind;
+    for (_, to, from) in copies {
+        let (a, b) = (sets.find_mut(to.0), sets.find_mut(from.0));
+        if a == b || kind(to) != kind(from) {
+            continue;
+        }
+        let conflicts = |set: u32| {
+            merged[set as usize].as_deref().unwrap_or_else(|| liveness.conflicts(Location(set)))
+        };
+        let (small, large) = if conflicts(a).len() <= conflicts(b).len() { (a, b) } else { (b, a) };
+        if conflicts(small).iter().any(|other| sets.find_mut(other.0) == large) {
+            continue;
+        }
+        let mut take = |set: u32| {
+            merged[set as usize]
+                .take()
+                .unwrap_or_else(|| liveness.conflicts(Location(set)).to_vec())
+        };
+        let mut all = take(large);
+        all.extend(take(small));
+        sets.union(a, b);
+        merged[sets.find_mut(a) as usize] = Some(all);
+    }
+
+    let mut numbers: Vec<Option<Group>> = vec![None; flow.locations];
+    let mut groups = IdVec::filled(None, selected.variables.len());
+    let mut count = 0;
+    for &(_, location) in
+        flow.defines.iter().filter(|each| each.1.index() < selected.variables.len())
+    {
+        let number = numbers[sets.find_mut(location.0) as usize].get_or_insert_with(|| {
+            count += 1;
+            Group::new(count - 1)
+        });
+        groups[Variable(location.0)] = Some(*number);
+    }
+    (groups, count)
+}

@@ -1,0 +1,17 @@
+//! Why the back end can refuse a program.
+
+use framewright_analyses::frames::PolicyError;
+use framewright_ir::Span;
+
+use crate::machine::Register;
+
+/// A reason why no code was made.
+#[derive(Debug)]
+pub enum Error {
+    /// An option names a register that has another job, or names one twice.
+    Register { register: Register, problem: &'static str },
+    /// The policy's rules did not give an answer.
+    Policy(PolicyError),
+    /// The policy leaves a need without a frame. The path leads from the entry to that need.
+    Unframed { procedure: String, path: Vec<Span> },
+}

@@ -1,0 +1,227 @@
+//! How placed code uses the stack. The rules that serve variables give its liveness and conflicts.
+
+use framewright_analyses::liveness::{self, Flow, Liveness};
+use framewright_analyses::{Location, Point};
+use framewright_ir::{BlockId, Id, IdVec, Kind, Operand, Operation};
+use rustc_hash::FxHashMap;
+
+use crate::Convention;
+use crate::allocate::{Allocation, Group};
+use crate::context::Context;
+use crate::machine::{Action, Area, Depth, Instruction, Place};
+use crate::rewrite::Placed;
+
+/// A slot or a whole area: something that a layout has to find room for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Item {
+    Slot(Location),
+    Area(Area),
+}
+
+/// An area's words and its call.
+#[derive(Clone, Debug, Default)]
+pub(super) struct AreaUse {
+    pub words: Vec<Location>,
+    /// What is live across the call, and so must be older than the area.
+    pub survivors: Vec<Location>,
+}
+
+/// The stack places of a procedure as locations, and the instructions that bear on them as points.
+#[derive(Debug)]
+pub struct Usage {
+    /// A slot, a word of an area, or a position that the convention fixes.
+    pub places: IdVec<Location, Place>,
+    /// Each point's block and index in the placed code. They follow reverse post-order.
+    pub points: IdVec<Point, (BlockId, usize)>,
+    pub flow: Flow,
+    pub liveness: Liveness,
+    /// The most words of the frame that are ever live at once.
+    pub lower_bound: u32,
+    pub(super) locations: FxHashMap<Place, Location>,
+    /// Whose value each slot or parameter holds.
+    pub(super) owners: IdVec<Location, Option<(Group, Kind)>>,
+    /// Each item with the point that first mentions it, in that order.
+    pub(super) items: Vec<(Item, Point)>,
+    pub(super) areas: IdVec<Area, AreaUse>,
+    /// The first position of the frame proper.
+    pub(super) first: i32,
+    /// The position of the first stack parameter, or else of the frame.
+    pub(super) oldest: i32,
+    pub(super) convention: Convention,
+}
+
+impl Usage {
+    pub(super) fn new(context: &Context, allocation: &Allocation, placed: &Placed) -> Self {
+        let mut survey = Survey::new(placed);
+        survey.visit_blocks();
+        let Survey { places, points, mut flow, locations, items, mut areas, calls, .. } = survey;
+        (flow.points, flow.locations) = (points.len(), places.len());
+        let liveness = liveness::analyse(&flow);
+        for (area, point) in calls {
+            areas[area].survivors = liveness.call_live(point).to_vec();
+        }
+        let mut owners: IdVec<Location, Option<(Group, Kind)>> = places
+            .iter()
+            .map(
+                |place| {
+                    if let Place::Slot(slot) = *place { Some(placed.slots[slot]) } else { None }
+                },
+            )
+            .collect();
+        for (group, home) in allocation.homes.entries() {
+            if let Some(position) = home.position {
+                owners[locations[&Place::Position(position)]] = Some((group, home.kind));
+            }
+        }
+        let convention = context.target.convention;
+        let mut usage = Usage {
+            places,
+            points,
+            flow,
+            liveness,
+            lower_bound: 0,
+            locations,
+            owners,
+            items,
+            areas,
+            first: i32::from(convention == Convention::Native),
+            oldest: context.target.position(0, context.signature.stack_parameters()),
+            convention,
+        };
+        usage.lower_bound = usage.most_live();
+        usage
+    }
+
+    /// Whether a point writes a slot that nothing reads.
+    pub(super) fn is_dead(&self, point: Point, location: Location) -> bool {
+        matches!(self.places[location], Place::Slot(_))
+            && self.liveness.live_out(point).binary_search(&location).is_err()
+    }
+
+    /// The positions of native stack parameters lie outside the frame, and slots may reuse them.
+    fn most_live(&self) -> u32 {
+        if self.items.is_empty() {
+            return 0;
+        }
+        let beyond_parameters = |live: &[Location]| {
+            let kept = live.iter().filter(|&&each| self.owners[each].is_some()).count() as i32;
+            (kept + self.oldest).max(0) as usize
+        };
+        let at_points =
+            self.points.ids().map(|point| beyond_parameters(self.liveness.live_out(point)));
+        let at_calls =
+            self.areas.iter().map(|area| beyond_parameters(&area.survivors) + area.words.len());
+        at_points.chain(at_calls).max().unwrap_or(0) as u32
+    }
+}
+
+/// A [`Usage`] being gathered.
+struct Survey<'a> {
+    placed: &'a Placed,
+    places: IdVec<Location, Place>,
+    points: IdVec<Point, (BlockId, usize)>,
+    flow: Flow,
+    locations: FxHashMap<Place, Location>,
+    items: Vec<(Item, Point)>,
+    areas: IdVec<Area, AreaUse>,
+    mentioned: IdVec<Area, bool>,
+    calls: Vec<(Area, Point)>,
+}
+
+impl<'a> Survey<'a> {
+    fn new(placed: &'a Placed) -> Self {
+        Survey {
+            placed,
+            places: IdVec::default(),
+            points: IdVec::default(),
+            flow: Flow::default(),
+            locations: FxHashMap::default(),
+            items: Vec::new(),
+            areas: IdVec::filled(AreaUse::default(), placed.areas.len()),
+            mentioned: IdVec::filled(false, placed.areas.len()),
+            calls: Vec::new(),
+        }
+    }
+
+    fn visit_blocks(&mut self) {
+        let code = &self.placed.code;
+        let order = code.reverse_postorder();
+        let mut ends = code.table((Point(0), Point(0)));
+        for &id in &order {
+            let first = Point::new(self.points.len());
+            let mut area = None;
+            for (index, instruction) in code[id].instructions.iter().enumerate() {
+                if let Action::SetDepth(Depth::Area(upcoming, _)) = instruction.action {
+                    area = Some(upcoming);
+                }
+                let mut matters = instruction.survivors.is_some();
+                matters |= instruction.results().iter().any(|place| place.is_on_stack());
+                instruction.each_use(|place| matters |= place.is_on_stack());
+                // Every block needs a point, to carry its edges.
+                let is_last = index + 1 == code[id].instructions.len();
+                if matters || (is_last && self.points.len() == first.index()) {
+                    let point = self.points.push((id, index));
+                    self.flow.edges.extend((point != first).then(|| (Point(point.0 - 1), point)));
+                    self.visit(point, instruction, area.take());
+                }
+            }
+            ends[id] = (first, Point::new(self.points.len() - 1));
+        }
+        for &id in &order {
+            self.flow
+                .edges
+                .extend(code.successors(id).iter().map(|&next| (ends[id].1, ends[next].0)));
+        }
+    }
+
+    /// `area` is that of the instruction, if it is a call that has one.
+    fn visit(&mut self, point: Point, instruction: &Instruction, area: Option<Area>) {
+        instruction.each_use(|place| {
+            let used = self.location(place, point);
+            self.flow.uses.extend(used.map(|location| (point, location)));
+        });
+        for &place in instruction.results() {
+            let defined = self.location(place, point);
+            self.flow.defines.extend(defined.map(|location| (point, location)));
+        }
+        if let Some(&Operation::Copy { to, from: Operand::Place(from) }) = instruction.operation()
+            && to.is_on_stack()
+            && from.is_on_stack()
+        {
+            self.flow.moves.push((point, self.locations[&to], self.locations[&from]));
+        }
+        self.flow.calls.extend(instruction.survivors.is_some().then_some(point));
+        if let Some(area) = area {
+            self.mention(area, point);
+            self.calls.push((area, point));
+        }
+    }
+
+    fn location(&mut self, place: Place, point: Point) -> Option<Location> {
+        match place {
+            Place::Variable(_) | Place::Register(_) => return None,
+            Place::Area(area, _) => self.mention(area, point),
+            _ if self.locations.contains_key(&place) => {}
+            Place::Slot(_) => {
+                let location = self.add(place);
+                self.items.push((Item::Slot(location), point));
+            }
+            Place::Position(_) => drop(self.add(place)),
+        }
+        Some(self.locations[&place])
+    }
+
+    fn mention(&mut self, area: Area, point: Point) {
+        if !std::mem::replace(&mut self.mentioned[area], true) {
+            self.items.push((Item::Area(area), point));
+            let words = 0..self.placed.areas[area].words();
+            self.areas[area].words = words.map(|word| self.add(Place::Area(area, word))).collect();
+        }
+    }
+
+    fn add(&mut self, place: Place) -> Location {
+        let location = self.places.push(place);
+        self.locations.insert(place, location);
+        location
+    }
+}
