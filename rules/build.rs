@@ -116,10 +116,11 @@ fn program(file: &RuleFile, relations: &[Declaration]) -> String {
     let declarations = join(relations, |relation| {
         let role = if relation.role == Role::Input { "input" } else { "output" };
         let columns = per_column(relation, |column| format!("pub {}", relation.types[column]));
-        format!("@{role} #[derive(Debug)] pub struct {}({columns});\n", relation.name)
+        let Declaration { name, meaning, .. } = relation;
+        format!("@{role} #[doc = {meaning:?}] #[derive(Debug)] pub struct {name}({columns});\n")
     });
-    let rules = file.outline.rules.replace(';', ";\n");
-    let rules = join(rules.lines(), |line| line.trim().to_owned() + "\n");
+    let rules =
+        join(&file.outline.places, |rule| format!("{}\n", &file.outline.rules[rule.clone()]));
     format!("use crate::columns::*;\ncrepe::crepe! {{\n{declarations}{rules}}}\n")
 }
 

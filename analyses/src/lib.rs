@@ -9,5 +9,7 @@ pub mod liveness;
 pub mod policy;
 pub mod saves;
 pub mod scheme;
+mod shape;
+pub mod witness;
 
 pub use framewright_rules::{Location, Point};

@@ -18,6 +18,13 @@ pub struct Flow {
     pub calls: Vec<Point>,
 }
 
+impl Flow {
+    /// Each point that is reachable from point 0, in order, with its immediate dominator.
+    pub fn immediate_dominators(&self) -> Vec<(Point, Point)> {
+        crate::shape::immediate_dominators(self.points, &self.edges)
+    }
+}
+
 /// What the rules derive from a [`Flow`]. Every list is sorted.
 #[derive(Clone, Debug)]
 pub struct Liveness {

@@ -24,6 +24,8 @@ pub struct Declaration {
     /// Each column's name: from a comment above that starts `Name(first, second)`, or else from
     /// its type.
     pub columns: Vec<String>,
+    /// What the comment above says, after any such heading.
+    pub meaning: String,
     /// Where the declaration stands, in bytes.
     pub range: Range<usize>,
 }
@@ -34,6 +36,8 @@ pub struct Outline {
     pub declarations: Vec<Declaration>,
     /// The text with spaces over its comments and declarations, so that offsets stay right.
     pub rules: String,
+    /// Where each rule stands.
+    pub places: Vec<Range<usize>>,
     /// Every identifier in the rules.
     pub mentions: BTreeSet<String>,
 }
@@ -70,7 +74,7 @@ impl Outline {
     /// Reads a rule file.
     pub fn read(text: &str) -> Result<Self, Flaw> {
         let mut rules = " ".repeat(text.len());
-        let mut declarations = Vec::new();
+        let (mut declarations, mut places) = (Vec::new(), Vec::new());
         let mut mentions = BTreeSet::new();
         let mut previous_end = 0;
         for statement in statements(text)? {
@@ -79,6 +83,7 @@ impl Outline {
                 let comment = &text[previous_end..statement[0].start];
                 declarations.push(declaration(text, &statement, comment)?);
             } else {
+                places.push(statement[0].start..statement[statement.len() - 1].end);
                 for token in &statement {
                     let word = &text[token.clone()];
                     rules.replace_range(token.clone(), word);
@@ -89,7 +94,7 @@ impl Outline {
             }
             previous_end = statement[statement.len() - 1].end;
         }
-        Ok(Self { declarations, rules, mentions })
+        Ok(Self { declarations, rules, places, mentions })
     }
 
     /// The relations that this file works with as a policy: those of `interface` that it needs,
@@ -246,17 +251,28 @@ fn declaration(text: &str, tokens: &[Range<usize>], comment: &str) -> Result<Dec
         }
     }
     types.extend(pending.map(|it| text[it].to_owned()));
-    let columns = named_columns(name, comment).filter(|names| names.len() == types.len());
+    let (heading, meaning) = split_comment(name, comment);
+    let columns = named_columns(&heading).filter(|names| names.len() == types.len());
     let columns = columns.unwrap_or_else(|| columns_from_types(&types));
-    Ok(Declaration { role, name: (*name).to_owned(), types, columns, range })
+    Ok(Declaration { role, name: (*name).to_owned(), types, columns, meaning, range })
 }
 
-fn named_columns(name: &str, comment: &str) -> Option<Vec<String>> {
-    let line = comment.lines().rev().find_map(|line| {
-        line.trim_start().trim_start_matches('/').trim_start().strip_prefix(name)?.strip_prefix('(')
-    })?;
-    let names: Vec<String> =
-        line.split_once(')')?.0.split(',').map(|it| it.trim().into()).collect();
+/// The comment lines just above a declaration, as what stands in `Name(...)` and the rest.
+fn split_comment(name: &str, comment: &str) -> (String, String) {
+    let lines = comment.trim_end().lines().rev().map_while(|line| line.trim().strip_prefix("//"));
+    let mut lines: Vec<&str> = lines.map(|line| line.trim_start_matches('/').trim()).collect();
+    lines.reverse();
+    let opening = format!("{name}(");
+    let text =
+        lines[lines.iter().rposition(|line| line.starts_with(&opening)).unwrap_or(0)..].join(" ");
+    match text.strip_prefix(&opening).and_then(|rest| rest.split_once(')')) {
+        Some((heading, rest)) => (heading.into(), rest.trim_start_matches([':', ' ']).into()),
+        None => (String::new(), text),
+    }
+}
+
+fn named_columns(heading: &str) -> Option<Vec<String>> {
+    let names: Vec<String> = heading.split(',').map(|it| it.trim().into()).collect();
     let distinct = names.iter().collect::<BTreeSet<_>>().len() == names.len();
     let plain = |name: &String| !name.is_empty() && name.chars().all(is_word_character);
     (distinct && names.iter().all(plain)).then_some(names)

@@ -1,5 +1,7 @@
 //! Relations without their Rust types, for dumping and for policies chosen at run time.
 
+use crate::outline::{Declaration, snake_case};
+
 /// One value of a row.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Cell {
@@ -59,8 +61,16 @@ impl Table {
     /// A table with these columns, each a name and a sort.
     pub fn new(name: &str, columns: &[(&str, &str)], mut rows: Vec<Vec<Cell>>) -> Self {
         rows.sort_unstable();
+        rows.dedup();
         let heading =
             |&(name, sort): &(&str, &str)| Heading { name: name.into(), sort: sort.into() };
         Self { name: name.into(), headings: columns.iter().map(heading).collect(), rows }
+    }
+
+    /// The table of a relation that a rule file declares.
+    pub fn declared(relation: &Declaration, rows: Vec<Vec<Cell>>) -> Self {
+        let columns = relation.columns.iter().zip(&relation.types);
+        let columns: Vec<_> = columns.map(|(name, sort)| (name.as_str(), sort.as_str())).collect();
+        Self::new(&snake_case(&relation.name), &columns, rows)
     }
 }

@@ -1,10 +1,12 @@
 //! What a frame policy is told about a procedure.
 
 use framewright_ir::{Id, IdVec};
-use framewright_rules::{Location, Point, Reason, needs};
+use framewright_rules::outline::{Outline, Role};
+use framewright_rules::{Cell, Location, POLICIES, Point, Reason, Table, frame_states, needs};
 
-use super::{cut, shape};
+use super::{Placement, cut};
 use crate::liveness::{Flow, Liveness};
+use crate::shape;
 
 /// What the back end knows of a procedure besides its [`Flow`]. The entry is point 0.
 #[derive(Clone, Debug, Default)]
@@ -80,14 +82,45 @@ impl FrameFacts {
         (first.0 == point).then_some(first.1)
     }
 
+    /// The locations whose home is a slot of the frame.
+    pub fn spilled(&self) -> &[Location] {
+        &self.landmarks.spilled
+    }
+
     /// Whether a spilled value is live just before a point, so that a release there is ignored.
     pub fn holds_spill(&self, point: Point) -> bool {
         self.holds_spill.binary_search(&point).is_ok()
     }
 
-    /// Each point but the entry, in order, with its immediate dominator.
-    pub fn immediate_dominators(&self) -> Vec<(Point, Point)> {
-        shape::immediate_dominators(self.points, &self.edges)
+    /// Where the frame is open under a policy's answer.
+    pub fn states(&self, placement: &Placement) -> frame_states::Output {
+        frame_states::run(frame_states::Input {
+            entry: &[Point(0)],
+            edge: &self.edges,
+            save: &placement.saves,
+            release: &placement.releases,
+            holds_spill: &self.holds_spill,
+        })
+    }
+
+    /// `holds_spill`, and the inputs of a policy that no other relation shows.
+    pub fn tables(&self) -> Vec<Table> {
+        let interface = Outline::read(POLICIES.interface).expect("the build script has read it");
+        let inputs = interface.declarations.iter().filter(|it| it.role == Role::Input);
+        let inputs =
+            inputs.filter(|it| !["Edge", "NeedsFrame", "Idom"].contains(&it.name.as_str()));
+        let inputs = inputs.map(|input| {
+            let numbers = self.supply(&input.name);
+            let rows = numbers.chunks(input.types.len());
+            Table::declared(
+                input,
+                rows.map(|row| row.iter().copied().map(Cell::Number).collect()).collect(),
+            )
+        });
+        let holding = self.holds_spill.iter().map(|point| vec![Cell::Number(point.0.into())]);
+        inputs
+            .chain([Table::new("holds_spill", &[("point", "Point")], holding.collect())])
+            .collect()
     }
 
     /// The rows of an input of `rules/policies/interface.dl`.
@@ -106,7 +139,7 @@ impl FrameFacts {
                 self.edges.iter().filter(|edge| calls[edge.0]).map(|edge| number(&edge.1)).collect()
             }
             "TailArm" => self.landmarks.tail_arms.iter().map(number).collect(),
-            "Idom" => pairs(&self.immediate_dominators()),
+            "Idom" => pairs(&shape::immediate_dominators(self.points, &self.edges)),
             "InLoop" => shape::in_loops(self.points, &self.edges).iter().map(number).collect(),
             "EdgeCount" => {
                 let counted = self.edges.iter().zip(&self.landmarks.edge_counts);

@@ -2,7 +2,6 @@
 
 mod cut;
 mod facts;
-mod shape;
 #[cfg(test)]
 mod tests;
 
@@ -59,16 +58,30 @@ impl Policy {
     /// Asks the policy about one procedure. The answer may leave a need unframed.
     pub fn place(&self, facts: &FrameFacts) -> Result<Placement, PolicyError> {
         let tables = self.0.run(&|relation| facts.supply(relation), Keep::Outputs)?;
-        let points = |table: &Table| {
-            let numbers = table.rows.iter().filter_map(|row| row.first()?.number());
-            let known = numbers.filter(|&number| (0..facts.points() as i64).contains(&number));
-            known.map(|number| Point(number as u32)).collect()
-        };
-        Ok(Placement { saves: points(&tables[0]), releases: points(&tables[1]) })
+        Ok(Placement { saves: points(&tables[0], facts), releases: points(&tables[1], facts) })
     }
 
-    /// Every relation that the policy derives about one procedure.
-    pub fn tables(&self, facts: &FrameFacts) -> Result<Vec<Table>, PolicyError> {
-        self.0.run(&|relation| facts.supply(relation), Keep::Everything)
+    /// The helper relations that the policy derives about one procedure.
+    pub fn helpers(&self, facts: &FrameFacts) -> Result<Vec<Table>, PolicyError> {
+        Ok(self.0.run(&|relation| facts.supply(relation), Keep::Everything)?.split_off(2))
     }
+
+    /// The points at which Twobit may open a frame, as its policy derives them.
+    pub fn save_positions(facts: &FrameFacts) -> Result<Vec<Point>, PolicyError> {
+        let helpers = Self::built_in("twobit").expect("it is built in").helpers(facts)?;
+        let positions = helpers.iter().find(|table| table.name == "save_position");
+        Ok(points(positions.expect("twobit.dl declares it"), facts))
+    }
+
+    /// The text of its rules.
+    pub fn text(&self) -> &str {
+        self.0.text()
+    }
+}
+
+/// The points in a table of one column. A user's rule can make up others, which mean nothing.
+fn points(table: &Table, facts: &FrameFacts) -> Vec<Point> {
+    let numbers = table.rows.iter().filter_map(|row| row.first()?.number());
+    let known = numbers.filter(|&number| (0..facts.points() as i64).contains(&number));
+    known.map(|number| Point(number as u32)).collect()
 }

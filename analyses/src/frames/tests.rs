@@ -235,8 +235,8 @@ fn a_dominator_lies_on_every_path_and_a_loop_returns() {
         };
         let facts = procedure.facts();
         let looping = facts.supply("InLoop");
-        assert_eq!(facts.immediate_dominators().len(), procedure.flow.points - 1);
-        for (point, dominator) in facts.immediate_dominators() {
+        assert_eq!(procedure.flow.immediate_dominators().len(), procedure.flow.points - 1);
+        for (point, dominator) in procedure.flow.immediate_dominators() {
             assert!(!reached(Point(0), Some(dominator)).contains(&point));
             assert_eq!(looping.contains(&point.0.into()), reached(point, None).contains(&point));
         }

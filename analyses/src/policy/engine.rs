@@ -8,7 +8,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use framewright_ir::Diagnostic;
-use framewright_rules::outline::{Declaration, Role, snake_case};
+use framewright_rules::outline::Role;
 use framewright_rules::{Cell, Keep, Supply, Table};
 
 use super::PolicyError;
@@ -128,7 +128,11 @@ impl Engine {
             }
         }
         idle().push(process);
-        Ok(wanted.into_iter().zip(rows).map(table).collect())
+        Ok(wanted
+            .into_iter()
+            .zip(rows)
+            .map(|(relation, rows)| Table::declared(relation, rows))
+            .collect())
     }
 
     fn error(&self, message: String) -> PolicyError {
@@ -165,10 +169,4 @@ impl Engine {
 fn cell(text: &str) -> Cell {
     let unquoted = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     text.parse().map_or_else(|_| unquoted.unwrap_or(text).into(), Cell::Number)
-}
-
-fn table((relation, rows): (&Declaration, Vec<Vec<Cell>>)) -> Table {
-    let columns = relation.columns.iter().zip(&relation.types);
-    let columns: Vec<_> = columns.map(|(name, sort)| (name.as_str(), sort.as_str())).collect();
-    Table::new(&snake_case(&relation.name), &columns, rows)
 }

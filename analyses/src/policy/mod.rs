@@ -27,7 +27,7 @@ pub struct RuleFile(Origin);
 #[derive(Clone, Debug)]
 enum Origin {
     BuiltIn(&'static Member),
-    User { name: String, engine: Arc<Engine> },
+    User { name: String, text: Arc<str>, engine: Arc<Engine> },
 }
 
 impl RuleFile {
@@ -48,7 +48,11 @@ impl RuleFile {
     ) -> Result<Self, Vec<Diagnostic>> {
         let source = Source::new(family, text, file).map_err(|error| vec![*error])?;
         let engine = cache::engine_for(source, name, progress)?;
-        Ok(Self(Origin::User { name: name.to_owned(), engine: Arc::new(engine) }))
+        Ok(Self(Origin::User {
+            name: name.to_owned(),
+            text: text.into(),
+            engine: Arc::new(engine),
+        }))
     }
 
     /// Its name, or the path that the user gave.
@@ -56,6 +60,14 @@ impl RuleFile {
         match &self.0 {
             Origin::BuiltIn(member) => member.name,
             Origin::User { name, .. } => name,
+        }
+    }
+
+    /// The text of its rules.
+    pub fn text(&self) -> &str {
+        match &self.0 {
+            Origin::BuiltIn(member) => member.text,
+            Origin::User { text, .. } => text,
         }
     }
 

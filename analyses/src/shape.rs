@@ -9,7 +9,7 @@ use petgraph::graph::NodeIndex;
 use crate::blocks::Blocks;
 
 /// Each point but the entry, in order, with its immediate dominator.
-pub(super) fn immediate_dominators(points: usize, edges: &[(Point, Point)]) -> Vec<(Point, Point)> {
+pub(crate) fn immediate_dominators(points: usize, edges: &[(Point, Point)]) -> Vec<(Point, Point)> {
     let blocks = Blocks::new(points, edges);
     let found = dominators::simple_fast(&blocks.graph(edges), NodeIndex::new(0));
     let dominator = |point: Point| {
@@ -24,7 +24,7 @@ pub(super) fn immediate_dominators(points: usize, edges: &[(Point, Point)]) -> V
 }
 
 /// The points that lie on a cycle.
-pub(super) fn in_loops(points: usize, edges: &[(Point, Point)]) -> Vec<Point> {
+pub(crate) fn in_loops(points: usize, edges: &[(Point, Point)]) -> Vec<Point> {
     let blocks = Blocks::new(points, edges);
     let graph = blocks.graph(edges);
     let components = kosaraju_scc(&graph).into_iter();

@@ -1,0 +1,50 @@
+//! Pictures in Graphviz's language, with a cluster for each procedure.
+
+use super::picture::{ConflictPicture, FlowPicture, Framing, Line};
+
+fn escaped(text: &str) -> String {
+    // Graphviz reads entities even in a quoted label.
+    text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+}
+
+fn cluster(number: usize, title: &str, body: &str) -> String {
+    format!("  subgraph cluster_{number} {{\n    label=\"{}\";\n{body}  }}\n", escaped(title))
+}
+
+pub(super) fn flows(pictures: impl Iterator<Item = FlowPicture>) -> String {
+    let mut text = String::from("digraph cfg {\n  node [shape=box, style=filled, fontname=monospace];\n");
+    for (number, picture) in pictures.enumerate() {
+        let mut body = String::new();
+        for (index, lines) in picture.blocks.iter().enumerate() {
+            let colour = lines.iter().map(|line| line.framing).max().unwrap_or(Framing::Closed).colour();
+            body += &format!("    p{number}b{index} [fillcolor=\"{colour}\", label=\"{}\"];\n", label(lines));
+        }
+        for (from, to, label) in &picture.edges {
+            body += &format!("    p{number}b{from} -> p{number}b{to} [label=\"{label}\"];\n");
+        }
+        text += &cluster(number, &picture.title, &body);
+    }
+    text + "}\n"
+}
+
+fn label(lines: &[Line]) -> String {
+    let width = lines.iter().map(|line| line.text.chars().count()).max().unwrap_or(0);
+    let line = |line: &Line| escaped(format!("{:width$}  {}", line.text, line.live).trim_end()) + "\\l";
+    lines.iter().map(line).collect()
+}
+
+pub(super) fn conflicts(pictures: impl Iterator<Item = ConflictPicture>) -> String {
+    let mut text = String::from("graph conflicts {\n  node [style=filled, fontname=monospace];\n");
+    for (number, picture) in pictures.enumerate() {
+        let mut body = String::new();
+        for (index, node) in picture.nodes.iter().enumerate() {
+            let (name, home, colour) = (escaped(&node.name), escaped(&node.home), node.colour);
+            body += &format!("    p{number}n{index} [fillcolor=\"{colour}\", label=\"{name}\\n{home}\"];\n");
+        }
+        for (a, b) in &picture.edges {
+            body += &format!("    p{number}n{a} -- p{number}n{b};\n");
+        }
+        text += &cluster(number, &picture.title, &body);
+    }
+    text + "}\n"
+}

@@ -1,0 +1,168 @@
+//! What a picture shows, before it has a layout or a format.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use framewright_analyses::{Location, Point};
+use framewright_backend::report::ProcedureReport;
+use framewright_ir::IdVec;
+use framewright_rules::frame_states;
+
+use crate::explain::clipped;
+
+/// How many characters an instruction, a live set or a name may take.
+const WIDEST: usize = 40;
+
+/// Whether code runs with the frame open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Framing {
+    Closed,
+    /// On some paths only, so that the code is emitted twice.
+    Either,
+    Open,
+}
+
+impl Framing {
+    pub fn colour(self) -> &'static str {
+        match self {
+            Framing::Closed => "#ffffff",
+            Framing::Either => "#fdf0cc",
+            Framing::Open => "#d3e5f8",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum LineKind {
+    Heading,
+    Instruction,
+    Save,
+    Release,
+}
+
+pub(super) struct Line {
+    pub kind: LineKind,
+    pub framing: Framing,
+    pub text: String,
+    /// What is live after it.
+    pub live: String,
+}
+
+pub(super) struct FlowPicture {
+    pub title: String,
+    pub blocks: Vec<Vec<Line>>,
+    /// Between indices of `blocks`, each with the outcome of the test that takes it.
+    pub edges: Vec<(usize, usize, &'static str)>,
+}
+
+impl FlowPicture {
+    pub fn new(procedure: &ProcedureReport) -> Self {
+        let frames = procedure.frames.as_ref();
+        let states = frames.map(|frames| frames.facts.states(&frames.placement));
+        let points: Vec<Point> = procedure.points.ids().collect();
+        let same_block = |a: &Point, b: &Point| procedure.points[*a].block == procedure.points[*b].block;
+        let runs: Vec<&[Point]> = points.chunk_by(same_block).collect();
+        let block_of = runs.iter().enumerate().flat_map(|(index, run)| run.iter().map(move |_| index));
+        let block_of: IdVec<Point, usize> = block_of.collect();
+
+        let mut successors = vec![Vec::new(); runs.len()];
+        for &(from, to) in &procedure.flow.edges {
+            if runs[block_of[to]][0] == to {
+                successors[block_of[from]].push(block_of[to]);
+            }
+        }
+        let edges = successors.iter().enumerate().flat_map(|(from, targets)| {
+            let label = |arm: usize| if targets.len() == 2 { ["yes", "no"][arm] } else { "" };
+            targets.iter().enumerate().map(move |(arm, &to)| (from, to, label(arm)))
+        });
+        let name = clipped(&procedure.name, WIDEST);
+        Self {
+            title: frames.map_or(name.clone(), |it| format!("{name} under {}", clipped(it.policy.name(), WIDEST))),
+            blocks: runs.iter().map(|run| lines(procedure, states.as_ref(), run)).collect(),
+            edges: edges.collect(),
+        }
+    }
+}
+
+fn lines(procedure: &ProcedureReport, states: Option<&frame_states::Output>, run: &[Point]) -> Vec<Line> {
+    let set = |locations: &[Location]| {
+        let names: Vec<&str> = locations.iter().map(|&it| procedure.locations[it].as_str()).collect();
+        format!("{{{}}}", clipped(&names.join(" "), WIDEST))
+    };
+    let framing = |point| match states.map(|it| (it.runs_framed.contains(point), it.runs_frameless.contains(point))) {
+        Some((true, true)) => Framing::Either,
+        Some((true, false)) => Framing::Open,
+        _ => Framing::Closed,
+    };
+    let mut lines = vec![Line {
+        kind: LineKind::Heading,
+        framing: framing(run[0]),
+        text: format!("block {}", procedure.points[run[0]].block),
+        live: set(procedure.liveness.live_in(run[0])),
+    }];
+    for &point in run {
+        let line = |kind, text: &str, live| Line { kind, framing: framing(point), text: text.into(), live };
+        if states.is_some_and(|states| states.closes.contains(point)) {
+            lines.push(line(LineKind::Release, "release", String::new()));
+        }
+        if states.is_some_and(|states| states.opens.contains(point)) {
+            lines.push(line(LineKind::Save, "save", String::new()));
+        }
+        let text = format!("{:>2} {}", point.0, clipped(&procedure.points[point].text, WIDEST));
+        lines.push(line(LineKind::Instruction, &text, set(procedure.liveness.live_out(point))));
+    }
+    lines
+}
+
+pub(super) struct Node {
+    pub name: String,
+    /// Empty where it has none.
+    pub home: String,
+    pub colour: &'static str,
+}
+
+pub(super) struct ConflictPicture {
+    pub title: String,
+    pub nodes: Vec<Node>,
+    /// Between indices of `nodes`, each pair once.
+    pub edges: Vec<(usize, usize)>,
+}
+
+/// The words' registers, each with a colour that it keeps in every picture. A register for floats
+/// takes the colour at its number.
+const COLOURS: [(&str, &str); 16] = [
+    ("rax", "#f4a6a0"), ("rcx", "#a8d8a0"), ("rdx", "#a3c4f3"), ("rbx", "#f9d97c"),
+    ("rsi", "#d0b3ef"), ("rdi", "#8fdad8"), ("r8", "#f8b87e"), ("r9", "#f5b0d8"),
+    ("r10", "#cfdc7e"), ("r11", "#d2b49c"), ("r12", "#7fb8a4"), ("r13", "#9d9fe0"),
+    ("r14", "#e08f9f"), ("r15", "#c9b458"), ("rbp", "#79b6dc"), ("rsp", "#b58db6"),
+];
+const IN_MEMORY: &str = "#dddddd";
+
+fn colour(home: &str) -> Option<&'static str> {
+    let float = home.strip_prefix("xmm").and_then(|number| COLOURS.get(number.parse::<usize>().ok()?));
+    COLOURS.iter().find(|(name, _)| *name == home).or(float).map(|&(_, colour)| colour)
+}
+
+impl ConflictPicture {
+    pub fn new(procedure: &ProcedureReport) -> Self {
+        let mentions = procedure.flow.defines.iter().chain(&procedure.flow.uses);
+        let shown: Vec<Location> = mentions.map(|it| it.1).collect::<BTreeSet<_>>().into_iter().collect();
+        let homes: BTreeMap<_, _> = procedure.assignment.iter().map(|(it, home)| (*it, home)).collect();
+        let node = |location: &Location| {
+            let name = &procedure.locations[*location];
+            let (home, colour) = match homes.get(location) {
+                Some(home) => (home.to_string(), colour(home).unwrap_or(IN_MEMORY)),
+                None => (String::new(), colour(name).unwrap_or("#ffffff")),
+            };
+            Node { name: clipped(name, WIDEST), home, colour }
+        };
+        let edges = shown.iter().enumerate().flat_map(|(index, &a)| {
+            let later = procedure.liveness.conflicts(a).iter().filter(move |&&b| a < b);
+            later.filter_map(|b| shown.binary_search(b).ok()).map(move |other| (index, other))
+        });
+        Self {
+            title: format!("conflicts in {}", clipped(&procedure.name, WIDEST)),
+            nodes: shown.iter().map(node).collect(),
+            edges: edges.collect(),
+        }
+    }
+}

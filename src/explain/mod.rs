@@ -1,0 +1,51 @@
+//! The commands that show what the compiler found: `relations`, `why` and `graph`.
+//!
+//! Each turns a [`Report`] into text, and so serves every language alike.
+
+pub mod graph;
+mod naming;
+pub mod relations;
+pub mod why;
+
+use framewright_analyses::frames::PolicyError;
+use framewright_backend::report::{ProcedureReport, Report};
+
+/// Why there is nothing to show.
+#[derive(Debug)]
+pub enum Error {
+    /// The command line asks for something that no program has.
+    Usage(String),
+    /// This program does not have what is asked for.
+    Absent(String),
+    /// The policy's rules gave no answer.
+    Policy(PolicyError),
+}
+
+impl From<PolicyError> for Error {
+    fn from(error: PolicyError) -> Self {
+        Error::Policy(error)
+    }
+}
+
+/// The procedure of this name, as the source or a dump spells it.
+fn procedure_named<'a>(report: &'a Report, name: &str) -> Result<&'a ProcedureReport, Error> {
+    let mut procedures = report.procedures.iter();
+    procedures.find(|procedure| naming::spells(name, &procedure.name)).ok_or_else(|| {
+        let own = report.procedures.iter().filter(|procedure| !procedure.library);
+        let choices = naming::choices(name, own.map(|procedure| procedure.name.as_str()));
+        Error::Absent(format!(
+            "no procedure `{name}` is compiled; {choices}\n\
+             a procedure that is inlined everywhere has no code of its own; --as-written keeps it"
+        ))
+    })
+}
+
+/// At most `width` characters of a text, on one line.
+fn clipped(text: &str, width: usize) -> String {
+    let visible = text.chars().map(|letter| if letter.is_control() { '\u{fffd}' } else { letter });
+    if text.chars().nth(width).is_some() {
+        visible.take(width - 1).chain(['…']).collect()
+    } else {
+        visible.collect()
+    }
+}

@@ -1,0 +1,115 @@
+//! `why`: the evidence for a fact, in source terms.
+
+mod frames;
+mod liveness;
+mod telling;
+
+use framewright_analyses::{Location, Point};
+use framewright_backend::report::{ProcedureReport, Report};
+use framewright_ir::{Id, Sources};
+use framewright_rules::{Cell, Table};
+
+use super::naming::{self, Named};
+use super::{Error, procedure_named};
+use telling::Teller;
+
+/// How many facts one question has explained.
+const MOST_FACTS: usize = 10;
+
+/// Explains each row of a relation that matches `values`. `_`, or a value left off, matches
+/// anything, and a point may be given as `LINE:COLUMN` or `LINE:`.
+pub fn explain(
+    report: &Report,
+    sources: &Sources,
+    procedure: &str,
+    relation: &str,
+    values: &[String],
+) -> Result<String, Error> {
+    let procedure = procedure_named(report, procedure)?;
+    let named = Named::new(report, procedure, sources)?;
+    let name = naming::relation_name(relation);
+    let table = table_named(&name, &named, report, procedure)?;
+    let columns: Vec<&str> = table.headings.iter().map(|heading| heading.name.as_str()).collect();
+    if values.len() > columns.len() {
+        let (given, columns) = (values.len(), columns.join(", "));
+        return Err(Error::Usage(format!("`{name}` has the columns {columns}, but {given} values are given")));
+    }
+
+    let mut teller = Teller::new(procedure, sources);
+    let mut shown = table.clone();
+    procedure.name_locations(&mut shown);
+    let matches = |row: &[Cell]| {
+        let mut asked = values.iter().zip(row).zip(&table.headings);
+        asked.all(|((word, cell), heading)| {
+            let point = point_in(cell, procedure).filter(|_| heading.sort == "Point");
+            word == "_"
+                || naming::spells(word, &cell.to_string())
+                || point.is_some_and(|point| teller.stands_at(point, word))
+        })
+    };
+    let rows: Vec<_> = table.rows.iter().zip(&shown.rows).filter(|(_, it)| matches(it)).collect();
+    if rows.is_empty() {
+        let blanks = std::iter::repeat_n("_", columns.len() - values.len());
+        let asked: Vec<&str> = values.iter().map(String::as_str).chain(blanks).collect();
+        return Err(Error::Absent(format!(
+            "{name}({}) does not hold in {procedure}\n\
+             its columns are {}; `relations --only {name} --procedure {procedure}` lists what does",
+            asked.join(", "),
+            columns.join(", "),
+            procedure = procedure.name,
+        )));
+    }
+    for (row, spelled) in rows.iter().take(MOST_FACTS) {
+        let spelled: Vec<String> = spelled.iter().map(Cell::to_string).collect();
+        teller.begin(&format!("{name}({}) holds in {}.", spelled.join(", "), procedure.name));
+        tell(&mut teller, &named, &table, row);
+    }
+    if rows.len() > MOST_FACTS {
+        teller.begin(&format!("{} more rows match; give more values to see them.", rows.len() - MOST_FACTS));
+    }
+    Ok(teller.finish())
+}
+
+/// The procedure's rows of a relation.
+fn table_named(name: &str, named: &Named, report: &Report, procedure: &ProcedureReport) -> Result<Table, Error> {
+    if let Some(table) = named.local.iter().find(|table| table.name == name) {
+        return Ok(table.clone());
+    }
+    let index = named.program.iter().position(|it| it == name);
+    let whole = &report.tables[index.ok_or_else(|| naming::unknown_relation(name, named.names()))?];
+    let own = whole.rows.iter().filter(|row| row[0].to_string() == procedure.name);
+    let rows = own.map(|row| row[1..].to_vec()).collect();
+    Ok(Table { name: name.into(), headings: whole.headings[1..].to_vec(), rows })
+}
+
+fn point_in(cell: &Cell, procedure: &ProcedureReport) -> Option<Point> {
+    let number = usize::try_from(cell.number()?).ok()?;
+    (number < procedure.points.len()).then(|| Point::new(number))
+}
+
+/// Gives the evidence for one row.
+fn tell(teller: &mut Teller<'_>, named: &Named, table: &Table, row: &[Cell]) {
+    let of_sort = |sort: &'static str| {
+        row.iter().zip(&table.headings).filter(move |(_, it)| it.sort == sort).map(|(cell, _)| cell)
+    };
+    let points: Vec<Point> = of_sort("Point").filter_map(|it| point_in(it, teller.procedure)).collect();
+    let locations: Vec<Location> =
+        of_sort("Location").filter_map(Cell::number).map(|it| Location(it as u32)).collect();
+    let is_helper = named.local[named.helpers.clone()].iter().any(|it| it.name == table.name);
+    match (table.name.as_str(), &points[..], &locations[..]) {
+        _ if is_helper => frames::helper(teller, named, &table.name, &points),
+        ("live_out" | "call_live", &[point], &[location]) => liveness::live_out(teller, point, location),
+        ("live_in", &[point], &[location]) => liveness::live_in(teller, point, location),
+        ("conflict", _, &[a, b]) => liveness::conflict(teller, a, b),
+        ("assignment", _, &[variable]) => liveness::assignment(teller, variable),
+        ("needs_frame", &[point], _) => frames::need(teller, point, &row[1]),
+        ("save_position", &[point], _) => frames::save_position(teller, point),
+        ("save", &[point], _) => frames::save(teller, named, point),
+        ("release", &[point], _) => frames::release(teller, named, point),
+        ("idom", &[point, dominator], _) => {
+            teller.say("The first of these is the last point that every path to the second passes:");
+            teller.points(&[dominator, point]);
+        }
+        _ => teller.points(&points),
+    }
+}

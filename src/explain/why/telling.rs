@@ -1,0 +1,93 @@
+//! Writes sentences, and points as the source text that they stand for.
+
+use std::fmt::Write;
+
+use framewright_analyses::Point;
+use framewright_backend::report::ProcedureReport;
+use framewright_ir::Sources;
+
+use crate::explain::clipped;
+
+/// How many lines a path takes at most.
+const MOST_STEPS: usize = 12;
+/// How many characters of source text, or of an instruction, a line shows.
+const WIDEST: usize = 44;
+
+pub(super) struct Teller<'a> {
+    pub procedure: &'a ProcedureReport,
+    sources: &'a Sources,
+    text: String,
+}
+
+impl<'a> Teller<'a> {
+    pub fn new(procedure: &'a ProcedureReport, sources: &'a Sources) -> Self {
+        Self { procedure, sources, text: String::new() }
+    }
+
+    pub fn finish(self) -> String {
+        self.text
+    }
+
+    /// Starts a paragraph.
+    pub fn begin(&mut self, sentence: &str) {
+        if !self.text.is_empty() {
+            self.text.push('\n');
+        }
+        self.say(sentence);
+    }
+
+    pub fn say(&mut self, sentence: &str) {
+        self.text.push_str(sentence);
+        self.text.push('\n');
+    }
+
+    /// Whether a point's source text starts at `LINE:COLUMN`, or on `LINE:`.
+    pub fn stands_at(&self, point: Point, place: &str) -> bool {
+        let position = self.sources.position(self.procedure.points[point].span);
+        position.zip(place.split_once(':')).is_some_and(|(at, (line, column))| {
+            line.parse() == Ok(at.line) && (column.is_empty() || column.parse() == Ok(at.column))
+        })
+    }
+
+    /// A line for each point: its place, its source text and its instruction.
+    pub fn points(&mut self, points: &[Point]) {
+        let lines: Vec<(String, String)> = points.iter().map(|&point| self.source_of(point)).collect();
+        let places = lines.iter().map(|line| line.0.chars().count()).max().unwrap_or(0);
+        let excerpts = lines.iter().map(|line| line.1.chars().count()).max().unwrap_or(0);
+        for (&point, (place, excerpt)) in points.iter().zip(lines) {
+            let instruction = clipped(&self.procedure.points[point].text, WIDEST);
+            let number = point.0;
+            let _ = writeln!(self.text, "  {place:places$}  {excerpt:excerpts$}  point {number}: {instruction}");
+        }
+    }
+
+    /// A path, by its ends and the points where it calls or enters another block.
+    pub fn path(&mut self, path: &[Point]) {
+        let ProcedureReport { points, flow, .. } = self.procedure;
+        let matters = |index: usize| {
+            index == 0
+                || index == path.len() - 1
+                || points[path[index]].block != points[path[index - 1]].block
+                || flow.calls.contains(&path[index])
+        };
+        let steps: Vec<Point> = (0..path.len()).filter(|&it| matters(it)).map(|it| path[it]).collect();
+        if steps.len() <= MOST_STEPS {
+            return self.points(&steps);
+        }
+        self.points(&steps[..MOST_STEPS / 2]);
+        self.say(&format!("  ... {} more steps ...", steps.len() - MOST_STEPS));
+        self.points(&steps[steps.len() - MOST_STEPS / 2..]);
+    }
+
+    fn source_of(&self, point: Point) -> (String, String) {
+        let span = self.procedure.points[point].span;
+        let Some(file) = self.sources.get(span.file) else {
+            return ("(no source)".into(), String::new());
+        };
+        let at = file.position(span.start);
+        let excerpt = file.text.get(span.start as usize..span.end as usize).unwrap_or_default();
+        let words: Vec<&str> = excerpt.split_whitespace().take(WIDEST).collect();
+        let excerpt = clipped(&words.join(" "), WIDEST);
+        (format!("{}:{}:{}", file.name, at.line, at.column), excerpt)
+    }
+}
