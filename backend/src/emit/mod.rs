@@ -1,1 +1,161 @@
-//! Final code to bytes.
+//! From final code to an executable, or to assembly text.
+//!
+//! Before: verified code over registers and positions. After: the bytes of an ELF file that needs
+//! no linker. Native code is lowered here, and the course's arrives as routines already written.
+//!
+//! ```text
+//! lower → routine → encode → link (startup, image, sites) → elf, dwarf
+//!                 ↘ text
+//! ```
+
+mod dwarf;
+mod elf;
+mod encode;
+mod image;
+mod instruction;
+mod link;
+mod lower;
+mod routine;
+mod sites;
+mod startup;
+mod text;
+mod value;
+
+use std::fmt;
+use std::path::Path;
+
+use framewright_ir::{Data, DataId, ExternalId, Host, IdVec, ProcedureId, Program, Sources};
+use rayon::prelude::*;
+
+use crate::{Compiled, Convention};
+
+pub use routine::{Arithmetic, Routine};
+pub use value::{Condition, Label, Location, Target, Value};
+
+const PAGE: u64 = 4096;
+
+/// A program as machine instructions without addresses.
+#[derive(Debug)]
+pub struct Assembly {
+    convention: Convention,
+    routines: IdVec<ProcedureId, Option<Routine>>,
+    entry: ProcedureId,
+    data: IdVec<DataId, Data>,
+    externals: IdVec<ExternalId, String>,
+    host: Option<Host>,
+    largest_frame_bytes: u64,
+    counters: u32,
+}
+
+/// What goes into an executable besides the program.
+#[derive(Clone, Copy, Debug)]
+pub struct Link<'a> {
+    pub sources: &'a Sources,
+    /// The runtime's executable, for a program with a host.
+    pub image: Option<&'a [u8]>,
+    /// Where an instrumented program counts: a file with eight bytes for each counter, which must
+    /// exist when it runs.
+    pub counter_file: Option<&'a Path>,
+}
+
+/// How much of a program is printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Syntax {
+    /// Its procedures.
+    Asm,
+    /// All that nasm and ld need to make an executable of a program without a host.
+    Nasm,
+}
+
+/// Why there is no executable.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum LinkError {
+    /// The program does not fit in the addresses that its instructions can name.
+    TooLarge,
+    /// The host has no symbol of this name.
+    Missing(String),
+    /// The host's image is unusable, for this reason.
+    Image(String),
+}
+
+impl fmt::Display for LinkError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            LinkError::TooLarge => write!(formatter, "the program's code and data exceed 2 GiB"),
+            LinkError::Missing(name) => write!(formatter, "the runtime has no symbol `{name}`"),
+            LinkError::Image(reason) => write!(formatter, "the runtime is unusable: {reason}"),
+        }
+    }
+}
+
+impl std::error::Error for LinkError {}
+
+impl Assembly {
+    /// The machine code of a program compiled under the native convention.
+    pub fn native(compiled: &Compiled, program: &Program) -> Self {
+        let lower = |(source, procedure): (_, &Option<_>)| match procedure {
+            Some(procedure) => {
+                let (routine, words) = lower::lower(source, procedure, program.host.as_ref());
+                (Some(routine), words)
+            }
+            None => (None, 0),
+        };
+        let (routines, frame_words): (Vec<_>, Vec<_>) =
+            program.procedures.par_iter().zip(&*compiled.procedures).map(lower).unzip();
+        Self {
+            convention: Convention::Native,
+            routines: routines.into(),
+            entry: program.entry,
+            data: program.data.clone(),
+            externals: program.externals.clone(),
+            host: program.host.clone(),
+            largest_frame_bytes: 8 * u64::from(frame_words.into_iter().max().unwrap_or(0)),
+            counters: compiled.counters,
+        }
+    }
+
+    /// A program under the course's convention. `entry` starts with rbp at the old end of the
+    /// stack and with [`Target::Done`] in r15.
+    pub fn course(
+        routines: IdVec<ProcedureId, Option<Routine>>,
+        entry: ProcedureId,
+        largest_frame_bytes: u64,
+        counters: u32,
+    ) -> Self {
+        let (convention, (data, externals, host)) = (Convention::Course, Default::default());
+        Self { convention, routines, entry, data, externals, host, largest_frame_bytes, counters }
+    }
+
+    /// The bytes of an ELF executable.
+    pub fn executable(&self, link: &Link) -> Result<Vec<u8>, LinkError> {
+        link::link(self, link)
+    }
+
+    /// The program as text.
+    pub fn text(&self, syntax: Syntax) -> String {
+        match syntax {
+            Syntax::Asm => text::procedures(self, self.routines.ids()),
+            Syntax::Nasm => text::program(self),
+        }
+    }
+
+    /// One procedure as text; empty if nothing reaches it.
+    pub fn procedure_text(&self, id: ProcedureId) -> String {
+        text::procedures(self, std::iter::once(id))
+    }
+
+    /// The size of a procedure's machine code, its slow paths included.
+    pub fn code_bytes(&self, id: ProcedureId) -> usize {
+        self.routines[id].as_ref().map_or(0, |routine| encode::encode(routine).bytes.len())
+    }
+
+    /// The size of the pages that hold the counters.
+    fn counter_bytes(&self) -> u64 {
+        (8 * u64::from(self.counters)).next_multiple_of(PAGE)
+    }
+}
+
+/// Instructions do not yet carry their kinds, so the verifier refuses a slow path with a float.
+pub(crate) fn slow_kinds(_: &crate::machine::Instruction) -> &[framewright_ir::Kind] {
+    &[]
+}

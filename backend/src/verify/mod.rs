@@ -1,1 +1,111 @@
-//! The verifier.
+//! Checks that final code computes what the selected graph does.
+//!
+//! It interprets the code abstractly, to a fixed point, and knows at each instruction which places
+//! hold the value of which variables. Every instruction with a point is paired with the selected
+//! one, and each of its operands must hold what that one reads. It trusts no analysis, and shares
+//! no logic with the allocator, the policies or the slot layout.
+
+mod arrangement;
+mod calls;
+mod meaning;
+mod state;
+mod step;
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use framewright_ir::{Callee, Kind, Span, Symbol};
+
+use crate::machine::{Place, RegisterSet, Signature};
+use crate::{CompiledProcedure, Convention, Selected};
+use meaning::Meaning;
+use state::State;
+use step::Interpreter;
+
+/// Given a callee and the kinds of its arguments and results, says where they travel and which
+/// registers it may change.
+pub type DescribeCallee<'a> =
+    dyn Fn(Callee<Place>, &[Kind], &[Kind]) -> (Signature, RegisterSet) + 'a;
+
+/// What a procedure may assume of the rest of the program, and what it promises.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub convention: Convention,
+    /// Whether the program has a host, and so a heap.
+    pub hosted: bool,
+    /// The registers that its callers expect it to change.
+    pub published: RegisterSet,
+    pub callee: &'a DescribeCallee<'a>,
+    /// Whether the collector may run during a call of this symbol.
+    pub collects: &'a dyn Fn(Symbol) -> bool,
+}
+
+/// Why code is wrong.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub span: Span,
+    pub message: String,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Fault {}
+
+/// The outcome of one check: nothing, or the words of a fault.
+type Verdict<T = ()> = Result<T, String>;
+
+fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Verdict {
+    if holds { Ok(()) } else { Err(otherwise()) }
+}
+
+/// Finds the first fault, if there is one.
+pub fn verify(
+    selected: &Selected,
+    compiled: &CompiledProcedure,
+    context: &Context,
+) -> Result<(), Fault> {
+    let code = &compiled.code;
+    let meaning = Meaning::of(selected);
+    let order = code.reverse_postorder();
+    let mut rank = code.table(0);
+    order.iter().enumerate().for_each(|(index, &block)| rank[block] = index);
+    let mut interpreter = Interpreter::new(&meaning, &compiled.signature, context);
+
+    let mut entries: framewright_ir::IdVec<_, Option<State>> = code.table(None);
+    entries[code.entry()] = Some(interpreter.state.clone());
+    let mut waiting = BTreeSet::from([0]);
+    while let Some(index) = waiting.pop_first() {
+        let block = order[index];
+        // Only a join is compared with what it had before.
+        let entry =
+            if code.is_join(block) { entries[block].clone() } else { entries[block].take() };
+        interpreter.state = entry.expect("a block waits once it has a state");
+        let fault = |span, message: String| Fault {
+            span,
+            message: format!("{message}, in block {} of the final code", block.0),
+        };
+        let span = code[block].instructions.last().map_or(Span::NONE, |last| last.span);
+        let successors = code.successors(block);
+        interpreter.start(&code[block], successors.len()).map_err(|words| fault(span, words))?;
+        for instruction in &code[block].instructions {
+            interpreter.step(instruction).map_err(|words| {
+                fault(instruction.span, format!("{words}, at {:?}", instruction.action))
+            })?;
+        }
+        for (arm, &successor) in successors.iter().enumerate() {
+            let arriving = interpreter.leave_by(arm);
+            let changed = match &mut entries[successor] {
+                Some(known) => known.meet(&arriving).map_err(|words| fault(span, words))?,
+                unvisited => unvisited.replace(arriving).is_none(),
+            };
+            if changed {
+                waiting.insert(rank[successor]);
+            }
+        }
+    }
+    arrangement::check(compiled, &order).map_err(|message| Fault { span: Span::NONE, message })
+}

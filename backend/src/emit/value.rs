@@ -1,0 +1,181 @@
+//! What a machine instruction can name: registers, memory, numbers and addresses.
+
+use framewright_ir::{Symbol, id};
+
+use crate::machine::{Counter, Register};
+
+id! {
+    /// A place in the code of one [`Routine`](super::Routine).
+    pub struct Label;
+}
+
+/// Something whose address is not known until the program is linked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Target {
+    /// A label of the routine that names it.
+    Label(Label),
+    Symbol(Symbol),
+    /// The code that prints rax and exits.
+    Done,
+    /// Where the host's own start-up begins.
+    Host,
+    /// These bits in the constant pool, aligned and padded to 16 bytes.
+    Constant(u64),
+    Counter(Counter),
+    /// The start-up code's own memory.
+    Workspace,
+}
+
+/// The memory at `target + base + index * scale + offset`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Location {
+    pub(super) target: Option<Target>,
+    pub(super) base: Option<Register>,
+    /// The index and its scale.
+    pub(super) index: Option<(Register, u8)>,
+    pub(super) offset: i32,
+}
+
+impl Location {
+    /// `base + offset`.
+    pub fn at(base: Register, offset: i32) -> Self {
+        Self { target: None, base: Some(base), index: None, offset }
+    }
+
+    /// `target + offset`.
+    pub(super) fn of(target: Target, offset: i32) -> Self {
+        Self { target: Some(target), base: None, index: None, offset }
+    }
+
+    /// Whether the address is computed from this register.
+    pub(super) fn uses(self, register: Register) -> bool {
+        self.base == Some(register) || self.index.is_some_and(|(index, _)| index == register)
+    }
+}
+
+/// An operand of a machine instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Value {
+    Register(Register),
+    Memory(Location),
+    /// An integer, or the bits of a float.
+    Integer(i64),
+    /// A target's address plus a number of bytes, which fits in 31 bits.
+    Address(Target, i32),
+}
+
+impl Value {
+    /// The register that it is.
+    pub(super) fn register(self) -> Option<Register> {
+        match self {
+            Value::Register(register) => Some(register),
+            _ => None,
+        }
+    }
+
+    /// The integer that it is, if that fits in 32 bits.
+    pub(super) fn small_integer(self) -> Option<i32> {
+        match self {
+            Value::Integer(integer) => i32::try_from(integer).ok(),
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_memory(self) -> bool {
+        matches!(self, Value::Memory(_))
+    }
+
+    pub(super) fn is_constant(self) -> bool {
+        matches!(self, Value::Integer(_) | Value::Address(..))
+    }
+
+    /// Whether it can be an instruction's sign-extended 32-bit immediate.
+    pub(super) fn is_immediate(self) -> bool {
+        self.small_integer().is_some() || matches!(self, Value::Address(..))
+    }
+
+    /// The same value, read from the constant pool if it is an integer.
+    pub(super) fn pooled(self) -> Value {
+        match self {
+            Value::Integer(bits) => Location::of(Target::Constant(bits as u64), 0).into(),
+            _ => self,
+        }
+    }
+
+    /// The same value, read from the constant pool if it is too wide for an immediate.
+    pub(super) fn narrowed(self) -> Value {
+        if self.is_immediate() { self } else { self.pooled() }
+    }
+}
+
+impl From<Register> for Value {
+    fn from(register: Register) -> Self {
+        Value::Register(register)
+    }
+}
+
+impl From<Location> for Value {
+    fn from(location: Location) -> Self {
+        Value::Memory(location)
+    }
+}
+
+impl From<i64> for Value {
+    fn from(integer: i64) -> Self {
+        Value::Integer(integer)
+    }
+}
+
+/// What a conditional jump or move asks of the flags.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    Overflow,
+    NoOverflow,
+    Below,
+    AboveOrEqual,
+    Equal,
+    NotEqual,
+    BelowOrEqual,
+    Above,
+    Less,
+    GreaterOrEqual,
+    LessOrEqual,
+    Greater,
+}
+
+impl Condition {
+    /// The condition that holds when this one does not.
+    pub fn opposite(self) -> Self {
+        use Condition::*;
+        match self {
+            Overflow => NoOverflow,
+            NoOverflow => Overflow,
+            Below => AboveOrEqual,
+            AboveOrEqual => Below,
+            Equal => NotEqual,
+            NotEqual => Equal,
+            BelowOrEqual => Above,
+            Above => BelowOrEqual,
+            Less => GreaterOrEqual,
+            GreaterOrEqual => Less,
+            LessOrEqual => Greater,
+            Greater => LessOrEqual,
+        }
+    }
+
+    /// The same question, after a comparison whose operands have changed places.
+    pub fn swapped(self) -> Self {
+        use Condition::*;
+        match self {
+            Below => Above,
+            Above => Below,
+            BelowOrEqual => AboveOrEqual,
+            AboveOrEqual => BelowOrEqual,
+            Less => Greater,
+            Greater => Less,
+            LessOrEqual => GreaterOrEqual,
+            GreaterOrEqual => LessOrEqual,
+            Overflow | NoOverflow | Equal | NotEqual => self,
+        }
+    }
+}

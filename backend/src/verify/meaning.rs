@@ -1,0 +1,110 @@
+//! The selected graph as the verifier reads it: each point's instruction, the points that follow
+//! it, and the variables that are finished with there.
+//!
+//! This liveness is the verifier's own, so that a fault in the rules cannot hide itself.
+
+use framewright_ir::{BlockId, IdVec, Kind, Operand, Variable};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use crate::Selected;
+use crate::machine::{Instruction, Place, Point};
+
+/// What happens at one point.
+pub(super) struct Step<'a> {
+    pub instruction: &'a Instruction,
+    pub successors: SmallVec<[Point; 2]>,
+    /// The variables that it reads or defines, and that nothing reads afterwards.
+    pub finished: SmallVec<[Variable; 2]>,
+    /// The variables live before it, if it starts a block.
+    pub live_in: Option<FxHashSet<Variable>>,
+}
+
+pub(super) struct Meaning<'a> {
+    selected: &'a Selected,
+    pub steps: IdVec<Point, Step<'a>>,
+}
+
+/// The variable that a place of the selected graph is.
+pub(super) fn variable(place: Place) -> Variable {
+    match place {
+        Place::Variable(variable) => variable,
+        _ => unreachable!("a selected graph has only variables"),
+    }
+}
+
+impl<'a> Meaning<'a> {
+    pub fn of(selected: &'a Selected) -> Self {
+        let graph = &selected.graph;
+        let mut first = graph.table(Point(0));
+        let mut count = 0;
+        for &block in &selected.order {
+            first[block] = Point(count);
+            count += graph[block].instructions.len() as u32;
+        }
+        let live_in = live_into_blocks(selected);
+        let mut steps = Vec::with_capacity(count as usize);
+        for &block in selected.order.iter().rev() {
+            let successors = graph.successors(block);
+            let mut live: FxHashSet<Variable> =
+                successors.iter().flat_map(|&each| &live_in[each]).copied().collect();
+            let mut successors = successors.iter().map(|&each| first[each]).collect();
+            for (rank, instruction) in graph[block].instructions.iter().enumerate().rev() {
+                let results = instruction.results().iter().map(|&result| variable(result));
+                let mut uses = SmallVec::<[Variable; 4]>::new();
+                instruction.each_use(|used| uses.push(variable(used)));
+                let mentioned = results.clone().chain(uses.iter().copied());
+                let finished = mentioned.filter(|each| !live.contains(each)).collect();
+                for result in results {
+                    live.remove(&result);
+                }
+                live.extend(uses);
+                let live_in = (rank == 0).then(|| std::mem::take(&mut live));
+                steps.push(Step { instruction, successors, finished, live_in });
+                successors = smallvec::smallvec![Point(first[block].0 + rank as u32)];
+            }
+        }
+        steps.reverse();
+        Self { selected, steps: steps.into() }
+    }
+
+    pub fn kind(&self, operand: Operand<Place>) -> Kind {
+        match operand {
+            Operand::Place(place) => self.selected.variables[variable(place)].kind,
+            Operand::Float(_) => Kind::Float,
+            Operand::Integer(_) | Operand::Address(..) => Kind::Word,
+        }
+    }
+
+    /// An operand in words, for a fault.
+    pub fn describe(&self, operand: Operand<Place>) -> String {
+        let Operand::Place(place) = operand else { return format!("{operand:?}") };
+        let name = self.selected.variables[variable(place)].name.as_deref();
+        format!("{}.{}", name.unwrap_or("temporary"), variable(place).0)
+    }
+}
+
+/// Follows each use backwards until it meets a definition.
+fn live_into_blocks(selected: &Selected) -> IdVec<BlockId, FxHashSet<Variable>> {
+    let graph = &selected.graph;
+    let mut defined = graph.table(FxHashSet::default());
+    let mut waiting = Vec::new();
+    for &block in &selected.order {
+        for instruction in &graph[block].instructions {
+            instruction.each_use(|used| {
+                if !defined[block].contains(&variable(used)) {
+                    waiting.push((block, variable(used)));
+                }
+            });
+            defined[block].extend(instruction.results().iter().map(|&result| variable(result)));
+        }
+    }
+    let mut live_in = graph.table(FxHashSet::default());
+    while let Some((block, live)) = waiting.pop() {
+        if live_in[block].insert(live) {
+            let passes = |earlier: &BlockId| !defined[*earlier].contains(&live);
+            waiting.extend(graph.predecessors(block).filter(passes).map(|earlier| (earlier, live)));
+        }
+    }
+    live_in
+}
