@@ -18,16 +18,20 @@ mod lower;
 mod routine;
 mod sites;
 mod startup;
+#[cfg(test)]
+mod tests;
 mod text;
 mod value;
 
 use std::fmt;
 use std::path::Path;
 
-use framewright_ir::{Data, DataId, ExternalId, Host, IdVec, ProcedureId, Program, Sources};
+use framewright_ir::{
+    Data, DataId, ExternalId, Host, IdVec, Procedure, ProcedureId, Program, Sources,
+};
 use rayon::prelude::*;
 
-use crate::{Compiled, Convention};
+use crate::{Compiled, CompiledProcedure, Convention};
 
 pub use routine::{Arithmetic, Routine};
 pub use value::{Condition, Label, Location, Target, Value};
@@ -93,9 +97,11 @@ impl std::error::Error for LinkError {}
 impl Assembly {
     /// The machine code of a program compiled under the native convention.
     pub fn native(compiled: &Compiled, program: &Program) -> Self {
-        let lower = |(source, procedure): (_, &Option<_>)| match procedure {
-            Some(procedure) => {
-                let (routine, words) = lower::lower(source, procedure, program.host.as_ref());
+        let lower = |(source, procedure): (&Procedure, &Option<_>)| match procedure {
+            Some(CompiledProcedure { signature, code, arrangement, .. }) => {
+                let routine = Routine::new(&source.name, source.span);
+                let body = lower::Body { signature, code, arrangement };
+                let (routine, words) = lower::lower(routine, body, program.host.as_ref());
                 (Some(routine), words)
             }
             None => (None, 0),

@@ -9,37 +9,39 @@ mod conditions;
 mod memory;
 mod slow;
 
-use framewright_ir::{
-    BlockId, Callee, Host, IdVec, Operand, Operation, Procedure, Span, Symbol, Test,
-};
+use framewright_ir::{BlockId, Callee, Host, IdVec, Operand, Operation, Span, Symbol, Test};
 use iced_x86::Code::*;
 
 use super::instruction::Part::Low32;
 use super::routine::{Arithmetic, Item, Routine, Site, Unwind};
 use super::value::{Condition, Label, Location, Target, Value};
-use crate::machine::{Action, Depth, Instruction, Place, Register};
-use crate::{CompiledProcedure, Convention};
+use crate::Convention;
+use crate::machine::{Action, Arrangement, Depth, Graph, Instruction, Place, Register, Signature};
 
 const SCRATCH: Value = Value::Register(Register::R11);
 const FLOAT_SCRATCH: Value = Value::Register(Register::Xmm15);
 const STACK: Value = Value::Register(Register::Rsp);
 const WORD: i32 = 8;
 
-/// A procedure's machine code, and the most words of stack that one activation takes.
-pub(super) fn lower(
-    source: &Procedure,
-    compiled: &CompiledProcedure,
-    host: Option<&Host>,
-) -> (Routine, u32) {
-    let mut routine = Routine::new(&source.name, source.span);
-    routine.stack_parameters = compiled.signature.stack_parameters();
-    let mut labels = compiled.code.table(Label(0));
-    for &block in &compiled.arrangement.order {
+/// A procedure in final code.
+#[derive(Clone, Copy)]
+pub(super) struct Body<'a> {
+    pub signature: &'a Signature,
+    pub code: &'a Graph,
+    pub arrangement: &'a Arrangement,
+}
+
+/// Writes a procedure into an empty routine. Also gives the most words of stack that one
+/// activation takes.
+pub(super) fn lower(mut routine: Routine, body: Body, host: Option<&Host>) -> (Routine, u32) {
+    routine.stack_parameters = body.signature.stack_parameters();
+    let mut labels = body.code.table(Label(0));
+    for &block in &body.arrangement.order {
         labels[block] = routine.label(None);
     }
     let mut lowering = Lowering {
         routine,
-        compiled,
+        body,
         host,
         labels,
         depth: 0,
@@ -55,7 +57,7 @@ pub(super) fn lower(
 
 struct Lowering<'a> {
     routine: Routine,
-    compiled: &'a CompiledProcedure,
+    body: Body<'a>,
     host: Option<&'a Host>,
     labels: IdVec<BlockId, Label>,
     depth: i32,
@@ -74,7 +76,7 @@ struct Exits<'a> {
 
 impl<'a> Lowering<'a> {
     fn blocks(&mut self) {
-        let CompiledProcedure { code, arrangement, .. } = self.compiled;
+        let Body { code, arrangement, .. } = self.body;
         let mut aligned = code.table(false);
         arrangement.aligned.iter().for_each(|&block| aligned[block] = true);
         for (rank, &block) in arrangement.order.iter().enumerate() {
@@ -213,7 +215,7 @@ impl<'a> Lowering<'a> {
 
     /// Returns, and pops the stack parameters that no result has replaced.
     fn leave(&mut self) {
-        let signature = &self.compiled.signature;
+        let signature = self.body.signature;
         let popped = signature.stack_parameters().saturating_sub(signature.stack_results()) as i32;
         match popped * WORD {
             0 => self.routine.instruction(Retnq, &[]),
