@@ -3,6 +3,7 @@
 //! A [`Report`] is the same for every language: points with their source spans, locations with
 //! their names, and what the rules derived. `relations`, `why` and `graph` need nothing else.
 
+mod findings;
 mod tables;
 
 use framewright_analyses::frames::{FrameFacts, Placement, Policy};
