@@ -160,8 +160,3 @@ impl Assembly {
         (8 * u64::from(self.counters)).next_multiple_of(PAGE)
     }
 }
-
-/// Instructions do not yet carry their kinds, so the verifier refuses a slow path with a float.
-pub(crate) fn slow_kinds(_: &crate::machine::Instruction) -> &[framewright_ir::Kind] {
-    &[]
-}

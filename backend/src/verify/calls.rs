@@ -3,7 +3,6 @@
 use framewright_ir::{Callee, Kind, Operand, Operation};
 use rustc_hash::FxHashSet;
 
-use super::meaning::variable;
 use super::state::{Frame, Value};
 use super::step::{Interpreter, operands};
 use super::{Verdict, require};
@@ -38,7 +37,7 @@ impl Interpreter<'_> {
         self.check_link(&given)?;
         for (&parameter, &place) in variables.iter().zip(places) {
             let value = self.state.fresh();
-            self.state.variables.insert(variable(parameter), value);
+            self.state.variables.insert(parameter.variable(), value);
             self.state.places.insert(place, value);
         }
         Ok(())
@@ -240,8 +239,7 @@ impl Interpreter<'_> {
 /// Checks that the emitter will pass each of a slow path's values in the right sort of register.
 fn check_slow_kinds(instruction: &Instruction, kinds: &[Kind]) -> Verdict {
     let agrees = |(rank, &kind): (usize, &Kind)| {
-        (kind == Kind::Float)
-            == (crate::emit::slow_kinds(instruction).get(rank) == Some(&Kind::Float))
+        (kind == Kind::Float) == (instruction.slow_kinds.get(rank) == Some(&Kind::Float))
     };
     require(kinds.iter().enumerate().all(agrees), || format!("the slow path's kinds are {kinds:?}"))
 }

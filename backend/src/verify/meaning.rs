@@ -25,14 +25,6 @@ pub(super) struct Meaning<'a> {
     pub steps: IdVec<Point, Step<'a>>,
 }
 
-/// The variable that a place of the selected graph is.
-pub(super) fn variable(place: Place) -> Variable {
-    match place {
-        Place::Variable(variable) => variable,
-        _ => unreachable!("a selected graph has only variables"),
-    }
-}
-
 impl<'a> Meaning<'a> {
     pub fn of(selected: &'a Selected) -> Self {
         let graph = &selected.graph;
@@ -50,9 +42,9 @@ impl<'a> Meaning<'a> {
                 successors.iter().flat_map(|&each| &live_in[each]).copied().collect();
             let mut successors = successors.iter().map(|&each| first[each]).collect();
             for (rank, instruction) in graph[block].instructions.iter().enumerate().rev() {
-                let results = instruction.results().iter().map(|&result| variable(result));
+                let results = instruction.results().iter().map(|&result| result.variable());
                 let mut uses = SmallVec::<[Variable; 4]>::new();
-                instruction.each_use(|used| uses.push(variable(used)));
+                instruction.each_use(|used| uses.push(used.variable()));
                 let mentioned = results.clone().chain(uses.iter().copied());
                 let finished = mentioned.filter(|each| !live.contains(each)).collect();
                 for result in results {
@@ -70,7 +62,7 @@ impl<'a> Meaning<'a> {
 
     pub fn kind(&self, operand: Operand<Place>) -> Kind {
         match operand {
-            Operand::Place(place) => self.selected.variables[variable(place)].kind,
+            Operand::Place(place) => self.selected.variables[place.variable()].kind,
             Operand::Float(_) => Kind::Float,
             Operand::Integer(_) | Operand::Address(..) => Kind::Word,
         }
@@ -79,8 +71,8 @@ impl<'a> Meaning<'a> {
     /// An operand in words, for a fault.
     pub fn describe(&self, operand: Operand<Place>) -> String {
         let Operand::Place(place) = operand else { return format!("{operand:?}") };
-        let name = self.selected.variables[variable(place)].name.as_deref();
-        format!("{}.{}", name.unwrap_or("temporary"), variable(place).0)
+        let name = self.selected.variables[place.variable()].name.as_deref();
+        format!("{}.{}", name.unwrap_or("temporary"), place.variable().0)
     }
 }
 
@@ -92,11 +84,11 @@ fn live_into_blocks(selected: &Selected) -> IdVec<BlockId, FxHashSet<Variable>> 
     for &block in &selected.order {
         for instruction in &graph[block].instructions {
             instruction.each_use(|used| {
-                if !defined[block].contains(&variable(used)) {
-                    waiting.push((block, variable(used)));
+                if !defined[block].contains(&used.variable()) {
+                    waiting.push((block, used.variable()));
                 }
             });
-            defined[block].extend(instruction.results().iter().map(|&result| variable(result)));
+            defined[block].extend(instruction.results().iter().map(|&result| result.variable()));
         }
     }
     let mut live_in = graph.table(FxHashSet::default());

@@ -3,7 +3,7 @@
 use framewright_ir::{Kind, Operand, Operation};
 use smallvec::SmallVec;
 
-use super::meaning::{Meaning, Step, variable};
+use super::meaning::{Meaning, Step};
 use super::state::{Frame, State, Value};
 use super::{Context, Verdict, require};
 use crate::Convention;
@@ -142,7 +142,7 @@ impl<'a> Interpreter<'a> {
 
     fn rename(&mut self, to: Place, from: Operand<Place>) {
         let value = self.state.value(from).unwrap_or_else(|| self.state.fresh());
-        self.state.variables.insert(variable(to), value);
+        self.state.variables.insert(to.variable(), value);
     }
 
     fn copy(&mut self, to: Place, from: Operand<Place>, role: Role) -> Verdict {
@@ -187,7 +187,7 @@ impl<'a> Interpreter<'a> {
         for (wanted, given) in operands(selected).into_iter().zip(operands(operation)) {
             self.expect(wanted, given)?;
         }
-        let results = selected.results().iter().map(|&result| variable(result));
+        let results = selected.results().iter().map(|&result| result.variable());
         for gone in results.chain(step.finished.iter().copied()) {
             self.state.variables.remove(&gone);
         }
@@ -197,7 +197,7 @@ impl<'a> Interpreter<'a> {
             self.suits(result.into(), place)?;
             let value = self.state.fresh();
             self.write(place, value)?;
-            self.state.variables.insert(variable(result), value);
+            self.state.variables.insert(result.variable(), value);
         }
         self.lose_scratch();
         Ok(())

@@ -58,7 +58,7 @@ impl<'a> Lowering<'a> {
         failure: Symbol,
         arguments: &'a [Operand<Place>],
     ) {
-        let key = (failure, arguments, crate::emit::slow_kinds(check), self.depth, check.span);
+        let key = (failure, arguments, &*check.slow_kinds, self.depth, check.span);
         let stub = self.stubs.failures.get(&key).copied().unwrap_or_else(|| {
             self.defer(check.span, move |this| {
                 this.call_fixed(check, failure, arguments, Vec::new())
@@ -216,8 +216,7 @@ impl<'a> Lowering<'a> {
 
         self.call_fixed(instruction, callee, arguments, roots);
         if let Some(result) = result {
-            let is_float =
-                crate::emit::slow_kinds(instruction).get(arguments.len()) == Some(&Kind::Float);
+            let is_float = instruction.slow_kinds.get(arguments.len()) == Some(&Kind::Float);
             let register = if is_float { Register::Xmm0 } else { Register::Rax };
             self.routine.copy(self.place(result), register.into());
         }
@@ -242,7 +241,7 @@ impl<'a> Lowering<'a> {
     ) {
         let (mut words, mut floats) = (Signature::FIXED_WORDS.iter(), Signature::FLOATS.iter());
         let moves = arguments.iter().enumerate().map(|(rank, &argument)| {
-            let is_float = crate::emit::slow_kinds(instruction).get(rank) == Some(&Kind::Float);
+            let is_float = instruction.slow_kinds.get(rank) == Some(&Kind::Float);
             let register = if is_float { floats.next() } else { words.next() };
             (
                 Place::Register(*register.expect("a slow path's arguments fit in registers")),
