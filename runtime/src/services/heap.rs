@@ -83,6 +83,12 @@ pub trait Heap {
     /// strings, bytevectors, symbols, records, procedures and opaque values.
     fn identity(value: &Self::Value) -> usize;
 
+    /// A quick test that holds only if two values are `eqv?`. It may fail to hold of such values.
+    fn same(a: &Self::Value, b: &Self::Value) -> bool {
+        let is_compound = |value| matches!(Self::view(value), View::Compound(..));
+        is_compound(a) && is_compound(b) && Self::identity(a) == Self::identity(b)
+    }
+
     /// Makes an integer from [`FIXNUM_MIN`] to [`FIXNUM_MAX`].
     fn fixnum(value: i64) -> Self::Value;
     /// Makes `#t` or `#f`.

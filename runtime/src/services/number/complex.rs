@@ -69,10 +69,6 @@ impl Number {
             && same(&self.imaginary_part(), &other.imaginary_part())
     }
 
-    pub(crate) fn negate(&self) -> Self {
-        Self::rectangular(-self.real_part(), -&*self.imaginary_part())
-    }
-
     pub(crate) fn divide(&self, divisor: &Self) -> Result<Self, Undefined> {
         match divisor {
             Self::Real(divisor) => {

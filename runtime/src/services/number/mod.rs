@@ -23,7 +23,7 @@ pub enum Number {
 
 /// Why an operation on numbers has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Undefined {
+pub(crate) enum Undefined {
     DivisionByZero,
     /// The exact result would not fit in memory.
     TooLarge,

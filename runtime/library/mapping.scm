@@ -1,0 +1,119 @@
+;;; Procedures that apply another across sequences, from left to right.
+;;;
+;;; The usual cases are loops of their own, so that a call can be specialised to its procedure. No
+;;; result changes once it is returned, even if a continuation comes back into the loop.
+
+(define map
+  (case-lambda
+    ((procedure list)
+     (let loop ((rest list))
+       (if (%null? rest)
+           '()
+           (let* ((next (%cdr rest)) (item (procedure (%car rest))))
+             (%cons item (loop next))))))
+    ((procedure first second)
+     (let loop ((a first) (b second))
+       (if (or (%null? a) (%null? b))
+           '()
+           (let ((item (procedure (%car a) (%car b))))
+             (%cons item (loop (%cdr a) (%cdr b)))))))
+    ((procedure first . others) (%map-lists 'map procedure (%cons first others)))))
+
+(define for-each
+  (case-lambda
+    ((procedure list)
+     (let loop ((rest list))
+       (unless (%null? rest)
+         (procedure (%car rest))
+         (loop (%cdr rest)))))
+    ((procedure first second)
+     (let loop ((a first) (b second))
+       (unless (or (%null? a) (%null? b))
+         (procedure (%car a) (%car b))
+         (loop (%cdr a) (%cdr b)))))
+    ((procedure first . others) (%walk-lists 'for-each procedure (%cons first others)))))
+
+;; The first item of each list, or #f if one has ended.
+(define (%heads who lists)
+  (cond ((%null? lists) '())
+        ((%pair? (%car lists))
+         (let ((others (%heads who (%cdr lists))))
+           (and others (%cons (%car (%car lists)) others))))
+        ((%null? (%car lists)) #f)
+        (else (%fail who "not a pair" (%car lists)))))
+
+(define (%tails lists)
+  (if (%null? lists) '() (%cons (%cdr (%car lists)) (%tails (%cdr lists)))))
+
+(define (%map-lists who procedure lists)
+  (let ((heads (%heads who lists)))
+    (if heads
+        (let ((item (%apply procedure heads)))
+          (%cons item (%map-lists who procedure (%tails lists))))
+        '())))
+
+(define (%walk-lists who procedure lists)
+  (let ((heads (%heads who lists)))
+    (when heads
+      (%apply procedure heads)
+      (%walk-lists who procedure (%tails lists)))))
+
+(define (%vectors->lists who vectors)
+  (map (lambda (vector)
+         (if (%vector? vector)
+             (%vector->list vector 0 (%vector-length vector))
+             (%fail who "not a vector" vector)))
+       vectors))
+
+(define (%strings->lists who strings)
+  (map (lambda (string) (%checked who ($string->list string 0 (%unspecified)))) strings))
+
+(define vector-map
+  (case-lambda
+    ((procedure vector)
+     ;; The results wait in a list until the last is known.
+     (let ((length (%vector-length vector)))
+       (let loop ((index 0) (results '()))
+         (if (%fx< index length)
+             (loop (%fx+ index 1) (%cons (procedure (%vector-ref vector index)) results))
+             (%reversed->vector results length)))))
+    ((procedure first . others)
+     (list->vector
+      (%map-lists 'vector-map procedure (%vectors->lists 'vector-map (%cons first others)))))))
+
+(define (%reversed->vector items length)
+  (let ((vector (%make-vector length 0)))
+    (let loop ((rest items) (index (%fx- length 1)))
+      (cond ((%pair? rest)
+             (%vector-set! vector index (%car rest))
+             (loop (%cdr rest) (%fx- index 1)))
+            (else vector)))))
+
+(define vector-for-each
+  (case-lambda
+    ((procedure vector)
+     (%for-range (index 0 (%vector-length vector))
+       (procedure (%vector-ref vector index))))
+    ((procedure first . others)
+     (let ((lists (%vectors->lists 'vector-for-each (%cons first others))))
+       (%walk-lists 'vector-for-each procedure lists)))))
+
+(define (%results->string chars) (%typed %string? 'string-map ($list->string chars)))
+
+(define string-map
+  (case-lambda
+    ((procedure string)
+     (%results->string
+      (map procedure (%checked 'string-map ($string->list string 0 (%unspecified))))))
+    ((procedure first . others)
+     (%results->string
+      (%map-lists 'string-map procedure (%strings->lists 'string-map (%cons first others)))))))
+
+(define string-for-each
+  (case-lambda
+    ((procedure string)
+     (%for-range (index 0 (%string-length string))
+       (procedure (%string-ref string index))))
+    ((procedure first . others)
+     (let ((lists (%strings->lists 'string-for-each (%cons first others))))
+       (%walk-lists 'string-for-each procedure lists)))))

@@ -1,0 +1,249 @@
+//! The services for arithmetic and comparison. Each tries machine numbers before the tower, whose
+//! values live in the allocator.
+
+use std::cmp::Ordering;
+
+use num_bigint::BigInt;
+use num_complex::Complex64;
+use num_integer::Integer;
+use num_traits::{Signed, Zero};
+
+use super::context::Context;
+use super::failure::{Failure, Outcome};
+use super::number::{Undefined, greatest_common_divisor, integer_from_value, integer_to_value};
+use super::{Compound, FIXNUM_MAX, FIXNUM_MIN, Heap, Number, Real, View};
+
+pub(super) fn number<H: Heap>(value: &H::Value) -> Outcome<H, Number> {
+    Number::from_value::<H>(value).ok_or_else(|| Failure::wrong("not a number", value))
+}
+
+pub(super) fn real<H: Heap>(value: &H::Value) -> Outcome<H, Real> {
+    match number::<H>(value)? {
+        Number::Real(real) => Ok(real),
+        Number::Complex(_) => Err(Failure::wrong("not a real number", value)),
+    }
+}
+
+/// An exact or an inexact integer.
+fn integer<H: Heap>(value: &H::Value) -> Outcome<H, BigInt> {
+    let inexact = || match Real::from_value::<H>(value)?.to_exact()? {
+        Real::Integer(integer) => Some(integer),
+        _ => None,
+    };
+    let integer = integer_from_value::<H>(value).or_else(inexact);
+    integer.ok_or_else(|| Failure::wrong("not an integer", value))
+}
+
+impl Undefined {
+    pub(super) fn failure<V: Clone>(self, irritant: &V) -> Failure<V> {
+        match self {
+            Self::DivisionByZero => Failure::wrong("division by zero", irritant),
+            Self::TooLarge => Failure::wrong("the result is too large", irritant),
+        }
+    }
+}
+
+/// An exact integer of 127 bits at most, which is what fixnums overflow into.
+fn wide<H: Heap>(value: &H::Value) -> Option<i128> {
+    let (negative, magnitude) = match H::view(value) {
+        View::Fixnum(fixnum) => return Some(fixnum.into()),
+        View::Bignum { negative, limbs: &[low] } => (negative, i128::from(low)),
+        View::Bignum { negative, limbs: &[low, high] } => {
+            (negative, i128::from(i64::try_from(high).ok()?) << 64 | i128::from(low))
+        }
+        _ => return None,
+    };
+    Some(if negative { -magnitude } else { magnitude })
+}
+
+fn wide_to_value<H: Heap>(heap: &mut H, integer: i128) -> H::Value {
+    if let Ok(fixnum @ FIXNUM_MIN..=FIXNUM_MAX) = i64::try_from(integer) {
+        return H::fixnum(fixnum);
+    }
+    let limbs = [integer.unsigned_abs() as u64, (integer.unsigned_abs() >> 64) as u64];
+    heap.bignum(integer < 0, limbs.into_iter().take(if limbs[1] == 0 { 1 } else { 2 }))
+}
+
+/// A flonum, or a fixnum that a flonum holds exactly.
+fn flonum<H: Heap>(value: &H::Value) -> Option<f64> {
+    match H::view(value) {
+        View::Flonum(flonum) => Some(flonum),
+        View::Fixnum(fixnum) if fixnum.abs() <= 1 << f64::MANTISSA_DIGITS => Some(fixnum as f64),
+        _ => None,
+    }
+}
+
+fn is_flonum<H: Heap>(value: &H::Value) -> bool {
+    matches!(H::view(value), View::Flonum(_))
+}
+
+fn inexact_complex<H: Heap>(value: &H::Value) -> Option<Complex64> {
+    let View::Compound(Compound::Complex, _) = H::view(value) else { return None };
+    match (H::view(&H::field(value, 0)), H::view(&H::field(value, 1))) {
+        (View::Flonum(real), View::Flonum(imaginary)) => Some(Complex64::new(real, imaginary)),
+        _ => None,
+    }
+}
+
+macro_rules! ring_operations {
+    ($($name:ident $operator:tt $checked:ident;)*) => {$(
+        pub(super) fn $name<H: Heap>(
+            context: &mut Context<H>,
+            a: &H::Value,
+            b: &H::Value,
+        ) -> Outcome<H> {
+            let heap = &mut *context.heap;
+            Ok(if let Some(result) = wide::<H>(a).and_then(|a| a.$checked(wide::<H>(b)?)) {
+                wide_to_value(heap, result)
+            } else if let (Some(a), Some(b)) = (flonum::<H>(a), flonum::<H>(b)) {
+                heap.flonum(a $operator b)
+            } else if let (Some(a), Some(b)) = (inexact_complex::<H>(a), inexact_complex::<H>(b)) {
+                let result = a $operator b;
+                let parts = [heap.flonum(result.re), heap.flonum(result.im)];
+                heap.compound(Compound::Complex, &parts)
+            } else if let Some(a) = integer_from_value::<H>(a)
+                && let Some(b) = integer_from_value::<H>(b)
+            {
+                // Owned operands lend their storage to the result.
+                integer_to_value(heap, &(a $operator b))
+            } else {
+                (&number::<H>(a)? $operator &number::<H>(b)?).to_value(heap)
+            })
+        }
+    )*};
+}
+
+ring_operations! {
+    add + checked_add;
+    subtract - checked_sub;
+    multiply * checked_mul;
+}
+
+pub(super) fn divide<H: Heap>(context: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
+    let heap = &mut *context.heap;
+    match (H::view(a), H::view(b)) {
+        (View::Fixnum(a), View::Fixnum(b)) if b != 0 => {
+            let factor = a.gcd(&b) * b.signum();
+            let parts = [a / factor, b / factor].map(|part| wide_to_value(heap, part.into()));
+            let whole = b == factor;
+            return Ok(if whole {
+                parts[0].clone()
+            } else {
+                heap.compound(Compound::Ratio, &parts)
+            });
+        }
+        (View::Flonum(a), View::Fixnum(b)) if b != 0 => return Ok(heap.flonum(a / b as f64)),
+        (View::Fixnum(a), View::Flonum(b)) => return Ok(heap.flonum(a as f64 / b)),
+        _ => {}
+    }
+    let quotient = number::<H>(a)?.divide(&number::<H>(b)?).map_err(|why| why.failure(a))?;
+    Ok(quotient.to_value(heap))
+}
+
+/// Orders exact integers by their limbs, with no copy.
+fn compare_integers<H: Heap>(a: &H::Value, b: &H::Value) -> Option<Ordering> {
+    let sign = |negative| if negative { Ordering::Less } else { Ordering::Greater };
+    Some(match (H::view(a), H::view(b)) {
+        (View::Fixnum(a), View::Fixnum(b)) => a.cmp(&b),
+        (View::Bignum { negative, .. }, View::Fixnum(_)) => sign(negative),
+        (View::Fixnum(_), View::Bignum { negative, .. }) => sign(!negative),
+        (View::Bignum { negative, limbs: a }, View::Bignum { negative: other, limbs: b }) => {
+            let (a, b) = if negative { (b, a) } else { (a, b) };
+            let by_limbs =
+                || a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev()));
+            if negative == other { by_limbs() } else { sign(negative) }
+        }
+        _ => return None,
+    })
+}
+
+fn compare<H: Heap>(a: &H::Value, b: &H::Value) -> Outcome<H, Option<Ordering>> {
+    Ok(match (flonum::<H>(a), flonum::<H>(b)) {
+        (Some(a), Some(b)) => a.partial_cmp(&b),
+        _ => match compare_integers::<H>(a, b) {
+            None => real::<H>(a)?.compare(&real::<H>(b)?),
+            order => order,
+        },
+    })
+}
+
+macro_rules! comparisons {
+    ($($name:ident $holds:ident;)*) => {$(
+        pub(super) fn $name<H: Heap>(_: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
+            Ok(H::boolean(compare::<H>(a, b)?.is_some_and(Ordering::$holds)))
+        }
+    )*};
+}
+
+comparisons! {
+    less is_lt;
+    less_or_equal is_le;
+    greater is_gt;
+    greater_or_equal is_ge;
+}
+
+pub(super) fn equal<H: Heap>(_: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
+    let is_complex = |value| matches!(H::view(value), View::Compound(Compound::Complex, _));
+    Ok(H::boolean(if is_complex(a) || is_complex(b) {
+        number::<H>(a)?.same_value(&number::<H>(b)?)
+    } else {
+        compare::<H>(a, b)?.is_some_and(Ordering::is_eq)
+    }))
+}
+
+/// Applies an operation on integers. The result is inexact if an operand is.
+fn on_integers<H: Heap>(
+    heap: &mut H,
+    [a, b]: [&H::Value; 2],
+    operation: impl FnOnce(BigInt, BigInt) -> Option<BigInt>,
+) -> Outcome<H> {
+    let result = operation(integer::<H>(a)?, integer::<H>(b)?);
+    let result = result.ok_or_else(|| Undefined::DivisionByZero.failure(a))?;
+    Ok(if is_flonum::<H>(a) || is_flonum::<H>(b) {
+        heap.flonum(Real::Integer(result).to_flonum())
+    } else {
+        integer_to_value(heap, &result)
+    })
+}
+
+macro_rules! divisions {
+    ($($name:ident |$a:ident, $b:ident| $result:expr;)*) => {$(
+        pub(super) fn $name<H: Heap>(
+            context: &mut Context<H>,
+            a: &H::Value,
+            b: &H::Value,
+        ) -> Outcome<H> {
+            if let (Some($a), Some($b @ (..=-1 | 1..))) = (wide::<H>(a), wide::<H>(b)) {
+                return Ok(wide_to_value(context.heap, $result));
+            }
+            on_integers(context.heap, [a, b], |$a, $b| (!$b.is_zero()).then(|| $result))
+        }
+    )*};
+}
+
+divisions! {
+    quotient |a, b| a / b;
+    remainder |a, b| a % b;
+    floor_quotient |a, b| Integer::div_floor(&a, &b);
+    modulo |a, b| a.mod_floor(&b);
+}
+
+pub(super) fn gcd<H: Heap>(context: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
+    if let (View::Fixnum(a), View::Fixnum(b)) = (H::view(a), H::view(b)) {
+        return Ok(wide_to_value(context.heap, a.gcd(&b).into()));
+    }
+    on_integers(context.heap, [a, b], |a, b| Some(greatest_common_divisor(&a, &b)))
+}
+
+pub(super) fn lcm<H: Heap>(context: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
+    on_integers(context.heap, [a, b], |a, b| {
+        Some(if a.is_zero() { a } else { (&b / greatest_common_divisor(&a, &b) * a).abs() })
+    })
+}
+
+pub(super) fn integer_root<H: Heap>(context: &mut Context<H>, value: &H::Value) -> Outcome<H> {
+    match integer_from_value::<H>(value) {
+        Some(square) if !square.is_negative() => Ok(integer_to_value(context.heap, &square.sqrt())),
+        _ => Err(Failure::wrong("not an exact integer that is zero or more", value)),
+    }
+}

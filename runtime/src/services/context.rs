@@ -1,0 +1,125 @@
+//! What every service works on, and how it takes its arguments and builds its result.
+
+use std::cell::Cell;
+use std::iter::successors;
+use std::ops::Range;
+
+use super::failure::{Failure, Outcome};
+use super::{Compound, Heap, Host, View};
+
+/// The heap and the host of the running program.
+pub(super) struct Context<'a, H> {
+    pub(super) heap: &'a mut H,
+    pub(super) host: &'a mut Host,
+}
+
+impl<H: Heap> Context<'_, H> {
+    pub(super) fn pair(&mut self, car: H::Value, cdr: H::Value) -> H::Value {
+        self.heap.compound(Compound::Pair, &[car, cdr])
+    }
+
+    pub(super) fn list(&mut self, items: impl DoubleEndedIterator<Item = H::Value>) -> H::Value {
+        items.rfold(H::NULL, |rest, item| self.pair(item, rest))
+    }
+
+    pub(super) fn string(&mut self, text: &str) -> H::Value {
+        if text.is_ascii() {
+            self.heap.string(text.len(), text.bytes().map(char::from))
+        } else {
+            self.heap.string(text.chars().count(), text.chars())
+        }
+    }
+
+    pub(super) fn bytevector(&mut self, bytes: &[u8]) -> H::Value {
+        self.heap.bytevector(bytes.len(), bytes.iter().copied())
+    }
+}
+
+pub(super) fn is_pair<H: Heap>(value: &H::Value) -> bool {
+    matches!(H::view(value), View::Compound(Compound::Pair, _))
+}
+
+/// The length of a proper list.
+pub(super) fn list_length<H: Heap>(list: &H::Value) -> Outcome<H, usize> {
+    let (mut rest, mut length, mut landmark) = (list.clone(), 0_usize, None);
+    // Brent's method: a cycle comes back to the pair that was reached at some power of two.
+    while is_pair::<H>(&rest) && Some(H::identity(&rest)) != landmark {
+        length += 1;
+        if length.is_power_of_two() {
+            landmark = Some(H::identity(&rest));
+        }
+        rest = H::field(&rest, 1);
+    }
+    match H::view(&rest) {
+        View::Null => Ok(length),
+        _ => Err(Failure::wrong("not a list", list)),
+    }
+}
+
+/// The items of a proper list.
+pub(super) fn list_items<H: Heap>(list: &H::Value) -> Outcome<H, Vec<H::Value>> {
+    let pairs = successors(Some(list.clone()), |pair| Some(H::field(pair, 1)).filter(is_pair::<H>));
+    Ok(pairs.take(list_length::<H>(list)?).map(|pair| H::field(&pair, 0)).collect())
+}
+
+pub(super) fn character<H: Heap>(value: &H::Value) -> Outcome<H, char> {
+    match H::view(value) {
+        View::Character(character) => Ok(character),
+        _ => Err(Failure::wrong("not a character", value)),
+    }
+}
+
+pub(super) fn byte<H: Heap>(value: &H::Value) -> Outcome<H, u8> {
+    match H::view(value) {
+        View::Fixnum(byte @ 0..=255) => Ok(byte as u8),
+        _ => Err(Failure::wrong("not a byte", value)),
+    }
+}
+
+pub(super) fn characters<H: Heap>(value: &H::Value) -> Outcome<H, &[Cell<char>]> {
+    match H::view(value) {
+        View::String(characters) => Ok(characters),
+        _ => Err(Failure::wrong("not a string", value)),
+    }
+}
+
+pub(super) fn text<H: Heap>(value: &H::Value) -> Outcome<H, String> {
+    Ok(characters::<H>(value)?.iter().map(Cell::get).collect())
+}
+
+pub(super) fn bytes<H: Heap>(value: &H::Value) -> Outcome<H, &[Cell<u8>]> {
+    match H::view(value) {
+        View::Bytevector(bytes) => Ok(bytes),
+        _ => Err(Failure::wrong("not a bytevector", value)),
+    }
+}
+
+pub(super) fn count<H: Heap>(value: &H::Value) -> Outcome<H, usize> {
+    match H::view(value) {
+        View::Fixnum(count @ 0..) => Ok(count as usize),
+        _ => Err(Failure::wrong("not a valid length", value)),
+    }
+}
+
+/// An index in a range or just past it.
+pub(super) fn index<H: Heap>(value: &H::Value, range: Range<usize>) -> Outcome<H, usize> {
+    match H::view(value) {
+        View::Fixnum(index) if (range.start..=range.end).contains(&(index as usize)) => {
+            Ok(index as usize)
+        }
+        _ => Err(Failure::wrong("index out of range", value)),
+    }
+}
+
+/// The items from `start` to `end`. An unspecified `end` stands for one that was left out.
+pub(super) fn part<'a, H: Heap, T>(
+    items: &'a [T],
+    start: &H::Value,
+    end: &H::Value,
+) -> Outcome<H, &'a [T]> {
+    let start = index::<H>(start, 0..items.len())?;
+    match H::view(end) {
+        View::Unspecified => Ok(&items[start..]),
+        _ => Ok(&items[start..index::<H>(end, start..items.len())?]),
+    }
+}

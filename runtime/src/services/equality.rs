@@ -1,0 +1,178 @@
+//! `eqv?` and `equal?`. The second ends on cycles and takes linear time on shared structure, by
+//! the method of Adams and Dybvig, "Efficient nondestructive equality checking for trees and
+//! graphs": stretches of plain comparison alternate with stretches of union-find.
+
+use rustc_hash::FxHashMap;
+
+use super::context::Context;
+use super::failure::Outcome;
+use super::{Compound, Heap, View};
+
+/// How deep the first, recursive attempt may go, and how many objects it may visit.
+const QUICK_DEPTH: u32 = 48;
+const QUICK_STEPS: usize = 2000;
+/// How many objects are compared plainly in one stretch, on average.
+const PLAIN_STEPS: u64 = 400;
+/// How many new objects in a row end a stretch of union-find.
+const CAREFUL_STEPS: i64 = 20;
+
+pub(super) fn eqv<H: Heap>(_: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
+    Ok(H::boolean(are_eqv::<H>(a, b)))
+}
+
+fn are_eqv<H: Heap>(a: &H::Value, b: &H::Value) -> bool {
+    match (H::view(a), H::view(b)) {
+        (View::Fixnum(a), View::Fixnum(b)) => a == b,
+        (View::Flonum(a), View::Flonum(b)) => {
+            a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan())
+        }
+        (View::Bignum { negative, limbs }, View::Bignum { negative: sign, limbs: others }) => {
+            negative == sign && limbs == others
+        }
+        (
+            View::Compound(kind @ (Compound::Ratio | Compound::Complex), _),
+            View::Compound(other, _),
+        ) => {
+            kind == other && (0..2).all(|part| are_eqv::<H>(&H::field(a, part), &H::field(b, part)))
+        }
+        (View::Boolean(a), View::Boolean(b)) => a == b,
+        (View::Character(a), View::Character(b)) => a == b,
+        (View::Null, View::Null) | (View::Eof, View::Eof) => true,
+        (View::Unspecified, View::Unspecified) => true,
+        (View::Symbol(_), View::Symbol(_))
+        | (View::String(_), View::String(_))
+        | (View::Bytevector(_), View::Bytevector(_))
+        | (View::Compound(..), View::Compound(..))
+        | (View::Record(_), View::Record(_))
+        | (View::Procedure, View::Procedure)
+        | (View::Opaque(_), View::Opaque(_)) => H::identity(a) == H::identity(b),
+        _ => false,
+    }
+}
+
+/// What two values show without a look at the values inside them.
+enum Likeness {
+    Equal,
+    Different,
+    /// They are equal if this many fields are, which is not zero.
+    Fields(usize),
+}
+
+#[inline(always)]
+fn likeness<H: Heap>(a: &H::Value, b: &H::Value) -> Likeness {
+    if H::same(a, b) {
+        return Likeness::Equal;
+    }
+    let equal = match H::view(a) {
+        View::Compound(kind @ (Compound::Pair | Compound::Vector), length) => match H::view(b) {
+            View::Compound(other, count) if (other, count) == (kind, length) && length > 0 => {
+                return Likeness::Fields(length);
+            }
+            View::Compound(other, 0) => (other, 0) == (kind, length),
+            _ => false,
+        },
+        View::String(a) => matches!(H::view(b), View::String(b) if a == b),
+        View::Bytevector(a) => matches!(H::view(b), View::Bytevector(b) if a == b),
+        _ => are_eqv::<H>(a, b),
+    };
+    if equal { Likeness::Equal } else { Likeness::Different }
+}
+
+pub(super) fn equal<H: Heap>(_: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
+    let answer = compare_quickly::<H>(a.clone(), b.clone(), QUICK_DEPTH, &mut { QUICK_STEPS });
+    Ok(H::boolean(answer.unwrap_or_else(|| compare_graphs::<H>(a, b))))
+}
+
+/// Settles small trees with no allocation, and gives up on anything else.
+fn compare_quickly<H: Heap>(
+    mut a: H::Value,
+    mut b: H::Value,
+    depth: u32,
+    steps: &mut usize,
+) -> Option<bool> {
+    loop {
+        let last = match likeness::<H>(&a, &b) {
+            Likeness::Equal => return Some(true),
+            Likeness::Different => return Some(false),
+            Likeness::Fields(count) => count - 1,
+        };
+        *steps = steps.checked_sub(last.max(1))?;
+        for index in 0..last {
+            let (a, b) = (H::field(&a, index), H::field(&b, index));
+            if !H::same(&a, &b) && !compare_quickly::<H>(a, b, depth.checked_sub(1)?, steps)? {
+                return Some(false);
+            }
+        }
+        (a, b) = (H::field(&a, last), H::field(&b, last));
+    }
+}
+
+fn compare_graphs<H: Heap>(a: &H::Value, b: &H::Value) -> bool {
+    let mut pending = vec![(a.clone(), b.clone())];
+    let mut assumed = Assumptions::default();
+    while let Some((mut a, mut b)) = pending.pop() {
+        loop {
+            let count = match likeness::<H>(&a, &b) {
+                Likeness::Different => return false,
+                Likeness::Fields(count) if assumed.are_new(H::identity(&a), H::identity(&b)) => {
+                    count
+                }
+                _ => break,
+            };
+            // Fields that are the same value never reach the stack.
+            let mut next = None;
+            for index in (0..count).rev() {
+                let fields = (H::field(&a, index), H::field(&b, index));
+                if !H::same(&fields.0, &fields.1) {
+                    pending.extend(next.replace(fields));
+                }
+            }
+            let Some(fields) = next else { break };
+            (a, b) = fields;
+        }
+    }
+    true
+}
+
+/// The classes of objects that are taken to be equal unless a difference turns up.
+#[derive(Default)]
+struct Assumptions {
+    /// An object's parent in its class; a root has none.
+    parents: FxHashMap<usize, usize>,
+    /// Plain steps left if positive, and otherwise careful steps taken.
+    steps: i64,
+    noise: u64,
+}
+
+impl Assumptions {
+    /// Whether two objects must be compared, not being known to be in one class.
+    #[inline]
+    fn are_new(&mut self, a: usize, b: usize) -> bool {
+        self.steps -= 1;
+        self.steps >= 0 || self.unite(a, b)
+    }
+
+    fn unite(&mut self, a: usize, b: usize) -> bool {
+        let (a, b) = (self.root(a), self.root(b));
+        if a == b {
+            self.steps = 0;
+            return false;
+        }
+        self.parents.insert(a, b);
+        if self.steps <= -CAREFUL_STEPS {
+            // Stretches vary in length, so that they cannot keep in step with a cycle.
+            self.noise = self.noise.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            self.steps = ((self.noise >> 32) % (2 * PLAIN_STEPS)) as i64;
+        }
+        true
+    }
+
+    fn root(&mut self, mut object: usize) -> usize {
+        while let Some(&parent) = self.parents.get(&object) {
+            let Some(&grandparent) = self.parents.get(&parent) else { return parent };
+            self.parents.insert(object, grandparent);
+            object = grandparent;
+        }
+        object
+    }
+}

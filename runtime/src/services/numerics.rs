@@ -1,0 +1,151 @@
+//! The services that classify, convert and take apart numbers, and the elementary functions.
+
+use num_complex::Complex64;
+
+use super::arithmetic::{number, real};
+use super::context::{Context, text};
+use super::failure::{Failure, Outcome};
+use super::number::Rounding;
+use super::{Compound, Heap, Number, Real, View};
+
+/// The narrowest level of the tower that holds a number.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    ExactInteger,
+    Integer,
+    Rational,
+    Real,
+    Complex,
+}
+
+fn level<H: Heap>(value: &H::Value) -> Option<Level> {
+    Some(match H::view(value) {
+        View::Fixnum(_) | View::Bignum { .. } => Level::ExactInteger,
+        View::Flonum(flonum) if !flonum.is_finite() => Level::Real,
+        View::Flonum(flonum) if flonum.fract() == 0.0 => Level::Integer,
+        View::Flonum(_) | View::Compound(Compound::Ratio, _) => Level::Rational,
+        View::Compound(Compound::Complex, _) => Level::Complex,
+        _ => return None,
+    })
+}
+
+/// Whether either part of a number is a flonum that passes a test.
+fn has_flonum<H: Heap>(value: &H::Value, test: fn(f64) -> bool) -> Outcome<H, bool> {
+    match H::view(value) {
+        View::Flonum(flonum) => Ok(test(flonum)),
+        View::Compound(Compound::Complex, _) => Ok(has_flonum::<H>(&H::field(value, 0), test)?
+            || has_flonum::<H>(&H::field(value, 1), test)?),
+        _ => level::<H>(value).map(|_| false).ok_or_else(|| Failure::wrong("not a number", value)),
+    }
+}
+
+macro_rules! predicates {
+    ($($name:ident |$value:ident| $holds:expr;)*) => {$(
+        pub(super) fn $name<H: Heap>(_: &mut Context<H>, $value: &H::Value) -> Outcome<H> {
+            Ok(H::boolean($holds))
+        }
+    )*};
+}
+
+predicates! {
+    is_real |value| level::<H>(value).is_some_and(|level| level <= Level::Real);
+    is_rational |value| level::<H>(value).is_some_and(|level| level <= Level::Rational);
+    is_integer |value| level::<H>(value).is_some_and(|level| level <= Level::Integer);
+    is_exact_integer |value| level::<H>(value) == Some(Level::ExactInteger);
+    is_inexact |value| has_flonum::<H>(value, |_| true)?;
+    is_finite |value| !has_flonum::<H>(value, |flonum| !flonum.is_finite())?;
+    is_infinite |value| has_flonum::<H>(value, f64::is_infinite)?;
+    is_nan |value| has_flonum::<H>(value, f64::is_nan)?;
+}
+
+/// Each function has its arguments as values, and gives a `Number` or a `Real`.
+macro_rules! functions {
+    ($($name:ident |$($argument:ident),*| $result:expr;)*) => {$(
+        pub(super) fn $name<H: Heap>(
+            context: &mut Context<H>,
+            $($argument: &H::Value),*
+        ) -> Outcome<H> {
+            Ok($result.to_value(context.heap))
+        }
+    )*};
+}
+
+functions! {
+    exact |z| number::<H>(z)?.to_exact().ok_or_else(|| Failure::wrong("not a finite number", z))?;
+    inexact |z| number::<H>(z)?.to_inexact();
+    floor |x| real::<H>(x)?.round(Rounding::Floor);
+    ceiling |x| real::<H>(x)?.round(Rounding::Ceiling);
+    truncate |x| real::<H>(x)?.round(Rounding::Truncate);
+    round |x| real::<H>(x)?.round(Rounding::Nearest);
+    numerator |q| { let [numerator, _] = fraction::<H>(q)?; numerator };
+    denominator |q| { let [_, denominator] = fraction::<H>(q)?; denominator };
+    make_rectangular |x, y| Number::rectangular(real::<H>(x)?, real::<H>(y)?);
+    make_polar |x, y| Number::polar(real::<H>(x)?, real::<H>(y)?);
+    magnitude |z| number::<H>(z)?.magnitude();
+    angle |z| number::<H>(z)?.angle();
+    square_root |z| number::<H>(z)?.square_root();
+    power |z, w| number::<H>(z)?.power(&number::<H>(w)?).map_err(|why| why.failure(w))?;
+    logarithm |z| number::<H>(z)?.logarithm();
+    exponential |z| number::<H>(z)?.map_inexact(f64::exp, Complex64::exp);
+    sine |z| number::<H>(z)?.map_inexact(f64::sin, Complex64::sin);
+    cosine |z| number::<H>(z)?.map_inexact(f64::cos, Complex64::cos);
+    tangent |z| number::<H>(z)?.map_inexact(f64::tan, Complex64::tan);
+    arcsine |z| number::<H>(z)?.map_inexact(f64::asin, Complex64::asin);
+    arccosine |z| number::<H>(z)?.map_inexact(f64::acos, Complex64::acos);
+    arctangent |z| number::<H>(z)?.map_inexact(f64::atan, Complex64::atan);
+    angle_of |y, x| Real::Flonum(real::<H>(y)?.to_flonum().atan2(real::<H>(x)?.to_flonum()));
+}
+
+/// The numerator and the denominator, each as exact as the number.
+fn fraction<H: Heap>(value: &H::Value) -> Outcome<H, [Real; 2]> {
+    let rational = real::<H>(value)?;
+    let exact = rational.to_exact();
+    let fraction = exact.as_ref().and_then(Real::fraction);
+    let (numerator, denominator) =
+        fraction.ok_or_else(|| Failure::wrong("not a rational number", value))?;
+    let parts = [numerator.clone(), denominator.into_owned()].map(Real::Integer);
+    Ok(if rational.is_exact() { parts } else { parts.map(|part| part.to_flonum().into()) })
+}
+
+pub(super) fn real_part<H: Heap>(_: &mut Context<H>, value: &H::Value) -> Outcome<H> {
+    complex_part::<H>(value, 0, value.clone())
+}
+
+pub(super) fn imaginary_part<H: Heap>(_: &mut Context<H>, value: &H::Value) -> Outcome<H> {
+    complex_part::<H>(value, 1, H::fixnum(0))
+}
+
+fn complex_part<H: Heap>(value: &H::Value, index: usize, of_real: H::Value) -> Outcome<H> {
+    match level::<H>(value) {
+        Some(Level::Complex) => Ok(H::field(value, index)),
+        Some(_) => Ok(of_real),
+        None => Err(Failure::wrong("not a number", value)),
+    }
+}
+
+fn radix<H: Heap>(value: &H::Value) -> Outcome<H, u32> {
+    match H::view(value) {
+        View::Fixnum(radix @ 2..=36) => Ok(radix as u32),
+        _ => Err(Failure::wrong("not a radix from 2 to 36", value)),
+    }
+}
+
+pub(super) fn to_string<H: Heap>(
+    context: &mut Context<H>,
+    value: &H::Value,
+    base: &H::Value,
+) -> Outcome<H> {
+    Ok(match (H::view(value), radix::<H>(base)?) {
+        (View::Fixnum(fixnum), 10) => context.string(itoa::Buffer::new().format(fixnum)),
+        (_, radix) => context.string(&number::<H>(value)?.to_text(radix)),
+    })
+}
+
+pub(super) fn from_string<H: Heap>(
+    context: &mut Context<H>,
+    string: &H::Value,
+    base: &H::Value,
+) -> Outcome<H> {
+    let number = Number::parse(&text::<H>(string)?, radix::<H>(base)?);
+    Ok(number.map_or(H::boolean(false), |number| number.to_value(context.heap)))
+}

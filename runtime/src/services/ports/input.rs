@@ -1,0 +1,263 @@
+//! The services that read from ports.
+
+use std::cell::Cell;
+use std::iter::from_fn;
+
+use super::file::{InputFile, OutputFile};
+use super::{BINARY, DATA, FLAGS, FOLD_CASE, INPUT, OPEN, POSITION, TEXTUAL};
+use super::{flags, number_field, require, set_number_field};
+use crate::services::context::{Context, bytes, count, part};
+use crate::services::failure::{ErrorKind, Failure, Outcome};
+use crate::services::host::{STANDARD_INPUT, STANDARD_OUTPUT};
+use crate::services::lexer::{Characters, Lexer};
+use crate::services::{Heap, View};
+
+/// What is left to read from a port.
+enum Input<'a> {
+    String(&'a [Cell<char>]),
+    Bytevector(&'a [Cell<u8>]),
+    /// A file, and the output that may hold a prompt for it.
+    File(&'a mut InputFile, Option<&'a mut OutputFile>),
+}
+
+impl Input<'_> {
+    /// The byte this far ahead.
+    #[inline(always)]
+    fn peek_byte(&mut self, distance: usize) -> Option<u8> {
+        match self {
+            Self::String(_) => None,
+            Self::Bytevector(bytes) => bytes.get(distance).map(Cell::get),
+            Self::File(file, prompt) => match file.unread().get(distance) {
+                Some(&byte) => Some(byte),
+                None => wait_for_byte(file, prompt, distance),
+            },
+        }
+    }
+
+    /// The next character, and how far it reaches. A malformed sequence reads as U+FFFD.
+    #[inline(always)]
+    fn peek_character(&mut self) -> Option<(char, usize)> {
+        match self {
+            Self::String(characters) => Some((characters.first()?.get(), 1)),
+            _ => match self.peek_byte(0)? {
+                byte @ ..0x80 => Some((byte.into(), 1)),
+                first => Some(self.peek_sequence(first)),
+            },
+        }
+    }
+
+    fn peek_sequence(&mut self, first: u8) -> (char, usize) {
+        let (mut sequence, mut length) = ([first; 4], 1);
+        while length < first.leading_ones().min(4) as usize
+            && let Some(byte @ 0x80..0xC0) = self.peek_byte(length)
+        {
+            sequence[length] = byte;
+            length += 1;
+        }
+        let decoded = str::from_utf8(&sequence[..length]).ok().and_then(|text| text.chars().next());
+        (decoded.unwrap_or(char::REPLACEMENT_CHARACTER), length)
+    }
+
+    #[inline(always)]
+    fn consume(&mut self, count: usize) {
+        match self {
+            Self::String(characters) => *characters = &characters[count..],
+            Self::Bytevector(bytes) => *bytes = &bytes[count..],
+            Self::File(file, _) => file.consume(count),
+        }
+    }
+
+    #[inline(always)]
+    fn take_character(&mut self) -> Option<char> {
+        let (character, length) = self.peek_character()?;
+        self.consume(length);
+        Some(character)
+    }
+
+    #[inline(always)]
+    fn take_byte(&mut self) -> Option<u8> {
+        self.peek_byte(0).inspect(|_| self.consume(1))
+    }
+}
+
+#[cold]
+fn wait_for_byte(
+    file: &mut InputFile,
+    prompt: &mut Option<&mut OutputFile>,
+    distance: usize,
+) -> Option<u8> {
+    if let Some(Err(error)) = prompt.as_mut().map(|output| output.flush()) {
+        file.error = Some(error);
+        return None;
+    }
+    while file.unread().len() <= distance && file.refill() {}
+    file.unread().get(distance).copied()
+}
+
+impl Characters for &mut Input<'_> {
+    #[inline(always)]
+    fn peek(&mut self) -> Option<char> {
+        self.peek_character().map(|(character, _)| character)
+    }
+
+    #[inline(always)]
+    fn advance(&mut self) {
+        self.take_character();
+    }
+}
+
+/// Lets `action` read from an open input port that is textual or binary, as `content` says.
+#[inline(always)]
+fn with_input<H: Heap, T>(
+    context: &mut Context<H>,
+    port: &H::Value,
+    content: usize,
+    action: impl FnOnce(&mut H, &mut Input) -> T,
+) -> Outcome<H, T> {
+    require::<H>(port, INPUT | OPEN | content)?;
+    let data = H::field(port, DATA);
+    let position = || number_field::<H>(port, POSITION);
+    let (mut input, length) = match H::view(&data) {
+        View::String(all) => (Input::String(&all[position()..]), all.len()),
+        View::Bytevector(all) => (Input::Bytevector(&all[position()..]), all.len()),
+        _ => {
+            let (host, place) = (&mut *context.host, number_field::<H>(port, DATA));
+            let file = host.inputs[place].as_mut().expect("an open port has its file");
+            let prompt = (place == STANDARD_INPUT).then(|| host.outputs[STANDARD_OUTPUT].as_mut());
+            (Input::File(file, prompt.flatten()), 0)
+        }
+    };
+    let result = action(context.heap, &mut input);
+    let left = match input {
+        Input::String(rest) => rest.len(),
+        Input::Bytevector(rest) => rest.len(),
+        Input::File(file, _) => {
+            let error = file.error.take();
+            return error.map_or(Ok(result), |error| Err(Failure::file(&error, port)));
+        }
+    };
+    set_number_field(context.heap, port, POSITION, length - left);
+    Ok(result)
+}
+
+pub(crate) fn read_character<H: Heap>(context: &mut Context<H>, port: &H::Value) -> Outcome<H> {
+    with_input(context, port, TEXTUAL, |_, input| {
+        input.take_character().map_or(H::EOF, H::character)
+    })
+}
+
+pub(crate) fn peek_character<H: Heap>(context: &mut Context<H>, port: &H::Value) -> Outcome<H> {
+    with_input(context, port, TEXTUAL, |_, mut input| input.peek().map_or(H::EOF, H::character))
+}
+
+pub(crate) fn eof<H: Heap>(_: &mut Context<H>) -> Outcome<H> {
+    Ok(H::EOF)
+}
+
+fn byte_or_end<H: Heap>(byte: Option<u8>) -> H::Value {
+    byte.map_or(H::EOF, |byte| H::fixnum(byte.into()))
+}
+
+pub(crate) fn read_byte<H: Heap>(context: &mut Context<H>, port: &H::Value) -> Outcome<H> {
+    with_input(context, port, BINARY, |_, input| byte_or_end::<H>(input.take_byte()))
+}
+
+pub(crate) fn peek_byte<H: Heap>(context: &mut Context<H>, port: &H::Value) -> Outcome<H> {
+    with_input(context, port, BINARY, |_, input| byte_or_end::<H>(input.peek_byte(0)))
+}
+
+/// Whether reading would not wait. Only standard input is ever taken to be slow.
+pub(crate) fn is_ready<H: Heap, const CONTENT: usize>(
+    context: &mut Context<H>,
+    port: &H::Value,
+) -> Outcome<H> {
+    with_input(context, port, CONTENT, |_, input| {
+        H::boolean(match input {
+            Input::File(file, Some(_)) => {
+                !file.unread().is_empty() || file.has_ended() || standard_input_is_ready()
+            }
+            _ => true,
+        })
+    })
+}
+
+#[cfg(unix)]
+fn standard_input_is_ready() -> bool {
+    let mut request = libc::pollfd { fd: libc::STDIN_FILENO, events: libc::POLLIN, revents: 0 };
+    // SAFETY: `poll` is given one valid request, and keeps no pointer to it.
+    #[allow(unsafe_code)]
+    let ready = unsafe { libc::poll(&raw mut request, 1, 0) };
+    ready > 0
+}
+
+#[cfg(not(unix))]
+fn standard_input_is_ready() -> bool {
+    false
+}
+
+/// A line ends with a line feed, a carriage return, or the two together.
+pub(crate) fn read_line<H: Heap>(context: &mut Context<H>, port: &H::Value) -> Outcome<H> {
+    let mut line = std::mem::take(&mut context.host.scratch);
+    line.clear();
+    let ending = with_input(context, port, TEXTUAL, |_, mut input| {
+        loop {
+            match input.take_character() {
+                Some('\r') if input.peek() == Some('\n') => {}
+                ending @ (None | Some('\n' | '\r')) => return ending,
+                Some(character) => line.push(character),
+            }
+        }
+    })?;
+    let result = if ending.is_none() && line.is_empty() { H::EOF } else { context.string(&line) };
+    context.host.scratch = line;
+    Ok(result)
+}
+
+pub(crate) fn read_string<H: Heap>(
+    context: &mut Context<H>,
+    limit: &H::Value,
+    port: &H::Value,
+) -> Outcome<H> {
+    let limit = count::<H>(limit)?;
+    let text: String = with_input(context, port, TEXTUAL, |_, input| {
+        from_fn(|| input.take_character()).take(limit).collect()
+    })?;
+    Ok(if text.is_empty() && limit > 0 { H::EOF } else { context.string(&text) })
+}
+
+pub(crate) fn read_bytevector<H: Heap>(
+    context: &mut Context<H>,
+    limit: &H::Value,
+    port: &H::Value,
+) -> Outcome<H> {
+    let limit = count::<H>(limit)?;
+    let bytes: Vec<u8> = with_input(context, port, BINARY, |_, input| {
+        from_fn(|| input.take_byte()).take(limit).collect()
+    })?;
+    Ok(if bytes.is_empty() && limit > 0 { H::EOF } else { context.bytevector(&bytes) })
+}
+
+pub(crate) fn read_into<H: Heap>(
+    context: &mut Context<H>,
+    target: &H::Value,
+    port: &H::Value,
+    start: &H::Value,
+    end: &H::Value,
+) -> Outcome<H> {
+    let places = part::<H, _>(bytes::<H>(target)?, start, end)?;
+    let filled = with_input(context, port, BINARY, |_, input| {
+        places.iter().map_while(|place| input.take_byte().map(|byte| place.set(byte))).count()
+    })?;
+    Ok(if filled == 0 && !places.is_empty() { H::EOF } else { H::fixnum(filled as i64) })
+}
+
+pub(crate) fn read<H: Heap>(context: &mut Context<H>, port: &H::Value) -> Outcome<H> {
+    let flags = flags::<H>(port);
+    let (datum, fold_case) = with_input(context, port, TEXTUAL, |heap, source| {
+        let mut lexer = Lexer { source, fold_case: flags & FOLD_CASE != 0 };
+        (crate::services::read::read(heap, &mut lexer), lexer.fold_case)
+    })?;
+    let flags = if fold_case { flags | FOLD_CASE } else { flags & !FOLD_CASE };
+    set_number_field(context.heap, port, FLAGS, flags);
+    datum.map_err(|message| Failure::new(ErrorKind::Read, message, None))
+}

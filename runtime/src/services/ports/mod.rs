@@ -1,0 +1,179 @@
+//! Ports: how they open and close, and what they are.
+//!
+//! A port is a heap object of three fields. A file port's data is its file's place in the host.
+//! Any other port's data is a string or a bytevector, so the collector reclaims it; an output
+//! port's is a bytevector, in UTF-8 if the port is textual, and filled up to the position.
+
+pub(super) mod file;
+pub(super) mod input;
+pub(super) mod output;
+
+use std::fs::File;
+use std::io;
+
+use self::file::{Buffering, InputFile, OutputFile};
+use super::context::{Context, bytes, characters, text};
+use super::failure::{Failure, Outcome};
+use super::host::{STANDARD_ERROR, STANDARD_INPUT, STANDARD_OUTPUT};
+use super::{Compound, Heap, View};
+
+// The fields of a port.
+const FLAGS: usize = 0;
+const DATA: usize = 1;
+const POSITION: usize = 2;
+
+// Its flags.
+pub(super) const INPUT: usize = 1;
+pub(super) const OUTPUT: usize = 2;
+pub(super) const TEXTUAL: usize = 4;
+pub(super) const BINARY: usize = 8;
+const OPEN: usize = 16;
+const FOLD_CASE: usize = 32;
+
+/// A field that holds a fixnum.
+#[inline(always)]
+fn number_field<H: Heap>(port: &H::Value, field: usize) -> usize {
+    match H::view(&H::field(port, field)) {
+        View::Fixnum(number) => number as usize,
+        _ => 0,
+    }
+}
+
+#[inline(always)]
+fn set_number_field<H: Heap>(heap: &mut H, port: &H::Value, field: usize, number: usize) {
+    heap.set_field(port, field, H::fixnum(number as i64));
+}
+
+/// The flags of a value; only a port has any.
+#[inline(always)]
+fn flags<H: Heap>(value: &H::Value) -> usize {
+    match H::view(value) {
+        View::Compound(Compound::Port, _) => number_field::<H>(value, FLAGS),
+        _ => 0,
+    }
+}
+
+/// Checks that a value is a port with all of these flags.
+#[inline(always)]
+fn require<H: Heap>(port: &H::Value, wanted: usize) -> Outcome<H, ()> {
+    match wanted & !flags::<H>(port) {
+        0 => Ok(()),
+        missing => Err(Failure::wrong(complaint(missing), port)),
+    }
+}
+
+#[cold]
+fn complaint(missing: usize) -> &'static str {
+    match 1 << missing.trailing_zeros() {
+        INPUT => "not an input port",
+        OUTPUT => "not an output port",
+        TEXTUAL => "not a textual port",
+        BINARY => "not a binary port",
+        _ => "the port is closed",
+    }
+}
+
+fn make_port<H: Heap>(heap: &mut H, flags: usize, data: H::Value) -> H::Value {
+    heap.compound(Compound::Port, &[H::fixnum((flags | OPEN) as i64), data, H::fixnum(0)])
+}
+
+/// The port for the standard stream with this file descriptor. It carries both text and bytes.
+pub(super) fn standard<H: Heap>(context: &mut Context<H>, descriptor: &H::Value) -> Outcome<H> {
+    let (direction, place) = match H::view(descriptor) {
+        View::Fixnum(0) => (INPUT, STANDARD_INPUT),
+        View::Fixnum(1) => (OUTPUT, STANDARD_OUTPUT),
+        _ => (OUTPUT, STANDARD_ERROR),
+    };
+    Ok(make_port(context.heap, direction | TEXTUAL | BINARY, H::fixnum(place as i64)))
+}
+
+/// Puts a file in the first free place, and gives that place.
+fn enter<T>(files: &mut Vec<Option<T>>, file: T) -> usize {
+    let place = files.iter().position(Option::is_none).unwrap_or_else(|| {
+        files.push(None);
+        files.len() - 1
+    });
+    files[place] = Some(file);
+    place
+}
+
+pub(super) fn open_file<H: Heap, const KIND: usize>(
+    context: &mut Context<H>,
+    name: &H::Value,
+) -> Outcome<H> {
+    let path = text::<H>(name)?;
+    let host = &mut *context.host;
+    let place = if KIND & INPUT == 0 {
+        let open = |file| OutputFile::new(Box::new(file), Buffering::Block);
+        File::create(path).map(|file| enter(&mut host.outputs, open(file)))
+    } else {
+        File::open(path).and_then(|file| {
+            if file.metadata()?.is_dir() {
+                return Err(io::ErrorKind::IsADirectory.into());
+            }
+            Ok(enter(&mut host.inputs, InputFile::new(Box::new(file))))
+        })
+    };
+    let place = place.map_err(|error| Failure::file(&error, name))?;
+    Ok(make_port(context.heap, KIND, H::fixnum(place as i64)))
+}
+
+pub(super) fn open_input<H: Heap, const CONTENT: usize>(
+    context: &mut Context<H>,
+    data: &H::Value,
+) -> Outcome<H> {
+    if CONTENT == TEXTUAL {
+        characters::<H>(data)?;
+    } else {
+        bytes::<H>(data)?;
+    }
+    Ok(make_port(context.heap, INPUT | CONTENT, data.clone()))
+}
+
+pub(super) fn open_output<H: Heap, const CONTENT: usize>(context: &mut Context<H>) -> Outcome<H> {
+    let buffer = context.bytevector(&[0; 24]);
+    Ok(make_port(context.heap, OUTPUT | CONTENT, buffer))
+}
+
+/// Whether a value is a port with any of these flags.
+pub(super) fn is_port<H: Heap, const ANY: usize>(
+    _: &mut Context<H>,
+    value: &H::Value,
+) -> Outcome<H> {
+    Ok(H::boolean(flags::<H>(value) & ANY != 0))
+}
+
+fn port_flags<H: Heap>(value: &H::Value) -> Outcome<H, usize> {
+    match flags::<H>(value) {
+        0 => Err(Failure::wrong("not a port", value)),
+        flags => Ok(flags),
+    }
+}
+
+pub(super) fn is_open<H: Heap, const DIRECTION: usize>(
+    _: &mut Context<H>,
+    port: &H::Value,
+) -> Outcome<H> {
+    Ok(H::boolean(port_flags::<H>(port)? & (DIRECTION | OPEN) == DIRECTION | OPEN))
+}
+
+/// Closes a port that has these flags. The host keeps the standard streams, for its reports.
+pub(super) fn close<H: Heap, const WANTED: usize>(
+    context: &mut Context<H>,
+    port: &H::Value,
+) -> Outcome<H> {
+    let flags = port_flags::<H>(port)?;
+    require::<H>(port, WANTED)?;
+    set_number_field(context.heap, port, FLAGS, flags & !OPEN);
+    if let (View::Fixnum(place), OPEN) = (H::view(&H::field(port, DATA)), flags & OPEN) {
+        let (host, place) = (&mut *context.host, place as usize);
+        if flags & OUTPUT != 0 {
+            let flushed = host.outputs[place].as_mut().map_or(Ok(()), OutputFile::flush);
+            host.outputs[place].take_if(|_| place > STANDARD_ERROR);
+            flushed.map_err(|error| Failure::file(&error, port))?;
+        } else if place != STANDARD_INPUT {
+            host.inputs[place] = None;
+        }
+    }
+    Ok(H::UNSPECIFIED)
+}

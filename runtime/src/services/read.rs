@@ -1,0 +1,233 @@
+//! Builds a value from tokens, for `read`. Nothing here recurses on the data.
+
+use rustc_hash::FxHashMap;
+
+use super::context::byte;
+use super::lexer::{Bracket, Characters, Lexer, Token};
+use super::{Compound, Heap, Number};
+
+/// A datum that has been read, or a reference to a labelled one that is not complete yet.
+#[derive(Clone)]
+enum Item<V> {
+    Value(V),
+    Pending(usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sequence {
+    List(Bracket),
+    Vector,
+    Bytevector,
+}
+
+/// A construct that has begun and waits for data.
+enum Open {
+    /// Its items are on the item stack from `start` on; its dot came before the item at `dot`.
+    Sequence {
+        sequence: Sequence,
+        start: usize,
+        dot: Option<usize>,
+    },
+    Abbreviation(&'static str),
+    Label(usize),
+    Comment,
+}
+
+struct Reader<'a, H: Heap> {
+    heap: &'a mut H,
+    open: Vec<Open>,
+    items: Vec<Item<H::Value>>,
+    /// The place in `labelled` of each label's latest definition.
+    labels: FxHashMap<u32, usize>,
+    labelled: Vec<Item<H::Value>>,
+    /// The fields that wait for a labelled datum: the object, the field and the datum's place.
+    holes: Vec<(H::Value, usize, usize)>,
+}
+
+/// The next datum, the end-of-file object if there is none, or what is wrong with the text.
+pub(super) fn read<H: Heap>(
+    heap: &mut H,
+    lexer: &mut Lexer<impl Characters>,
+) -> Result<H::Value, String> {
+    let mut reader = Reader {
+        heap,
+        open: Vec::new(),
+        items: Vec::new(),
+        labels: FxHashMap::default(),
+        labelled: Vec::new(),
+        holes: Vec::new(),
+    };
+    loop {
+        if let Some(item) = reader.take(lexer.token()?)?
+            && let Some(datum) = reader.place(item)?
+        {
+            return reader.finish(datum);
+        }
+    }
+}
+
+impl<H: Heap> Reader<'_, H> {
+    /// Takes a token, and gives the datum that it completes, if any.
+    fn take(&mut self, token: Token) -> Result<Option<Item<H::Value>>, String> {
+        let begin = |sequence| Open::Sequence { sequence, start: self.items.len(), dot: None };
+        let open = match token {
+            Token::Open(bracket) => begin(Sequence::List(bracket)),
+            Token::OpenVector => begin(Sequence::Vector),
+            Token::OpenBytevector => begin(Sequence::Bytevector),
+            Token::Abbreviation(name) => Open::Abbreviation(name),
+            Token::DatumComment => Open::Comment,
+            Token::Label(label) => {
+                let place = self.labelled.len();
+                self.labels.insert(label, place);
+                self.labelled.push(Item::Pending(place));
+                Open::Label(place)
+            }
+            Token::Reference(label) => {
+                let place =
+                    self.labels.get(&label).ok_or(format!("undefined label `#{label}#`"))?;
+                return Ok(Some(self.labelled[*place].clone()));
+            }
+            Token::Dot => return self.dot().map(|()| None),
+            Token::Close(bracket) => return self.close(bracket).map(|it| Some(Item::Value(it))),
+            simple => return self.simple(simple).map(|it| Some(Item::Value(it))),
+        };
+        self.open.push(open);
+        Ok(None)
+    }
+
+    fn simple(&mut self, token: Token) -> Result<H::Value, String> {
+        Ok(match token {
+            Token::Boolean(truth) => H::boolean(truth),
+            Token::Character(character) => H::character(character),
+            Token::String(text) => self.heap.string(text.chars().count(), text.chars()),
+            Token::Symbol(name) => self.heap.symbol(&name),
+            Token::Atom(text) => match Number::parse(&text, 10) {
+                Some(number) => number.to_value(self.heap),
+                None if text.starts_with('#') => return Err(format!("`{text}` is not a number")),
+                None => self.heap.symbol(&text),
+            },
+            _ if self.open.is_empty() => H::EOF,
+            _ => return Err("the text ends inside a datum".into()),
+        })
+    }
+
+    fn dot(&mut self) -> Result<(), String> {
+        match self.open.last_mut() {
+            Some(Open::Sequence { sequence: Sequence::List(_), start, dot: dot @ None })
+                if *start < self.items.len() =>
+            {
+                *dot = Some(self.items.len());
+                Ok(())
+            }
+            _ => Err("unexpected `.`".into()),
+        }
+    }
+
+    fn close(&mut self, bracket: Bracket) -> Result<H::Value, String> {
+        let Some(Open::Sequence { sequence, start, dot }) = self.open.pop() else {
+            return Err("unexpected closing bracket".into());
+        };
+        if dot.is_some_and(|dot| dot + 1 != self.items.len()) {
+            return Err("exactly one datum must follow `.`".into());
+        }
+        match (sequence, bracket) {
+            (Sequence::List(opening), _) if opening == bracket => {
+                let tail = dot.and_then(|_| self.items.pop());
+                Ok(self.list(start, tail.unwrap_or(Item::Value(H::NULL))))
+            }
+            (Sequence::Vector, Bracket::Round) => {
+                let items = self.items.split_off(start);
+                let vector = self.heap.compound(Compound::Vector, &vec![H::NULL; items.len()]);
+                for (index, item) in items.into_iter().enumerate() {
+                    self.store(&vector, index, item);
+                }
+                Ok(vector)
+            }
+            (Sequence::Bytevector, Bracket::Round) => {
+                let bytes = self.items.drain(start..).map(|item| match item {
+                    Item::Value(value) => byte::<H>(&value).ok(),
+                    Item::Pending(_) => None,
+                });
+                let bytes: Option<Vec<u8>> = bytes.collect();
+                let bytes = bytes.ok_or("a bytevector holds only integers from 0 to 255")?;
+                Ok(self.heap.bytevector(bytes.len(), bytes.into_iter()))
+            }
+            _ => Err("the closing bracket does not match the opening one".into()),
+        }
+    }
+
+    /// Makes a list of the items from `start` on. `tail` is a value if there are none.
+    fn list(&mut self, start: usize, mut tail: Item<H::Value>) -> H::Value {
+        while self.items.len() > start
+            && let Some(item) = self.items.pop()
+        {
+            tail = Item::Value(match (item, tail) {
+                (Item::Value(car), Item::Value(cdr)) => {
+                    self.heap.compound(Compound::Pair, &[car, cdr])
+                }
+                (car, cdr) => {
+                    let pair = self.heap.compound(Compound::Pair, &[H::NULL, H::NULL]);
+                    self.store(&pair, 0, car);
+                    self.store(&pair, 1, cdr);
+                    pair
+                }
+            });
+        }
+        self.resolve(tail).unwrap_or(H::NULL)
+    }
+
+    fn store(&mut self, object: &H::Value, index: usize, item: Item<H::Value>) {
+        match item {
+            Item::Value(value) => self.heap.set_field(object, index, value),
+            Item::Pending(place) => self.holes.push((object.clone(), index, place)),
+        }
+    }
+
+    /// Gives a complete datum to what waits for it, and returns it if nothing does.
+    fn place(&mut self, mut item: Item<H::Value>) -> Result<Option<Item<H::Value>>, String> {
+        loop {
+            match self.open.last() {
+                None => return Ok(Some(item)),
+                Some(Open::Sequence { .. }) => {
+                    self.items.push(item);
+                    return Ok(None);
+                }
+                Some(Open::Comment) => return Ok(self.open.pop().and(None)),
+                Some(Open::Abbreviation(name)) => {
+                    let start = self.items.len();
+                    self.items.extend([Item::Value(self.heap.symbol(name)), item]);
+                    item = Item::Value(self.list(start, Item::Value(H::NULL)));
+                }
+                Some(&Open::Label(place)) => {
+                    if matches!(item, Item::Pending(target) if target == place) {
+                        return Err("a label stands only for itself".into());
+                    }
+                    self.labelled[place] = item.clone();
+                }
+            }
+            self.open.pop();
+        }
+    }
+
+    /// The value of an item, unless the datum that it refers to is still incomplete.
+    fn resolve(&self, mut item: Item<H::Value>) -> Option<H::Value> {
+        loop {
+            item = match item {
+                Item::Value(value) => return Some(value),
+                Item::Pending(place) => match &self.labelled[place] {
+                    Item::Pending(next) if *next == place => return None,
+                    next => next.clone(),
+                },
+            }
+        }
+    }
+
+    fn finish(mut self, datum: Item<H::Value>) -> Result<H::Value, String> {
+        let incomplete = "a label refers to no datum";
+        for (object, index, place) in std::mem::take(&mut self.holes) {
+            let value = self.resolve(Item::Pending(place)).ok_or(incomplete)?;
+            self.heap.set_field(&object, index, value);
+        }
+        Ok(self.resolve(datum).ok_or(incomplete)?)
+    }
+}

@@ -1,0 +1,261 @@
+//! The text of a value, as `display` and `write` give it. Nothing here recurses on the data.
+
+use std::cell::Cell;
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+use unicode_general_category::{GeneralCategory, get_general_category};
+
+use super::context::is_pair;
+use super::lexer::{CHARACTER_NAMES, ESCAPES, is_delimiter};
+use super::{Compound, Heap, Number, View, failure};
+
+/// Text is handed on in pieces of about this many bytes.
+const PIECE_BYTES: usize = 4096;
+/// A value that unfolds to no more fields than this has no cycle, and needs no table to show it.
+const SMALL_TREE: usize = 4096;
+
+/// Which procedure's notation to use.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Style {
+    /// Text is bare, and cycles have labels.
+    Display,
+    /// Text is quoted, and cycles have labels.
+    Write,
+    /// Every pair or vector that occurs twice has a label.
+    Shared,
+    /// Nothing has a label.
+    Simple,
+}
+
+/// The objects that need labels, by identity, each with its number once it has been printed.
+type Labels = FxHashMap<usize, Option<usize>>;
+
+/// The number of fields of a pair or a vector; nothing else has any that are printed.
+fn width<H: Heap>(value: &H::Value) -> usize {
+    match H::view(value) {
+        View::Compound(Compound::Pair | Compound::Vector, length) => length,
+        _ => 0,
+    }
+}
+
+fn is_small_tree<H: Heap>(root: &H::Value) -> bool {
+    let (mut pending, mut size) = (vec![root.clone()], 0);
+    while let Some(object) = pending.pop() {
+        size += width::<H>(&object);
+        if size > SMALL_TREE {
+            return false;
+        }
+        let fields = (0..width::<H>(&object)).map(|index| H::field(&object, index));
+        pending.extend(fields.filter(|field| width::<H>(field) > 0));
+    }
+    true
+}
+
+fn find_labels<H: Heap>(root: &H::Value, style: Style) -> Labels {
+    let mut labels = Labels::default();
+    if style == Style::Simple || (style != Style::Shared && is_small_tree::<H>(root)) {
+        return labels;
+    }
+    // Each object that has been met, and whether the search is still inside it.
+    let mut open = FxHashMap::from_iter([(H::identity(root), true)]);
+    let mut path = vec![(root.clone(), 0)];
+    while let Some((object, index)) = path.last_mut() {
+        if *index == width::<H>(object) {
+            open.insert(H::identity(object), false);
+            path.pop();
+            continue;
+        }
+        let field = H::field(object, *index);
+        *index += 1;
+        if width::<H>(&field) > 0 {
+            match open.entry(H::identity(&field)) {
+                Entry::Vacant(entry) => {
+                    entry.insert(true);
+                    path.push((field, 0));
+                }
+                Entry::Occupied(entry) if *entry.get() || style == Style::Shared => {
+                    labels.insert(*entry.key(), None);
+                }
+                Entry::Occupied(_) => {}
+            }
+        }
+    }
+    labels
+}
+
+/// What is left to print.
+enum Task<V> {
+    Value(V),
+    /// What follows an item of a list.
+    Tail(V),
+    /// A vector's elements from this one on.
+    Elements(V, usize),
+}
+
+/// Hands the text of a value to `emit`, in pieces, and stops if that fails.
+pub(super) fn print<H: Heap, E>(
+    root: &H::Value,
+    style: Style,
+    emit: &mut dyn FnMut(&str) -> Result<(), E>,
+) -> Result<(), E> {
+    let mut text = String::new();
+    if width::<H>(root) == 0 {
+        atom::<H>(&mut text, root, style);
+        return emit(&text);
+    }
+    let mut printer = Printer::<H> {
+        text,
+        style,
+        labels: find_labels::<H>(root, style),
+        next_label: 0,
+        tasks: vec![Task::Value(root.clone())],
+    };
+    while let Some(task) = printer.tasks.pop() {
+        printer.perform(task);
+        if printer.text.len() >= PIECE_BYTES || printer.tasks.is_empty() {
+            emit(&printer.text)?;
+            printer.text.clear();
+        }
+    }
+    Ok(())
+}
+
+struct Printer<H: Heap> {
+    text: String,
+    style: Style,
+    labels: Labels,
+    next_label: usize,
+    tasks: Vec<Task<H::Value>>,
+}
+
+impl<H: Heap> Printer<H> {
+    fn perform(&mut self, task: Task<H::Value>) {
+        match task {
+            Task::Value(value) if width::<H>(&value) == 0 => {
+                atom::<H>(&mut self.text, &value, self.style);
+            }
+            Task::Value(object) => self.open(object),
+            Task::Tail(tail) if matches!(H::view(&tail), View::Null) => self.text.push(')'),
+            Task::Tail(tail)
+                if is_pair::<H>(&tail) && !self.labels.contains_key(&H::identity(&tail)) =>
+            {
+                self.item(' ', &tail);
+            }
+            Task::Tail(tail) => {
+                self.text.push_str(" . ");
+                self.tasks.extend([Task::Tail(H::NULL), Task::Value(tail)]);
+            }
+            Task::Elements(vector, index) if index == width::<H>(&vector) => self.text.push(')'),
+            Task::Elements(vector, index) => {
+                self.text.push_str(if index == 0 { "#(" } else { " " });
+                let element = Task::Value(H::field(&vector, index));
+                self.tasks.extend([Task::Elements(vector, index + 1), element]);
+            }
+        }
+    }
+
+    fn open(&mut self, object: H::Value) {
+        match self.labels.get_mut(&H::identity(&object)) {
+            Some(Some(label)) => return self.text.push_str(&format!("#{label}#")),
+            Some(unnumbered) => {
+                self.text.push_str(&format!("#{}=", unnumbered.insert(self.next_label)));
+                self.next_label += 1;
+            }
+            None => {}
+        }
+        if is_pair::<H>(&object) {
+            self.item('(', &object);
+        } else {
+            self.tasks.push(Task::Elements(object, 0));
+        }
+    }
+
+    fn item(&mut self, before: char, pair: &H::Value) {
+        self.text.push(before);
+        self.tasks.extend([Task::Tail(H::field(pair, 1)), Task::Value(H::field(pair, 0))]);
+    }
+}
+
+/// Appends the text of a value that has no printed fields.
+fn atom<H: Heap>(text: &mut String, value: &H::Value, style: Style) {
+    let bare = style == Style::Display;
+    match H::view(value) {
+        View::Fixnum(fixnum) => text.push_str(itoa::Buffer::new().format(fixnum)),
+        View::Bignum { .. }
+        | View::Flonum(_)
+        | View::Compound(Compound::Ratio | Compound::Complex, _) => {
+            text.extend(Number::from_value::<H>(value).map(|number| number.to_text(10)));
+        }
+        View::Boolean(truth) => text.push_str(if truth { "#t" } else { "#f" }),
+        View::Character(character) if bare => text.push(character),
+        View::Character(character) => write_character(text, character),
+        View::String(characters) if bare => text.extend(characters.iter().map(Cell::get)),
+        View::String(characters) => quote(text, '"', characters.iter().map(Cell::get)),
+        View::Symbol(name) if bare || !needs_bars(name) => text.push_str(name),
+        View::Symbol(name) => quote(text, '|', name.chars()),
+        View::Bytevector(bytes) => {
+            text.push_str("#u8(");
+            for (index, byte) in bytes.iter().enumerate() {
+                text.extend((index > 0).then_some(' '));
+                text.push_str(itoa::Buffer::new().format(byte.get()));
+            }
+            text.push(')');
+        }
+        View::Null => text.push_str("()"),
+        View::Compound(Compound::Pair | Compound::Vector, _) => text.push_str("#()"),
+        View::Compound(Compound::Error, _) => text.push_str(&failure::summary::<H>(value)),
+        View::Compound(Compound::Port, _) => text.push_str("#<port>"),
+        View::Eof => text.push_str("#<eof>"),
+        View::Unspecified => text.push_str("#<unspecified>"),
+        View::Procedure => text.push_str("#<procedure>"),
+        View::Record(name) | View::Opaque(name) => {
+            text.extend(["#<", name.trim_matches(['<', '>']), ">"]);
+        }
+    }
+}
+
+fn is_visible(character: char) -> bool {
+    use GeneralCategory::{Control, Format, PrivateUse, Unassigned};
+    !character.is_whitespace()
+        && !matches!(get_general_category(character), Control | Format | PrivateUse | Unassigned)
+}
+
+fn write_character(text: &mut String, character: char) {
+    text.push_str("#\\");
+    match CHARACTER_NAMES.iter().find(|entry| entry.1 == character) {
+        Some((name, _)) => text.push_str(name),
+        None if is_visible(character) => text.push(character),
+        None => text.push_str(&format!("x{:x}", u32::from(character))),
+    }
+}
+
+fn quote(text: &mut String, mark: char, characters: impl Iterator<Item = char>) {
+    text.push(mark);
+    for character in characters {
+        if character == mark || character == '\\' {
+            text.extend(['\\', character]);
+        } else if character == ' ' || is_visible(character) {
+            text.push(character);
+        } else if let Some(&(letter, _)) = ESCAPES.iter().find(|entry| entry.1 == character) {
+            text.extend(['\\', letter]);
+        } else {
+            text.push_str(&format!("\\x{:x};", u32::from(character)));
+        }
+    }
+    text.push(mark);
+}
+
+/// Whether a reader could take the bare name for something else. The report adds every name that
+/// is not ASCII.
+fn needs_bars(name: &str) -> bool {
+    let is_plain = |c: char| c.is_ascii_graphic() && !is_delimiter(c) && !"\\'`,".contains(c);
+    let starts_as_number = name.get(..6).is_some_and(|start| {
+        start.starts_with(['+', '-']) && start.ends_with(".0") && Number::parse(start, 10).is_some()
+    });
+    matches!(name, "" | ".")
+        || name.starts_with('#')
+        || !name.chars().all(is_plain)
+        || starts_as_number
+        || Number::parse(name, 10).is_some()
+}
