@@ -19,6 +19,10 @@ impl Errors {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn is_full(&self) -> bool {
         self.0.len() >= ERROR_LIMIT
     }
@@ -102,6 +106,10 @@ impl Errors {
             "let" => " ([name value] ...) body",
             "begin" => " effect ... last",
             "set!" => " location value",
+            "jump" => " target location ...",
+            "jump-if" => " relop target",
+            "return-point" => " label tail",
+            "with-label" => " label statement",
             "call" => " procedure argument ...",
             _ => " operand operand",
         };

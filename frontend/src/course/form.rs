@@ -55,6 +55,11 @@ pub(super) fn is_aloc(name: &str) -> bool {
     is_numbered(name) && !is_label(name)
 }
 
+/// The number in a name such as `fv3`.
+pub(super) fn frame_variable_digits(name: &str) -> Option<&str> {
+    name.strip_prefix("fv").filter(|digits| is_digits(digits))
+}
+
 fn is_numbered(name: &str) -> bool {
     name.rsplit_once('.').is_some_and(|(stem, number)| !stem.is_empty() && is_digits(number))
 }

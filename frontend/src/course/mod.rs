@@ -3,6 +3,7 @@
 //! [`check`] takes a file's data to a program that is known to be in one language's grammar, well
 //! bound and well typed.
 
+mod assembly;
 mod detect;
 mod errors;
 mod form;
@@ -11,6 +12,7 @@ mod structured;
 
 use framewright_ir::{Diagnostic, FileId, Span};
 
+pub use assembly::{Assembly, Colour, Outline};
 pub use detect::recognises;
 pub use run::Failure;
 pub use structured::Module;
@@ -23,6 +25,8 @@ use crate::reader::Datum;
 pub enum Program {
     /// Values-lang, Values-unique, Imp-mf or Proc-imp-cmf, which enter the compiler as a graph.
     Structured(Module),
+    /// Imp-cmf or below, which has a convention of its own and enters the compiler as statements.
+    Assembly(Assembly),
 }
 
 impl Program {
@@ -30,6 +34,7 @@ impl Program {
     pub fn interpret(&self) -> Result<i64, Failure> {
         match self {
             Program::Structured(module) => module.interpret(),
+            Program::Assembly(assembly) => assembly.interpret(),
         }
     }
 }
@@ -41,10 +46,41 @@ pub fn check(
     language: Option<Language>,
 ) -> Result<(Language, Program), Vec<Diagnostic>> {
     let program = only_program(file, data).map_err(|error| vec![error])?;
-    let check = |language| Ok((language, Program::Structured(Module::check(program, language)?)));
-    match language.map_or_else(|| detect::structured_languages(program), |given| (None, given)) {
-        (Some(narrow), wide) => check(narrow).or_else(|_: Vec<Diagnostic>| check(wide)),
-        (None, language) => check(language),
+    if let Some(language) = language {
+        return Source { program, language, demand: Demand::Exactly }.check();
+    }
+    let check = |language| Source { program, language, demand: Demand::BestFit }.check();
+    let widest = detect::widest(program);
+    match detect::narrower(widest, program).map(check) {
+        Some(Ok(checked)) => Ok(checked),
+        _ => check(widest),
+    }
+}
+
+/// How closely a program must keep to its language.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Demand {
+    /// The user named the language.
+    Exactly,
+    /// The language was detected, and an info may lack fields.
+    BestFit,
+}
+
+struct Source<'a> {
+    program: &'a Datum,
+    language: Language,
+    demand: Demand,
+}
+
+impl Source<'_> {
+    fn check(self) -> Result<(Language, Program), Vec<Diagnostic>> {
+        let language = self.language;
+        let program = if language <= Language::ProcImpCmf {
+            Program::Structured(Module::check(self.program, language)?)
+        } else {
+            Program::Assembly(Assembly::check(self)?)
+        };
+        Ok((language, program))
     }
 }
 
@@ -59,4 +95,12 @@ fn only_program(file: FileId, data: &[Datum]) -> Result<&Datum, Diagnostic> {
                 .with_note("a file holds one program and nothing else; check the parentheses"))
         }
     }
+}
+
+/// Moves the shorter list into the longer, which keeps work on a long chain of predicates linear.
+fn merge<T>(first: Vec<T>, second: Vec<T>) -> Vec<T> {
+    let (mut longer, shorter) =
+        if first.len() >= second.len() { (first, second) } else { (second, first) };
+    longer.extend(shorter);
+    longer
 }

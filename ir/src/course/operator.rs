@@ -11,7 +11,7 @@ pub enum Binop {
 }
 
 impl Binop {
-    pub const ALL: [Binop; 3] = [Binop::Add, Binop::Subtract, Binop::Multiply];
+    const ALL: [Binop; 3] = [Binop::Add, Binop::Subtract, Binop::Multiply];
 
     /// How the course writes it.
     pub fn name(self) -> &'static str {
@@ -21,6 +21,11 @@ impl Binop {
     /// The operator written so.
     pub fn named(name: &str) -> Option<Binop> {
         Self::ALL.into_iter().find(|binop| binop.name() == name)
+    }
+
+    /// The one that does the same as an operator of the graph.
+    pub fn of(operator: Binary) -> Option<Binop> {
+        Self::ALL.into_iter().find(|&binop| Binary::from(binop) == operator)
     }
 
     /// Its result.
@@ -84,8 +89,13 @@ impl Relop {
         Self::ALL[(self as usize + 3) % 6]
     }
 
+    /// The one that a test of the graph makes.
+    pub fn of<P: Copy + PartialEq>(test: &Test<P>) -> Option<Relop> {
+        Self::ALL.into_iter().find(|relop| relop.test(test.left, test.right) == *test)
+    }
+
     /// The graph's test for it.
-    pub fn test(self, left: Operand, right: Operand) -> Test {
+    pub fn test<P>(self, left: Operand<P>, right: Operand<P>) -> Test<P> {
         match self {
             Relop::Less => Test::new(Comparison::Less, left, right),
             Relop::LessOrEqual => Test::new(Comparison::LessOrEqual, left, right),

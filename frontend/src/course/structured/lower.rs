@@ -12,6 +12,7 @@ use framewright_ir::{
 use super::locals::{Locals, add_parameter};
 use super::{Atom, Expression, Local, Meaning, Node, Procedure};
 use crate::course::errors::Errors;
+use crate::course::merge;
 use crate::reader::deeper;
 
 pub(super) fn lower(source: &IdVec<ProcedureId, Procedure>) -> Result<Program, Vec<Diagnostic>> {
@@ -265,12 +266,4 @@ impl<'a> Lowering<'a> {
             }
         }
     }
-}
-
-/// Moves the shorter list into the longer, which keeps a long chain of predicates linear.
-fn merge(first: Vec<BlockId>, second: Vec<BlockId>) -> Vec<BlockId> {
-    let (mut longer, shorter) =
-        if first.len() >= second.len() { (first, second) } else { (second, first) };
-    longer.extend(shorter);
-    longer
 }

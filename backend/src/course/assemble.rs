@@ -1,0 +1,102 @@
+//! The course's `generate-x64`: each statement of Paren-x64 becomes one machine instruction.
+
+use framewright_ir::course::{
+    Binop, Label, Labels, Listing, Location, Register, Relop, Section, Statement, Value,
+};
+use framewright_ir::{IdVec, Symbol};
+
+use super::{Item, registers};
+use crate::emit::{self, Arithmetic, Assembly, Condition, Routine, Target};
+
+pub(super) fn assemble(listing: &Listing<Item>, counters: u32) -> Assembly {
+    let mut targets = listing.labels.table(Target::Done);
+    for (id, section) in listing.sections.entries() {
+        if let Some(section) = section {
+            targets[section.label] = Target::Symbol(Symbol::Procedure(id));
+        }
+    }
+    let mut routine = |section| routine(section, &listing.labels, &mut targets);
+    let routines = listing.sections.iter().map(|each| each.as_ref().map(&mut routine)).collect();
+    let largest_frame = listing.in_order().flat_map(super::statements).map(reach).max();
+    Assembly::course(routines, listing.entry, largest_frame.unwrap_or(0), counters)
+}
+
+/// How many bytes of stack a statement takes or touches, which the stack's guard must cover.
+fn reach(statement: Statement) -> u64 {
+    const BASE: Location = Location::Register(Register::FRAME_BASE);
+    let bytes = |value| match (statement, value) {
+        (_, Value::Location(Location::Address(bytes))) => i64::from(bytes),
+        (Statement::Compute(BASE, Binop::Subtract, ..), Value::Integer(bytes)) => bytes,
+        _ => 0,
+    };
+    statement.values().map(bytes).max().unwrap_or(0).clamp(0, 1 << 26) as u64
+}
+
+fn routine(
+    section: &Section<Item>,
+    labels: &Labels,
+    targets: &mut IdVec<Label, Target>,
+) -> Routine {
+    let mut routine = Routine::new(&section.name, section.span);
+    for statement in super::statements(section) {
+        if let Statement::Label(label) = statement {
+            targets[label] = Target::Label(routine.label(Some(labels.name(label))));
+        }
+    }
+    for &(item, span) in &section.statements {
+        routine.at(span);
+        match item {
+            Item::Statement(statement) => instruction(statement, targets, &mut routine),
+            Item::Count(count) => routine.count(count),
+            Item::AlignLoop => routine.align_loop(),
+        }
+    }
+    routine
+}
+
+fn instruction(statement: Statement, targets: &IdVec<Label, Target>, routine: &mut Routine) {
+    let operand = |value| match value {
+        Value::Location(Location::Register(register)) => registers::on_machine(register).into(),
+        Value::Location(Location::Address(bytes)) => {
+            emit::Location::at(registers::on_machine(Register::FRAME_BASE), -bytes).into()
+        }
+        Value::Integer(integer) => emit::Value::Integer(integer),
+        Value::Label(label) => emit::Value::Address(targets[label], 0),
+    };
+    match statement {
+        Statement::Label(label) => {
+            if let Target::Label(label) = targets[label] {
+                routine.bind(label);
+            }
+        }
+        Statement::Set(to, from) => routine.copy(operand(to.into()), operand(from)),
+        Statement::Compute(to, binop, _, right) => {
+            let operator = match binop {
+                Binop::Add => Arithmetic::Add,
+                Binop::Subtract => Arithmetic::Subtract,
+                Binop::Multiply => Arithmetic::Multiply,
+            };
+            routine.arithmetic(operator, operand(to.into()), operand(right));
+        }
+        Statement::Compare(left, right) => {
+            routine.arithmetic(Arithmetic::Compare, operand(left), operand(right));
+        }
+        Statement::Jump(Value::Label(label)) => routine.jump(targets[label]),
+        Statement::Jump(register) => routine.jump_through(operand(register)),
+        Statement::JumpIf(relop, Value::Label(label)) => {
+            routine.jump_if(condition(relop), targets[label]);
+        }
+        Statement::JumpIf(..) => unreachable!("a patched `jump-if` goes to a label"),
+    }
+}
+
+fn condition(relop: Relop) -> Condition {
+    match relop {
+        Relop::Less => Condition::Less,
+        Relop::LessOrEqual => Condition::LessOrEqual,
+        Relop::Equal => Condition::Equal,
+        Relop::GreaterOrEqual => Condition::GreaterOrEqual,
+        Relop::Greater => Condition::Greater,
+        Relop::NotEqual => Condition::NotEqual,
+    }
+}

@@ -1,0 +1,106 @@
+//! The course's `patch-instructions`: afterwards every statement is one of Paren-x64.
+//!
+//! A statement uses r10 only if r11 is not enough, and a `set!` of one value never does, because
+//! a parallel assignment may be holding a value there.
+
+use framewright_ir::Span;
+use framewright_ir::course::{
+    Binop, Labels, Listing, Location, Register, Section, Statement, Value,
+};
+
+use super::Item;
+
+const FIRST: Location = Location::Register(Register::AUXILIARY[1]);
+const SECOND: Location = Location::Register(Register::AUXILIARY[0]);
+
+pub(super) fn patch(listing: Listing<impl Into<Item>>) -> Listing<Item> {
+    let Listing { mut labels, sections, entry, patched } = listing;
+    let mut patch_section = |Section { name, span, label, statements }: Section<_>| {
+        let mut patcher = Patcher { labels: &mut labels, items: Vec::new(), span };
+        for (item, span) in statements {
+            patcher.span = span;
+            match Into::<Item>::into(item) {
+                Item::Statement(statement) if !patched => patcher.statement(statement),
+                item => patcher.items.push((item, span)),
+            }
+        }
+        Section { name, span, label, statements: patcher.items }
+    };
+    let sections = sections.into_vec().into_iter().map(|it| it.map(&mut patch_section)).collect();
+    Listing { labels, sections, entry, patched: true }
+}
+
+struct Patcher<'a> {
+    labels: &'a mut Labels,
+    items: Vec<(Item, Span)>,
+    span: Span,
+}
+
+impl Patcher<'_> {
+    fn statement(&mut self, statement: Statement) {
+        let patched = match statement {
+            Statement::Set(to @ Location::Address(_), from)
+                if from.is_address() || from.is_wide() =>
+            {
+                Statement::Set(to, self.fetch(FIRST, from))
+            }
+            Statement::Compute(to, binop, left, right) => {
+                return self.compute(to, binop, left, right);
+            }
+            Statement::Compare(mut left, mut right) => {
+                if !left.is_register() {
+                    left = self.fetch(FIRST, left);
+                }
+                if right.is_address() || right.is_wide() {
+                    right = self.fetch(beside(left), right);
+                }
+                Statement::Compare(left, right)
+            }
+            Statement::Jump(target) if target.is_address() => {
+                Statement::Jump(self.fetch(FIRST, target))
+            }
+            Statement::JumpIf(relop, target @ Value::Location(_)) => {
+                let past = self.labels.fresh("past");
+                self.push(Statement::JumpIf(relop.opposite(), Value::Label(past)));
+                self.statement(Statement::Jump(target));
+                Statement::Label(past)
+            }
+            fitting => fitting,
+        };
+        self.push(patched);
+    }
+
+    fn compute(&mut self, to: Location, binop: Binop, mut left: Value, mut right: Value) {
+        let target = Value::from(to);
+        if right == target && binop != Binop::Subtract {
+            std::mem::swap(&mut left, &mut right);
+        }
+        // Loading the left operand into the target must not destroy the right one.
+        let in_place = target.is_register() && (left == target || right != target);
+        let accumulator = if in_place { to } else { FIRST };
+        if left != accumulator.into() {
+            left = self.fetch(accumulator, left);
+        }
+        if right.is_wide() {
+            right = self.fetch(beside(left), right);
+        }
+        self.push(Statement::Compute(accumulator, binop, left, right));
+        if accumulator != to {
+            self.push(Statement::Set(to, left));
+        }
+    }
+
+    fn fetch(&mut self, register: Location, value: Value) -> Value {
+        self.push(Statement::Set(register, value));
+        register.into()
+    }
+
+    fn push(&mut self, statement: Statement) {
+        self.items.push((statement.into(), self.span));
+    }
+}
+
+/// An auxiliary register for the right operand, given the left.
+fn beside(left: Value) -> Location {
+    if left == FIRST.into() { SECOND } else { FIRST }
+}

@@ -1,0 +1,136 @@
+//! Imp-cmf and every language below it.
+//!
+//! Down to Block-asm a program is a list of procedures (or blocks) in one kind of tree, which
+//! differs between languages only in what the parser allows. To run it, its variables get homes,
+//! its return points get frames, and it is flattened into statements. Para-asm and Paren-x64 are
+//! statements from the start.
+
+mod annotate;
+mod assign;
+mod claims;
+mod flatten;
+mod graph;
+mod info;
+mod machine;
+mod operands;
+mod outline;
+mod parse;
+mod statements;
+mod tree;
+
+use framewright_ir::course::{Candidate, Labels, Listing, Register};
+use framewright_ir::{Diagnostic, IdVec, ProcedureId};
+
+use super::run::Failure;
+pub use outline::Outline;
+
+use super::Source;
+use crate::Language;
+use graph::Graph;
+use operands::Operands;
+use tree::Procedure;
+
+/// Gives each candidate a register, or none to leave it in the frame.
+pub type Colour<'a> = &'a dyn Fn(&[Candidate]) -> Vec<Option<Register>>;
+
+/// A program in Imp-cmf or below that fits its grammar. Its annotations may still be wrong.
+#[derive(Debug)]
+pub struct Assembly {
+    language: Language,
+    body: Body,
+    warnings: Vec<Diagnostic>,
+}
+
+#[derive(Debug)]
+enum Body {
+    Trees(Trees),
+    Statements(Listing),
+}
+
+#[derive(Clone, Debug)]
+struct Trees {
+    labels: Labels,
+    procedures: IdVec<ProcedureId, Procedure>,
+    entry: ProcedureId,
+}
+
+impl Assembly {
+    pub(super) fn check(source: Source) -> Result<Self, Vec<Diagnostic>> {
+        let Source { program, language, demand } = source;
+        let mut operands = Operands::new(language);
+        let body = if language >= Language::ParaAsm {
+            statements::parse(program, &mut operands).map(Body::Statements)
+        } else {
+            parse::parse(program, &mut operands, demand).map(Body::Trees)
+        };
+        let Operands { mut errors, warnings, .. } = operands;
+        if let Some(Body::Trees(trees)) = &body
+            && language <= Language::NestedAsmFvars
+            && errors.is_empty()
+        {
+            for procedure in trees.procedures.iter() {
+                Graph::of(procedure).check_frame_base(&mut errors);
+            }
+        }
+        errors.finish()?;
+        let body = body.expect("a parser gives up only after reporting why");
+        Ok(Self { language, body, warnings })
+    }
+
+    /// Holds every annotation against the rules. Gives the errors in the order of the file or, if
+    /// there are none, the warnings.
+    pub fn verify(&self) -> Vec<Diagnostic> {
+        let mut report = claims::Report::default();
+        self.warnings.iter().for_each(|warning| report.push(warning.clone()));
+        if let Body::Trees(trees) = &self.body
+            && self.language <= Language::NestedAsm
+        {
+            for procedure in trees.procedures.iter() {
+                claims::verify(procedure, &trees.labels, self.language, &mut report);
+            }
+        }
+        report.finish()
+    }
+
+    /// The program's value on the course's machine.
+    pub fn interpret(&self) -> Result<i64, Failure> {
+        machine::run(&self.flattened(assign::assign_naively))
+    }
+
+    /// The program as statements. Homes and frames that the file gives are kept, right or wrong.
+    pub fn listing(&self, colour: Colour) -> Listing {
+        self.flattened(|procedure| assign::assign(procedure, colour))
+    }
+
+    /// An Asm-pred program with its analyses filled in and, given a way to colour, its homes and
+    /// frames. None for any other language.
+    pub fn annotate(&self, colour: Option<Colour>) -> Option<String> {
+        let Body::Trees(trees) = &self.body else { return None };
+        (Language::AsmPred..=Language::Assignments).contains(&self.language).then(|| {
+            let mut trees = trees.clone();
+            if let Some(colour) = colour {
+                trees.procedures.iter_mut().for_each(|each| assign::assign(each, colour));
+            }
+            annotate::annotate(&trees)
+        })
+    }
+
+    /// Each procedure as the rules see it. None for a language that has only statements.
+    pub fn outlines(&self, colour: Colour) -> Option<Vec<Outline>> {
+        let Body::Trees(trees) = &self.body else { return None };
+        Some(trees.procedures.iter().map(|it| Outline::of(it, &trees.labels, colour)).collect())
+    }
+
+    fn flattened(&self, assign: impl Fn(&mut Procedure)) -> Listing {
+        match &self.body {
+            Body::Statements(listing) => listing.clone(),
+            Body::Trees(trees) => {
+                let mut trees = trees.clone();
+                if self.language <= Language::Assignments {
+                    trees.procedures.iter_mut().for_each(assign);
+                }
+                flatten::flatten(trees)
+            }
+        }
+    }
+}
