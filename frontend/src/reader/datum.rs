@@ -3,6 +3,7 @@
 use std::fmt;
 
 use framewright_ir::Span;
+use framewright_runtime::services::Number;
 
 use super::deeper;
 
@@ -19,8 +20,8 @@ pub enum Shape {
     Boolean(bool),
     /// An exact integer that fits 64 bits.
     Integer(i64),
-    /// Any other number, as it was written.
-    Number(String),
+    /// Any other number.
+    Number(Box<Number>),
     Character(char),
     String(String),
     Symbol(String),
@@ -75,7 +76,8 @@ impl fmt::Display for Datum {
         deeper(|| match &self.shape {
             Shape::Boolean(value) => out.write_str(if *value { "#t" } else { "#f" }),
             Shape::Integer(value) => write!(out, "{value}"),
-            Shape::Number(text) | Shape::Symbol(text) => out.write_str(text),
+            Shape::Number(value) => write!(out, "{value}"),
+            Shape::Symbol(text) => out.write_str(text),
             Shape::Character(value) => write!(out, "#\\{value}"),
             Shape::String(text) => write!(out, "{text:?}"),
             Shape::Bytevector(bytes) => write!(out, "#u8({})", Spaced(bytes)),

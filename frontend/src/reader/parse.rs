@@ -2,6 +2,7 @@
 
 use framewright_ir::{Diagnostic, FileId, Span};
 use framewright_runtime::services::lexer::{Bracket, Characters, Lexer, Token};
+use framewright_runtime::services::{Number, Real};
 use rustc_hash::FxHashMap;
 
 use super::{Datum, Shape};
@@ -284,12 +285,18 @@ fn byte(datum: &Datum) -> Result<u8, Diagnostic> {
 }
 
 fn atom(text: String) -> Result<Shape, String> {
+    if !text.starts_with(|first| matches!(first, '0'..='9' | '+' | '-' | '.' | '#')) {
+        return Ok(Shape::Symbol(text));
+    }
     if let Ok(value) = text.parse() {
         return Ok(Shape::Integer(value));
     }
-    let digits = text.trim_start_matches(['+', '-', '.']);
-    if digits.starts_with(|first: char| first.is_ascii_digit() || first == '#') {
-        return Ok(Shape::Number(text));
+    match Number::parse(&text, 10) {
+        Some(Number::Real(Real::Integer(value))) if let Ok(value) = i64::try_from(&value) => {
+            Ok(Shape::Integer(value))
+        }
+        Some(number) => Ok(Shape::Number(Box::new(number))),
+        None if text.starts_with('#') => Err(format!("`{text}` is not a number")),
+        None => Ok(Shape::Symbol(text)),
     }
-    Ok(Shape::Symbol(text))
 }

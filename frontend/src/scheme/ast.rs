@@ -1,7 +1,7 @@
 //! The core language: a whole program, as the expander hands it to the compiler or the interpreter.
 //!
 //! No macro or library is left. Each variable is bound in exactly one place, and each expression is
-//! a part of exactly one other. Operands and `let` values may be evaluated in any order. A record
+//! a part of at most one other. Operands and `let` values may be evaluated in any order. A record
 //! definition has become a definition of its type and small procedures around the record primitives.
 
 use std::collections::BTreeMap;
@@ -102,7 +102,7 @@ pub struct Clause {
 }
 
 /// A literal. Constants refer to each other by id, so they may be shared and may form cycles.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Constant {
     Unspecified,
     Null,
