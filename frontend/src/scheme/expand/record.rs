@@ -86,7 +86,8 @@ impl<'a> Expander<'a> {
                 parameters.push(self.variable("value", span));
                 operands.push(self.reference(span, parameters[1]));
             }
-            let access = self.primitive(span, primitive, operands);
+            // With no span of its own, a failed check is reported at the accessor's caller.
+            let access = self.primitive(Span::NONE, primitive, operands);
             definitions.push((who, self.procedure(span, parameters, None, access)));
         }
         Ok(definitions)

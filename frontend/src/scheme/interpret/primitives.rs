@@ -1,0 +1,211 @@
+//! The meaning of each primitive that transfers no control.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use framewright_runtime::services::{Compound, FIXNUM_MAX, FIXNUM_MIN};
+
+use super::value::Value::{self, Boolean, Character, Fixnum, Flonum};
+use super::value::{Kind, Object};
+use crate::scheme::compile::primitive::{Primitive as P, Sort, message};
+
+/// The result; none if an operand is wrong or the primitive needs its slow path.
+#[inline(always)]
+pub fn evaluate(primitive: P, operands: &[Value]) -> Option<Value> {
+    match (primitive, operands) {
+        (P::Vector, _) => Some(Value::object(Kind::Compound(Compound::Vector), operands.to_vec())),
+        (P::Values, _) => Some(Value::values(operands.to_vec())),
+        (P::Record, _) => Some(record(operands)),
+        (P::RecordRef | P::RecordSet, [object, record_type, Fixnum(field), _, value @ ..]) => {
+            let (record, index) = (instance(object, record_type)?, *field as usize + 1);
+            let Some(value) = value.first() else { return Some(record.get(index)) };
+            record.set(index, value.clone());
+            Some(Value::Unspecified)
+        }
+        (_, [operand]) => unary(primitive, operand),
+        (_, [left, right]) => binary(primitive, left, right),
+        (_, [object, index, value]) => {
+            store(primitive, object, index, value).map(|()| Value::Unspecified)
+        }
+        _ => None,
+    }
+}
+
+fn unary(primitive: P, operand: &Value) -> Option<Value> {
+    let is = |sort| Boolean(has_sort(operand, sort, operand));
+    Some(match (primitive, operand) {
+        (P::Not, _) => Boolean(matches!(operand, Boolean(false))),
+        (P::IsNull, _) => Boolean(matches!(operand, Value::Null)),
+        (P::IsFixnum, _) => is(Sort::Fixnum),
+        (P::IsFlonum, _) => is(Sort::Flonum),
+        (P::IsCharacter, _) => is(Sort::Character),
+        (P::IsPair, _) => is(Sort::Pair),
+        (P::IsSymbol, _) => is(Sort::Symbol),
+        (P::IsString, _) => is(Sort::String),
+        (P::IsVector, _) => is(Sort::Vector),
+        (P::IsBytevector, _) => is(Sort::Bytevector),
+        (P::IsProcedure, _) => is(Sort::Procedure),
+        (P::IsError, _) => Boolean(operand.compound(Compound::Error).is_some()),
+        (P::FixnumToFlonum, Fixnum(value)) => Flonum(*value as f64),
+        (P::FlonumToFixnum, Flonum(value)) => Fixnum(*value as i64),
+        (P::FlonumNegate, Flonum(value)) => Flonum(-value),
+        (P::FlonumAbsolute, Flonum(value)) => Flonum(value.abs()),
+        (P::FlonumSquareRoot, Flonum(value)) => Flonum(value.sqrt()),
+        (P::CharacterToInteger, Character(value)) => Fixnum(*value as i64),
+        (P::IntegerToCharacter, _) => Character(scalar(operand)?),
+        (P::Car, _) => operand.compound(Compound::Pair)?.get(0),
+        (P::Cdr, _) => operand.compound(Compound::Pair)?.get(1),
+        (P::VectorLength, _) => Fixnum(operand.compound(Compound::Vector)?.len() as i64),
+        (P::StringLength, Value::String(text)) => Fixnum(text.len() as i64),
+        (P::BytevectorLength, Value::Bytevector(bytes)) => Fixnum(bytes.len() as i64),
+        (P::ListToValues, _) => Value::values(operand.items()?),
+        _ => return None,
+    })
+}
+
+#[inline(always)]
+fn binary(primitive: P, left: &Value, right: &Value) -> Option<Value> {
+    Some(match (primitive, left, right) {
+        (P::Eq, ..) => Boolean(left.is(right)),
+        (P::Eqv, ..) if !is_heavy_number(left) => Boolean(left.is(right)),
+        (P::Cons, ..) => Value::pair(left.clone(), right.clone()),
+        (P::SetCar | P::SetCdr, ..) => {
+            left.compound(Compound::Pair)?.set((primitive == P::SetCdr).into(), right.clone());
+            Value::Unspecified
+        }
+        (P::IsRecord, ..) => Boolean(instance(left, right).is_some()),
+        (P::VectorRef, ..) => left.compound(Compound::Vector)?.get(index(left, right)?),
+        (P::StringRef, Value::String(text), _) => Character(text[index(left, right)?].get()),
+        (P::BytevectorRef, Value::Bytevector(bytes), _) => {
+            Fixnum(bytes[index(left, right)?].get().into())
+        }
+        (_, Fixnum(left), Fixnum(right)) => on_fixnums(primitive, *left, *right)?,
+        (P::Add, Flonum(left), Flonum(right)) => Flonum(left + right),
+        (P::Subtract, Flonum(left), Flonum(right)) => Flonum(left - right),
+        (P::Multiply, Flonum(left), Flonum(right)) => Flonum(left * right),
+        (P::Divide, Flonum(left), Flonum(right)) => Flonum(left / right),
+        (_, Flonum(left), Flonum(right)) => compare_numbers(primitive, left.partial_cmp(right)?)?,
+        (P::CharacterEqual, Character(left), Character(right)) => Boolean(left == right),
+        (P::CharacterLess, Character(left), Character(right)) => Boolean(left < right),
+        (P::CharacterLessOrEqual, Character(left), Character(right)) => Boolean(left <= right),
+        (P::CharacterGreater, Character(left), Character(right)) => Boolean(left > right),
+        (P::CharacterGreaterOrEqual, Character(left), Character(right)) => Boolean(left >= right),
+        _ => return None,
+    })
+}
+
+#[inline(always)]
+fn on_fixnums(primitive: P, left: i64, right: i64) -> Option<Value> {
+    let unused_bits = FIXNUM_MAX.leading_zeros() - 1;
+    let wrapped = |value: i64| value << unused_bits >> unused_bits;
+    let result = match primitive {
+        P::Add => left + right,
+        P::Subtract => left - right,
+        P::Multiply => left.checked_mul(right)?,
+        P::Quotient => left.checked_div(right)?,
+        P::Remainder => left.checked_rem(right)?,
+        P::Modulo => (left.checked_rem(right)? + right) % right,
+        P::FixnumAdd => wrapped(left + right),
+        P::FixnumSubtract => wrapped(left - right),
+        P::FixnumMultiply => wrapped(left.wrapping_mul(right)),
+        P::FixnumAnd => left & right,
+        P::FixnumLess => return Some(Boolean(left < right)),
+        _ => return compare_numbers(primitive, left.cmp(&right)),
+    };
+    (FIXNUM_MIN..=FIXNUM_MAX).contains(&result).then_some(Fixnum(result))
+}
+
+fn compare_numbers(primitive: P, order: Ordering) -> Option<Value> {
+    Some(Boolean(match primitive {
+        P::Equal => order.is_eq(),
+        P::Less => order.is_lt(),
+        P::LessOrEqual => order.is_le(),
+        P::Greater => order.is_gt(),
+        P::GreaterOrEqual => order.is_ge(),
+        _ => return None,
+    }))
+}
+
+/// Whether `eqv?` may hold of a value where `eq?` does not.
+fn is_heavy_number(value: &Value) -> bool {
+    matches!(value, Value::Bignum(_) | Flonum(_))
+        || value.compound(Compound::Ratio).or(value.compound(Compound::Complex)).is_some()
+}
+
+fn store(primitive: P, object: &Value, position: &Value, value: &Value) -> Option<()> {
+    let position = index(object, position)?;
+    match (primitive, object, value) {
+        (P::VectorSet, ..) => object.compound(Compound::Vector)?.set(position, value.clone()),
+        (P::StringSet, Value::String(text), Character(value)) => text[position].set(*value),
+        (P::BytevectorSet, Value::Bytevector(bytes), Fixnum(value)) => {
+            bytes[position].set((*value).try_into().ok()?);
+        }
+        _ => return None,
+    }
+    Some(())
+}
+
+/// A record of a type and its fields. A type is a record of `#f` and its name.
+fn record(operands: &[Value]) -> Value {
+    let name = match &operands[0] {
+        Value::Object(record_type) if let Value::Symbol(name) = record_type.get(1) => name,
+        _ => Rc::new("record-type".into()),
+    };
+    Value::object(Kind::Record(name), operands.iter().cloned())
+}
+
+fn instance<'a>(object: &'a Value, record_type: &Value) -> Option<&'a Object> {
+    let Value::Object(object) = object else { return None };
+    (matches!(object.kind, Kind::Record(_)) && object.get(0).is(record_type)).then_some(object)
+}
+
+fn index(object: &Value, index: &Value) -> Option<usize> {
+    let length = match object {
+        Value::String(text) => text.len(),
+        Value::Bytevector(bytes) => bytes.len(),
+        _ => object.compound(Compound::Vector)?.len(),
+    };
+    let Fixnum(index) = *index else { return None };
+    usize::try_from(index).ok().filter(|&index| index < length)
+}
+
+fn scalar(value: &Value) -> Option<char> {
+    let Fixnum(value) = *value else { return None };
+    char::from_u32(value.try_into().ok()?)
+}
+
+/// Whether a value is of a sort. An index is one into `first`.
+#[inline(always)]
+fn has_sort(value: &Value, sort: Sort, first: &Value) -> bool {
+    match sort {
+        Sort::Any | Sort::Number => true,
+        Sort::Boolean => matches!(value, Boolean(_)),
+        Sort::Fixnum => matches!(value, Fixnum(_)),
+        Sort::Flonum => matches!(value, Flonum(_)),
+        Sort::Character => matches!(value, Character(_)),
+        Sort::Pair => value.compound(Compound::Pair).is_some(),
+        Sort::Symbol => matches!(value, Value::Symbol(_)),
+        Sort::String => matches!(value, Value::String(_)),
+        Sort::Vector => value.compound(Compound::Vector).is_some(),
+        Sort::Bytevector => matches!(value, Value::Bytevector(_)),
+        Sort::Procedure => matches!(value, Value::Procedure(..)),
+        Sort::List => value.items().is_some(),
+        Sort::Index => index(first, value).is_some(),
+        Sort::Byte => matches!(value, Fixnum(0..=255)),
+        Sort::Scalar => scalar(value).is_some(),
+    }
+}
+
+/// Who failed, why, and on which operand, for a primitive that [`evaluate`] refused.
+pub fn fault(primitive: P, operands: &[Value]) -> (&str, &'static str, &Value) {
+    if let (P::RecordRef | P::RecordSet, [object, _, _, Value::Symbol(who), ..]) =
+        (primitive, operands)
+    {
+        return (who, message::RECORD, object);
+    }
+    let mut checks = operands.iter().zip(primitive.row().operands);
+    let (operand, sort) = checks
+        .find(|(operand, sort)| !has_sort(operand, **sort, &operands[0]))
+        .unwrap_or_else(|| unreachable!("{primitive:?} has a meaning for operands of its sorts"));
+    (primitive.procedure_name(), sort.complaint(), operand)
+}

@@ -1,0 +1,158 @@
+//! The interpreter's values as the services see them, and its constants.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use framewright_ir::{IdVec, Sources, Span};
+use framewright_runtime::services::{Compound, Heap, View};
+use rustc_hash::FxHashMap;
+
+use super::value::{Kind, Value};
+use crate::scheme::ast::{Constant, ConstantId};
+
+pub struct Store<'a> {
+    sources: &'a Sources,
+    symbols: FxHashMap<String, Rc<String>>,
+    /// The innermost call in the user's program, as of the present service.
+    pub site: Span,
+}
+
+impl<'a> Store<'a> {
+    pub fn new(sources: &'a Sources) -> Self {
+        Self { sources, symbols: FxHashMap::default(), site: Span::NONE }
+    }
+
+    pub fn text(&mut self, text: &str) -> Value {
+        self.string(text.chars().count(), text.chars())
+    }
+
+    /// Makes every constant, and then links them, since they can form cycles.
+    pub fn constants(&mut self, constants: &IdVec<ConstantId, Constant>) -> IdVec<ConstantId, Value> {
+        let values: IdVec<ConstantId, Value> = constants.iter().map(|it| self.unlinked(it)).collect();
+        for (constant, value) in constants.iter().zip(values.iter()) {
+            let parts: &[ConstantId] = match constant {
+                &(Constant::Pair(a, b) | Constant::Ratio(a, b) | Constant::Complex(a, b)) => &[a, b],
+                Constant::Vector(items) => items,
+                _ => &[],
+            };
+            for (index, &part) in parts.iter().enumerate() {
+                self.set_field(value, index, values[part].clone());
+            }
+        }
+        values
+    }
+
+    fn unlinked(&mut self, constant: &Constant) -> Value {
+        let empty = |kind, length| {
+            Value::object(Kind::Compound(kind), std::iter::repeat_n(Value::Undefined, length))
+        };
+        match constant {
+            Constant::Unspecified => Value::Unspecified,
+            Constant::Null => Value::Null,
+            Constant::Boolean(value) => Value::Boolean(*value),
+            Constant::Character(value) => Value::Character(*value),
+            Constant::Fixnum(value) => Value::Fixnum(*value),
+            Constant::Flonum(value) => Value::Flonum(*value),
+            Constant::Bignum { negative, limbs } => self.bignum(*negative, limbs.iter().copied()),
+            Constant::Symbol(name) => self.symbol(name),
+            Constant::String(text) => self.text(text),
+            Constant::Bytevector(bytes) => self.bytevector(bytes.len(), bytes.iter().copied()),
+            Constant::Ratio(..) => empty(Compound::Ratio, 2),
+            Constant::Complex(..) => empty(Compound::Complex, 2),
+            Constant::Pair(..) => empty(Compound::Pair, 2),
+            Constant::Vector(items) => empty(Compound::Vector, items.len()),
+        }
+    }
+}
+
+impl Heap for Store<'_> {
+    type Value = Value;
+
+    const NULL: Value = Value::Null;
+    const EOF: Value = Value::Eof;
+    const UNSPECIFIED: Value = Value::Unspecified;
+
+    fn view(value: &Value) -> View<'_> {
+        match value {
+            Value::Unspecified => View::Unspecified,
+            Value::Null => View::Null,
+            Value::Eof => View::Eof,
+            Value::Boolean(value) => View::Boolean(*value),
+            Value::Character(value) => View::Character(*value),
+            Value::Fixnum(value) => View::Fixnum(*value),
+            Value::Flonum(value) => View::Flonum(*value),
+            Value::Bignum(value) => View::Bignum { negative: value.0, limbs: &value.1 },
+            Value::Symbol(name) => View::Symbol(name),
+            Value::String(characters) => View::String(characters),
+            Value::Bytevector(bytes) => View::Bytevector(bytes),
+            Value::Procedure(..) => View::Procedure,
+            Value::Object(object) => match &object.kind {
+                Kind::Compound(kind) => View::Compound(*kind, object.len()),
+                Kind::Record(name) => View::Record(name),
+                Kind::Values => View::Opaque("values"),
+                Kind::Internal => View::Opaque("internal"),
+            },
+            Value::Undefined | Value::Continuation(..) | Value::Return { .. } => {
+                View::Opaque("internal")
+            }
+        }
+    }
+
+    fn field(value: &Value, index: usize) -> Value {
+        if let Value::Object(object) = value { object.get(index) } else { Value::Undefined }
+    }
+
+    fn identity(value: &Value) -> usize {
+        value.identity()
+    }
+
+    fn fixnum(value: i64) -> Value {
+        Value::Fixnum(value)
+    }
+
+    fn boolean(value: bool) -> Value {
+        Value::Boolean(value)
+    }
+
+    fn character(value: char) -> Value {
+        Value::Character(value)
+    }
+
+    fn flonum(&mut self, value: f64) -> Value {
+        Value::Flonum(value)
+    }
+
+    fn bignum(&mut self, negative: bool, limbs: impl ExactSizeIterator<Item = u64>) -> Value {
+        Value::Bignum(Rc::new((negative, limbs.collect())))
+    }
+
+    fn symbol(&mut self, name: &str) -> Value {
+        if !self.symbols.contains_key(name) {
+            self.symbols.insert(name.into(), Rc::new(name.into()));
+        }
+        Value::Symbol(self.symbols[name].clone())
+    }
+
+    fn string(&mut self, _: usize, characters: impl Iterator<Item = char>) -> Value {
+        Value::String(Rc::new(characters.map(Cell::new).collect()))
+    }
+
+    fn bytevector(&mut self, _: usize, bytes: impl Iterator<Item = u8>) -> Value {
+        Value::Bytevector(Rc::new(bytes.map(Cell::new).collect()))
+    }
+
+    fn compound(&mut self, kind: Compound, fields: &[Value]) -> Value {
+        Value::object(Kind::Compound(kind), fields.iter().cloned())
+    }
+
+    fn set_field(&mut self, object: &Value, index: usize, value: Value) {
+        if let Value::Object(object) = object {
+            object.set(index, value);
+        }
+    }
+
+    fn call_site(&self) -> Option<(String, u32)> {
+        let file = self.sources.get(self.site.file)?;
+        Some((file.name.clone(), file.position(self.site.start).line))
+    }
+}

@@ -1,0 +1,310 @@
+//! From the core language to the interpreter's instructions.
+
+use framewright_ir::{IdVec, Sources, Span};
+use rustc_hash::FxHashMap;
+
+use super::code::{Address, Code, Entry, Instruction, Place, Procedure, ProcedureId, Transfer};
+use crate::reader::deeper;
+use crate::scheme::ast::{Clause, ExpressionId, Form, Lambda, Program, Statement, VariableId};
+use crate::scheme::compile::primitive::Primitive;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Storage {
+    Global,
+    /// Assigned, or visible before it has a value.
+    Cell,
+    Plain,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    Tail,
+    /// The value is left on the stack.
+    Operand,
+}
+
+/// What is known inside the procedures of one `Close`.
+#[derive(Default)]
+struct Scope {
+    places: FxHashMap<VariableId, Place>,
+    captured: Vec<VariableId>,
+    /// How many slots are in use.
+    height: u32,
+}
+
+struct Translator<'a> {
+    program: &'a Program,
+    sources: &'a Sources,
+    code: Code<'a>,
+    storage: IdVec<VariableId, Storage>,
+    /// The primitive behind each library procedure that has one, as in compiled code.
+    primitives: FxHashMap<VariableId, Primitive>,
+    scope: Scope,
+    site: Option<Span>,
+}
+
+pub fn translate<'a>(program: &'a Program, sources: &'a Sources) -> Code<'a> {
+    let local = |assigned| if assigned { Storage::Cell } else { Storage::Plain };
+    let mut storage: IdVec<_, _> = program.variables.iter().map(|it| local(it.assigned)).collect();
+    for variable in program.top_level.iter().filter_map(|statement| statement.variable) {
+        storage[variable] = Storage::Global;
+    }
+    let wrapped = |&it: &Primitive| Some((*program.library.get(it.procedure_name())?, it));
+    let primitives = Primitive::ALL.iter().filter_map(wrapped).collect();
+    let (code, scope) = Default::default();
+    let mut translator = Translator { program, sources, code, storage, primitives, scope, site: None };
+    program.top_level.iter().for_each(|&statement| translator.statement(statement));
+    translator.code
+}
+
+impl<'a> Translator<'a> {
+    /// Adds an instruction that pops and then pushes so many values.
+    fn emit(&mut self, instruction: Instruction, pops: u32, pushes: u32) -> Address {
+        self.scope.height = self.scope.height - pops + pushes;
+        self.code.sites.push(self.site);
+        self.code.instructions.push(instruction)
+    }
+
+    fn next_address(&self) -> Address {
+        Address(self.code.instructions.len() as u32)
+    }
+
+    /// Holds the place of an instruction whose target is not known yet.
+    fn reserve(&mut self, pops: u32, pushes: u32) -> Address {
+        self.emit(Instruction::Unspecified, pops, pushes)
+    }
+
+    /// Fills a reserved place with an instruction whose target is the next address.
+    fn aim_here(&mut self, reserved: Address, instruction: fn(Address) -> Instruction) {
+        self.code.instructions[reserved] = instruction(self.next_address());
+    }
+
+    fn expression(&mut self, expression: ExpressionId, position: Position) {
+        let span = self.program.expressions[expression].span;
+        let is_users = self.sources.get(span.file).is_some_and(|file| !file.library);
+        let outer = std::mem::replace(&mut self.site, is_users.then_some(span));
+        deeper(|| self.form(expression, position));
+        self.site = outer;
+    }
+
+    fn operands(&mut self, operands: &[ExpressionId]) -> u32 {
+        operands.iter().for_each(|&operand| self.expression(operand, Position::Operand));
+        operands.len() as u32
+    }
+
+    fn form(&mut self, expression: ExpressionId, position: Position) {
+        match &self.program.expressions[expression].form {
+            Form::Constant(constant) => _ = self.emit(Instruction::Constant(*constant), 0, 1),
+            Form::Variable(variable) => self.variable(*variable),
+            Form::Unbound(_) => _ = self.emit(Instruction::Unbound(expression), 0, 1),
+            Form::Assign(variable, value) => {
+                self.store(*variable, *value);
+                self.emit(Instruction::Unspecified, 0, 1);
+            }
+            Form::Lambda(lambda) => self.close(&[(None, lambda)]),
+            Form::Service(service, operands) => {
+                let count = self.operands(operands);
+                self.emit(Instruction::Service(*service), count, 1);
+            }
+            &Form::If(test, consequent, alternative) => {
+                return self.choice(test, consequent, alternative, position);
+            }
+            Form::Sequence(steps) => {
+                let (effects, last) = steps.split_at(steps.len() - 1);
+                effects.iter().for_each(|&value| self.statement(Statement { variable: None, value }));
+                return self.expression(last[0], position);
+            }
+            Form::Let(bindings, body) => {
+                for &(variable, value) in bindings {
+                    self.expression(value, Position::Operand);
+                    self.bind(variable, self.scope.height - 1);
+                }
+                return self.body(bindings.len(), *body, position);
+            }
+            Form::Letrec(statements, body) => return self.letrec(statements, *body, position),
+            Form::Call(operator, operands) => return self.call(*operator, operands, position),
+            Form::Primitive(primitive, operands) => {
+                return self.primitive(*primitive, operands, position);
+            }
+        }
+        self.deliver(position);
+    }
+
+    fn deliver(&mut self, position: Position) {
+        if position == Position::Tail {
+            self.emit(Instruction::Return, 0, 0);
+        }
+    }
+
+    fn choice(&mut self, test: ExpressionId, yes: ExpressionId, no: ExpressionId, position: Position) {
+        self.expression(test, Position::Operand);
+        let branch = self.reserve(1, 0);
+        let height = self.scope.height;
+        self.expression(yes, position);
+        let jump = self.reserve(0, 0);
+        self.aim_here(branch, Instruction::JumpIfFalse);
+        self.scope.height = height;
+        self.expression(no, position);
+        self.aim_here(jump, Instruction::Jump);
+    }
+
+    /// Pushes a variable's value, or its cell if it has one.
+    fn load(&mut self, variable: VariableId) {
+        let Scope { places, captured, .. } = &mut self.scope;
+        let place = *places.entry(variable).or_insert_with(|| {
+            captured.push(variable);
+            Place::Captured(captured.len() as u32 - 1)
+        });
+        self.emit(Instruction::Load(place), 0, 1);
+    }
+
+    fn variable(&mut self, variable: VariableId) {
+        match self.storage[variable] {
+            Storage::Global => _ = self.emit(Instruction::Global(variable), 0, 1),
+            Storage::Plain => self.load(variable),
+            Storage::Cell => {
+                self.load(variable);
+                self.emit(Instruction::ReadCell(variable), 1, 1);
+            }
+        }
+    }
+
+    fn store(&mut self, variable: VariableId, value: ExpressionId) {
+        self.expression(value, Position::Operand);
+        if self.storage[variable] == Storage::Global {
+            self.emit(Instruction::SetGlobal(variable), 1, 0);
+        } else {
+            self.load(variable);
+            self.emit(Instruction::SetCell, 2, 0);
+        }
+    }
+
+    fn statement(&mut self, Statement { variable, value }: Statement) {
+        if let Some(variable) = variable {
+            self.store(variable, value);
+        } else {
+            self.expression(value, Position::Operand);
+            self.emit(Instruction::Pop, 1, 0);
+        }
+    }
+
+    /// Makes a slot that holds a variable's first value into its home.
+    fn bind(&mut self, variable: VariableId, slot: u32) {
+        self.scope.places.insert(variable, Place::Slot(slot));
+        if self.storage[variable] == Storage::Cell {
+            self.emit(Instruction::MakeCell(slot), 0, 0);
+        }
+    }
+
+    /// An expression in the scope of the last `bound` slots.
+    fn body(&mut self, bound: usize, body: ExpressionId, position: Position) {
+        self.expression(body, position);
+        if position == Position::Operand {
+            self.emit(Instruction::Slide(bound as u32), bound as u32, 0);
+        }
+    }
+
+    /// Procedures are made first, together. The other variables get cells.
+    fn letrec(&mut self, statements: &[Statement], body: ExpressionId, position: Position) {
+        let height = self.scope.height;
+        let (mut procedures, mut others) = (Vec::new(), Vec::new());
+        for &statement in statements {
+            match (statement.variable, &self.program.expressions[statement.value].form) {
+                (Some(variable), Form::Lambda(lambda)) if self.storage[variable] == Storage::Plain => {
+                    procedures.push((Some(variable), lambda));
+                }
+                _ => others.push(statement),
+            }
+        }
+        for variable in others.iter().filter_map(|statement| statement.variable) {
+            self.storage[variable] = Storage::Cell;
+            self.scope.places.insert(variable, Place::Slot(self.scope.height));
+            self.emit(Instruction::EmptyCell, 0, 1);
+        }
+        self.close(&procedures);
+        others.into_iter().for_each(|statement| self.statement(statement));
+        self.body((self.scope.height - height) as usize, body, position);
+    }
+
+    /// Pushes procedures that may refer to each other, and binds those that have a variable.
+    fn close(&mut self, lambdas: &[(Option<VariableId>, &'a Lambda)]) {
+        let jump = self.reserve(0, 0);
+        let outer = std::mem::take(&mut self.scope);
+        let first = self.code.procedures.len() as u32;
+        for (variable, lambda) in lambdas {
+            let name = lambda.name.as_deref();
+            let procedure = self.code.procedures.push(Procedure { name, entries: Vec::new() });
+            self.scope.places.extend(variable.map(|variable| (variable, Place::Sibling(procedure))));
+        }
+        for (procedure, (_, lambda)) in (first..).map(ProcedureId).zip(lambdas) {
+            let entries = lambda.clauses.iter().map(|clause| self.clause(clause)).collect();
+            self.code.procedures[procedure].entries = entries;
+        }
+        self.aim_here(jump, Instruction::Jump);
+
+        let inner = std::mem::replace(&mut self.scope, outer);
+        let slots = self.scope.height..;
+        inner.captured.iter().for_each(|&variable| self.load(variable));
+        let (count, captured) = (lambdas.len() as u32, inner.captured.len() as u32);
+        self.emit(Instruction::Close { first: ProcedureId(first), count, captured }, captured, count);
+        for (slot, (variable, _)) in slots.zip(lambdas) {
+            variable.inspect(|&variable| self.bind(variable, slot));
+        }
+    }
+
+    fn clause(&mut self, clause: &Clause) -> Entry {
+        let address = self.next_address();
+        self.scope.height = 0;
+        for &parameter in clause.parameters.iter().chain(&clause.rest) {
+            self.bind(parameter, self.scope.height);
+            self.scope.height += 1;
+        }
+        self.expression(clause.body, Position::Tail);
+        Entry { parameters: clause.parameters.len(), has_rest: clause.rest.is_some(), address }
+    }
+
+    /// Makes a transfer with the values that `fill` pushes and counts.
+    fn transfer(&mut self, kind: Transfer, position: Position, fill: impl FnOnce(&mut Self) -> u32) {
+        if position == Position::Tail {
+            let count = fill(self);
+            self.emit(Instruction::TailEnter(kind, count), count, 1);
+        } else {
+            let frame = self.reserve(0, 1);
+            let count = fill(self);
+            self.emit(Instruction::Enter(kind, count), count + 1, 1);
+            self.aim_here(frame, Instruction::Frame);
+        }
+    }
+
+    fn call(&mut self, operator: ExpressionId, operands: &[ExpressionId], position: Position) {
+        if let Form::Variable(variable) = &self.program.expressions[operator].form
+            && let Some(&primitive) = self.primitives.get(variable)
+            && primitive.accepts(operands.len())
+        {
+            return self.primitive(primitive, operands, position);
+        }
+        self.transfer(Transfer::Call, position, |it| it.operands(&[operator]) + it.operands(operands));
+    }
+
+    fn primitive(&mut self, primitive: Primitive, operands: &[ExpressionId], position: Position) {
+        let kind = match (primitive, operands) {
+            (Primitive::CallWithValues, &[producer, consumer]) => {
+                return self.transfer(Transfer::Receive, position, |this| {
+                    this.expression(consumer, Position::Operand);
+                    this.call(producer, &[], Position::Operand);
+                    2
+                });
+            }
+            (Primitive::Apply, _) => Transfer::Apply,
+            (Primitive::Capture, _) => Transfer::Capture,
+            (Primitive::Resume, _) => Transfer::Resume,
+            (Primitive::ResumeWithValues, _) => Transfer::ResumeWithValues,
+            _ => {
+                let count = self.operands(operands);
+                self.emit(Instruction::Primitive(primitive, count), count, 1);
+                return self.deliver(position);
+            }
+        };
+        self.transfer(kind, position, |this| this.operands(operands));
+    }
+}

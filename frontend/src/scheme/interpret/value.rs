@@ -1,0 +1,180 @@
+//! The interpreter's values.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use framewright_runtime::services::Compound;
+use smallvec::SmallVec;
+
+use super::code::{Address, ProcedureId};
+
+#[derive(Clone)]
+pub enum Value {
+    /// What a variable holds before its definition has run.
+    Undefined,
+    Unspecified,
+    Null,
+    Eof,
+    Boolean(bool),
+    Character(char),
+    Fixnum(i64),
+    Flonum(f64),
+    /// Whether it is negative, and its limbs.
+    Bignum(Rc<(bool, Vec<u64>)>),
+    Symbol(Rc<String>),
+    String(Rc<Vec<Cell<char>>>),
+    Bytevector(Rc<Vec<Cell<u8>>>),
+    Object(Rc<Object>),
+    /// Code, and the values that it captured.
+    Procedure(ProcedureId, Rc<Object>),
+    /// A saved stack, and the position in it of the `Return` to go on with.
+    Continuation(u32, Rc<Object>),
+    /// The first item of a frame. The caller's frame starts `distance` items below it.
+    Return { address: Address, distance: u32, site: Address },
+}
+
+#[derive(Clone)]
+pub enum Kind {
+    Compound(Compound),
+    /// The record's type, then its fields. The name is the type's.
+    Record(Rc<String>),
+    /// Any number of values but one, on their way to a continuation.
+    Values,
+    /// A variable's cell, what a procedure captured, or a saved stack.
+    Internal,
+}
+
+/// A row of values.
+pub struct Object {
+    pub kind: Kind,
+    pub fields: RefCell<Fields>,
+}
+
+pub type Fields = SmallVec<[Value; 2]>;
+
+thread_local! {
+    static LIVE_BYTES: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Roughly how much memory the objects of this thread take.
+pub fn live_bytes() -> usize {
+    LIVE_BYTES.get()
+}
+
+fn bytes(fields: &Fields) -> usize {
+    size_of::<Object>() + size_of_val(&fields[..])
+}
+
+impl Object {
+    pub fn new(kind: Kind, fields: Fields) -> Rc<Self> {
+        LIVE_BYTES.set(LIVE_BYTES.get() + bytes(&fields));
+        Rc::new(Self { kind, fields: RefCell::new(fields) })
+    }
+
+    pub fn len(&self) -> usize {
+        self.fields.borrow().len()
+    }
+
+    pub fn get(&self, index: usize) -> Value {
+        self.fields.borrow()[index].clone()
+    }
+
+    pub fn set(&self, index: usize, value: Value) {
+        self.fields.borrow_mut()[index] = value;
+    }
+
+    /// Moves the objects that only this one keeps alive to `orphans`, and lets go of the others.
+    fn disown(&mut self, orphans: &mut SmallVec<[Object; 2]>) {
+        for field in self.fields.get_mut() {
+            if let Value::Object(child) | Value::Procedure(_, child) | Value::Continuation(_, child) =
+                std::mem::replace(field, Value::Undefined)
+            {
+                orphans.extend(Rc::into_inner(child));
+            }
+        }
+    }
+}
+
+/// A loop, since lists and chains of closures can be far longer than the stack is deep.
+impl Drop for Object {
+    fn drop(&mut self) {
+        LIVE_BYTES.set(LIVE_BYTES.get() - bytes(self.fields.get_mut()));
+        let mut orphans = SmallVec::new();
+        self.disown(&mut orphans);
+        while let Some(mut orphan) = orphans.pop() {
+            orphan.disown(&mut orphans);
+        }
+    }
+}
+
+impl Value {
+    pub fn object(kind: Kind, fields: impl IntoIterator<Item = Value>) -> Self {
+        Value::Object(Object::new(kind, fields.into_iter().collect()))
+    }
+
+    pub fn pair(car: Value, cdr: Value) -> Self {
+        Value::Object(Object::new(Kind::Compound(Compound::Pair), Fields::from_buf([car, cdr])))
+    }
+
+    pub fn list(items: impl DoubleEndedIterator<Item = Value>) -> Self {
+        items.rfold(Value::Null, |rest, item| Value::pair(item, rest))
+    }
+
+    /// What delivers these values to a continuation.
+    pub fn values(mut items: Vec<Value>) -> Self {
+        if items.len() == 1 { items.swap_remove(0) } else { Value::object(Kind::Values, items) }
+    }
+
+    pub fn compound(&self, wanted: Compound) -> Option<&Object> {
+        match self {
+            Value::Object(object) if matches!(object.kind, Kind::Compound(it) if it == wanted) => {
+                Some(object)
+            }
+            _ => None,
+        }
+    }
+
+    /// The items, if this is a proper list.
+    pub fn items(&self) -> Option<Vec<Value>> {
+        let (mut items, mut rest, mut mark) = (Vec::new(), self.clone(), self.clone());
+        while let Some(pair) = rest.compound(Compound::Pair) {
+            items.push(pair.get(0));
+            rest = pair.get(1);
+            // Brent's test for a cycle.
+            if rest.is(&mark) {
+                return None;
+            } else if items.len().is_power_of_two() {
+                mark = rest.clone();
+            }
+        }
+        matches!(rest, Value::Null).then_some(items)
+    }
+
+    /// A number that no other live value on the heap has; 0 for the values that are not on it.
+    pub fn identity(&self) -> usize {
+        match self {
+            Value::Bignum(it) => Rc::as_ptr(it).addr(),
+            Value::Symbol(it) => Rc::as_ptr(it).addr(),
+            Value::String(it) => Rc::as_ptr(it).addr(),
+            Value::Bytevector(it) => Rc::as_ptr(it).addr(),
+            Value::Object(it) | Value::Continuation(_, it) => Rc::as_ptr(it).addr(),
+            // Procedures can share what they captured. Addresses leave their high bits free.
+            Value::Procedure(code, it) => Rc::as_ptr(it).addr() ^ (code.0 as usize).reverse_bits(),
+            _ => 0,
+        }
+    }
+
+    /// `eq?`
+    pub fn is(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Boolean(a), Value::Boolean(b)) => a == b,
+            (Value::Character(a), Value::Character(b)) => a == b,
+            (Value::Fixnum(a), Value::Fixnum(b)) => a == b,
+            (Value::Flonum(a), Value::Flonum(b)) => a.to_bits() == b.to_bits(),
+            _ => {
+                std::mem::discriminant(self) == std::mem::discriminant(other)
+                    && self.identity() == other.identity()
+            }
+        }
+    }
+}
