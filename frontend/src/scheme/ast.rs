@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use framewright_ir::{IdVec, Span, id};
 use framewright_runtime::services::Service;
+use rustc_hash::FxHashMap;
 
 use super::compile::primitive::Primitive;
 
@@ -39,6 +40,9 @@ pub struct Program {
     /// The variables that the standard library defines, by name. They include the slow path of
     /// every primitive in the program. The program cannot assign them.
     pub library: BTreeMap<String, VariableId>,
+    /// The symbol that a failure names, for each [`Form::Primitive`] inside a definition of the
+    /// standard library whose name has no `%`. Other primitives name themselves.
+    pub blame: FxHashMap<ExpressionId, ConstantId>,
 }
 
 #[derive(Debug)]

@@ -52,7 +52,10 @@ impl<'a> Expander<'a> {
         names.map(|name| self.bind_variable(name)).collect()
     }
 
-    fn bind_formals(&mut self, formals: Syntax<'a>) -> Result<(Vec<VariableId>, Option<VariableId>)> {
+    fn bind_formals(
+        &mut self,
+        formals: Syntax<'a>,
+    ) -> Result<(Vec<VariableId>, Option<VariableId>)> {
         let (parameters, rest) = formals.unfold();
         let parameters = self.bind_variables(parameters.iter().copied())?;
         Ok((parameters, rest.map(|rest| self.bind_variable(rest)).transpose()?))
@@ -177,7 +180,8 @@ impl<'a> Expander<'a> {
             }
             let body = this.body(form.span, body)?;
             let inside_out = bindings.into_iter().rev();
-            Ok(inside_out.fold(body, |body, binding| this.build_let(form.span, vec![binding], body)))
+            Ok(inside_out
+                .fold(body, |body, binding| this.build_let(form.span, vec![binding], body)))
         })
     }
 

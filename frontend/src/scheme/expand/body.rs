@@ -34,9 +34,15 @@ pub enum Target {
 pub enum Value<'a> {
     Expression(Syntax<'a>),
     Special(Special<'a>),
-    Procedure { formals: Syntax<'a>, body: &'a [Syntax<'a>] },
+    Procedure {
+        formals: Syntax<'a>,
+        body: &'a [Syntax<'a>],
+    },
     /// A vector of the values of an expression, one for each of the formals.
-    Values { formals: Syntax<'a>, producer: Syntax<'a> },
+    Values {
+        formals: Syntax<'a>,
+        producer: Syntax<'a>,
+    },
     Built(ExpressionId),
 }
 
@@ -47,7 +53,8 @@ impl<'a> Expander<'a> {
             let errors = this.errors.len();
             let steps = this.scan(forms);
             let is_sound = this.errors.len() == errors;
-            let mut statements: Vec<_> = steps.into_iter().map(|step| this.statement(step)).collect();
+            let mut statements: Vec<_> =
+                steps.into_iter().map(|step| this.statement(step)).collect();
             let definitions = statements.iter().rposition(|statement| statement.variable.is_some());
             let expressions = statements.split_off(definitions.map_or(0, |last| last + 1));
             if expressions.is_empty() && is_sound {
@@ -129,7 +136,8 @@ impl<'a> Expander<'a> {
         let mut steps = vec![self.step(Target::Define(vector), span, values)];
         let (names, rest) = formals.unfold();
         for (index, &name) in (0..).zip(names.iter().chain(&rest)) {
-            let operands = vec![self.reference(span, vector), self.constant(span, Constant::Fixnum(index))];
+            let operands =
+                vec![self.reference(span, vector), self.constant(span, Constant::Fixnum(index))];
             let value = Value::Built(self.primitive(span, Primitive::VectorRef, operands));
             let target = self.declare(name)?;
             steps.push(self.step(target, span, value));
@@ -173,12 +181,19 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn values_vector(&mut self, span: Span, formals: Syntax<'a>, producer: Syntax<'a>) -> ExpressionId {
+    fn values_vector(
+        &mut self,
+        span: Span,
+        formals: Syntax<'a>,
+        producer: Syntax<'a>,
+    ) -> ExpressionId {
         let producer = self.expression(producer);
         let (names, rest) = formals.unfold();
-        let parameters: Vec<_> = names.iter().map(|name| self.variable("value", name.span)).collect();
+        let parameters: Vec<_> =
+            names.iter().map(|name| self.variable("value", name.span)).collect();
         let rest = rest.map(|name| self.variable("rest", name.span));
-        let items = parameters.iter().chain(&rest).map(|&item| self.reference(span, item)).collect();
+        let items =
+            parameters.iter().chain(&rest).map(|&item| self.reference(span, item)).collect();
         let vector = self.primitive(span, Primitive::Vector, items);
         let consumer = self.procedure(span, parameters, rest, vector);
         self.receive(span, producer, consumer)

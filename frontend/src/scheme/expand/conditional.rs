@@ -28,7 +28,8 @@ impl<'a> Expander<'a> {
             _ => return Err(form.malformed()),
         };
         let (span, test) = (form.span, self.expression(*test));
-        let choice = Form::If(test, self.in_order(span, consequent), self.in_order(span, alternative));
+        let choice =
+            Form::If(test, self.in_order(span, consequent), self.in_order(span, alternative));
         Ok(self.build(span, choice))
     }
 
@@ -74,7 +75,10 @@ impl<'a> Expander<'a> {
     }
 
     /// Parts the clauses that have a test from what follows `else` in the last, if it has that.
-    fn split_else(&self, clauses: &'a [Syntax<'a>]) -> (&'a [Syntax<'a>], Option<&'a [Syntax<'a>]>) {
+    fn split_else(
+        &self,
+        clauses: &'a [Syntax<'a>],
+    ) -> (&'a [Syntax<'a>], Option<&'a [Syntax<'a>]>) {
         if let [others @ .., last] = clauses
             && let Some([head, body @ ..]) = last.list()
             && self.is_keyword(*head, Keyword::Else)
@@ -119,7 +123,12 @@ impl<'a> Expander<'a> {
                 return Err(form.malformed_at(clause));
             };
             let (span, test) = (clause.span, self.is_among(data.span, key, form.list(*data)?)?);
-            arms.push(Arm { span, keeper: None, test, consequent: self.case_body(span, key, body) });
+            arms.push(Arm {
+                span,
+                keeper: None,
+                test,
+                consequent: self.case_body(span, key, body),
+            });
         }
         let otherwise = self.case_body(form.span, key, otherwise.unwrap_or_default());
         let choice = self.chain(arms, otherwise);
@@ -133,7 +142,12 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn is_among(&mut self, span: Span, key: VariableId, data: &[Syntax<'a>]) -> Result<ExpressionId> {
+    fn is_among(
+        &mut self,
+        span: Span,
+        key: VariableId,
+        data: &[Syntax<'a>],
+    ) -> Result<ExpressionId> {
         let mut rest = None;
         for &datum in data.iter().rev() {
             let constant = self.datum(datum)?;
@@ -144,7 +158,8 @@ impl<'a> Expander<'a> {
                 | Constant::Complex(..) => Primitive::Eqv,
                 _ => Primitive::Eq,
             };
-            let operands = vec![self.reference(span, key), self.build(span, Form::Constant(constant))];
+            let operands =
+                vec![self.reference(span, key), self.build(span, Form::Constant(constant))];
             let test = self.primitive(span, primitive, operands);
             rest = Some(rest.map_or(test, |rest| {
                 let found = self.constant(span, Constant::Boolean(true));

@@ -149,7 +149,10 @@ impl<'a> Expander<'a> {
             (Keyword::And | Keyword::Or, _) => Ok(self.connective(form)),
             (Keyword::Cond, _) => self.cond(form),
             (Keyword::Case, _) => self.case(form),
-            (Keyword::Begin | Keyword::CondExpand | Keyword::Include | Keyword::IncludeFolded, _) => {
+            (
+                Keyword::Begin | Keyword::CondExpand | Keyword::Include | Keyword::IncludeFolded,
+                _,
+            ) => {
                 let forms = self.spliced(form)?;
                 Ok(self.in_order(span, forms))
             }

@@ -49,8 +49,12 @@ impl<'a> Expander<'a> {
         }
         self.work += 1;
         self.nested(requirement.span, |this| match this.named_form(requirement) {
-            Some(("and", parts)) => parts.iter().try_fold(true, |all, &it| Ok(all && this.is_met(it)?)),
-            Some(("or", parts)) => parts.iter().try_fold(false, |any, &it| Ok(any || this.is_met(it)?)),
+            Some(("and", parts)) => {
+                parts.iter().try_fold(true, |all, &it| Ok(all && this.is_met(it)?))
+            }
+            Some(("or", parts)) => {
+                parts.iter().try_fold(false, |any, &it| Ok(any || this.is_met(it)?))
+            }
             Some(("not", &[part])) => Ok(!this.is_met(part)?),
             Some(("library", &[name])) => this.library_exists(name),
             _ => Err(requirement.error(

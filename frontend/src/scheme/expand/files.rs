@@ -33,7 +33,8 @@ impl<'a> Expander<'a> {
             };
             let includer = self.files.0.get(&name.span.file);
             let beside = includer.map_or(&self.options.directory, |file| &file.0).join(relative);
-            let elsewhere = self.options.search_path.iter().map(|directory| directory.join(relative));
+            let elsewhere =
+                self.options.search_path.iter().map(|directory| directory.join(relative));
             let mut paths = std::iter::once(beside.clone()).chain(elsewhere);
             let path = paths.find(|path| path.exists()).unwrap_or(beside);
             forms.extend(self.read_file(name.span, &path, read)?);
@@ -51,12 +52,15 @@ impl<'a> Expander<'a> {
         let name = path.display().to_string();
         let depth = self.files.0.get(&span.file).map_or(1, |file| file.1 + 1);
         if depth > MAX_FILE_DEPTH {
-            let message = format!("files include each other deeper than the limit of {MAX_FILE_DEPTH}");
-            let error = Diagnostic::error(span, message).with_note(format!("{name} may include itself"));
+            let message =
+                format!("files include each other deeper than the limit of {MAX_FILE_DEPTH}");
+            let error =
+                Diagnostic::error(span, message).with_note(format!("{name} may include itself"));
             return Err(self.stop(error));
         }
         let text = File::open(path).map_err(|error| error.to_string()).and_then(reader::load);
-        let text = text.map_err(|why| Diagnostic::error(span, format!("cannot read {name}: {why}")))?;
+        let text =
+            text.map_err(|why| Diagnostic::error(span, format!("cannot read {name}: {why}")))?;
         self.work += 100 + text.len() / 4;
         let file = self.sources.add(SourceFile::new(name, text.clone()));
         self.files.0.insert(file, (path.parent().unwrap_or(path).into(), depth));

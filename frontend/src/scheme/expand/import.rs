@@ -39,7 +39,8 @@ impl<'a> Expander<'a> {
             Some((earlier, true)) if earlier == binding => return,
             Some((_, true)) => {
                 let name = self.names.name(name);
-                let message = format!("this `{name}` hides a different one that was imported earlier");
+                let message =
+                    format!("this `{name}` hides a different one that was imported earlier");
                 self.warnings.push(Diagnostic::warning(set.span, message));
             }
             _ => {}
@@ -49,9 +50,10 @@ impl<'a> Expander<'a> {
 
     fn import_set(&mut self, set: Syntax<'a>) -> Result<Imports> {
         self.nested(set.span, |this| match this.named_form(set) {
-            Some((operator @ ("only" | "except" | "prefix" | "rename"), [inner, operands @ ..]))
-                if inner.list().is_some() =>
-            {
+            Some((
+                operator @ ("only" | "except" | "prefix" | "rename"),
+                [inner, operands @ ..],
+            )) if inner.list().is_some() => {
                 let imports = this.import_set(*inner)?;
                 this.work += imports.len();
                 match (operator, operands) {

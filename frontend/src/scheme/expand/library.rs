@@ -56,7 +56,9 @@ impl<'a> Expander<'a> {
         };
         let parts = name.list().filter(|parts| !parts.is_empty());
         parts.and_then(|parts| parts.iter().map(part).collect()).ok_or_else(|| {
-            name.error("expected a library name: a list of names and numbers, such as (scheme base)")
+            name.error(
+                "expected a library name: a list of names and numbers, such as (scheme base)",
+            )
         })
     }
 
@@ -109,16 +111,20 @@ impl<'a> Expander<'a> {
         let key = key(&parts);
         match self.libraries.by_name.get(&key).cloned() {
             Some(Library::Expanded(exports)) => Ok(exports),
-            Some(Library::Expanding) => Err(name.error(format!("the library {key} imports itself"))),
+            Some(Library::Expanding) => {
+                Err(name.error(format!("the library {key} imports itself")))
+            }
             Some(Library::Declared { declarations, .. }) => {
                 self.libraries.by_name.insert(key.clone(), Library::Expanding);
                 let exports = self.expand_library(declarations);
                 self.libraries.by_name.insert(key, Library::Expanded(exports.clone()));
                 Ok(exports)
             }
-            None if REFUSED.contains(&key.as_str()) => Err(name
-                .error(format!("the library {key} is not supported"))
-                .with_note("Framewright compiles whole programs, which evaluate no code at run time")),
+            None if REFUSED.contains(&key.as_str()) => {
+                Err(name.error(format!("the library {key} is not supported")).with_note(
+                    "Framewright compiles whole programs, which evaluate no code at run time",
+                ))
+            }
             None => {
                 self.load_library(name, &parts)?;
                 self.exports(name)
@@ -162,7 +168,8 @@ impl<'a> Expander<'a> {
 
     fn declarations(&mut self, declarations: &[Syntax<'a>], contents: &mut Contents<'a>) {
         for &declaration in declarations {
-            let result = self.nested(declaration.span, |this| this.declaration(declaration, contents));
+            let result =
+                self.nested(declaration.span, |this| this.declaration(declaration, contents));
             self.recover(result);
         }
     }
@@ -212,7 +219,9 @@ impl<'a> Expander<'a> {
                 let error = inner.error(format!("`{name}` is exported but never defined"));
                 Err(with_suggestion(error, name, self.names.visible()))
             }
-            binding => Ok((self.names.intern(self.names.name(outer.expect_identifier()?)), binding)),
+            binding => {
+                Ok((self.names.intern(self.names.name(outer.expect_identifier()?)), binding))
+            }
         }
     }
 }

@@ -54,7 +54,9 @@ impl<'a> Expander<'a> {
         self.nested(template.span, |this| match template.shape {
             Shape::List(items) => match (this.marked(items), level) {
                 (Some((Keyword::Quasiquote, _)), _) => this.list_piece(template, level + 1),
-                (Some((Keyword::Unquote, operand)), 0) => Ok(Piece::Computed(this.expression(operand))),
+                (Some((Keyword::Unquote, operand)), 0) => {
+                    Ok(Piece::Computed(this.expression(operand)))
+                }
                 (Some((keyword, _)), 0) => Err(keyword.misuse("misplaced", template.span)),
                 (Some(_), _) => this.list_piece(template, level - 1),
                 (None, _) => this.list_piece(template, level),

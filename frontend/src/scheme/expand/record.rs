@@ -48,7 +48,8 @@ impl<'a> Expander<'a> {
         let new_type = Value::Built(self.primitive(span, Primitive::Record, operands));
         let mut steps = vec![self.step(Target::Define(descriptor), span, new_type)];
         // A constructor often has its type's name, and then hides the type.
-        let hides_type = definitions[1..].iter().any(|other| other.0.identifier() == name.identifier());
+        let hides_type =
+            definitions[1..].iter().any(|other| other.0.identifier() == name.identifier());
         for (name, value) in definitions.into_iter().skip(hides_type.into()) {
             let target = self.declare(name)?;
             steps.push(self.step(target, span, Value::Built(value)));
@@ -74,7 +75,8 @@ impl<'a> Expander<'a> {
         let (span, index) = (field.span, record.fields.len() as i64);
         record.fields.push(identifier);
         let mut definitions = Vec::new();
-        for (&who, primitive) in procedures.iter().zip([Primitive::RecordRef, Primitive::RecordSet]) {
+        for (&who, primitive) in procedures.iter().zip([Primitive::RecordRef, Primitive::RecordSet])
+        {
             let mut parameters = vec![self.variable("record", span)];
             let mut operands = vec![
                 self.reference(span, parameters[0]),

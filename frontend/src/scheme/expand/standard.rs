@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use framewright_ir::{Diagnostic, SourceFile};
+use framewright_ir::{Diagnostic, Id, SourceFile};
 use framewright_runtime::services::{EXPORTS, LIBRARY, Service};
 use rustc_hash::FxHashMap;
 
@@ -12,7 +12,7 @@ use super::keyword::Keyword;
 use super::names::{Binding, Environment, Identifier, Namespace};
 use super::{Expander, Result};
 use crate::reader::{self, Datum};
-use crate::scheme::ast::{Form, Statement};
+use crate::scheme::ast::{ExpressionId, Form, Program, Statement};
 use crate::scheme::compile::primitive::Primitive;
 
 const TOP_LEVEL: Environment = Environment { namespace: Namespace::STANDARD, depth: 0 };
@@ -94,7 +94,9 @@ impl<'a> Expander<'a> {
 
     /// Whether a binding is a variable, without reaching its definition.
     pub(super) fn is_variable(&self, binding: Binding) -> bool {
-        let Binding::Standard(name) = binding else { return matches!(binding, Binding::Variable(_)) };
+        let Binding::Standard(name) = binding else {
+            return matches!(binding, Binding::Variable(_));
+        };
         let definition = &self.standard.definitions[self.standard.index[&name]];
         !matches!(definition.form(), Some(("define-syntax", _)))
     }
@@ -122,17 +124,31 @@ impl<'a> Expander<'a> {
         let mut statements = Vec::new();
         while !self.standard.waiting.is_empty() {
             for (number, step) in std::mem::take(&mut self.standard.waiting) {
+                let first = self.program.expressions.len();
                 let statement = self.statement(step);
                 let form = &self.program.expressions[statement.value].form;
                 statements.push((!matches!(form, Form::Lambda(_)), number, statement));
                 if let Target::Define(variable) = step.target {
                     // A record's type comes before the variable of the same name, which wins.
                     let name = self.program.variables[variable].name.clone();
+                    self.blame(&name, first);
                     self.program.library.insert(name, variable);
                 }
             }
         }
         statements.sort_by_key(|entry| (entry.0, entry.1));
         statements.into_iter().map(|entry| entry.2).collect()
+    }
+
+    /// Makes the primitives from expression `first` on fail in the name of a public definition.
+    fn blame(&mut self, name: &str, first: usize) {
+        if name.starts_with('%') {
+            return;
+        }
+        let who = self.symbol(name);
+        let Program { expressions, blame, .. } = &mut self.program;
+        let built = (first..expressions.len()).map(ExpressionId::new);
+        let primitives = built.filter(|&id| matches!(expressions[id].form, Form::Primitive(..)));
+        blame.extend(primitives.map(|id| (id, who)));
     }
 }

@@ -155,7 +155,8 @@ impl<'a> Expander<'a> {
             Shape::List(_) | Shape::Dotted(_) => ("(", syntax.unfold()),
         };
         text.push_str(open);
-        let spaced = items.iter().enumerate().map(|(at, item)| (if at > 0 { " " } else { "" }, item));
+        let spaced =
+            items.iter().enumerate().map(|(at, item)| (if at > 0 { " " } else { "" }, item));
         for (separator, item) in spaced.chain(tail.iter().map(|tail| (" . ", tail))) {
             text.push_str(separator);
             if text.len() > ENOUGH {

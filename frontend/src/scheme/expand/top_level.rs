@@ -137,7 +137,10 @@ impl<'a> Expander<'a> {
             return definition;
         };
         self.inherit(self.names.here.namespace, own, original);
-        Statement { variable: None, value: self.assign(self.program.variables[own].span, own, value) }
+        Statement {
+            variable: None,
+            value: self.assign(self.program.variables[own].span, own, value),
+        }
     }
 
     /// The definitions that hide an import which may be used before they run. The others need no
@@ -151,7 +154,8 @@ impl<'a> Expander<'a> {
             .collect();
         let (mut reached, mut late) = (FxHashSet::default(), Vec::new());
         for (now, statement) in statements.iter().enumerate() {
-            let runs_code = !matches!(self.program.expressions[statement.value].form, Form::Lambda(_));
+            let runs_code =
+                !matches!(self.program.expressions[statement.value].form, Form::Lambda(_));
             let mut pending = if runs_code { vec![now] } else { Vec::new() };
             while let Some(index) = pending.pop() {
                 for expression in &(*self.program.expressions)[extents[index].clone()] {

@@ -89,7 +89,11 @@ pub enum Instruction {
     /// Drops this many values from under the top one.
     Slide(u32),
     /// Pops what `count` consecutive procedures capture, and pushes the procedures.
-    Close { first: ProcedureId, count: u32, captured: u32 },
+    Close {
+        first: ProcedureId,
+        count: u32,
+        captured: u32,
+    },
     Jump(Address),
     JumpIfFalse(Address),
     /// Starts a frame that returns to this address.
@@ -99,6 +103,7 @@ pub enum Instruction {
     /// As `Enter`, but the values take over the present frame.
     TailEnter(Transfer, u32),
     Return,
-    Primitive(Primitive, u32),
+    /// A primitive, its number of operands, and the symbol to blame if not its own name.
+    Primitive(Primitive, u32, Option<ConstantId>),
     Service(Service),
 }

@@ -3,10 +3,10 @@
 //! A capture moves the stack to the heap and leaves a link to it. A return through that link copies
 //! back one frame, so repeated captures of a deep stack cost little.
 
-use std::ops::ControlFlow::{Break, Continue};
+use std::ops::ControlFlow::Continue;
 use std::rc::Rc;
 
-use framewright_runtime::services::Heap;
+use framewright_runtime::services::{Heap, Service};
 
 use super::code::{Address, Transfer};
 use super::machine::{Flow, Machine};
@@ -90,7 +90,8 @@ impl Machine<'_> {
         let Value::Return { address, distance, site } = continuation else {
             unreachable!("the top level never returns")
         };
-        (self.base, self.next, self.site) = (self.stack.len() + 2 - distance as usize, address, site);
+        (self.base, self.next, self.site) =
+            (self.stack.len() + 2 - distance as usize, address, site);
         self.stack.push(value);
     }
 
@@ -148,9 +149,9 @@ impl Machine<'_> {
     /// Ends the program with an error that no handler sees.
     #[cold]
     fn die(&mut self, cause: &str) -> Flow {
-        self.host.flush();
-        // There is nobody left to tell if standard error is closed.
-        let _ = writeln!(self.host.error, "error: {cause}");
-        Break(70)
+        let cause = self.store.text(cause);
+        self.stack.extend([cause, Value::Null]);
+        self.service(Service::MakeError)?;
+        self.service(Service::Uncaught)
     }
 }

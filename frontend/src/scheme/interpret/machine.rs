@@ -10,7 +10,7 @@ use super::primitives;
 use super::store::Store;
 use super::value::{Kind, Object, Value};
 use crate::scheme::ast::{ConstantId, ExpressionId, Form, Program, VariableId};
-use crate::scheme::compile::primitive::{Primitive, message};
+use crate::scheme::compile::primitive::{FAIL, Primitive, message};
 
 /// Goes on, or ends the program with a status.
 pub type Flow = ControlFlow<i32>;
@@ -42,7 +42,18 @@ impl<'a> Machine<'a> {
         let globals = IdVec::filled(Value::Undefined, program.variables.len());
         // The top level has a frame like any other, but ends by a service and never returns.
         let (stack, start) = (vec![Value::Undefined; 2], Address(0));
-        Self { program, code, host, store, constants, globals, stack, base: 2, next: start, site: start }
+        Self {
+            program,
+            code,
+            host,
+            store,
+            constants,
+            globals,
+            stack,
+            base: 2,
+            next: start,
+            site: start,
+        }
     }
 
     /// Runs to the end, and returns the exit status.
@@ -68,7 +79,9 @@ impl<'a> Machine<'a> {
             Instruction::Global(variable) => self.read(variable, self.globals[variable].clone())?,
             Instruction::Unbound(expression) => self.unbound(expression)?,
             Instruction::SetGlobal(variable) => self.globals[variable] = self.pop(),
-            Instruction::EmptyCell => self.stack.push(Value::object(Kind::Internal, [Value::Undefined])),
+            Instruction::EmptyCell => {
+                self.stack.push(Value::object(Kind::Internal, [Value::Undefined]))
+            }
             Instruction::MakeCell(slot) => {
                 let slot = &mut self.stack[self.base + slot as usize];
                 *slot = Value::object(Kind::Internal, [slot.clone()]);
@@ -109,7 +122,9 @@ impl<'a> Machine<'a> {
                 let continuation = self.pop();
                 self.resume(continuation, value);
             }
-            Instruction::Primitive(primitive, count) => self.primitive(primitive, count as usize)?,
+            Instruction::Primitive(primitive, count, blame) => {
+                self.primitive(primitive, count as usize, blame)?
+            }
             Instruction::Service(service) => self.service(service)?,
         }
         Continue(())
@@ -167,21 +182,28 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn primitive(&mut self, primitive: Primitive, count: usize) -> Flow {
+    fn primitive(&mut self, primitive: Primitive, count: usize, blame: Option<ConstantId>) -> Flow {
         let start = self.stack.len() - count;
         if let Some(value) = primitives::evaluate(primitive, &self.stack[start..]) {
             self.replace_top(count, value);
             return Continue(());
         }
-        let operands = self.stack.split_off(start);
+        let mut operands = self.stack.split_off(start);
+        let who = match (primitive, blame) {
+            (Primitive::RecordRef | Primitive::RecordSet, _) => operands[3].clone(),
+            (_, Some(blame)) => self.constants[blame].clone(),
+            (_, None) => self.store.symbol(primitive.procedure_name()),
+        };
         if let Some(slow_path) = primitive.slow_path() {
+            operands.extend((primitive != Primitive::Eqv).then_some(who));
             return self.call_library(slow_path, operands);
         }
-        let (who, complaint, irritant) = primitives::fault(primitive, &operands);
-        self.fail(Some(who), complaint, irritant.clone())
+        let (complaint, irritant) = primitives::fault(primitive, &operands);
+        let complaint = self.store.text(complaint);
+        self.call_library(FAIL, vec![who, complaint, irritant.clone()])
     }
 
-    fn service(&mut self, service: Service) -> Flow {
+    pub fn service(&mut self, service: Service) -> Flow {
         self.note_site();
         self.store.site = self.code.sites[self.site].unwrap_or(Span::NONE);
         let operands = &self.stack[self.stack.len() - service.arity()..];

@@ -196,16 +196,14 @@ fn has_sort(value: &Value, sort: Sort, first: &Value) -> bool {
     }
 }
 
-/// Who failed, why, and on which operand, for a primitive that [`evaluate`] refused.
-pub fn fault(primitive: P, operands: &[Value]) -> (&str, &'static str, &Value) {
-    if let (P::RecordRef | P::RecordSet, [object, _, _, Value::Symbol(who), ..]) =
-        (primitive, operands)
-    {
-        return (who, message::RECORD, object);
+/// Why [`evaluate`] refused, and which operand is to blame.
+pub fn fault(primitive: P, operands: &[Value]) -> (&'static str, &Value) {
+    if let P::RecordRef | P::RecordSet = primitive {
+        return (message::RECORD, &operands[0]);
     }
     let mut checks = operands.iter().zip(primitive.row().operands);
     let (operand, sort) = checks
         .find(|(operand, sort)| !has_sort(operand, **sort, &operands[0]))
         .unwrap_or_else(|| unreachable!("{primitive:?} has a meaning for operands of its sorts"));
-    (primitive.procedure_name(), sort.complaint(), operand)
+    (sort.complaint(), operand)
 }

@@ -27,11 +27,17 @@ impl<'a> Store<'a> {
     }
 
     /// Makes every constant, and then links them, since they can form cycles.
-    pub fn constants(&mut self, constants: &IdVec<ConstantId, Constant>) -> IdVec<ConstantId, Value> {
-        let values: IdVec<ConstantId, Value> = constants.iter().map(|it| self.unlinked(it)).collect();
+    pub fn constants(
+        &mut self,
+        constants: &IdVec<ConstantId, Constant>,
+    ) -> IdVec<ConstantId, Value> {
+        let values: IdVec<ConstantId, Value> =
+            constants.iter().map(|it| self.unlinked(it)).collect();
         for (constant, value) in constants.iter().zip(values.iter()) {
             let parts: &[ConstantId] = match constant {
-                &(Constant::Pair(a, b) | Constant::Ratio(a, b) | Constant::Complex(a, b)) => &[a, b],
+                &(Constant::Pair(a, b) | Constant::Ratio(a, b) | Constant::Complex(a, b)) => {
+                    &[a, b]
+                }
                 Constant::Vector(items) => items,
                 _ => &[],
             };

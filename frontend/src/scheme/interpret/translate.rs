@@ -5,7 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Address, Code, Entry, Instruction, Place, Procedure, ProcedureId, Transfer};
 use crate::reader::deeper;
-use crate::scheme::ast::{Clause, ExpressionId, Form, Lambda, Program, Statement, VariableId};
+use crate::scheme::ast::{
+    Clause, ConstantId, ExpressionId, Form, Lambda, Program, Statement, VariableId,
+};
 use crate::scheme::compile::primitive::Primitive;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -52,7 +54,8 @@ pub fn translate<'a>(program: &'a Program, sources: &'a Sources) -> Code<'a> {
     let wrapped = |&it: &Primitive| Some((*program.library.get(it.procedure_name())?, it));
     let primitives = Primitive::ALL.iter().filter_map(wrapped).collect();
     let (code, scope) = Default::default();
-    let mut translator = Translator { program, sources, code, storage, primitives, scope, site: None };
+    let mut translator =
+        Translator { program, sources, code, storage, primitives, scope, site: None };
     program.top_level.iter().for_each(|&statement| translator.statement(statement));
     translator.code
 }
@@ -111,7 +114,9 @@ impl<'a> Translator<'a> {
             }
             Form::Sequence(steps) => {
                 let (effects, last) = steps.split_at(steps.len() - 1);
-                effects.iter().for_each(|&value| self.statement(Statement { variable: None, value }));
+                effects
+                    .iter()
+                    .for_each(|&value| self.statement(Statement { variable: None, value }));
                 return self.expression(last[0], position);
             }
             Form::Let(bindings, body) => {
@@ -124,7 +129,8 @@ impl<'a> Translator<'a> {
             Form::Letrec(statements, body) => return self.letrec(statements, *body, position),
             Form::Call(operator, operands) => return self.call(*operator, operands, position),
             Form::Primitive(primitive, operands) => {
-                return self.primitive(*primitive, operands, position);
+                let blame = self.program.blame.get(&expression).copied();
+                return self.primitive(*primitive, blame, operands, position);
             }
         }
         self.deliver(position);
@@ -136,7 +142,13 @@ impl<'a> Translator<'a> {
         }
     }
 
-    fn choice(&mut self, test: ExpressionId, yes: ExpressionId, no: ExpressionId, position: Position) {
+    fn choice(
+        &mut self,
+        test: ExpressionId,
+        yes: ExpressionId,
+        no: ExpressionId,
+        position: Position,
+    ) {
         self.expression(test, Position::Operand);
         let branch = self.reserve(1, 0);
         let height = self.scope.height;
@@ -210,7 +222,9 @@ impl<'a> Translator<'a> {
         let (mut procedures, mut others) = (Vec::new(), Vec::new());
         for &statement in statements {
             match (statement.variable, &self.program.expressions[statement.value].form) {
-                (Some(variable), Form::Lambda(lambda)) if self.storage[variable] == Storage::Plain => {
+                (Some(variable), Form::Lambda(lambda))
+                    if self.storage[variable] == Storage::Plain =>
+                {
                     procedures.push((Some(variable), lambda));
                 }
                 _ => others.push(statement),
@@ -234,7 +248,9 @@ impl<'a> Translator<'a> {
         for (variable, lambda) in lambdas {
             let name = lambda.name.as_deref();
             let procedure = self.code.procedures.push(Procedure { name, entries: Vec::new() });
-            self.scope.places.extend(variable.map(|variable| (variable, Place::Sibling(procedure))));
+            self.scope
+                .places
+                .extend(variable.map(|variable| (variable, Place::Sibling(procedure))));
         }
         for (procedure, (_, lambda)) in (first..).map(ProcedureId).zip(lambdas) {
             let entries = lambda.clauses.iter().map(|clause| self.clause(clause)).collect();
@@ -246,7 +262,11 @@ impl<'a> Translator<'a> {
         let slots = self.scope.height..;
         inner.captured.iter().for_each(|&variable| self.load(variable));
         let (count, captured) = (lambdas.len() as u32, inner.captured.len() as u32);
-        self.emit(Instruction::Close { first: ProcedureId(first), count, captured }, captured, count);
+        self.emit(
+            Instruction::Close { first: ProcedureId(first), count, captured },
+            captured,
+            count,
+        );
         for (slot, (variable, _)) in slots.zip(lambdas) {
             variable.inspect(|&variable| self.bind(variable, slot));
         }
@@ -264,7 +284,12 @@ impl<'a> Translator<'a> {
     }
 
     /// Makes a transfer with the values that `fill` pushes and counts.
-    fn transfer(&mut self, kind: Transfer, position: Position, fill: impl FnOnce(&mut Self) -> u32) {
+    fn transfer(
+        &mut self,
+        kind: Transfer,
+        position: Position,
+        fill: impl FnOnce(&mut Self) -> u32,
+    ) {
         if position == Position::Tail {
             let count = fill(self);
             self.emit(Instruction::TailEnter(kind, count), count, 1);
@@ -281,12 +306,20 @@ impl<'a> Translator<'a> {
             && let Some(&primitive) = self.primitives.get(variable)
             && primitive.accepts(operands.len())
         {
-            return self.primitive(primitive, operands, position);
+            return self.primitive(primitive, None, operands, position);
         }
-        self.transfer(Transfer::Call, position, |it| it.operands(&[operator]) + it.operands(operands));
+        self.transfer(Transfer::Call, position, |it| {
+            it.operands(&[operator]) + it.operands(operands)
+        });
     }
 
-    fn primitive(&mut self, primitive: Primitive, operands: &[ExpressionId], position: Position) {
+    fn primitive(
+        &mut self,
+        primitive: Primitive,
+        blame: Option<ConstantId>,
+        operands: &[ExpressionId],
+        position: Position,
+    ) {
         let kind = match (primitive, operands) {
             (Primitive::CallWithValues, &[producer, consumer]) => {
                 return self.transfer(Transfer::Receive, position, |this| {
@@ -301,7 +334,7 @@ impl<'a> Translator<'a> {
             (Primitive::ResumeWithValues, _) => Transfer::ResumeWithValues,
             _ => {
                 let count = self.operands(operands);
-                self.emit(Instruction::Primitive(primitive, count), count, 1);
+                self.emit(Instruction::Primitive(primitive, count, blame), count, 1);
                 return self.deliver(position);
             }
         };

@@ -30,7 +30,11 @@ pub enum Value {
     /// A saved stack, and the position in it of the `Return` to go on with.
     Continuation(u32, Rc<Object>),
     /// The first item of a frame. The caller's frame starts `distance` items below it.
-    Return { address: Address, distance: u32, site: Address },
+    Return {
+        address: Address,
+        distance: u32,
+        site: Address,
+    },
 }
 
 #[derive(Clone)]
@@ -86,8 +90,9 @@ impl Object {
     /// Moves the objects that only this one keeps alive to `orphans`, and lets go of the others.
     fn disown(&mut self, orphans: &mut SmallVec<[Object; 2]>) {
         for field in self.fields.get_mut() {
-            if let Value::Object(child) | Value::Procedure(_, child) | Value::Continuation(_, child) =
-                std::mem::replace(field, Value::Undefined)
+            if let Value::Object(child)
+            | Value::Procedure(_, child)
+            | Value::Continuation(_, child) = std::mem::replace(field, Value::Undefined)
             {
                 orphans.extend(Rc::into_inner(child));
             }

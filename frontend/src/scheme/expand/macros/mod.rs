@@ -83,9 +83,13 @@ impl<'a> Expander<'a> {
         literals.iter().try_for_each(|literal| literal.expect_identifier().map(drop))?;
         let mut compiled = Vec::new();
         for &rule in rules {
-            let Some(&[pattern, template]) = rule.list() else { return Err(form.malformed_at(rule)) };
+            let Some(&[pattern, template]) = rule.list() else {
+                return Err(form.malformed_at(rule));
+            };
             if pattern.unfold().0.is_empty() {
-                return Err(pattern.error("a pattern must be a list that starts with the macro's name"));
+                return Err(
+                    pattern.error("a pattern must be a list that starts with the macro's name")
+                );
             }
             let draft = &mut Draft { ellipsis, literals, ..Draft::default() };
             let pattern = self.pattern(pattern.skip(1), 0, draft)?;
@@ -107,7 +111,11 @@ impl<'a> Expander<'a> {
     }
 
     /// Rewrites one use of a macro by the first rule that it matches.
-    pub(super) fn transcribe(&mut self, transformer: MacroId, form: Syntax<'a>) -> Result<Syntax<'a>> {
+    pub(super) fn transcribe(
+        &mut self,
+        transformer: MacroId,
+        form: Syntax<'a>,
+    ) -> Result<Syntax<'a>> {
         let Macro { rules, environment } = self.macros[transformer];
         let Some(rules) = rules else {
             return Ok(Syntax { shape: Shape::Vector(&[]), ..form });
@@ -118,7 +126,8 @@ impl<'a> Expander<'a> {
                 let mut captures = vec![Capture::Many(&[]); rule.slots];
                 if this.matches(&rule.pattern, form.skip(1), environment, &mut captures) {
                     let aliases = vec![None; rule.insertions];
-                    let mut state = Transcription { span: form.span, environment, captures, aliases };
+                    let mut state =
+                        Transcription { span: form.span, environment, captures, aliases };
                     return this.instantiate(&rule.template, &mut state);
                 }
             }

@@ -83,7 +83,9 @@ impl<'a> Expander<'a> {
                 let slot = draft.new_slot();
                 if draft.variables.insert(name, (slot, depth)).is_some() {
                     let name = this.names.name(name);
-                    return Err(syntax.error(format!("the pattern variable `{name}` is bound twice")));
+                    return Err(
+                        syntax.error(format!("the pattern variable `{name}` is bound twice"))
+                    );
                 }
                 Ok(Pattern::Variable(slot))
             }
@@ -144,7 +146,8 @@ impl<'a> Expander<'a> {
             }
             (Pattern::List(patterns, Some(tail)), _) => {
                 let items = form.unfold().0;
-                let taken = if patterns.repeat.is_some() { items.len() } else { patterns.fixed.len() };
+                let taken =
+                    if patterns.repeat.is_some() { items.len() } else { patterns.fixed.len() };
                 taken <= items.len()
                     && deeper(|| self.items_match(patterns, &items[..taken], home, captures))
                     && self.matches(tail, form.skip(taken), home, captures)

@@ -85,7 +85,9 @@ impl<'a> Expander<'a> {
             Shape::List(&[escape, inner]) if is_active && this.is_ellipsis(escape, draft) => {
                 this.template(inner, Ellipses::Escaped, draft)
             }
-            Shape::Vector(items) => Ok(Template::Vector(this.item_templates(items, ellipses, draft)?)),
+            Shape::Vector(items) => {
+                Ok(Template::Vector(this.item_templates(items, ellipses, draft)?))
+            }
             Shape::List(_) | Shape::Dotted(_) => {
                 let (items, tail) = syntax.unfold();
                 let items = this.item_templates(items, ellipses, draft)?;
@@ -119,7 +121,8 @@ impl<'a> Expander<'a> {
     ) -> Result<&'a [Item<'a>]> {
         let mut compiled = Vec::new();
         while let [first, rest @ ..] = items {
-            let repeats = |next: &&_| ellipses == Ellipses::Active && self.is_ellipsis(**next, draft);
+            let repeats =
+                |next: &&_| ellipses == Ellipses::Active && self.is_ellipsis(**next, draft);
             let markers;
             (markers, items) = rest.split_at(rest.iter().take_while(repeats).count());
             draft.repeats.extend(markers.iter().map(|_| Vec::new()));
@@ -198,7 +201,8 @@ impl<'a> Expander<'a> {
             Item::Repeated(inner, steps) => {
                 let count = state.captures[steps[0].from].count();
                 if steps.iter().any(|step| state.captures[step.from].count() != count) {
-                    let message = "this macro repeats lists of different lengths under one ellipsis";
+                    let message =
+                        "this macro repeats lists of different lengths under one ellipsis";
                     return Err(Diagnostic::error(state.span, message));
                 }
                 this.work += 1;
