@@ -12,7 +12,7 @@ mod structured;
 
 use framewright_ir::{Diagnostic, FileId, Span};
 
-pub use assembly::{Assembly, Colour, Outline};
+pub use assembly::{Assembly, Claims, Colour, Outline};
 pub use detect::recognises;
 pub use run::Failure;
 pub use structured::Module;

@@ -19,9 +19,10 @@ mod statements;
 mod tree;
 
 use framewright_ir::course::{Candidate, Labels, Listing, Register};
-use framewright_ir::{Diagnostic, IdVec, ProcedureId};
+use framewright_ir::{Diagnostic, IdVec, ProcedureId, Span};
 
 use super::run::Failure;
+pub use claims::Claims;
 pub use outline::Outline;
 
 use super::Source;
@@ -37,6 +38,7 @@ pub type Colour<'a> = &'a dyn Fn(&[Candidate]) -> Vec<Option<Register>>;
 #[derive(Debug)]
 pub struct Assembly {
     language: Language,
+    span: Span,
     body: Body,
     warnings: Vec<Diagnostic>,
 }
@@ -74,19 +76,24 @@ impl Assembly {
         }
         errors.finish()?;
         let body = body.expect("a parser gives up only after reporting why");
-        Ok(Self { language, body, warnings })
+        Ok(Self { language, span: program.span, body, warnings })
     }
 
-    /// Holds every annotation against the rules. Gives the errors in the order of the file or, if
-    /// there are none, the warnings.
-    pub fn verify(&self) -> Vec<Diagnostic> {
+    /// The whole program.
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
+    /// Holds annotations against the rules. Gives the errors in the order of the file or, if there
+    /// are none, the warnings.
+    pub fn verify(&self, claims: Claims) -> Vec<Diagnostic> {
         let mut report = claims::Report::default();
         self.warnings.iter().for_each(|warning| report.push(warning.clone()));
         if let Body::Trees(trees) = &self.body
             && self.language <= Language::NestedAsm
         {
             for procedure in trees.procedures.iter() {
-                claims::verify(procedure, &trees.labels, self.language, &mut report);
+                claims::verify(procedure, &trees.labels, self.language, claims, &mut report);
             }
         }
         report.finish()

@@ -19,6 +19,14 @@ use crate::course::errors::Errors;
 
 const IMPRECISE: &str = "that is safe, but imprecise";
 
+/// Which claims to check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Claims {
+    All,
+    /// Homes and frames, the only ones that bear on what the program does.
+    Homes,
+}
+
 #[derive(Default)]
 pub(super) struct Report {
     errors: Errors,
@@ -49,13 +57,16 @@ pub(super) fn verify(
     procedure: &Procedure,
     labels: &Labels,
     language: Language,
+    claims: Claims,
     report: &mut Report,
 ) {
     let (graph, homes) = (&Graph::of(procedure), &procedure.homes());
     let facts = |calls| Facts { procedure, labels, graph, homes, analysis: graph.analyse(calls) };
-    let as_in_the_course = facts(Calls::Beside);
-    undead::verify(&as_in_the_course, report);
-    conflicts::verify(&as_in_the_course, report);
+    if claims == Claims::All {
+        let as_in_the_course = facts(Calls::Beside);
+        undead::verify(&as_in_the_course, report);
+        conflicts::verify(&as_in_the_course, report);
+    }
     let as_on_the_machine = facts(Calls::Through);
     homes::verify(&as_on_the_machine, language, report);
     frames::verify(&as_on_the_machine, language, report);

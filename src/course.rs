@@ -1,0 +1,120 @@
+//! The commands' work on Imp-cmf and the languages below it, which enter the compiler as statements.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use framewright_analyses::frames::FrameFacts;
+use framewright_backend::course::{Code, Palette};
+use framewright_backend::report::{FrameReport, PointReport, ProcedureReport, Report};
+use framewright_frontend::course::{Assembly, Claims, Outline, Program};
+use framewright_ir::{Diagnostic, Severity, Span};
+
+use crate::driver::{Driver, Source};
+use crate::failure::Failure;
+use crate::settings::{Compiling, Convention, Settings};
+use crate::{messages, output};
+
+/// Print an Asm-pred program with its locals, undead sets and conflicts filled in
+#[derive(Args)]
+#[command(after_help = "Example:\n  framewright annotate examples/swap.sexp --assign")]
+pub(crate) struct Annotate {
+    /// The program, or - for standard input
+    file: PathBuf,
+    /// Where to write [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Also give each variable a home and each return point a frame
+    #[arg(long)]
+    assign: bool,
+    #[command(flatten)]
+    options: Compiling,
+}
+
+impl Annotate {
+    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
+        let Compiling { choices, switches, reading } = &self.options;
+        let palette = palette(&Settings::load(choices, switches, driver)?)?;
+        let input = driver.load(&self.file, reading)?;
+        let text = match &input.program {
+            Source::Course(Program::Assembly(assembly)) => driver.time("annotate", |_| {
+                assembly.annotate(if self.assign { Some(&|it| palette.colour(it)) } else { None })
+            }),
+            _ => None,
+        };
+        let Some(text) = text else {
+            let title = input.language.title();
+            let message = format!("`annotate` takes Asm-pred-lang v6, and this is {title}");
+            let error = Diagnostic::error(Span { file: input.file, start: 0, end: 0 }, message);
+            return Err(error.with_note("`relations` gives other languages' analyses").into());
+        };
+        output::text(self.output.as_deref(), &text, &driver.sources)
+    }
+}
+
+/// Checks the file's annotations, and shows any warnings.
+pub(crate) fn verify(driver: &mut Driver, assembly: &Assembly) -> Result<(), Failure> {
+    let diagnostics = driver.time("verify", |_| assembly.verify(Claims::All));
+    if diagnostics.iter().any(|each| each.severity == Severity::Error) {
+        return Err(diagnostics.into());
+    }
+    messages::report(&diagnostics, &driver.sources);
+    Ok(())
+}
+
+/// The program in Paren-x64. Wrong homes and frames are warned of, and then obeyed.
+pub(crate) fn code(
+    driver: &mut Driver,
+    assembly: &Assembly,
+    settings: &Settings,
+) -> Result<Code, Failure> {
+    let palette = palette(settings)?;
+    let mut faults = driver.time("verify", |_| assembly.verify(Claims::Homes));
+    faults.retain(|fault| fault.severity == Severity::Error);
+    faults.iter_mut().for_each(|fault| fault.severity = Severity::Warning);
+    messages::report(&faults, &driver.sources);
+    let listing = driver.time("assign", |_| assembly.listing(&|it| palette.colour(it)));
+    Ok(driver.time("patch", |_| Code::of_listing(listing)))
+}
+
+/// What the rules derive from each procedure as it is written.
+pub(crate) fn report(assembly: &Assembly, settings: &Settings) -> Result<Report, Failure> {
+    let palette = palette(settings)?;
+    let outlines = assembly.outlines(&|it| palette.colour(it)).ok_or_else(|| {
+        let message = "Para-asm and Paren-x64 have no procedures, so there is no graph to describe";
+        Diagnostic::error(assembly.span(), message)
+    })?;
+    let procedures = outlines.into_iter().map(|outline| procedure_report(outline, settings));
+    Ok(Report { procedures: procedures.collect::<Result<_, _>>()?, ..Report::default() })
+}
+
+fn procedure_report(outline: Outline, settings: &Settings) -> Result<ProcedureReport, Failure> {
+    let Outline { name, points, locations, flow, liveness, landmarks, assignment } = outline;
+    let point = |(block, span, text)| PointReport { block, span, text };
+    let policy = settings.backend.policy.clone();
+    let facts = FrameFacts::new(&flow, &liveness, landmarks);
+    let placement = policy.place(&facts).map_err(|error| *error)?;
+    Ok(ProcedureReport {
+        name,
+        library: false,
+        points: points.into_vec().into_iter().map(point).collect(),
+        locations,
+        flow,
+        liveness,
+        frames: Some(FrameReport { policy, facts, placement }),
+        assignment,
+        tables: Vec::new(),
+    })
+}
+
+fn palette(settings: &Settings) -> Result<Palette, Failure> {
+    if settings.switches.convention == Some(Convention::Native) {
+        let message = "Imp-cmf and the languages below it already follow the course's convention";
+        return Err(Failure::Usage(format!("cannot use `--convention native`: {message}")));
+    }
+    Palette::new(&settings.backend.registers).map_err(|error| match error {
+        framewright_backend::Error::Register { register, problem } => {
+            Failure::Usage(format!("cannot use {register}: it {problem}"))
+        }
+        _ => unreachable!("choosing registers has no other way to fail"),
+    })
+}
