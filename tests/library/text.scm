@@ -1,0 +1,40 @@
+;; Characters, strings, symbols and bytevectors.
+(import (scheme base) (scheme char) (scheme write))
+
+(define (show . items) (write items) (newline))
+
+(define (codes string) (map char->integer (string->list string)))
+(define (those test) (list->string (let loop ((code 33))
+                                     (cond ((= code 127) '())
+                                           ((test (integer->char code))
+                                            (cons (integer->char code) (loop (+ code 1))))
+                                           (else (loop (+ code 1)))))))
+
+(show (map those (list char-alphabetic? char-numeric? char-upper-case? char-lower-case?)))
+(show (map char-whitespace? '(#\space #\tab #\return #\x8 #\xe #\xa0 #\x3000 #\a)))
+(show (map digit-value '(#\7 #\a #\x664 #\xae6 #\x1d7e1 #\xbd)))
+(show (codes (string-map char-upcase "az{λÿß")) (codes (string-map char-downcase "AZ@Λ")))
+(show (codes (string-upcase "straße")) (codes (string-downcase "ΟΔΟΣ ΣΟ")))
+(show (string-ci=? "Λa" "λA") (char-ci=? #\ς #\Σ) (char-ci<? #\a #\B #\c))
+(show (string<? "" "a" "ab" "b") (string>=? "b" "b" "a") (string=? "ab" "ab" "ac") (char<? #\a #\a))
+
+(show (string-append) (string-append "a" "b") (string-append "a" "" "c" "d" "e") (string #\a #\b))
+(show (substring "hello" 1 3) (string-copy "hello" 5) (string->list "hello" 3))
+(show (string->vector "abc" 1) (vector->string #(#\a #\b #\c) 0 2) (string-map (lambda (a b) b) "ab" "xyz"))
+(let ((string (string-copy "abcdef")))
+  (string-copy! string 2 string 0 4)
+  (show (string-copy string))
+  (string-copy! string 0 string 3)
+  (string-fill! string #\- 4)
+  (show string))
+(show (eq? (string->symbol (string #\a #\b)) 'ab) (codes (symbol->string 'λx)) (symbol=? 'a 'a 'b))
+
+(define (bytes bytevector)
+  (let loop ((index (bytevector-length bytevector)) (result '()))
+    (if (zero? index)
+        result
+        (loop (- index 1) (cons (bytevector-u8-ref bytevector (- index 1)) result)))))
+(show (bytes (string->utf8 "aλ€😀" 1)) (codes (utf8->string (bytevector 97 206 187 98) 1 3)))
+(let ((bytevector (bytevector-append (bytevector 1 2) (make-bytevector 2 255))))
+  (bytevector-copy! bytevector 1 bytevector 0 2)
+  (show (bytes bytevector) (bytes (bytevector-copy bytevector 3))))
