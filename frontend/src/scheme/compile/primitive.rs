@@ -8,6 +8,8 @@
 //! A primitive first checks its operands against its row, left to right. A failure calls the
 //! library's `(%fail who message irritant)`, where `who` is the name without the `%`, as a symbol.
 
+use framewright_runtime::layout::entry;
+
 /// The library procedure `(who message irritant)` that raises an error. `who` is a symbol or `#f`.
 pub const FAIL: &str = "%fail";
 
@@ -104,6 +106,8 @@ pub enum Selection {
     /// Inline for common operands. For the rest it calls this procedure of the library, which
     /// defines its whole meaning and so must not use the primitive.
     Guarded(&'static str),
+    /// A call of this routine of the runtime. The caller vouches for the operands.
+    Runtime(&'static str),
     /// It calls a procedure, or delivers several values.
     Control,
 }
@@ -227,7 +231,14 @@ primitives! {
     BytevectorRef "%bytevector-u8-ref" Exact [Bytevector Index] Fixnum, Load;
     BytevectorSet "%bytevector-u8-set!" Exact [Bytevector Index Byte] Any, Store;
 
-    /// `(type field ...)`: a new record. A type is itself a record: `(%record #f 'name)`.
+    /// `(length fill)`, where the length is not negative, as in the two that follow.
+    NewVector "%new-vector" Exact [Fixnum Any] Vector, Runtime(entry::MAKE_VECTOR);
+    NewString "%new-string" Exact [Fixnum Character] String, Runtime(entry::MAKE_STRING);
+    NewBytevector "%new-bytevector" Exact [Fixnum Byte] Bytevector, Runtime(entry::MAKE_BYTEVECTOR);
+
+    /// `(field-count name)`: a new type of record.
+    RecordType "%record-type" Exact [Any Any] Vector, Allocate, [0, 1];
+    /// `(type field ...)`: a new record.
     Record "%record" OrMore [Any] Any, Allocate;
     /// `(object type)`: whether the object is a record of that type.
     IsRecord "%record?" Exact [Any Any] Boolean, Pure;
