@@ -1,1 +1,11 @@
-//! Framewright.
+//! Framewright compiles Values-lang v6 and R7RS Scheme to x86-64.
+
+mod commands;
+mod driver;
+mod failure;
+mod launch;
+mod messages;
+mod output;
+mod settings;
+
+pub use commands::command_line;

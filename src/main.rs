@@ -1,1 +1,5 @@
-fn main() {}
+//! The `framewright` command.
+
+fn main() -> std::process::ExitCode {
+    framewright::command_line()
+}

@@ -1,0 +1,35 @@
+//! `framewright interpret`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use framewright_ir::Diagnostic;
+
+use crate::driver::{Driver, Source};
+use crate::failure::Failure;
+use crate::output;
+use crate::settings::Reading;
+
+/// Run a program under the reference semantics, without compiling it
+#[derive(Args)]
+#[command(after_help = "Example:\n  framewright interpret examples/fib.vl")]
+pub(super) struct Interpret {
+    /// The program, or - for standard input
+    file: PathBuf,
+    /// The program's own arguments
+    #[arg(last = true, value_name = "ARG")]
+    arguments: Vec<String>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Interpret {
+    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
+        match driver.load(&self.file, &self.reading)?.program {
+            Source::Course(program) => match driver.time("interpret", |_| program.interpret()) {
+                Ok(value) => output::print(format!("{value}\n")),
+                Err(fault) => Err(Failure::RunTime(Diagnostic::error(fault.span, fault.message).into())),
+            },
+        }
+    }
+}

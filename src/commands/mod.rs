@@ -1,0 +1,67 @@
+//! The command line. Each command has a file, with its arguments and its work.
+
+mod build;
+mod check;
+mod interpret;
+mod manual;
+mod policy;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use framewright_ir::{Diagnostic, Span};
+
+use crate::driver::Driver;
+use crate::failure::Failure;
+use crate::messages;
+
+/// Compiles Values-lang v6 and R7RS Scheme to x86-64 Linux executables
+#[derive(Parser)]
+#[command(name = "framewright", version, after_help = AFTER_HELP)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Exit status: 0 success, 1 the input is wrong, 2 wrong usage, 70 a run-time error in the program.
+
+Example:
+  framewright run examples/fib.vl";
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Build(build::Build),
+    Check(check::Check),
+    Interpret(interpret::Interpret),
+    Policy(policy::Policy),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+/// Does what this process's arguments ask, as the `framewright` command.
+pub fn command_line() -> ExitCode {
+    let driver = &mut Driver::default();
+    let outcome = match CommandLine::parse().command {
+        Command::Run(command) => command.execute(driver),
+        Command::Build(command) => command.execute(driver),
+        Command::Check(command) => command.execute(driver),
+        Command::Interpret(command) => command.execute(driver),
+        Command::Policy(command) => command.execute(),
+        Command::Completions(command) => command.execute(),
+        Command::Man(command) => command.execute(),
+    };
+    driver.report_timings();
+    let Err(failure) = outcome else { return ExitCode::SUCCESS };
+    let status = failure.status();
+    let diagnostics = match failure {
+        Failure::Input(diagnostics) => diagnostics,
+        Failure::Usage(message) => vec![Diagnostic::error(Span::NONE, message)],
+        Failure::RunTime(diagnostic) => vec![*diagnostic],
+        Failure::Status(_) => Vec::new(),
+    };
+    messages::report(&diagnostics, &driver.sources);
+    ExitCode::from(status)
+}

@@ -1,0 +1,39 @@
+//! `framewright run`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::driver::Driver;
+use crate::failure::Failure;
+use crate::launch::{Executable, become_command};
+use crate::settings::{Compiling, Settings};
+
+/// Compile a program and run it
+#[derive(Args)]
+#[command(after_help = "Example:\n  framewright run examples/fib.vl --policy split")]
+pub(super) struct Run {
+    /// The program, or - for standard input
+    file: PathBuf,
+    /// The program's own arguments
+    #[arg(last = true, value_name = "ARG")]
+    arguments: Vec<OsString>,
+    #[command(flatten)]
+    options: Compiling,
+}
+
+impl Run {
+    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
+        let Compiling { choices, switches, reading } = &self.options;
+        let settings = Settings::load(choices, switches, driver)?;
+        let input = driver.load(&self.file, reading)?;
+        let build = driver.compile(input, &settings)?;
+        let assembly = driver.assemble(&build);
+        let executable = Executable::new(&driver.link(&assembly, None)?)?;
+        driver.report_timings();
+        let mut command = executable.command(&self.file.to_string_lossy());
+        command.args(&self.arguments);
+        Err(become_command(command))
+    }
+}

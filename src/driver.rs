@@ -1,0 +1,176 @@
+//! The pipeline, from a file to an executable.
+
+use std::fs::File;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use framewright_backend::emit::{Assembly, Link};
+use framewright_backend::{self as backend, Compiled, Convention};
+use framewright_frontend::{Language, course, reader};
+use framewright_ir::{Diagnostic, FileId, Program, SourceFile, Sources, Span};
+use framewright_optimiser as optimiser;
+
+use crate::failure::Failure;
+use crate::messages;
+use crate::settings::{Reading, Settings};
+
+/// What lasts through one command: the files read, and the time spent.
+#[derive(Default)]
+pub(crate) struct Driver {
+    pub sources: Sources,
+    /// Present if they are to be shown.
+    timings: Option<Vec<(String, Duration)>>,
+}
+
+/// A program that has passed its language's checks.
+pub(crate) struct Input {
+    pub file: FileId,
+    pub language: Language,
+    pub program: Source,
+}
+
+pub(crate) enum Source {
+    Course(course::Program),
+}
+
+/// A program in final code.
+pub(crate) struct Build {
+    pub program: Program,
+    pub compiled: Compiled,
+}
+
+impl Driver {
+    /// Reads a file and checks it.
+    pub fn load(&mut self, path: &Path, reading: &Reading) -> Result<Input, Failure> {
+        if reading.timings {
+            self.timings.get_or_insert_default();
+        }
+        let file = self.read_text(path)?;
+        self.check(file, reading)
+    }
+
+    /// Checks a file that has been read.
+    pub fn check(&mut self, file: FileId, reading: &Reading) -> Result<Input, Failure> {
+        let data = self.time("read", |driver| reader::read(file, driver.text(file)))?;
+        let (language, program) = self.time("check", |_| course::check(file, &data, reading.lang))?;
+        Ok(Input { file, language, program: Source::Course(program) })
+    }
+
+    /// Takes a checked program to final code.
+    pub fn compile(&mut self, input: Input, settings: &Settings) -> Result<Build, Failure> {
+        let mut program = self.time("graph", |_| match input.program {
+            Source::Course(course::Program::Structured(module)) => module.into_graph(),
+        });
+        let options = optimiser::Options {
+            as_written: settings.switches.as_written,
+            local_optimizations: settings.backend.local_optimizations,
+            conditional_moves: settings.backend.convention == Convention::Native,
+        };
+        self.time("optimise", |driver| optimiser::optimise(&mut program, &driver.sources, &options));
+        let compiled = self
+            .time("back end", |_| backend::compile(&program, &settings.backend))
+            .map_err(|error| self.explain(error, settings))?;
+        if let Some(timings) = &mut self.timings {
+            timings.extend(compiled.timings.iter().map(|&(stage, time)| (format!("  {stage}"), time)));
+        }
+        Ok(Build { program, compiled })
+    }
+
+    /// The machine instructions of a build.
+    pub fn assemble(&mut self, build: &Build) -> Assembly {
+        self.time("assemble", |_| Assembly::native(&build.compiled, &build.program))
+    }
+
+    /// The bytes of an executable. An instrumented one counts in `counter_file`.
+    pub fn link(&mut self, assembly: &Assembly, counter_file: Option<&Path>) -> Result<Vec<u8>, Failure> {
+        let image = framewright_runtime::IMAGE;
+        self.time("link", |driver| assembly.executable(&Link { sources: &driver.sources, image, counter_file }))
+            .map_err(|error| Failure::new(error.to_string()))
+    }
+
+    /// Reads and decodes a file, or standard input for `-`.
+    pub fn read_text(&mut self, path: &Path) -> Result<FileId, Failure> {
+        let (name, text) = if path == Path::new("-") {
+            ("<stdin>".into(), reader::load(std::io::stdin().lock()))
+        } else {
+            let file = File::open(path).map_err(|error| error.to_string());
+            (path.display().to_string(), file.and_then(reader::load))
+        };
+        let text = text.map_err(|cause| Failure::new(format!("cannot read {name}: {cause}")))?;
+        Ok(self.sources.add(SourceFile::new(name, text)))
+    }
+
+    /// The text of a file that has been read.
+    pub fn text(&self, file: FileId) -> &str {
+        self.sources.get(file).map_or("", |file| &file.text)
+    }
+
+    /// The rules that an option names: one of `names`, or a file.
+    pub fn rules<R>(
+        &mut self,
+        name: &str,
+        names: &[&str],
+        built_in: impl Fn(&str) -> Option<R>,
+        load: impl Fn(&str, &str, FileId, &dyn Fn(&str)) -> Result<R, Vec<Diagnostic>>,
+    ) -> Result<R, Failure> {
+        if let Some(rules) = built_in(name) {
+            return Ok(rules);
+        }
+        if !name.contains(['.', '/']) && !Path::new(name).is_file() {
+            return Err(unknown_policy(name, names));
+        }
+        let file = self.read_text(Path::new(name))?;
+        Ok(load(name, self.text(file), file, &messages::say)?)
+    }
+
+    /// Does some work on a stage's account.
+    pub fn time<T>(&mut self, stage: &str, work: impl FnOnce(&mut Self) -> T) -> T {
+        let start = Instant::now();
+        let result = work(self);
+        if let Some(timings) = &mut self.timings {
+            timings.push((stage.into(), start.elapsed()));
+        }
+        result
+    }
+
+    /// Shows the timings so far, if they were asked for.
+    pub fn report_timings(&mut self) {
+        for (stage, time) in self.timings.take().unwrap_or_default() {
+            messages::say(&format!("{stage:<12} {:>9.2} ms", time.as_secs_f64() * 1000.0));
+        }
+    }
+
+    fn explain(&self, error: backend::Error, settings: &Settings) -> Failure {
+        match error {
+            backend::Error::Register { register, problem } => {
+                Failure::Usage(format!("cannot use {register}: it {problem}"))
+            }
+            backend::Error::Policy(diagnostic) => (*diagnostic).into(),
+            backend::Error::Unframed { procedure, path } => {
+                let policy = settings.backend.policy.name();
+                let message = format!("the policy `{policy}` leaves `{procedure}` without a frame where it needs one");
+                let need = path.last().copied().unwrap_or(Span::NONE);
+                Diagnostic::error(need, message).with_note(self.describe_path(&path)).into()
+            }
+        }
+    }
+
+    /// A path through a procedure, as its source lines.
+    fn describe_path(&self, path: &[Span]) -> String {
+        const ENDS: usize = 12;
+        let mut steps: Vec<String> = path.iter().filter_map(|&span| messages::quote(span, &self.sources)).collect();
+        steps.dedup();
+        if steps.len() > 2 * ENDS {
+            let skipped = format!("… {} more", steps.len() - 2 * ENDS);
+            steps.splice(ENDS..steps.len() - ENDS, [skipped]);
+        }
+        format!("no frame is open at the end of this path from the entry:\n  {}", steps.join("\n  "))
+    }
+}
+
+/// The error for a policy that is neither built in nor a file.
+pub(crate) fn unknown_policy(name: &str, names: &[&str]) -> Failure {
+    let near = names.iter().find(|known| strsim::damerau_levenshtein(name, known) <= 2);
+    let hint = near.map(|near| format!(" (did you mean `{near}`?)")).unwrap_or_default();
+    Failure::Usage(format!("there is no policy `{name}`{hint}; the built-in ones are {}", names.join(", ")))
+}

@@ -1,0 +1,190 @@
+//! The options that apply wherever code is read or compiled.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use framewright_analyses::frames::Policy;
+use framewright_backend as backend;
+use framewright_backend::Registers;
+use framewright_backend::machine::Register;
+use framewright_frontend::Language;
+
+use crate::driver::Driver;
+use crate::failure::Failure;
+
+/// The frame policy that measures fastest.
+pub(crate) const DEFAULT_POLICY: &str = "lazy";
+pub(crate) const DEFAULT_LIFT: &str = "twobit";
+
+/// How a file is read.
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Reading")]
+pub(crate) struct Reading {
+    /// The file's language, instead of the one that its content suggests
+    #[arg(long, value_name = "NAME", value_parser = language)]
+    pub lang: Option<Language>,
+    /// A folder to search for Scheme libraries, after the file's own
+    #[arg(short = 'I', value_name = "DIR")]
+    pub search_path: Vec<PathBuf>,
+    /// Show the time that each stage takes, on standard error
+    #[arg(long)]
+    pub timings: bool,
+}
+
+/// The options that `compare` can vary, and other commands take once.
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Compiling")]
+pub(crate) struct Choices {
+    /// Where frames open and close: a built-in policy or a file of rules
+    #[arg(long, value_name = "NAME|FILE.dl", default_value = DEFAULT_POLICY)]
+    pub policy: String,
+    /// How the stack is laid out
+    #[arg(long, value_enum, default_value_t)]
+    pub slots: Slots,
+    /// When a value saved for a call is reloaded
+    #[arg(long, value_enum, default_value_t)]
+    pub restore: Restore,
+    /// Which local Scheme procedures are lifted: always, never, twobit or a file of rules
+    #[arg(long, value_name = "NAME|FILE.dl", default_value = DEFAULT_LIFT)]
+    pub lift: String,
+}
+
+impl Default for Choices {
+    fn default() -> Self {
+        let (policy, lift) = (DEFAULT_POLICY.into(), DEFAULT_LIFT.into());
+        Choices { policy, slots: Slots::default(), restore: Restore::default(), lift }
+    }
+}
+
+/// The other options of compilation.
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Compiling")]
+pub(crate) struct Switches {
+    /// The calling convention [default: native]
+    #[arg(long, value_enum)]
+    pub convention: Option<Convention>,
+    /// How many registers the allocator may use, or their names with commas between
+    #[arg(long, value_name = "N|NAMES", value_parser = registers)]
+    pub registers: Option<Registers>,
+    /// How many registers carry arguments, or their names with commas between
+    #[arg(long, value_name = "N|NAMES", value_parser = registers)]
+    pub arg_registers: Option<Registers>,
+    /// Edge counts from `compare --profile-out`, for policies and block order
+    #[arg(long, value_name = "FILE")]
+    pub profile: Option<PathBuf>,
+    /// Keep each procedure and call as in the source
+    #[arg(long)]
+    pub as_written: bool,
+    /// Evaluate arguments left to right into temporaries
+    #[arg(long)]
+    pub no_parallel_assignment: bool,
+    /// Append lifted parameters in source order
+    #[arg(long)]
+    pub no_register_targeting: bool,
+    /// Call primitives through their global variables
+    #[arg(long)]
+    pub no_inline_primitives: bool,
+    /// Call top-level procedures through their variables, even from themselves
+    #[arg(long)]
+    pub no_benchmark_mode: bool,
+    /// Do without peepholes and jump threading
+    #[arg(long)]
+    pub no_local_optimizations: bool,
+    /// Run the verifier, as a file of rules always does
+    #[arg(long)]
+    pub verify: bool,
+}
+
+/// Every option of a command that compiles one way.
+#[derive(Args, Clone, Debug, Default)]
+pub(crate) struct Compiling {
+    #[command(flatten)]
+    pub choices: Choices,
+    #[command(flatten)]
+    pub switches: Switches,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Convention {
+    /// call and ret on rsp
+    Native,
+    /// CPSC 411's, with the return address in r15 and the frame base in rbp
+    Course,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Slots {
+    /// A slot for each variable, and call areas at the end
+    Naive,
+    /// GHC's walk in reverse post-order
+    Greedy,
+    /// By interference, with a slot for each live range
+    #[default]
+    Colour,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Restore {
+    /// Right after the call
+    Eager,
+    /// At its first use
+    #[default]
+    Lazy,
+}
+
+/// The options with their files loaded.
+#[derive(Clone)]
+pub(crate) struct Settings {
+    pub backend: backend::Options,
+    pub switches: Switches,
+}
+
+impl Settings {
+    /// Loads the rule files and the profile that the options name.
+    pub fn load(choices: &Choices, switches: &Switches, driver: &mut Driver) -> Result<Self, Failure> {
+        let policy = driver.rules(&choices.policy, &Policy::NAMES, Policy::built_in, Policy::load)?;
+        let backend = backend::Options {
+            convention: match switches.convention {
+                Some(Convention::Course) => backend::Convention::Course,
+                Some(Convention::Native) | None => backend::Convention::Native,
+            },
+            registers: switches.registers.clone().unwrap_or_default(),
+            argument_registers: switches.arg_registers.clone().unwrap_or_default(),
+            slots: match choices.slots {
+                Slots::Naive => backend::Slots::Naive,
+                Slots::Greedy => backend::Slots::Greedy,
+                Slots::Colour => backend::Slots::Colour,
+            },
+            restore: match choices.restore {
+                Restore::Eager => backend::Restore::Eager,
+                Restore::Lazy => backend::Restore::Lazy,
+            },
+            parallel_assignment: !switches.no_parallel_assignment,
+            local_optimizations: !switches.no_local_optimizations,
+            verify: switches.verify || !policy.is_built_in() || cfg!(debug_assertions),
+            ..backend::Options::new(policy)
+        };
+        Ok(Settings { backend, switches: switches.clone() })
+    }
+}
+
+fn language(name: &str) -> Result<Language, String> {
+    Language::named(name).ok_or_else(|| {
+        let names: Vec<&str> = Language::ALL.iter().map(|language| language.name()).collect();
+        format!("the languages are {}", names.join(", "))
+    })
+}
+
+fn registers(text: &str) -> Result<Registers, String> {
+    if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Ok(Registers::Count(text.parse().unwrap_or(usize::MAX)));
+    }
+    let names = text.split([',', ' ', '(', ')', '\'']).filter(|name| !name.is_empty());
+    let register = |name: &str| {
+        Register::named(&name.to_lowercase())
+            .ok_or_else(|| format!("`{name}` is neither a count nor a register such as rbx"))
+    };
+    names.map(register).collect::<Result<_, _>>().map(Registers::Named)
+}
