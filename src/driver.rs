@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use framewright_backend::emit::{Assembly, Link};
+use framewright_backend::report::Report;
 use framewright_backend::{self as backend, Compiled, Convention};
 use framewright_frontend::{Language, course, reader};
 use framewright_ir::{Diagnostic, FileId, Program, SourceFile, Sources, Span};
@@ -12,7 +13,7 @@ use framewright_optimiser as optimiser;
 
 use crate::failure::Failure;
 use crate::messages;
-use crate::settings::{Reading, Settings};
+use crate::settings::{Compiling, Reading, Settings};
 
 /// What lasts through one command: the files read, and the time spent.
 #[derive(Default)]
@@ -52,7 +53,8 @@ impl Driver {
     /// Checks a file that has been read.
     pub fn check(&mut self, file: FileId, reading: &Reading) -> Result<Input, Failure> {
         let data = self.time("read", |driver| reader::read(file, driver.text(file)))?;
-        let (language, program) = self.time("check", |_| course::check(file, &data, reading.lang))?;
+        let (language, program) =
+            self.time("check", |_| course::check(file, &data, reading.lang))?;
         Ok(Input { file, language, program: Source::Course(program) })
     }
 
@@ -66,14 +68,26 @@ impl Driver {
             local_optimizations: settings.backend.local_optimizations,
             conditional_moves: settings.backend.convention == Convention::Native,
         };
-        self.time("optimise", |driver| optimiser::optimise(&mut program, &driver.sources, &options));
+        self.time("optimise", |driver| {
+            optimiser::optimise(&mut program, &driver.sources, &options)
+        });
         let compiled = self
             .time("back end", |_| backend::compile(&program, &settings.backend))
             .map_err(|error| self.explain(error, settings))?;
         if let Some(timings) = &mut self.timings {
-            timings.extend(compiled.timings.iter().map(|&(stage, time)| (format!("  {stage}"), time)));
+            timings
+                .extend(compiled.timings.iter().map(|&(stage, time)| (format!("  {stage}"), time)));
         }
         Ok(Build { program, compiled })
+    }
+
+    /// Compiles a file for what the analyses find in it.
+    pub fn report(&mut self, path: &Path, options: &Compiling) -> Result<Report, Failure> {
+        let mut settings = Settings::load(&options.choices, &options.switches, self)?;
+        settings.backend.keep_findings = true;
+        let input = self.load(path, &options.reading)?;
+        let Build { program, compiled } = self.compile(input, &settings)?;
+        Ok(Report::new(&program, &compiled, &settings.backend.policy, &self.sources))
     }
 
     /// The machine instructions of a build.
@@ -82,10 +96,16 @@ impl Driver {
     }
 
     /// The bytes of an executable. An instrumented one counts in `counter_file`.
-    pub fn link(&mut self, assembly: &Assembly, counter_file: Option<&Path>) -> Result<Vec<u8>, Failure> {
+    pub fn link(
+        &mut self,
+        assembly: &Assembly,
+        counter_file: Option<&Path>,
+    ) -> Result<Vec<u8>, Failure> {
         let image = framewright_runtime::IMAGE;
-        self.time("link", |driver| assembly.executable(&Link { sources: &driver.sources, image, counter_file }))
-            .map_err(|error| Failure::new(error.to_string()))
+        self.time("link", |driver| {
+            assembly.executable(&Link { sources: &driver.sources, image, counter_file })
+        })
+        .map_err(|error| Failure::new(error.to_string()))
     }
 
     /// Reads and decodes a file, or standard input for `-`.
@@ -145,10 +165,19 @@ impl Driver {
             backend::Error::Register { register, problem } => {
                 Failure::Usage(format!("cannot use {register}: it {problem}"))
             }
+            backend::Error::Unsound { procedure, fault } => {
+                let message =
+                    format!("the verifier rejects the code of `{procedure}`: {}", fault.message);
+                Diagnostic::error(fault.span, message)
+                    .with_note("this is a fault in Framewright")
+                    .into()
+            }
             backend::Error::Policy(diagnostic) => (*diagnostic).into(),
             backend::Error::Unframed { procedure, path } => {
                 let policy = settings.backend.policy.name();
-                let message = format!("the policy `{policy}` leaves `{procedure}` without a frame where it needs one");
+                let message = format!(
+                    "the policy `{policy}` leaves `{procedure}` without a frame where it needs one"
+                );
                 let need = path.last().copied().unwrap_or(Span::NONE);
                 Diagnostic::error(need, message).with_note(self.describe_path(&path)).into()
             }
@@ -158,13 +187,17 @@ impl Driver {
     /// A path through a procedure, as its source lines.
     fn describe_path(&self, path: &[Span]) -> String {
         const ENDS: usize = 12;
-        let mut steps: Vec<String> = path.iter().filter_map(|&span| messages::quote(span, &self.sources)).collect();
+        let mut steps: Vec<String> =
+            path.iter().filter_map(|&span| messages::quote(span, &self.sources)).collect();
         steps.dedup();
         if steps.len() > 2 * ENDS {
             let skipped = format!("… {} more", steps.len() - 2 * ENDS);
             steps.splice(ENDS..steps.len() - ENDS, [skipped]);
         }
-        format!("no frame is open at the end of this path from the entry:\n  {}", steps.join("\n  "))
+        format!(
+            "no frame is open at the end of this path from the entry:\n  {}",
+            steps.join("\n  ")
+        )
     }
 }
 
@@ -172,5 +205,8 @@ impl Driver {
 pub(crate) fn unknown_policy(name: &str, names: &[&str]) -> Failure {
     let near = names.iter().find(|known| strsim::damerau_levenshtein(name, known) <= 2);
     let hint = near.map(|near| format!(" (did you mean `{near}`?)")).unwrap_or_default();
-    Failure::Usage(format!("there is no policy `{name}`{hint}; the built-in ones are {}", names.join(", ")))
+    Failure::Usage(format!(
+        "there is no policy `{name}`{hint}; the built-in ones are {}",
+        names.join(", ")
+    ))
 }

@@ -44,7 +44,8 @@ mod host {
     pub fn in_memory(bytes: &[u8]) -> io::Result<File> {
         // Newer kernels may want to be told that the file is for executing; older ones refuse that.
         let create = |flags| memfd_create("framewright", MemfdFlags::CLOEXEC | flags);
-        let mut file = File::from(create(MemfdFlags::EXEC).or_else(|_| create(MemfdFlags::empty()))?);
+        let mut file =
+            File::from(create(MemfdFlags::EXEC).or_else(|_| create(MemfdFlags::empty()))?);
         file.write_all(bytes)?;
         Ok(file)
     }
@@ -67,7 +68,9 @@ mod host {
     use super::{Command, File, io};
 
     fn unsuitable() -> io::Error {
-        io::Error::other(format!("it is for x86-64 Linux, and this is {ARCH} {OS}; try `interpret`"))
+        io::Error::other(format!(
+            "it is for x86-64 Linux, and this is {ARCH} {OS}; try `interpret`"
+        ))
     }
 
     pub fn in_memory(_: &[u8]) -> io::Result<File> {

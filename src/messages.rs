@@ -46,11 +46,16 @@ pub(crate) fn quote(span: Span, sources: &Sources) -> Option<String> {
 
 fn write(out: &mut impl WriteColor, diagnostics: &[Diagnostic], sources: &Sources) {
     for diagnostic in diagnostics.iter().take(MOST_SHOWN) {
-        let others = diagnostic.labels.iter().map(|(span, text)| (*span, LabelStyle::Secondary, &**text));
+        let others =
+            diagnostic.labels.iter().map(|(span, text)| (*span, LabelStyle::Secondary, &**text));
         let (mut excerpts, mut labels) = (Vec::new(), Vec::new());
-        for (span, style, text) in [(diagnostic.span, LabelStyle::Primary, "")].into_iter().chain(others) {
+        for (span, style, text) in
+            [(diagnostic.span, LabelStyle::Primary, "")].into_iter().chain(others)
+        {
             if let Some(excerpt) = Excerpt::of(span, sources) {
-                labels.push(Label::new(style, excerpts.len(), excerpt.marked.clone()).with_message(text));
+                labels.push(
+                    Label::new(style, excerpts.len(), excerpt.marked.clone()).with_message(text),
+                );
                 excerpts.push(excerpt);
             }
         }
@@ -89,7 +94,9 @@ impl<'a> Excerpt<'a> {
         let file = sources.get(span.file)?;
         let position = file.position(span.start);
         let line = file.line_range(position.line);
-        let within = |offset: u32| file.text.floor_char_boundary((offset as usize).clamp(line.start, line.end));
+        let within = |offset: u32| {
+            file.text.floor_char_boundary((offset as usize).clamp(line.start, line.end))
+        };
         let (start, end) = (within(span.start), within(span.end.max(span.start)));
         let before = file.text[line.start..start].char_indices().rev().nth(BEFORE);
         let first = before.map_or(line.start, |(at, _)| line.start + at);
@@ -97,12 +104,20 @@ impl<'a> Excerpt<'a> {
         let last = after.map_or(line.end, |(at, _)| start + at);
 
         // Control characters would move the terminal's cursor, and the mark with it.
-        let visible = |range: Range<usize>| file.text[range].replace(|c: char| c.is_control() && c != '\t', " ");
-        let lead = format!("{}{}", if first > line.start { "…" } else { "" }, visible(first..start));
+        let visible = |range: Range<usize>| {
+            file.text[range].replace(|c: char| c.is_control() && c != '\t', " ")
+        };
+        let lead =
+            format!("{}{}", if first > line.start { "…" } else { "" }, visible(first..start));
         let inside = visible(start..end.min(last));
         let rest = visible(end.min(last)..last);
         let text = format!("{lead}{inside}{rest}{}", if last < line.end { "…" } else { "" });
-        Some(Excerpt { name: &file.name, position, text, marked: lead.len()..lead.len() + inside.len() })
+        Some(Excerpt {
+            name: &file.name,
+            position,
+            text,
+            marked: lead.len()..lead.len() + inside.len(),
+        })
     }
 }
 

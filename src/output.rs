@@ -30,7 +30,12 @@ pub(crate) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
 }
 
 /// Replaces a file, unless it is one of `sources`. `-` is standard output.
-pub(crate) fn write(path: &Path, bytes: &[u8], purpose: Purpose, sources: &Sources) -> Result<(), Failure> {
+pub(crate) fn write(
+    path: &Path,
+    bytes: &[u8],
+    purpose: Purpose,
+    sources: &Sources,
+) -> Result<(), Failure> {
     if path == Path::new("-") {
         return print(bytes);
     }
@@ -41,8 +46,12 @@ pub(crate) fn write(path: &Path, bytes: &[u8], purpose: Purpose, sources: &Sourc
 }
 
 /// Fails if writing `path` would replace one of `inputs`.
-pub(crate) fn refuse_inputs<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Failure> {
-    let is_it = |input: &Path| path.is_file() && same_file::is_same_file(path, input).unwrap_or(false);
+pub(crate) fn refuse_inputs<'a>(
+    path: &Path,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), Failure> {
+    let is_it =
+        |input: &Path| path.is_file() && same_file::is_same_file(path, input).unwrap_or(false);
     if inputs.into_iter().any(|input| input.is_file() && is_it(input)) {
         let path = path.display();
         return Err(Failure::Usage(format!("the output {path} is an input; name another with -o")));

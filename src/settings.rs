@@ -143,8 +143,13 @@ pub(crate) struct Settings {
 
 impl Settings {
     /// Loads the rule files and the profile that the options name.
-    pub fn load(choices: &Choices, switches: &Switches, driver: &mut Driver) -> Result<Self, Failure> {
-        let policy = driver.rules(&choices.policy, &Policy::NAMES, Policy::built_in, Policy::load)?;
+    pub fn load(
+        choices: &Choices,
+        switches: &Switches,
+        driver: &mut Driver,
+    ) -> Result<Self, Failure> {
+        let policy =
+            driver.rules(&choices.policy, &Policy::NAMES, Policy::built_in, Policy::load)?;
         let backend = backend::Options {
             convention: match switches.convention {
                 Some(Convention::Course) => backend::Convention::Course,

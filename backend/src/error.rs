@@ -4,6 +4,7 @@ use framewright_analyses::frames::PolicyError;
 use framewright_ir::Span;
 
 use crate::machine::Register;
+use crate::verify::Fault;
 
 /// A reason why no code was made.
 #[derive(Debug)]
@@ -14,4 +15,6 @@ pub enum Error {
     Policy(PolicyError),
     /// The policy leaves a need without a frame. The path leads from the entry to that need.
     Unframed { procedure: String, path: Vec<Span> },
+    /// The verifier rejected the compiler's own work.
+    Unsound { procedure: String, fault: Fault },
 }

@@ -16,7 +16,7 @@ use crate::schedule::{Component, callees_first};
 use crate::stopwatch::Stopwatch;
 use crate::{
     Compiled, CompiledProcedure, Counting, Error, Findings, Options, Target, clobbers, frames,
-    frequency, peephole, prepare, rewrite, select, slots,
+    frequency, peephole, prepare, rewrite, select, slots, verify,
 };
 
 /// Compiles every procedure that the program reaches.
@@ -168,7 +168,22 @@ impl Job<'_> {
         id: ProcedureId,
         mut procedure: CompiledProcedure,
     ) -> Result<CompiledProcedure, Error> {
-        let _ = id;
+        if let Some(findings) = procedure.findings.as_ref().filter(|_| self.options.verify) {
+            let surroundings = verify::Context {
+                convention: self.target.convention,
+                hosted: self.target.hosted,
+                published: procedure.clobbers,
+                callee: &|callee, arguments, results| {
+                    let Interface { signature, clobbers } =
+                        self.callees.interface(callee, arguments, results);
+                    (signature, clobbers)
+                },
+                collects: &|symbol| self.callees.clobbers(symbol) == RegisterSet::ALL,
+            };
+            self.stopwatch
+                .time("verify", || verify::verify(&findings.selected, &procedure, &surroundings))
+                .map_err(|fault| Error::Unsound { procedure: self.names[id].clone(), fault })?;
+        }
         procedure.findings.take_if(|_| !self.options.keep_findings);
         Ok(procedure)
     }

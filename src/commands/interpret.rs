@@ -28,7 +28,9 @@ impl Interpret {
         match driver.load(&self.file, &self.reading)?.program {
             Source::Course(program) => match driver.time("interpret", |_| program.interpret()) {
                 Ok(value) => output::print(format!("{value}\n")),
-                Err(fault) => Err(Failure::RunTime(Diagnostic::error(fault.span, fault.message).into())),
+                Err(fault) => {
+                    Err(Failure::RunTime(Diagnostic::error(fault.span, fault.message).into()))
+                }
             },
         }
     }

@@ -17,7 +17,12 @@ pub(super) struct Completions {
 impl Completions {
     pub fn execute(self) -> Result<(), Failure> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut CommandLine::command(), "framewright", &mut script);
+        clap_complete::generate(
+            self.shell,
+            &mut CommandLine::command(),
+            "framewright",
+            &mut script,
+        );
         output::print(script)
     }
 }

@@ -2,10 +2,13 @@
 
 mod build;
 mod check;
+mod graph;
 mod interpret;
 mod manual;
 mod policy;
+mod relations;
 mod run;
+mod why;
 
 use std::process::ExitCode;
 
@@ -36,6 +39,9 @@ enum Command {
     Build(build::Build),
     Check(check::Check),
     Interpret(interpret::Interpret),
+    Relations(relations::Relations),
+    Why(why::Why),
+    Graph(graph::Graph),
     Policy(policy::Policy),
     Completions(manual::Completions),
     Man(manual::Man),
@@ -49,6 +55,9 @@ pub fn command_line() -> ExitCode {
         Command::Build(command) => command.execute(driver),
         Command::Check(command) => command.execute(driver),
         Command::Interpret(command) => command.execute(driver),
+        Command::Relations(command) => command.execute(driver),
+        Command::Why(command) => command.execute(driver),
+        Command::Graph(command) => command.execute(driver),
         Command::Policy(command) => command.execute(),
         Command::Completions(command) => command.execute(),
         Command::Man(command) => command.execute(),

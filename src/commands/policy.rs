@@ -33,7 +33,8 @@ impl Policy {
         match self.action {
             Action::List => {
                 let members = names.into_iter().filter_map(member);
-                let lines = members.map(|member| format!("{:<9} {}\n", member.name, member.summary()));
+                let lines =
+                    members.map(|member| format!("{:<9} {}\n", member.name, member.summary()));
                 output::print(lines.collect::<String>())
             }
             Action::Show { name } => {

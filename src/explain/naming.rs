@@ -58,7 +58,11 @@ pub(super) struct Named {
 impl Named {
     /// The contract's relations have first claim to a name, and a user's helpers the next, so that
     /// no relation added later renames theirs.
-    pub fn new(report: &Report, procedure: &ProcedureReport, sources: &Sources) -> Result<Self, Error> {
+    pub fn new(
+        report: &Report,
+        procedure: &ProcedureReport,
+        sources: &Sources,
+    ) -> Result<Self, Error> {
         let mut tables = procedure.relations(sources)?;
         let mut taken: HashSet<String> = tables.contract.iter().map(|it| it.name.clone()).collect();
         let mut claim = |name: &mut String, prefix: &str| {
@@ -71,7 +75,8 @@ impl Named {
         program.iter_mut().for_each(|name| claim(name, "program_"));
         tables.further.iter_mut().for_each(|table| claim(&mut table.name, "compiler_"));
         let helpers = tables.contract.len()..tables.contract.len() + tables.helpers.len();
-        let local = [tables.contract, tables.helpers, tables.further].into_iter().flatten().collect();
+        let local =
+            [tables.contract, tables.helpers, tables.further].into_iter().flatten().collect();
         Ok(Self { local, program, helpers })
     }
 

@@ -116,7 +116,9 @@ impl Format {
         rows.sort_unstable();
         rows.dedup();
         let first = procedure.map(|name| guarded(name).into_owned());
-        let fields = |row: &Vec<Cell>| first.iter().cloned().chain(row.iter().map(Cell::to_string)).collect();
+        let fields = |row: &Vec<Cell>| {
+            first.iter().cloned().chain(row.iter().map(Cell::to_string)).collect()
+        };
         self.records(rows.iter().map(fields))
     }
 
@@ -124,7 +126,9 @@ impl Format {
         match self {
             Format::Csv => {
                 let mut writer = csv::Writer::from_writer(Vec::new());
-                records.for_each(|record| writer.write_record(record).expect("a table's rows are alike"));
+                records.for_each(|record| {
+                    writer.write_record(record).expect("a table's rows are alike")
+                });
                 let bytes = writer.into_inner().expect("memory takes any bytes");
                 String::from_utf8(bytes).expect("the fields were text")
             }

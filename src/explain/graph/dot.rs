@@ -12,12 +12,17 @@ fn cluster(number: usize, title: &str, body: &str) -> String {
 }
 
 pub(super) fn flows(pictures: impl Iterator<Item = FlowPicture>) -> String {
-    let mut text = String::from("digraph cfg {\n  node [shape=box, style=filled, fontname=monospace];\n");
+    let mut text =
+        String::from("digraph cfg {\n  node [shape=box, style=filled, fontname=monospace];\n");
     for (number, picture) in pictures.enumerate() {
         let mut body = String::new();
         for (index, lines) in picture.blocks.iter().enumerate() {
-            let colour = lines.iter().map(|line| line.framing).max().unwrap_or(Framing::Closed).colour();
-            body += &format!("    p{number}b{index} [fillcolor=\"{colour}\", label=\"{}\"];\n", label(lines));
+            let colour =
+                lines.iter().map(|line| line.framing).max().unwrap_or(Framing::Closed).colour();
+            body += &format!(
+                "    p{number}b{index} [fillcolor=\"{colour}\", label=\"{}\"];\n",
+                label(lines)
+            );
         }
         for (from, to, label) in &picture.edges {
             body += &format!("    p{number}b{from} -> p{number}b{to} [label=\"{label}\"];\n");
@@ -29,7 +34,8 @@ pub(super) fn flows(pictures: impl Iterator<Item = FlowPicture>) -> String {
 
 fn label(lines: &[Line]) -> String {
     let width = lines.iter().map(|line| line.text.chars().count()).max().unwrap_or(0);
-    let line = |line: &Line| escaped(format!("{:width$}  {}", line.text, line.live).trim_end()) + "\\l";
+    let line =
+        |line: &Line| escaped(format!("{:width$}  {}", line.text, line.live).trim_end()) + "\\l";
     lines.iter().map(line).collect()
 }
 
@@ -39,7 +45,9 @@ pub(super) fn conflicts(pictures: impl Iterator<Item = ConflictPicture>) -> Stri
         let mut body = String::new();
         for (index, node) in picture.nodes.iter().enumerate() {
             let (name, home, colour) = (escaped(&node.name), escaped(&node.home), node.colour);
-            body += &format!("    p{number}n{index} [fillcolor=\"{colour}\", label=\"{name}\\n{home}\"];\n");
+            body += &format!(
+                "    p{number}n{index} [fillcolor=\"{colour}\", label=\"{name}\\n{home}\"];\n"
+            );
         }
         for (a, b) in &picture.edges {
             body += &format!("    p{number}n{a} -- p{number}n{b};\n");

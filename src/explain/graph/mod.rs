@@ -33,7 +33,12 @@ pub enum Format {
 const MOST_BLOCKS: usize = 2000;
 
 /// Draws one procedure, or else each one of the user's program.
-pub fn draw(report: &Report, procedure: Option<&str>, show: Show, format: Format) -> Result<String, Error> {
+pub fn draw(
+    report: &Report,
+    procedure: Option<&str>,
+    show: Show,
+    format: Format,
+) -> Result<String, Error> {
     let chosen: Vec<&ProcedureReport> = match procedure {
         Some(name) => vec![procedure_named(report, name)?],
         None => report.procedures.iter().filter(|procedure| !procedure.library).collect(),
@@ -46,7 +51,9 @@ pub fn draw(report: &Report, procedure: Option<&str>, show: Show, format: Format
         (Show::Cfg, Format::Svg) => {
             svg::document(flows().map(|it| flow_panel(&it)).collect::<Result<_, _>>()?)
         }
-        (Show::Conflicts, Format::Svg) => svg::document(conflicts().map(|it| svg::conflicts(&it)).collect()),
+        (Show::Conflicts, Format::Svg) => {
+            svg::document(conflicts().map(|it| svg::conflicts(&it)).collect())
+        }
     })
 }
 

@@ -59,9 +59,11 @@ impl FlowPicture {
         let frames = procedure.frames.as_ref();
         let states = frames.map(|frames| frames.facts.states(&frames.placement));
         let points: Vec<Point> = procedure.points.ids().collect();
-        let same_block = |a: &Point, b: &Point| procedure.points[*a].block == procedure.points[*b].block;
+        let same_block =
+            |a: &Point, b: &Point| procedure.points[*a].block == procedure.points[*b].block;
         let runs: Vec<&[Point]> = points.chunk_by(same_block).collect();
-        let block_of = runs.iter().enumerate().flat_map(|(index, run)| run.iter().map(move |_| index));
+        let block_of =
+            runs.iter().enumerate().flat_map(|(index, run)| run.iter().map(move |_| index));
         let block_of: IdVec<Point, usize> = block_of.collect();
 
         let mut successors = vec![Vec::new(); runs.len()];
@@ -76,19 +78,28 @@ impl FlowPicture {
         });
         let name = clipped(&procedure.name, WIDEST);
         Self {
-            title: frames.map_or(name.clone(), |it| format!("{name} under {}", clipped(it.policy.name(), WIDEST))),
+            title: frames.map_or(name.clone(), |it| {
+                format!("{name} under {}", clipped(it.policy.name(), WIDEST))
+            }),
             blocks: runs.iter().map(|run| lines(procedure, states.as_ref(), run)).collect(),
             edges: edges.collect(),
         }
     }
 }
 
-fn lines(procedure: &ProcedureReport, states: Option<&frame_states::Output>, run: &[Point]) -> Vec<Line> {
+fn lines(
+    procedure: &ProcedureReport,
+    states: Option<&frame_states::Output>,
+    run: &[Point],
+) -> Vec<Line> {
     let set = |locations: &[Location]| {
-        let names: Vec<&str> = locations.iter().map(|&it| procedure.locations[it].as_str()).collect();
+        let names: Vec<&str> =
+            locations.iter().map(|&it| procedure.locations[it].as_str()).collect();
         format!("{{{}}}", clipped(&names.join(" "), WIDEST))
     };
-    let framing = |point| match states.map(|it| (it.runs_framed.contains(point), it.runs_frameless.contains(point))) {
+    let framing = |point| match states
+        .map(|it| (it.runs_framed.contains(point), it.runs_frameless.contains(point)))
+    {
         Some((true, true)) => Framing::Either,
         Some((true, false)) => Framing::Open,
         _ => Framing::Closed,
@@ -100,7 +111,12 @@ fn lines(procedure: &ProcedureReport, states: Option<&frame_states::Output>, run
         live: set(procedure.liveness.live_in(run[0])),
     }];
     for &point in run {
-        let line = |kind, text: &str, live| Line { kind, framing: framing(point), text: text.into(), live };
+        let line = |kind, text: &str, live| Line {
+            kind,
+            framing: framing(point),
+            text: text.into(),
+            live,
+        };
         if states.is_some_and(|states| states.closes.contains(point)) {
             lines.push(line(LineKind::Release, "release", String::new()));
         }
@@ -130,23 +146,38 @@ pub(super) struct ConflictPicture {
 /// The words' registers, each with a colour that it keeps in every picture. A register for floats
 /// takes the colour at its number.
 const COLOURS: [(&str, &str); 16] = [
-    ("rax", "#f4a6a0"), ("rcx", "#a8d8a0"), ("rdx", "#a3c4f3"), ("rbx", "#f9d97c"),
-    ("rsi", "#d0b3ef"), ("rdi", "#8fdad8"), ("r8", "#f8b87e"), ("r9", "#f5b0d8"),
-    ("r10", "#cfdc7e"), ("r11", "#d2b49c"), ("r12", "#7fb8a4"), ("r13", "#9d9fe0"),
-    ("r14", "#e08f9f"), ("r15", "#c9b458"), ("rbp", "#79b6dc"), ("rsp", "#b58db6"),
+    ("rax", "#f4a6a0"),
+    ("rcx", "#a8d8a0"),
+    ("rdx", "#a3c4f3"),
+    ("rbx", "#f9d97c"),
+    ("rsi", "#d0b3ef"),
+    ("rdi", "#8fdad8"),
+    ("r8", "#f8b87e"),
+    ("r9", "#f5b0d8"),
+    ("r10", "#cfdc7e"),
+    ("r11", "#d2b49c"),
+    ("r12", "#7fb8a4"),
+    ("r13", "#9d9fe0"),
+    ("r14", "#e08f9f"),
+    ("r15", "#c9b458"),
+    ("rbp", "#79b6dc"),
+    ("rsp", "#b58db6"),
 ];
 const IN_MEMORY: &str = "#dddddd";
 
 fn colour(home: &str) -> Option<&'static str> {
-    let float = home.strip_prefix("xmm").and_then(|number| COLOURS.get(number.parse::<usize>().ok()?));
+    let float =
+        home.strip_prefix("xmm").and_then(|number| COLOURS.get(number.parse::<usize>().ok()?));
     COLOURS.iter().find(|(name, _)| *name == home).or(float).map(|&(_, colour)| colour)
 }
 
 impl ConflictPicture {
     pub fn new(procedure: &ProcedureReport) -> Self {
         let mentions = procedure.flow.defines.iter().chain(&procedure.flow.uses);
-        let shown: Vec<Location> = mentions.map(|it| it.1).collect::<BTreeSet<_>>().into_iter().collect();
-        let homes: BTreeMap<_, _> = procedure.assignment.iter().map(|(it, home)| (*it, home)).collect();
+        let shown: Vec<Location> =
+            mentions.map(|it| it.1).collect::<BTreeSet<_>>().into_iter().collect();
+        let homes: BTreeMap<_, _> =
+            procedure.assignment.iter().map(|(it, home)| (*it, home)).collect();
         let node = |location: &Location| {
             let name = &procedure.locations[*location];
             let (home, colour) = match homes.get(location) {

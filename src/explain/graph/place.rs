@@ -27,11 +27,14 @@ pub(super) fn boxes(sizes: &[Spot], edges: &[(usize, usize)]) -> Layout {
     // The crate's test for a cycle walks every path onward from an edge's target. So its checks are
     // off, and edges go in pointing down and in order, when no path leads onward yet.
     graph.dag.set_validate(false);
-    let element = |&size| Element::create(ShapeKind::new_box(""), StyleAttr::simple(), TopToBottom, size);
+    let element =
+        |&size| Element::create(ShapeKind::new_box(""), StyleAttr::simple(), TopToBottom, size);
     let nodes: Vec<_> = sizes.iter().map(|size| graph.add_node(element(size))).collect();
     let mut order: Vec<usize> = (0..edges.len()).collect();
     // It draws an edge from a box to itself last.
-    order.sort_by_key(|&index| (edges[index].0 == edges[index].1, edges[index].0.min(edges[index].1)));
+    order.sort_by_key(|&index| {
+        (edges[index].0 == edges[index].1, edges[index].0.min(edges[index].1))
+    });
     for &index in &order {
         let (from, to) = edges[index];
         graph.add_edge(Arrow::simple(""), nodes[from.min(to)], nodes[from.max(to)]);
@@ -50,12 +53,27 @@ pub(super) fn boxes(sizes: &[Spot], edges: &[(usize, usize)]) -> Layout {
 }
 
 impl RenderBackend for Layout {
-    fn draw_rect(&mut self, corner: Spot, _: Spot, _: &StyleAttr, _: Option<String>, _: Option<ClipHandle>) {
+    fn draw_rect(
+        &mut self,
+        corner: Spot,
+        _: Spot,
+        _: &StyleAttr,
+        _: Option<String>,
+        _: Option<ClipHandle>,
+    ) {
         self.corners.push(corner);
     }
 
     /// The path is the start and its control, and then each later control with its point.
-    fn draw_arrow(&mut self, path: &[(Spot, Spot)], _: bool, _: (bool, bool), _: &StyleAttr, _: Option<String>, _: &str) {
+    fn draw_arrow(
+        &mut self,
+        path: &[(Spot, Spot)],
+        _: bool,
+        _: (bool, bool),
+        _: &StyleAttr,
+        _: Option<String>,
+        _: &str,
+    ) {
         let mut curve = vec![path[0].0, path[0].1, path[1].0, path[1].1];
         for pair in path[1..].windows(2) {
             let (control, joint) = pair[0];

@@ -28,12 +28,17 @@ fn width_of(text: &str) -> f64 {
 fn text(at: Spot, attributes: &str, words: &str) -> String {
     let words = words.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     let words = words.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    format!("<text x=\"{:.0}\" y=\"{:.0}\" xml:space=\"preserve\" {attributes}>{words}</text>\n", at.x, at.y)
+    format!(
+        "<text x=\"{:.0}\" y=\"{:.0}\" xml:space=\"preserve\" {attributes}>{words}</text>\n",
+        at.x, at.y
+    )
 }
 
 fn rectangle(corner: Spot, size: Spot, attributes: &str) -> String {
     let (Spot { x, y }, Spot { x: width, y: height }) = (corner, size);
-    format!("<rect x=\"{x:.0}\" y=\"{y:.0}\" width=\"{width:.0}\" height=\"{height:.0}\" {attributes}/>\n")
+    format!(
+        "<rect x=\"{x:.0}\" y=\"{y:.0}\" width=\"{width:.0}\" height=\"{height:.0}\" {attributes}/>\n"
+    )
 }
 
 fn coordinates(spots: &[Spot]) -> String {
@@ -54,7 +59,8 @@ pub(super) fn document(panels: Vec<Panel>) -> String {
             at = Spot::new(GAP, size.y + GAP);
         }
         body += &moved(at, &panel.body);
-        size = Spot::new(size.x.max(at.x + panel.size.x + GAP), size.y.max(at.y + panel.size.y + GAP));
+        size =
+            Spot::new(size.x.max(at.x + panel.size.x + GAP), size.y.max(at.y + panel.size.y + GAP));
         at.x += panel.size.x + 3. * GAP;
     }
     let Spot { x: width, y: height } = size;
@@ -68,7 +74,10 @@ pub(super) fn document(panels: Vec<Panel>) -> String {
 /// Puts a title over a drawing that covers these spots.
 fn titled(title: &str, body: &str, spots: impl Iterator<Item = Spot>) -> Panel {
     let widen = |(low, high): (Spot, Spot), spot: Spot| {
-        (Spot::new(low.x.min(spot.x), low.y.min(spot.y)), Spot::new(high.x.max(spot.x), high.y.max(spot.y)))
+        (
+            Spot::new(low.x.min(spot.x), low.y.min(spot.y)),
+            Spot::new(high.x.max(spot.x), high.y.max(spot.y)),
+        )
     };
     let mut spots = spots.peekable();
     let first = spots.peek().copied().unwrap_or(Spot::zero());
@@ -105,7 +114,8 @@ fn block(lines: &[Line]) -> String {
         body += &rectangle(Spot::new(0., top), Spot::new(size.x, LINE), &fill);
         body += &text(Spot::new(PADDING, top + 13.), look, &line.text);
         if !line.live.is_empty() {
-            body += &text(Spot::new(live_column, top + 13.), &format!("fill=\"{FAINT}\""), &line.live);
+            body +=
+                &text(Spot::new(live_column, top + 13.), &format!("fill=\"{FAINT}\""), &line.live);
         }
     }
     body + &rectangle(Spot::zero(), size, &format!("fill=\"none\" stroke=\"{INK}\""))
@@ -126,14 +136,19 @@ fn arrow(curve: &[Spot], label: &str) -> String {
         let heading = unit(lead.sub(start));
         let (side, anchor) = if heading.x < 0. { (-8., "end") } else { (8., "start") };
         let at = start.add(heading.scale(14.)).add(Spot::new(side, 2.));
-        body += &text(at, &format!("fill=\"{FAINT}\" font-size=\"11\" text-anchor=\"{anchor}\""), label);
+        body += &text(
+            at,
+            &format!("fill=\"{FAINT}\" font-size=\"11\" text-anchor=\"{anchor}\""),
+            label,
+        );
     }
     body
 }
 
 /// A line that says what the shades in a picture mean, and its width.
 fn legend(picture: &FlowPicture) -> (String, f64) {
-    let meanings = [(Framing::Open, "frame open"), (Framing::Either, "emitted with and without a frame")];
+    let meanings =
+        [(Framing::Open, "frame open"), (Framing::Either, "emitted with and without a frame")];
     let used = |framing| picture.blocks.iter().flatten().any(|line| line.framing == framing);
     let (mut body, mut left) = (String::new(), 0.);
     for (framing, meaning) in meanings.into_iter().filter(|&(framing, _)| used(framing)) {
@@ -151,11 +166,13 @@ pub(super) fn flow(picture: &FlowPicture) -> Panel {
     let edges: Vec<_> = picture.edges.iter().map(|&(from, to, _)| (from, to)).collect();
     let layout = place::boxes(&sizes, &edges);
     let arrows = layout.curves.iter().zip(&picture.edges).map(|(curve, edge)| arrow(curve, edge.2));
-    let blocks = layout.corners.iter().zip(&picture.blocks).map(|(&at, lines)| moved(at, &block(lines)));
+    let blocks =
+        layout.corners.iter().zip(&picture.blocks).map(|(&at, lines)| moved(at, &block(lines)));
     let body: String = arrows.chain(blocks).collect();
 
     let corners = layout.corners.iter().zip(&sizes).flat_map(|(&at, &size)| [at, at.add(size)]);
-    let mut panel = titled(&picture.title, &body, corners.chain(layout.curves.iter().flatten().copied()));
+    let mut panel =
+        titled(&picture.title, &body, corners.chain(layout.curves.iter().flatten().copied()));
     let (legend, width) = legend(picture);
     panel.body += &moved(Spot::new(0., panel.size.y + LINE), &legend);
     panel.size = Spot::new(panel.size.x.max(width), panel.size.y + 2. * LINE);
@@ -164,7 +181,8 @@ pub(super) fn flow(picture: &FlowPicture) -> Panel {
 
 pub(super) fn conflicts(picture: &ConflictPicture) -> Panel {
     let labels = picture.nodes.iter().flat_map(|node| [&node.name, &node.home]);
-    let size = Spot::new(labels.map(|it| width_of(it)).fold(0., f64::max) + 2. * PADDING, 2. * LINE);
+    let size =
+        Spot::new(labels.map(|it| width_of(it)).fold(0., f64::max) + 2. * PADDING, 2. * LINE);
     let centres = place::circle(picture.nodes.len(), size.length() + 2. * PADDING);
     let mut body = String::new();
     for &(a, b) in &picture.edges {
@@ -175,8 +193,16 @@ pub(super) fn conflicts(picture: &ConflictPicture) -> Panel {
     for (node, centre) in picture.nodes.iter().zip(&centres) {
         let look = format!("rx=\"10\" fill=\"{}\" stroke=\"{INK}\"", node.colour);
         body += &rectangle(centre.sub(half), size, &look);
-        body += &text(centre.add(Spot::new(0., -3.)), "text-anchor=\"middle\" font-weight=\"bold\"", &node.name);
+        body += &text(
+            centre.add(Spot::new(0., -3.)),
+            "text-anchor=\"middle\" font-weight=\"bold\"",
+            &node.name,
+        );
         body += &text(centre.add(Spot::new(0., 12.)), "text-anchor=\"middle\"", &node.home);
     }
-    titled(&picture.title, &body, centres.iter().flat_map(|centre| [centre.sub(half), centre.add(half)]))
+    titled(
+        &picture.title,
+        &body,
+        centres.iter().flat_map(|centre| [centre.sub(half), centre.add(half)]),
+    )
 }

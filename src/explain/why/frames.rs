@@ -58,14 +58,21 @@ pub(super) fn save(teller: &mut Teller<'_>, named: &Named, point: Point) {
     let Some(frames) = &procedure.frames else { return };
     let (edges, count) = (&procedure.flow.edges, procedure.points.len());
     let is_need = |point| frames.facts.need(point).is_some();
-    let path = if is_need(point) { Some(vec![point]) } else { shortest_path(count, edges, point, is_need) };
+    let path = if is_need(point) {
+        Some(vec![point])
+    } else {
+        shortest_path(count, edges, point, is_need)
+    };
     if !frames.facts.states(&frames.placement).opens.contains(point) {
         teller.say("Every path has opened the frame already, so this save does nothing.");
         teller.points(&[point]);
     } else if let Some(path) = path {
         let need = path[path.len() - 1];
         let reason = frames.facts.need(need).map_or("", in_words);
-        teller.say(&format!("The frame opens here for the need at point {}, which {reason}.", need.0));
+        teller.say(&format!(
+            "The frame opens here for the need at point {}, which {reason}.",
+            need.0
+        ));
         teller.path(&path);
     } else {
         teller.say("The frame opens here, though no need lies ahead.");

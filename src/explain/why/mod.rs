@@ -32,7 +32,9 @@ pub fn explain(
     let columns: Vec<&str> = table.headings.iter().map(|heading| heading.name.as_str()).collect();
     if values.len() > columns.len() {
         let (given, columns) = (values.len(), columns.join(", "));
-        return Err(Error::Usage(format!("`{name}` has the columns {columns}, but {given} values are given")));
+        return Err(Error::Usage(format!(
+            "`{name}` has the columns {columns}, but {given} values are given"
+        )));
     }
 
     let mut teller = Teller::new(procedure, sources);
@@ -65,18 +67,27 @@ pub fn explain(
         tell(&mut teller, &named, &table, row);
     }
     if rows.len() > MOST_FACTS {
-        teller.begin(&format!("{} more rows match; give more values to see them.", rows.len() - MOST_FACTS));
+        teller.begin(&format!(
+            "{} more rows match; give more values to see them.",
+            rows.len() - MOST_FACTS
+        ));
     }
     Ok(teller.finish())
 }
 
 /// The procedure's rows of a relation.
-fn table_named(name: &str, named: &Named, report: &Report, procedure: &ProcedureReport) -> Result<Table, Error> {
+fn table_named(
+    name: &str,
+    named: &Named,
+    report: &Report,
+    procedure: &ProcedureReport,
+) -> Result<Table, Error> {
     if let Some(table) = named.local.iter().find(|table| table.name == name) {
         return Ok(table.clone());
     }
     let index = named.program.iter().position(|it| it == name);
-    let whole = &report.tables[index.ok_or_else(|| naming::unknown_relation(name, named.names()))?];
+    let whole =
+        &report.tables[index.ok_or_else(|| naming::unknown_relation(name, named.names()))?];
     let own = whole.rows.iter().filter(|row| row[0].to_string() == procedure.name);
     let rows = own.map(|row| row[1..].to_vec()).collect();
     Ok(Table { name: name.into(), headings: whole.headings[1..].to_vec(), rows })
@@ -92,13 +103,16 @@ fn tell(teller: &mut Teller<'_>, named: &Named, table: &Table, row: &[Cell]) {
     let of_sort = |sort: &'static str| {
         row.iter().zip(&table.headings).filter(move |(_, it)| it.sort == sort).map(|(cell, _)| cell)
     };
-    let points: Vec<Point> = of_sort("Point").filter_map(|it| point_in(it, teller.procedure)).collect();
+    let points: Vec<Point> =
+        of_sort("Point").filter_map(|it| point_in(it, teller.procedure)).collect();
     let locations: Vec<Location> =
         of_sort("Location").filter_map(Cell::number).map(|it| Location(it as u32)).collect();
     let is_helper = named.local[named.helpers.clone()].iter().any(|it| it.name == table.name);
     match (table.name.as_str(), &points[..], &locations[..]) {
         _ if is_helper => frames::helper(teller, named, &table.name, &points),
-        ("live_out" | "call_live", &[point], &[location]) => liveness::live_out(teller, point, location),
+        ("live_out" | "call_live", &[point], &[location]) => {
+            liveness::live_out(teller, point, location)
+        }
         ("live_in", &[point], &[location]) => liveness::live_in(teller, point, location),
         ("conflict", _, &[a, b]) => liveness::conflict(teller, a, b),
         ("assignment", _, &[variable]) => liveness::assignment(teller, variable),
@@ -107,7 +121,8 @@ fn tell(teller: &mut Teller<'_>, named: &Named, table: &Table, row: &[Cell]) {
         ("save", &[point], _) => frames::save(teller, named, point),
         ("release", &[point], _) => frames::release(teller, named, point),
         ("idom", &[point, dominator], _) => {
-            teller.say("The first of these is the last point that every path to the second passes:");
+            teller
+                .say("The first of these is the last point that every path to the second passes:");
             teller.points(&[dominator, point]);
         }
         _ => teller.points(&points),

@@ -51,13 +51,17 @@ impl<'a> Teller<'a> {
 
     /// A line for each point: its place, its source text and its instruction.
     pub fn points(&mut self, points: &[Point]) {
-        let lines: Vec<(String, String)> = points.iter().map(|&point| self.source_of(point)).collect();
+        let lines: Vec<(String, String)> =
+            points.iter().map(|&point| self.source_of(point)).collect();
         let places = lines.iter().map(|line| line.0.chars().count()).max().unwrap_or(0);
         let excerpts = lines.iter().map(|line| line.1.chars().count()).max().unwrap_or(0);
         for (&point, (place, excerpt)) in points.iter().zip(lines) {
             let instruction = clipped(&self.procedure.points[point].text, WIDEST);
             let number = point.0;
-            let _ = writeln!(self.text, "  {place:places$}  {excerpt:excerpts$}  point {number}: {instruction}");
+            let _ = writeln!(
+                self.text,
+                "  {place:places$}  {excerpt:excerpts$}  point {number}: {instruction}"
+            );
         }
     }
 
@@ -70,7 +74,8 @@ impl<'a> Teller<'a> {
                 || points[path[index]].block != points[path[index - 1]].block
                 || flow.calls.contains(&path[index])
         };
-        let steps: Vec<Point> = (0..path.len()).filter(|&it| matters(it)).map(|it| path[it]).collect();
+        let steps: Vec<Point> =
+            (0..path.len()).filter(|&it| matters(it)).map(|it| path[it]).collect();
         if steps.len() <= MOST_STEPS {
             return self.points(&steps);
         }
