@@ -4,16 +4,19 @@ use std::fs::File;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use framewright_backend::course::Code;
 use framewright_backend::emit::{Assembly, Link};
 use framewright_backend::report::Report;
 use framewright_backend::{self as backend, Compiled, Convention};
+use framewright_frontend::scheme::ast;
 use framewright_frontend::{Language, course, reader};
 use framewright_ir::{Diagnostic, FileId, Program, SourceFile, Sources, Span};
 use framewright_optimiser as optimiser;
+use framewright_rules::Table;
 
 use crate::failure::Failure;
-use crate::messages;
 use crate::settings::{Compiling, Reading, Settings};
+use crate::{messages, scheme};
 
 /// What lasts through one command: the files read, and the time spent.
 #[derive(Default)]
@@ -32,15 +35,28 @@ pub(crate) struct Input {
 
 pub(crate) enum Source {
     Course(course::Program),
+    Scheme(ast::Program),
 }
 
 /// A program in final code.
 pub(crate) struct Build {
     pub program: Program,
     pub compiled: Compiled,
+    /// The relations that the front end derived, if findings are kept.
+    pub tables: Vec<Table>,
 }
 
 impl Driver {
+    /// Loads what the options name, and then the program.
+    pub fn start(
+        &mut self,
+        path: &Path,
+        options: &Compiling,
+    ) -> Result<(Input, Settings), Failure> {
+        let settings = Settings::load(&options.choices, &options.switches, self)?;
+        Ok((self.load(path, &options.reading)?, settings))
+    }
+
     /// Reads a file and checks it.
     pub fn load(&mut self, path: &Path, reading: &Reading) -> Result<Input, Failure> {
         if reading.timings {
@@ -53,16 +69,31 @@ impl Driver {
     /// Checks a file that has been read.
     pub fn check(&mut self, file: FileId, reading: &Reading) -> Result<Input, Failure> {
         let data = self.time("read", |driver| reader::read(file, driver.text(file)))?;
+        if reading.lang.map_or_else(|| !course::recognises(&data), |it| it == Language::Scheme) {
+            let program = Source::Scheme(scheme::expand(self, file, &data, reading)?);
+            return Ok(Input { file, language: Language::Scheme, program });
+        }
         let (language, program) =
             self.time("check", |_| course::check(file, &data, reading.lang))?;
         Ok(Input { file, language, program: Source::Course(program) })
     }
 
-    /// Takes a checked program to final code.
+    /// Takes a checked program to final code. It must be above the level of the course's Imp-cmf.
     pub fn compile(&mut self, input: Input, settings: &Settings) -> Result<Build, Failure> {
-        let mut program = self.time("graph", |_| match input.program {
-            Source::Course(course::Program::Structured(module)) => module.into_graph(),
-        });
+        let (mut program, tables) = match input.program {
+            Source::Course(course::Program::Structured(module)) => {
+                (self.time("graph", |_| module.into_graph()), Vec::new())
+            }
+            Source::Course(course::Program::Assembly(assembly)) => {
+                let message =
+                    format!("{} has its calls and frames already decided", input.language.title());
+                return Err(Diagnostic::error(assembly.span(), message).into());
+            }
+            Source::Scheme(_) if settings.backend.convention == Convention::Course => {
+                return Err(Failure::Usage("the course's convention cannot compile Scheme".into()));
+            }
+            Source::Scheme(program) => scheme::lower(self, program, settings)?,
+        };
         let options = optimiser::Options {
             as_written: settings.switches.as_written,
             local_optimizations: settings.backend.local_optimizations,
@@ -78,21 +109,36 @@ impl Driver {
             timings
                 .extend(compiled.timings.iter().map(|&(stage, time)| (format!("  {stage}"), time)));
         }
-        Ok(Build { program, compiled })
+        Ok(Build { program, compiled, tables })
     }
 
-    /// Compiles a file for what the analyses find in it.
-    pub fn report(&mut self, path: &Path, options: &Compiling) -> Result<Report, Failure> {
-        let mut settings = Settings::load(&options.choices, &options.switches, self)?;
+    /// Compiles a program for what the analyses find in it.
+    pub fn report(&mut self, input: Input, mut settings: Settings) -> Result<Report, Failure> {
+        if let Source::Course(course::Program::Assembly(assembly)) = &input.program {
+            return crate::course::report(assembly, &settings);
+        }
         settings.backend.keep_findings = true;
-        let input = self.load(path, &options.reading)?;
-        let Build { program, compiled } = self.compile(input, &settings)?;
-        Ok(Report::new(&program, &compiled, &settings.backend.policy, &self.sources))
+        let Build { program, compiled, tables } = self.compile(input, &settings)?;
+        let mut report = Report::new(&program, &compiled, &settings.backend.policy, &self.sources);
+        report.tables.extend(tables);
+        Ok(report)
+    }
+
+    /// The machine instructions of a program in any language.
+    pub fn machine_code(&mut self, input: Input, settings: &Settings) -> Result<Assembly, Failure> {
+        if let Source::Course(course::Program::Assembly(assembly)) = &input.program {
+            return Ok(crate::course::code(self, assembly, settings)?.assembly());
+        }
+        let build = self.compile(input, settings)?;
+        Ok(self.assemble(&build))
     }
 
     /// The machine instructions of a build.
-    pub fn assemble(&mut self, build: &Build) -> Assembly {
-        self.time("assemble", |_| Assembly::native(&build.compiled, &build.program))
+    pub fn assemble(&mut self, Build { program, compiled, .. }: &Build) -> Assembly {
+        self.time("assemble", |_| match compiled.convention {
+            Convention::Native => Assembly::native(compiled, program),
+            Convention::Course => Code::of_compiled(compiled, program).assembly(),
+        })
     }
 
     /// The bytes of an executable. An instrumented one counts in `counter_file`.
@@ -118,6 +164,11 @@ impl Driver {
         };
         let text = text.map_err(|cause| Failure::new(format!("cannot read {name}: {cause}")))?;
         Ok(self.sources.add(SourceFile::new(name, text)))
+    }
+
+    /// The name of a file that has been read.
+    pub fn name(&self, file: FileId) -> &str {
+        self.sources.get(file).map_or("", |file| &file.name)
     }
 
     /// The text of a file that has been read.

@@ -79,15 +79,16 @@ impl Job<'_> {
         self.stopwatch.time("clobbers", || {
             clobbers::find_clobbers(members, &mut procedures, &self.callees, self.target);
         });
-        let finished = members.par_iter().zip(procedures);
-        let results: Vec<_> = finished.map(|(&id, procedure)| self.verify(id, procedure)).collect();
-        for (&id, procedure) in members.iter().zip(&results) {
-            if let Ok(CompiledProcedure { signature, clobbers, .. }) = procedure {
-                self.callees
-                    .publish(id, Interface { signature: signature.clone(), clobbers: *clobbers });
-            }
+        for (&id, CompiledProcedure { signature, clobbers, .. }) in members.iter().zip(&procedures)
+        {
+            self.callees
+                .publish(id, Interface { signature: signature.clone(), clobbers: *clobbers });
         }
-        results
+        members
+            .par_iter()
+            .zip(procedures)
+            .map(|(&id, procedure)| self.verify(id, procedure))
+            .collect()
     }
 
     fn compile_procedure(

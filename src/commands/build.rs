@@ -3,13 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use framewright_backend::course::Code;
 use framewright_backend::emit::Syntax;
 use framewright_backend::listing;
+use framewright_frontend::course::Program;
 
-use crate::driver::Driver;
+use crate::course;
+use crate::driver::{Driver, Source};
 use crate::failure::Failure;
 use crate::output::{self, Purpose};
-use crate::settings::{Compiling, Settings};
+use crate::settings::{Compiling, Convention};
 
 /// Compile a program to an executable, or to text
 #[derive(Args)]
@@ -33,25 +36,45 @@ enum Emit {
     Exe,
     /// The procedures' machine code
     Asm,
+    /// A whole program for nasm and ld, under the course's convention
+    Nasm,
+    /// The course's Paren-x64 v6
+    #[value(name = "paren-x64")]
+    ParenX64,
     /// Each procedure's graph, and then its code with the stack still symbolic
     Ir,
 }
 
 impl Build {
-    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
-        let Compiling { choices, switches, reading } = &self.options;
-        let mut settings = Settings::load(choices, switches, driver)?;
-        settings.backend.keep_findings = self.emit == Emit::Ir;
-        let input = driver.load(&self.file, reading)?;
-        let build = driver.compile(input, &settings)?;
-        let text = match self.emit {
-            Emit::Ir => listing(&build.program, &build.compiled),
-            Emit::Asm => driver.assemble(&build).text(Syntax::Asm),
-            Emit::Exe => {
-                let assembly = driver.assemble(&build);
+    pub fn execute(mut self, driver: &mut Driver) -> Result<(), Failure> {
+        if matches!(self.emit, Emit::Nasm | Emit::ParenX64)
+            && self.options.switches.convention.replace(Convention::Course)
+                == Some(Convention::Native)
+        {
+            let message = "`--emit nasm` and `--emit paren-x64` follow the course's convention";
+            return Err(Failure::Usage(format!("{message}; `--emit asm` shows native code")));
+        }
+        let (input, mut settings) = driver.start(&self.file, &self.options)?;
+        let text = match (self.emit, &input.program) {
+            (Emit::Exe, _) => {
+                let assembly = driver.machine_code(input, &settings)?;
                 let bytes = driver.link(&assembly, None)?;
                 let path = self.output.unwrap_or_else(|| executable_name(&self.file));
                 return output::write(&path, &bytes, Purpose::Executable, &driver.sources);
+            }
+            (Emit::Asm, _) => driver.machine_code(input, &settings)?.text(Syntax::Asm),
+            (Emit::Nasm, _) => driver.machine_code(input, &settings)?.text(Syntax::Nasm),
+            (Emit::ParenX64 | Emit::Ir, Source::Course(Program::Assembly(assembly))) => {
+                course::code(driver, assembly, &settings)?.paren_x64()
+            }
+            (Emit::ParenX64, _) => {
+                let build = driver.compile(input, &settings)?;
+                Code::of_compiled(&build.compiled, &build.program).paren_x64()
+            }
+            (Emit::Ir, _) => {
+                settings.backend.keep_findings = true;
+                let build = driver.compile(input, &settings)?;
+                listing(&build.program, &build.compiled)
             }
         };
         output::text(self.output.as_deref(), &text, &driver.sources)

@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use framewright_frontend::course::Program;
 
-use crate::driver::Driver;
+use crate::driver::{Driver, Source};
 use crate::failure::Failure;
-use crate::output;
 use crate::settings::Compiling;
+use crate::{course, output};
 
 /// Check a program, and name its language
 #[derive(Args)]
@@ -22,7 +23,9 @@ pub(super) struct Check {
 impl Check {
     pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
         let input = driver.load(&self.file, &self.options.reading)?;
-        let name = driver.sources.get(input.file).map_or("", |file| &file.name);
-        output::print(format!("{name}: {}\n", input.language.title()))
+        if let Source::Course(Program::Assembly(assembly)) = &input.program {
+            course::verify(driver, assembly)?;
+        }
+        output::print(format!("{}: {}\n", driver.name(input.file), input.language.title()))
     }
 }

@@ -38,7 +38,8 @@ impl Graph {
             "dot" | "gv" => Format::Dot,
             _ => return Err(Failure::Usage("the output's name must end in .svg or .dot".into())),
         };
-        let report = driver.report(&self.file, &self.options)?;
+        let (input, settings) = driver.start(&self.file, &self.options)?;
+        let report = driver.report(input, settings)?;
         let picture = draw(&report, self.procedure.as_deref(), self.show, format)?;
         output::text(Some(&self.output), &picture, &driver.sources)
     }

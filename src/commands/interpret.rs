@@ -7,8 +7,8 @@ use framewright_ir::Diagnostic;
 
 use crate::driver::{Driver, Source};
 use crate::failure::Failure;
-use crate::output;
 use crate::settings::Reading;
+use crate::{output, scheme};
 
 /// Run a program under the reference semantics, without compiling it
 #[derive(Args)]
@@ -26,6 +26,14 @@ pub(super) struct Interpret {
 impl Interpret {
     pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
         match driver.load(&self.file, &self.reading)?.program {
+            Source::Scheme(program) => {
+                let name = self.file.display().to_string();
+                scheme::interpret(
+                    driver,
+                    &program,
+                    [name].into_iter().chain(self.arguments).collect(),
+                )
+            }
             Source::Course(program) => match driver.time("interpret", |_| program.interpret()) {
                 Ok(value) => output::print(format!("{value}\n")),
                 Err(fault) => {

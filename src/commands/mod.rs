@@ -43,6 +43,7 @@ enum Command {
     Why(why::Why),
     Graph(graph::Graph),
     Policy(policy::Policy),
+    Annotate(crate::course::Annotate),
     Completions(manual::Completions),
     Man(manual::Man),
 }
@@ -59,6 +60,7 @@ pub fn command_line() -> ExitCode {
         Command::Why(command) => command.execute(driver),
         Command::Graph(command) => command.execute(driver),
         Command::Policy(command) => command.execute(),
+        Command::Annotate(command) => command.execute(driver),
         Command::Completions(command) => command.execute(),
         Command::Man(command) => command.execute(),
     };

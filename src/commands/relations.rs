@@ -35,7 +35,8 @@ pub(super) struct Relations {
 
 impl Relations {
     pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
-        let report = driver.report(&self.file, &self.options)?;
+        let (input, settings) = driver.start(&self.file, &self.options)?;
+        let report = driver.report(input, settings)?;
         let request =
             Request { only: &self.only, procedure: self.procedure.as_deref(), format: self.format };
         let dumps = dump(&report, &driver.sources, &request)?;

@@ -8,7 +8,7 @@ use clap::Args;
 use crate::driver::Driver;
 use crate::failure::Failure;
 use crate::launch::{Executable, become_command};
-use crate::settings::{Compiling, Settings};
+use crate::settings::Compiling;
 
 /// Compile a program and run it
 #[derive(Args)]
@@ -25,11 +25,8 @@ pub(super) struct Run {
 
 impl Run {
     pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
-        let Compiling { choices, switches, reading } = &self.options;
-        let settings = Settings::load(choices, switches, driver)?;
-        let input = driver.load(&self.file, reading)?;
-        let build = driver.compile(input, &settings)?;
-        let assembly = driver.assemble(&build);
+        let (input, settings) = driver.start(&self.file, &self.options)?;
+        let assembly = driver.machine_code(input, &settings)?;
         let executable = Executable::new(&driver.link(&assembly, None)?)?;
         driver.report_timings();
         let mut command = executable.command(&self.file.to_string_lossy());

@@ -32,7 +32,8 @@ pub(super) struct Why {
 
 impl Why {
     pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
-        let report = driver.report(&self.file, &self.options)?;
+        let (input, settings) = driver.start(&self.file, &self.options)?;
+        let report = driver.report(input, settings)?;
         output::print(explain(
             &report,
             &driver.sources,

@@ -1,0 +1,54 @@
+//! The commands' work on Scheme, up to the graph.
+
+use std::io;
+use std::path::Path;
+
+use framewright_frontend::reader::Datum;
+use framewright_frontend::scheme::{self, Expansion, ast};
+use framewright_ir::{FileId, Program};
+use framewright_rules::Table;
+use framewright_runtime::services::Host;
+
+use crate::driver::Driver;
+use crate::failure::Failure;
+use crate::messages;
+use crate::settings::{Reading, Settings};
+
+/// Expands a file's data, with the libraries that they import, and shows any warnings.
+pub(crate) fn expand(
+    driver: &mut Driver,
+    file: FileId,
+    data: &[Datum],
+    reading: &Reading,
+) -> Result<ast::Program, Failure> {
+    let directory = Path::new(driver.name(file)).parent().unwrap_or(Path::new("")).into();
+    let options = scheme::Options { directory, search_path: reading.search_path.clone() };
+    let Expansion { program, warnings } =
+        driver.time("expand", |driver| scheme::expand(data, &mut driver.sources, &options))?;
+    messages::report(&warnings, &driver.sources);
+    Ok(program)
+}
+
+/// Interprets a program on this process's standard streams. `arguments` start with its name.
+pub(crate) fn interpret(
+    driver: &mut Driver,
+    program: &ast::Program,
+    arguments: Vec<String>,
+) -> Result<(), Failure> {
+    let (input, output, error) = (io::stdin(), io::stdout(), io::stderr());
+    let mut host = Host::new(arguments, Box::new(input), Box::new(output), Box::new(error));
+    match driver.time("interpret", |driver| scheme::interpret(program, &driver.sources, &mut host))
+    {
+        0 => Ok(()),
+        status => Err(Failure::Status(status as u8)),
+    }
+}
+
+/// The program's graph, and the relations found on the way there if findings are kept.
+pub(crate) fn lower(
+    _: &mut Driver,
+    _: ast::Program,
+    _: &Settings,
+) -> Result<(Program, Vec<Table>), Failure> {
+    Err(Failure::new("Scheme can only be interpreted"))
+}
