@@ -36,9 +36,12 @@ impl Annotate {
         let palette = palette(&Settings::load(choices, switches, driver)?)?;
         let input = driver.load(&self.file, reading)?;
         let text = match &input.program {
-            Source::Course(Program::Assembly(assembly)) => driver.time("annotate", |_| {
-                assembly.annotate(if self.assign { Some(&|it| palette.colour(it)) } else { None })
-            }),
+            Source::Course(Program::Assembly(assembly)) => {
+                driver.time("annotate", |_| match self.assign {
+                    true => assembly.annotate(Some(&|it| palette.colour(it))),
+                    false => assembly.annotate(None),
+                })
+            }
             _ => None,
         };
         let Some(text) = text else {
