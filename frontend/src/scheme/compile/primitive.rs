@@ -6,7 +6,8 @@
 //! without the `%` must agree with it, since calls that fit become the primitive.
 //!
 //! A primitive first checks its operands against its row, left to right. A failure calls the
-//! library's `(%fail who message irritant)`, where `who` is the name without the `%`, as a symbol.
+//! library's `(%fail who message irritant)`, where `who` is a symbol: the library procedure that
+//! the program blames for it, or else the primitive's name without the `%`.
 
 use framewright_runtime::layout::entry;
 
@@ -47,6 +48,8 @@ pub enum Sort {
     List,
     /// A fixnum below the length of the first operand, and not negative.
     Index,
+    /// A fixnum that is not negative.
+    Length,
     /// A fixnum from 0 to 255.
     Byte,
     /// A fixnum that is a Unicode scalar value.
@@ -71,6 +74,7 @@ impl Sort {
             Sort::Procedure => "not a procedure",
             Sort::List => "not a list",
             Sort::Index => message::INDEX,
+            Sort::Length => "not a valid length",
             Sort::Byte => "not a byte",
             Sort::Scalar => "not a Unicode scalar value",
         }
@@ -104,9 +108,9 @@ pub enum Selection {
     /// An allocation.
     Allocate,
     /// Inline for common operands. For the rest it calls this procedure of the library, which
-    /// defines its whole meaning and so must not use the primitive.
+    /// defines its whole meaning. Arithmetic passes it `who` after the operands.
     Guarded(&'static str),
-    /// A call of this routine of the runtime. The caller vouches for the operands.
+    /// A call of this routine of the runtime, after the checks.
     Runtime(&'static str),
     /// It calls a procedure, or delivers several values.
     Control,
@@ -169,6 +173,7 @@ primitives! {
     IsNull "%null?" Exact [Any] Boolean, Pure;
     IsFixnum "%fixnum?" Exact [Any] Boolean, Pure;
     IsFlonum "%flonum?" Exact [Any] Boolean, Pure;
+    IsNumber "%number?" Exact [Any] Boolean, Pure;
     IsCharacter "%char?" Exact [Any] Boolean, Pure;
     IsPair "%pair?" Exact [Any] Boolean, Pure;
     IsSymbol "%symbol?" Exact [Any] Boolean, Pure;
@@ -231,10 +236,10 @@ primitives! {
     BytevectorRef "%bytevector-u8-ref" Exact [Bytevector Index] Fixnum, Load;
     BytevectorSet "%bytevector-u8-set!" Exact [Bytevector Index Byte] Any, Store;
 
-    /// `(length fill)`, where the length is not negative, as in the two that follow.
-    NewVector "%new-vector" Exact [Fixnum Any] Vector, Runtime(entry::MAKE_VECTOR);
-    NewString "%new-string" Exact [Fixnum Character] String, Runtime(entry::MAKE_STRING);
-    NewBytevector "%new-bytevector" Exact [Fixnum Byte] Bytevector, Runtime(entry::MAKE_BYTEVECTOR);
+    MakeVector "%make-vector" Exact [Length Any] Vector, Runtime(entry::MAKE_VECTOR);
+    MakeString "%make-string" Exact [Length Character] String, Runtime(entry::MAKE_STRING);
+    MakeBytevector "%make-bytevector" Exact [Length Byte] Bytevector,
+        Runtime(entry::MAKE_BYTEVECTOR);
 
     /// `(field-count name)`: a new type of record.
     RecordType "%record-type" Exact [Any Any] Vector, Allocate, [0, 1];

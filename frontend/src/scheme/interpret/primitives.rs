@@ -38,6 +38,7 @@ fn unary(primitive: P, operand: &Value) -> Option<Value> {
         (P::IsNull, _) => Boolean(matches!(operand, Value::Null)),
         (P::IsFixnum, _) => is(Sort::Fixnum),
         (P::IsFlonum, _) => is(Sort::Flonum),
+        (P::IsNumber, _) => Boolean(matches!(operand, Fixnum(_)) || is_heavy_number(operand)),
         (P::IsCharacter, _) => is(Sort::Character),
         (P::IsPair, _) => is(Sort::Pair),
         (P::IsSymbol, _) => is(Sort::Symbol),
@@ -73,6 +74,16 @@ fn binary(primitive: P, left: &Value, right: &Value) -> Option<Value> {
             left.compound(Compound::Pair)?.set((primitive == P::SetCdr).into(), right.clone());
             Value::Unspecified
         }
+        (P::MakeVector, ..) => {
+            Value::object(Kind::Compound(Compound::Vector), vec![right.clone(); length(left)?])
+        }
+        (P::MakeString, _, Character(fill)) => {
+            Value::String(Rc::new(vec![(*fill).into(); length(left)?]))
+        }
+        (P::MakeBytevector, _, Fixnum(fill)) => {
+            Value::Bytevector(Rc::new(vec![u8::try_from(*fill).ok()?.into(); length(left)?]))
+        }
+        (P::MakeString | P::MakeBytevector, ..) => return None,
         (P::IsRecord, ..) => Boolean(instance(left, right).is_some()),
         (P::VectorRef, ..) => left.compound(Compound::Vector)?.get(index(left, right)?),
         (P::StringRef, Value::String(text), _) => Character(text[index(left, right)?].get()),
@@ -169,6 +180,11 @@ fn index(object: &Value, index: &Value) -> Option<usize> {
     usize::try_from(index).ok().filter(|&index| index < length)
 }
 
+fn length(value: &Value) -> Option<usize> {
+    let Fixnum(value) = *value else { return None };
+    value.try_into().ok()
+}
+
 fn scalar(value: &Value) -> Option<char> {
     let Fixnum(value) = *value else { return None };
     char::from_u32(value.try_into().ok()?)
@@ -191,6 +207,7 @@ fn has_sort(value: &Value, sort: Sort, first: &Value) -> bool {
         Sort::Procedure => matches!(value, Value::Procedure(..)),
         Sort::List => value.items().is_some(),
         Sort::Index => index(first, value).is_some(),
+        Sort::Length => length(value).is_some(),
         Sort::Byte => matches!(value, Fixnum(0..=255)),
         Sort::Scalar => scalar(value).is_some(),
     }
