@@ -3,7 +3,7 @@
 //! Each turns a [`Report`] into text, and so serves every language alike.
 
 pub mod graph;
-mod naming;
+pub(crate) mod naming;
 pub mod relations;
 pub mod why;
 

@@ -14,7 +14,7 @@ use super::Error;
 const GUARDED: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
 
 /// Text that no spreadsheet evaluates. Dropping one leading apostrophe gives the original back.
-pub(super) fn guarded(text: &str) -> Cow<'_, str> {
+pub(crate) fn guarded(text: &str) -> Cow<'_, str> {
     if text.starts_with(GUARDED) { format!("'{text}").into() } else { text.into() }
 }
 

@@ -5,7 +5,7 @@
 mod dot;
 mod picture;
 mod place;
-mod svg;
+pub(crate) mod svg;
 
 use framewright_backend::report::{ProcedureReport, Report};
 

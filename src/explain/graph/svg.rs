@@ -25,9 +25,15 @@ fn width_of(text: &str) -> f64 {
     text.chars().map(|letter| if letter >= '\u{2e80}' { 2. * LETTER } else { LETTER }).sum()
 }
 
+/// Text that may stand in an element or a quoted attribute, of XML or HTML.
+pub(crate) fn escaped(text: &str) -> String {
+    let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    let text = text.replace('"', "&quot;").replace('\'', "&#39;");
+    text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+}
+
 fn text(at: Spot, attributes: &str, words: &str) -> String {
-    let words = words.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    let words = words.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    let words = escaped(words);
     format!(
         "<text x=\"{:.0}\" y=\"{:.0}\" xml:space=\"preserve\" {attributes}>{words}</text>\n",
         at.x, at.y
