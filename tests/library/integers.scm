@@ -1,5 +1,5 @@
 ;; Exact arithmetic on every pair of operands from each side of each change of representation.
-(import (scheme base) (scheme write))
+(import (scheme base) (scheme inexact) (scheme write))
 
 (define (show . items) (write items) (newline))
 
