@@ -4,14 +4,9 @@
 (define (bytevector-length bytevector) (%bytevector-length bytevector))
 (define (bytevector-u8-ref bytevector k) (%bytevector-u8-ref bytevector k))
 (define (bytevector-u8-set! bytevector k byte) (%bytevector-u8-set! bytevector k byte))
+(define make-bytevector (%lambda-with-default (k) (fill 0) (%make-bytevector k fill)))
 (define (bytevector . bytes) (%typed %bytevector? ($bytevector bytes)))
 (define (bytevector-append . bytevectors) (%typed %bytevector? ($bytevector-append bytevectors)))
-
-(define make-bytevector
-  (%lambda-with-default (k) (fill 0)
-    (if (and (%fixnum? fill) (%eq? fill (%fxand fill 255)))
-        (%new-bytevector (%valid-length 'make-bytevector k) fill)
-        (%fail 'make-bytevector "not a byte" fill))))
 
 (define bytevector-copy
   (%lambda-with-range (bytevector) (start end)

@@ -67,10 +67,6 @@
       result
       (%fold combine (combine result (%car items)) (%cdr items))))
 
-(define-syntax %valid-length
-  (syntax-rules ()
-    ((_ who k) (if (and (%fixnum? k) (%not (%fx< k 0))) k (%fail who "not a valid length" k)))))
-
 (define (%check-index who index low high)
   (if (and (%fixnum? index) (%not (%fx< index low)) (%not (%fx< high index)))
       index

@@ -23,8 +23,10 @@
 
 (define make-list
   (%lambda-with-default (k) (fill (%unspecified))
-    (let loop ((k (%valid-length 'make-list k)) (result '()))
-      (if (%eq? k 0) result (loop (%fx- k 1) (%cons fill result))))))
+    (if (and (%fixnum? k) (%not (%fx< k 0)))
+        (let loop ((k k) (result '()))
+          (if (%eq? k 0) result (loop (%fx- k 1) (%cons fill result))))
+        (%fail 'make-list "not a valid length" k))))
 
 ;; Two pairs at a time, which halves the calls and the heap checks.
 (define (%append list tail)

@@ -82,7 +82,7 @@
       (%map-lists 'vector-map procedure (%vectors->lists 'vector-map (%cons first others)))))))
 
 (define (%reversed->vector items length)
-  (let ((vector (%new-vector length 0)))
+  (let ((vector (%make-vector length 0)))
     (let loop ((rest items) (index (%fx- length 1)))
       (cond ((%pair? rest)
              (%vector-set! vector index (%car rest))

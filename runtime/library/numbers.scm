@@ -1,9 +1,5 @@
 ;;; Kinds of number, conversions between them, and the elementary functions.
 
-;; Programs mostly ask this of pairs and symbols, which need no service.
-(define (%number? x)
-  (or (%fixnum? x) (%flonum? x) (and (%not (%pair? x)) (%not (%symbol? x)) ($number? x))))
-
 (define (number? x) (%number? x))
 (define (complex? x) (%number? x))
 (define (real? x) (or (%fixnum? x) (%flonum? x) (and (%number? x) ($real? x))))

@@ -4,19 +4,11 @@
 (define (string-length string) (%string-length string))
 (define (string-ref string k) (%string-ref string k))
 (define (string-set! string k char) (%string-set! string k char))
-
-(define-syntax %filled-string
-  (syntax-rules ()
-    ((_ length char)
-     (begin (%char->integer char) ; for its check
-            (%new-string length char)))))
-
-(define make-string
-  (%lambda-with-default (k) (fill #\space) (%filled-string (%valid-length 'make-string k) fill)))
+(define make-string (%lambda-with-default (k) (fill #\space) (%make-string k fill)))
 
 (define string
   (case-lambda
-    ((char) (%filled-string 1 char))
+    ((char) (%make-string 1 char))
     (chars (%typed %string? 'string ($list->string chars)))))
 
 (define (list->string chars) (%typed %string? ($list->string chars)))

@@ -4,10 +4,8 @@
 (define (vector-length vector) (%vector-length vector))
 (define (vector-ref vector k) (%vector-ref vector k))
 (define (vector-set! vector k x) (%vector-set! vector k x))
+(define make-vector (%lambda-with-default (k) (fill 0) (%make-vector k fill)))
 (define (vector . items) (list->vector items))
-
-(define make-vector
-  (%lambda-with-default (k) (fill 0) (%new-vector (%valid-length 'make-vector k) fill)))
 
 ;; Runs the body for each index from start up to end, which are fixnums.
 (define-syntax %for-range
@@ -20,7 +18,7 @@
            (loop (%fx+ index 1))))))))
 
 (define (list->vector list)
-  (let ((vector (%new-vector (%length 'list->vector list) 0)))
+  (let ((vector (%make-vector (%length 'list->vector list) 0)))
     (let loop ((rest list) (index 0))
       (cond ((%pair? rest)
              (%vector-set! vector index (%car rest))
@@ -61,7 +59,7 @@
 (define vector-copy
   (%lambda-with-range (vector) (start end)
     (let* ((end (%range-end 'vector-copy start end (%vector-length vector)))
-           (copy (%new-vector (%fx- end start) 0)))
+           (copy (%make-vector (%fx- end start) 0)))
       (%move! copy 0 vector start end)
       copy)))
 
@@ -76,7 +74,7 @@
 
 (define (vector-append . vectors)
   (let* ((length (%fold (lambda (sum vector) (%fx+ sum (%vector-length vector))) 0 vectors))
-         (result (%new-vector length 0)))
+         (result (%make-vector length 0)))
     (let loop ((rest vectors) (at 0))
       (if (%null? rest)
           result

@@ -38,7 +38,8 @@ pub fn repository(path: impl AsRef<Path>) -> PathBuf {
 /// The files of a folder of the repository that have this ending, sorted. There must be some.
 pub fn files(folder: &str, ending: &str) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(repository(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let mut files: Vec<_> = entries.filter(|path| path.extension() == Some(ending.as_ref())).collect();
+    let mut files: Vec<_> =
+        entries.filter(|path| path.extension() == Some(ending.as_ref())).collect();
     assert!(!files.is_empty(), "no .{ending} file in {folder}");
     files.sort();
     files
@@ -48,7 +49,8 @@ pub fn files(folder: &str, ending: &str) -> Vec<PathBuf> {
 /// A build with debug assertions, as the tests have, always runs the verifier.
 pub fn command<S: AsRef<OsStr>>(arguments: impl IntoIterator<Item = S>) -> Command {
     // A long run of the generators may want an optimised build.
-    let program = std::env::var_os("FRAMEWRIGHT").unwrap_or(env!("CARGO_BIN_EXE_framewright").into());
+    let program =
+        std::env::var_os("FRAMEWRIGHT").unwrap_or(env!("CARGO_BIN_EXE_framewright").into());
     let mut command = Command::new(program);
     command.args(arguments).current_dir(repository(""));
     command.env("XDG_CACHE_HOME", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
@@ -66,7 +68,11 @@ pub fn finish(command: &mut Command, input: impl AsRef<[u8]>) -> Outcome {
         child.wait_with_output().unwrap()
     });
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Outcome { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    Outcome {
+        status: output.status.code(),
+        stdout: text(&output.stdout),
+        stderr: text(&output.stderr),
+    }
 }
 
 /// Runs `framewright` with these arguments.

@@ -48,7 +48,6 @@ macro_rules! predicates {
 }
 
 predicates! {
-    is_number |value| level::<H>(value).is_some();
     is_real |value| level::<H>(value).is_some_and(|level| level <= Level::Real);
     is_rational |value| level::<H>(value).is_some_and(|level| level <= Level::Rational);
     is_integer |value| level::<H>(value).is_some_and(|level| level <= Level::Integer);

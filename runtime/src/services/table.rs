@@ -100,7 +100,6 @@ services! {
     IntegerRoot "$exact-integer-sqrt" arithmetic::integer_root [n];
 
     // Other operations on numbers
-    IsNumber "$number?" numerics::is_number [value];
     IsReal "$real?" numerics::is_real [value];
     IsRational "$rational?" numerics::is_rational [value];
     IsInteger "$integer?" numerics::is_integer [value];
