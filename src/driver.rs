@@ -22,6 +22,8 @@ use crate::{messages, scheme};
 #[derive(Default)]
 pub(crate) struct Driver {
     pub sources: Sources,
+    /// Whether warnings go unsaid.
+    silent: bool,
     /// Present if they are to be shown.
     timings: Option<Vec<(String, Duration)>>,
 }
@@ -47,6 +49,18 @@ pub(crate) struct Build {
 }
 
 impl Driver {
+    /// A driver that prints nothing.
+    pub fn silent() -> Self {
+        Driver { silent: true, ..Driver::default() }
+    }
+
+    /// Shows warnings.
+    pub fn warn(&self, warnings: &[Diagnostic]) {
+        if !self.silent {
+            messages::report(warnings, &self.sources);
+        }
+    }
+
     /// Loads what the options name, and then the program.
     pub fn start(
         &mut self,

@@ -23,6 +23,16 @@ impl Failure {
         Diagnostic::error(Span::NONE, message).into()
     }
 
+    /// What there is to say about it.
+    pub fn into_diagnostics(self) -> Vec<Diagnostic> {
+        match self {
+            Failure::Input(diagnostics) => diagnostics,
+            Failure::Usage(message) => vec![Diagnostic::error(Span::NONE, message)],
+            Failure::RunTime(diagnostic) => vec![*diagnostic],
+            Failure::Status(_) => Vec::new(),
+        }
+    }
+
     pub fn status(&self) -> u8 {
         match self {
             Failure::Input(_) => 1,

@@ -1,4 +1,22 @@
-//! Framewright compiles Values-lang v6 and R7RS Scheme to x86-64.
+//! Framewright compiles Values-lang v6 and R7RS Scheme to x86-64. Its analyses are Datalog, and
+//! [`relations`] returns what they find in a program.
+//!
+//! ```
+//! let program = "(module
+//!   (define twice (lambda (n) (let ([m (call id n)]) (+ m n))))
+//!   (define id (lambda (x) x))
+//!   (call twice 21))";
+//! let options = framewright::Options::default().as_written();
+//! let relations = framewright::relations(program, &options)?;
+//!
+//! let call_live = relations.iter().find(|relation| relation.name == "call_live").unwrap();
+//! assert_eq!(call_live.columns, ["procedure", "point", "location"]);
+//! assert_eq!(call_live.rows, [["twice", "1", "n"]]);
+//! # Ok::<(), framewright::Error>(())
+//! ```
+//!
+//! This crate's items and the command line are the stable interface. The `framewright-*` crates are
+//! its parts, and may change in any release.
 
 mod commands;
 mod course;
@@ -6,9 +24,11 @@ mod driver;
 mod explain;
 mod failure;
 mod launch;
+mod library;
 mod messages;
 mod output;
 mod scheme;
 mod settings;
 
 pub use commands::command_line;
+pub use library::{Error, Options, Relation, relations};

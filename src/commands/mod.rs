@@ -13,10 +13,8 @@ mod why;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use framewright_ir::{Diagnostic, Span};
 
 use crate::driver::Driver;
-use crate::failure::Failure;
 use crate::messages;
 
 /// Compiles Values-lang v6 and R7RS Scheme to x86-64 Linux executables
@@ -67,12 +65,6 @@ pub fn command_line() -> ExitCode {
     driver.report_timings();
     let Err(failure) = outcome else { return ExitCode::SUCCESS };
     let status = failure.status();
-    let diagnostics = match failure {
-        Failure::Input(diagnostics) => diagnostics,
-        Failure::Usage(message) => vec![Diagnostic::error(Span::NONE, message)],
-        Failure::RunTime(diagnostic) => vec![*diagnostic],
-        Failure::Status(_) => Vec::new(),
-    };
-    messages::report(&diagnostics, &driver.sources);
+    messages::report(&failure.into_diagnostics(), &driver.sources);
     ExitCode::from(status)
 }
