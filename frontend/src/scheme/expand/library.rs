@@ -100,9 +100,9 @@ impl<'a> Expander<'a> {
     }
 
     fn library_paths(&self, parts: &[String]) -> Vec<PathBuf> {
-        let directories = self.options.search_path.iter().chain([&self.options.directory]);
+        let directories = || std::iter::once(&self.options.directory).chain(&self.options.search_path);
         let files = EXTENSIONS.map(|extension| format!("{}.{extension}", parts.join("/")));
-        directories.flat_map(|directory| files.iter().map(|file| directory.join(file))).collect()
+        files.iter().flat_map(|file| directories().map(move |it| it.join(file))).collect()
     }
 
     /// What a library exports. It is found and expanded first if need be.
@@ -139,7 +139,7 @@ impl<'a> Expander<'a> {
             let error = name.error(format!("cannot find the library {key}"));
             let known = self.libraries.by_name.keys().map(String::as_str);
             return Err(with_suggestion(error, &key, known).with_note(format!(
-                "looked for {}.sld, .sls and .scm under each -I directory and beside the program",
+                "looked for {}.sld, .sls and .scm beside the program and under each -I folder",
                 parts.join("/")
             )));
         };

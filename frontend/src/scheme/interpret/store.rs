@@ -112,6 +112,10 @@ impl Heap for Store<'_> {
         value.identity()
     }
 
+    fn same(a: &Value, b: &Value) -> bool {
+        a.is(b)
+    }
+
     fn fixnum(value: i64) -> Value {
         Value::Fixnum(value)
     }

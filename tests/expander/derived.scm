@@ -1,0 +1,27 @@
+;; The derived forms of the report.
+(import (scheme base) (scheme case-lambda) (scheme write))
+(define (show x) (write x) (newline))
+
+(show (list (and) (or) (and 1 2) (or #f 3) (cond ((assv 2 '((2 . b))) => cdr)) (cond (#f) (5))))
+(show (map (lambda (x) (case x ((1 2) 'small) ((2.5 100000000000000000000) => list) (else => -)))
+           '(2 2.5 100000000000000000000 7)))
+(show (do ((v (make-vector 3)) (i 0 (+ i 1))) ((= i 3) v) (vector-set! v i i)))
+(show (let ((loop 3)) (let loop ((n loop) (all '())) (if (= n 0) all (loop (- n 1) (cons n all))))))
+(show (let* ((x 1) (x (+ x 1))) (define y x) (letrec* ((a y) (b (+ a 1))) (list a b))))
+(show (let ((a 1) (b 2)) (let-values (((a . r) (values b 3)) (b (values a))) (list a r b))))
+(show (let*-values (((a b) (values 1 2)) ((a) (+ a b))) a))
+(define-values (first . others) (values 1 2 3))
+(define-values () (values))
+(show (let () (define-values all (values first others)) all))
+(define count (case-lambda (() 0) ((a) 1) ((a b . r) (+ 2 (length r)))))
+(show (list (count) (count 1) (count 1 2 3 4)))
+
+(show `(1 ,@'() (2 ,(+ 1 2) . ,(+ 2 2)) #(a ,@(list 5 6)) ,@'(7) . 8))
+(show (let ((x 1)) `(a b c d e f g h i j ,x k)))
+(show (equal? (let ((x 'y)) `(a `(b ,(c ,x ,@(list 1 2))))) '(a `(b ,(c y 1 2)))))
+
+(define-record-type <pare> (kons y x) pare? (x kar set-kar!) (y kdr))
+(show (let ((p (kons 1 2))) (set-kar! p (+ (kar p) 1)) (list (kar p) (kdr p) (pare? p) (pare? '(1)))))
+(define (new-type) (define-record-type t (make) t?) (cons make t?))
+(show (let ((a (new-type)) (b (new-type))) (list ((cdr a) ((car a))) ((cdr a) ((car b))))))
+(show (cond-expand ((and r7rs (not missing) (or missing (library (scheme base)))) 'yes) (else 'no)))

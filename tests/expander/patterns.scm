@@ -1,0 +1,27 @@
+;; The pattern and template language of syntax-rules.
+(import (scheme base) (scheme write))
+(define (show x) (write x) (newline))
+
+(define-syntax nested (syntax-rules () ((_ (a b ...) ...) '((a ...) (b ... ...) ((b ... a) ...)))))
+(show (nested (1 2 3) (4) (5 6)))
+(define-syntax middle (syntax-rules () ((_ a b ... c d) '(d c (b ...) a))))
+(show (list (middle 1 2 3) (middle 1 2 3 4 5)))
+(define-syntax tail (syntax-rules () ((_ (a ... . r)) '(r a ...))))
+(show (list (tail (1 2 . 3)) (tail (1 2)) (tail 7)))
+(define-syntax dotted (syntax-rules () ((_ (a ...) r) '(a ... . r))))
+(show (list (dotted (1) (2 3)) (dotted (1) (2 . 3)) (dotted () 4)))
+(define-syntax vectors (syntax-rules () ((_ #(a b ...)) '#(b ... a)) ((_ _) 'other)))
+(show (list (vectors #(1 2 3)) (vectors #()) (vectors (1 2))))
+(define-syntax data (syntax-rules () ((_ 1) 'one) ((_ 1.0) 'float) ((_ 1/2) 'half) ((_ "s") 'text) ((_ _) 'other)))
+(show (list (data 1) (data 1.0) (data 2/4) (data "s") (data #\s)))
+(define-syntax crossed (syntax-rules () ((_ (a ...) (b ...)) '((a b ...) ...))))
+(show (crossed (1 2) (x y z)))
+
+(define-syntax custom (syntax-rules ::: () ((_ ... a :::) '(a ::: ...))))
+(show (custom 1 2 3))
+(define-syntax underscore (syntax-rules (_) ((m _) 'literal) ((m x) 'other)))
+(show (list (underscore _) (underscore 1)))
+(define-syntax define-sequencer
+  (syntax-rules () ((_ name) (define-syntax name (syntax-rules () ((_ e (... ...)) (... (begin e ...))))))))
+(define-sequencer sequence)
+(show (sequence 1 2 3))
