@@ -21,7 +21,8 @@ const CLOSURE_COST: usize = 30;
 
 /// The program that this seed stands for.
 pub fn program(seed: u64) -> Program {
-    let mut generator = Generator { rng: Rng::with_seed(seed), scope: Vec::new(), names: 0, cost: 0 };
+    let mut generator =
+        Generator { rng: Rng::with_seed(seed), scope: Vec::new(), names: 0, cost: 0 };
     let forms: Vec<_> = (0..generator.rng.usize(6..20)).map(|_| generator.top_level()).collect();
     Program::new(PRELUDE.to_owned() + &forms.concat())
 }
@@ -112,16 +113,19 @@ impl Generator {
     fn expression(&mut self, kind: Type, context: Context) -> String {
         let scope = self.scope.len();
         let inner = Context { depth: context.depth.saturating_sub(1), ..context };
-        let compound = (0..4).take_while(|_| context.depth > 0).find_map(|_| match self.rng.u8(..24) {
-            0 => Some(self.leaf(kind, context)),
-            1..6 => self.call(Some(kind), inner),
-            6..8 => Some(self.local_variables(kind, inner)),
-            8..10 => Some(format!("(let () {} {})", self.procedures(inner), self.user(kind, inner))),
-            10..13 if !context.pure => self.effect(inner).map(|effect| {
-                format!("(begin {} {})", mark("0", &effect), self.expression(kind, inner))
-            }),
-            _ => self.production(kind, inner),
-        });
+        let compound =
+            (0..4).take_while(|_| context.depth > 0).find_map(|_| match self.rng.u8(..24) {
+                0 => Some(self.leaf(kind, context)),
+                1..6 => self.call(Some(kind), inner),
+                6..8 => Some(self.local_variables(kind, inner)),
+                8..10 => {
+                    Some(format!("(let () {} {})", self.procedures(inner), self.user(kind, inner)))
+                }
+                10..13 if !context.pure => self.effect(inner).map(|effect| {
+                    format!("(begin {} {})", mark("0", &effect), self.expression(kind, inner))
+                }),
+                _ => self.production(kind, inner),
+            });
         self.scope.truncate(scope);
         mark(kind.literals()[0], &compound.unwrap_or_else(|| self.leaf(kind, context)))
     }
@@ -135,10 +139,14 @@ impl Generator {
     }
 
     /// Something in scope that `select` accepts, recent ones more often.
-    fn in_scope<T>(&mut self, select: impl Fn(usize, &Meaning) -> Option<T>) -> Option<(String, T)> {
+    fn in_scope<T>(
+        &mut self,
+        select: impl Fn(usize, &Meaning) -> Option<T>,
+    ) -> Option<(String, T)> {
         let entries = self.scope.iter().enumerate();
-        let mut found: Vec<_> =
-            entries.filter_map(|(at, (name, meaning))| Some((name.clone(), select(at, meaning)?))).collect();
+        let mut found: Vec<_> = entries
+            .filter_map(|(at, (name, meaning))| Some((name.clone(), select(at, meaning)?)))
+            .collect();
         let count = (!found.is_empty()).then_some(found.len())?;
         Some(found.swap_remove(self.rng.usize(..count).max(self.rng.usize(..count))))
     }
@@ -194,7 +202,8 @@ impl Generator {
             let (names, values) = (names.join(" "), values.join(" "));
             return format!("(let-values ((({names}) (several {values}))) {body})");
         }
-        let pairs: Vec<_> = names.iter().zip(values).map(|(n, value)| format!("({n} {value})")).collect();
+        let pairs: Vec<_> =
+            names.iter().zip(values).map(|(n, value)| format!("({n} {value})")).collect();
         format!("(let ({}) {body})", pairs.join(" "))
     }
 
@@ -209,7 +218,8 @@ impl Generator {
             Meaning::Mutable(_) => !context.pure,
             _ => false,
         });
-        let terms = usable.take(self.rng.usize(2..18)).map(|it| mark("", &format!(" (digest {})", it.0)));
+        let terms =
+            usable.take(self.rng.usize(2..18)).map(|it| mark("", &format!(" (digest {})", it.0)));
         format!("(let ((first {body})) (+ first{}))", terms.collect::<String>())
     }
 
@@ -230,7 +240,13 @@ impl Generator {
         Some(self.call_of(&name, &signature, &count, context))
     }
 
-    fn call_of(&mut self, name: &str, signature: &Signature, count: &str, context: Context) -> String {
+    fn call_of(
+        &mut self,
+        name: &str,
+        signature: &Signature,
+        count: &str,
+        context: Context,
+    ) -> String {
         let mut kinds = signature.parameters.clone();
         kinds.extend(vec![Type::Integer; if signature.rest { self.rng.usize(..9) } else { 0 }]);
         let mut operands = self.operands(&kinds, context);
@@ -247,18 +263,25 @@ impl Generator {
 
     /// Definitions of one procedure, or of a group that calls each other while a count lasts.
     fn procedures(&mut self, context: Context) -> String {
-        let (recursive, pure, result) = (self.rng.bool(), context.pure || self.rng.bool(), self.any_type());
+        let (recursive, pure, result) =
+            (self.rng.bool(), context.pure || self.rng.bool(), self.any_type());
         let mut group = Vec::new();
         for _ in 0..if recursive { self.rng.usize(1..4) } else { 1 } {
             let (parameters, rest) = (self.some_types(), self.rng.u8(..6) == 0);
-            group.push((self.fresh("f"), Signature { parameters, rest, result, pure, cost: 0, recursive }));
+            group.push((
+                self.fresh("f"),
+                Signature { parameters, rest, result, pure, cost: 0, recursive },
+            ));
         }
         let outer_cost = std::mem::take(&mut self.cost);
         let weight = if recursive { 5 } else { 1 };
         let context = Context { pure, weight, cost_limit: context.cost_limit / 4, ..context };
-        let definitions: Vec<_> = group.iter().map(|it| self.procedure(it, &group, context)).collect();
+        let definitions: Vec<_> =
+            group.iter().map(|it| self.procedure(it, &group, context)).collect();
         let cost = weight + std::mem::replace(&mut self.cost, outer_cost);
-        let meanings = group.into_iter().map(|(name, it)| (name, Meaning::Procedure(Signature { cost, ..it })));
+        let meanings = group
+            .into_iter()
+            .map(|(name, it)| (name, Meaning::Procedure(Signature { cost, ..it })));
         self.scope.extend(meanings);
         definitions.join("\n")
     }
@@ -271,7 +294,8 @@ impl Generator {
     ) -> String {
         let scope = self.scope.len();
         let context = Context { horizon: scope, ..context };
-        let mut formals: Vec<_> = signature.parameters.iter().map(|&kind| self.bind(kind)).collect();
+        let mut formals: Vec<_> =
+            signature.parameters.iter().map(|&kind| self.bind(kind)).collect();
         if signature.rest {
             formals.extend([".".into(), self.bind(Type::List)]);
         }
@@ -279,11 +303,15 @@ impl Generator {
         if signature.recursive {
             let count = self.fresh("n");
             self.scope.push((count.clone(), Meaning::Constant(Type::Integer)));
-            let (callee, shallow) = (self.pick(group), Context { depth: context.depth.min(2), ..context });
+            let (callee, shallow) =
+                (self.pick(group), Context { depth: context.depth.min(2), ..context });
             let mut again = self.call_of(&callee.0, &callee.1, &format!("(- {count} 1)"), shallow);
             if self.rng.bool() {
                 let result = self.bind(signature.result);
-                again = format!("(let (({result} {again})) {})", self.consumer(signature.result, shallow));
+                again = format!(
+                    "(let (({result} {again})) {})",
+                    self.consumer(signature.result, shallow)
+                );
             }
             body = format!("(if (< {count} 1) {body} {again})");
             formals.insert(0, count);
@@ -299,7 +327,8 @@ impl Generator {
             Some(result) => is_specific && result.is_a(wanted),
             None => !is_specific,
         });
-        let allowed = fitting.flat_map(|it| it.pure.iter().chain(it.impure.iter().filter(|_| !context.pure)));
+        let allowed =
+            fitting.flat_map(|it| it.pure.iter().chain(it.impure.iter().filter(|_| !context.pure)));
         let template = *self.rng.choice(allowed.collect::<Vec<_>>())?;
         self.afford(template.matches('&').count() * (CLOSURE_COST - 1) + 1, context)?;
         let (prefix, other) = (self.fresh("t"), self.any_type());
@@ -308,7 +337,8 @@ impl Generator {
             'U' => other,
             _ => Type::lettered(letter),
         };
-        let (mut free, mut outer_cost) = (self.rng.usize(..template.matches('$').count().max(1)), None);
+        let (mut free, mut outer_cost) =
+            (self.rng.usize(..template.matches('$').count().max(1)), None);
         let (mut text, mut characters) = (String::new(), template.chars());
         while let Some(character) = characters.next() {
             let mut next = || characters.next().unwrap();
@@ -316,20 +346,28 @@ impl Generator {
                 '%' => text += &format!("{prefix}{}", next()),
                 '@' => text += &self.expression(kind(next()), context),
                 '$' => {
-                    text += &self.expression(kind(next()), Context { pure: context.pure || free != 0, ..context });
+                    text += &self.expression(
+                        kind(next()),
+                        Context { pure: context.pure || free != 0, ..context },
+                    );
                     free = free.wrapping_sub(1);
                 }
                 '{' => {
                     let (name, letter, _) = (format!("{prefix}{}", next()), next(), next());
                     let is_jump = letter == 'k';
-                    let meaning = if is_jump { Meaning::Continuation } else { Meaning::Constant(kind(letter)) };
+                    let meaning = if is_jump {
+                        Meaning::Continuation
+                    } else {
+                        Meaning::Constant(kind(letter))
+                    };
                     self.scope.push((name, meaning));
                 }
                 '^' => context.weight *= 5,
                 '~' => {
                     outer_cost = Some(std::mem::take(&mut self.cost));
                     let (pure, horizon) = (next() == 'p', self.scope.len());
-                    context = Context { pure, weight: 1, cost_limit: CLOSURE_COST, horizon, ..context };
+                    context =
+                        Context { pure, weight: 1, cost_limit: CLOSURE_COST, horizon, ..context };
                 }
                 '&' => {}
                 _ => text.push(character),

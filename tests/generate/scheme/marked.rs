@@ -27,7 +27,8 @@ impl Program {
 
     /// The Scheme text.
     pub fn text(&self) -> String {
-        let runs = self.marked.split(OPEN).map(|run| run.split_once(SEPARATOR).map_or(run, |it| it.1));
+        let runs =
+            self.marked.split(OPEN).map(|run| run.split_once(SEPARATOR).map_or(run, |it| it.1));
         runs.collect::<String>().replace(CLOSE, "")
     }
 
@@ -52,7 +53,9 @@ impl Program {
         let (part, later) = parts.get(index..)?.split_first()?;
         let inside = later.iter().take_while(|it| it.range.start < part.range.end);
         let alike = inside.filter(|it| !it.simplest.is_empty() && it.simplest == part.simplest);
-        let texts = [part.simplest].into_iter().chain(alike.take(4).map(|it| &self.marked[it.range.clone()]));
+        let texts = [part.simplest]
+            .into_iter()
+            .chain(alike.take(4).map(|it| &self.marked[it.range.clone()]));
         let (before, after) = (&self.marked[..part.range.start], &self.marked[part.range.end..]);
         Some(texts.map(|text| Program::new([before, text, after].concat())).collect())
     }

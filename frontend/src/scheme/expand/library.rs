@@ -100,7 +100,8 @@ impl<'a> Expander<'a> {
     }
 
     fn library_paths(&self, parts: &[String]) -> Vec<PathBuf> {
-        let directories = || std::iter::once(&self.options.directory).chain(&self.options.search_path);
+        let directories =
+            || std::iter::once(&self.options.directory).chain(&self.options.search_path);
         let files = EXTENSIONS.map(|extension| format!("{}.{extension}", parts.join("/")));
         files.iter().flat_map(|file| directories().map(move |it| it.join(file))).collect()
     }

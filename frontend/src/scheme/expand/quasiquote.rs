@@ -82,7 +82,8 @@ impl<'a> Expander<'a> {
         // `(a . ,b)` was read as `(a unquote b)`.
         let dot = items.len().saturating_sub(2);
         if tail.is_none() && dot > 0 && self.marked(&items[dot..]).is_some() {
-            (items, tail) = (&items[..dot], Some(template.skip(dot)));
+            (items, tail) =
+                (&items[..dot], Some(Syntax { span: items[dot].span, ..template.skip(dot) }));
         }
         let items = self.items(items, level)?;
         let tail = tail.map(|tail| self.piece(tail, level)).transpose()?;

@@ -42,10 +42,10 @@ impl<'a> Expander<'a> {
 
         let bare_name = type_name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
         let operands = vec![
-            self.constant(span, Constant::Boolean(false)),
+            self.constant(span, Constant::Fixnum(record.fields.len() as i64)),
             self.quoted_symbol(span, bare_name.unwrap_or(type_name)),
         ];
-        let new_type = Value::Built(self.primitive(span, Primitive::Record, operands));
+        let new_type = Value::Built(self.primitive(span, Primitive::RecordType, operands));
         let mut steps = vec![self.step(Target::Define(descriptor), span, new_type)];
         // A constructor often has its type's name, and then hides the type.
         let hides_type =

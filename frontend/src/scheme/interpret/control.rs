@@ -10,13 +10,11 @@ use framewright_runtime::services::{Heap, Service};
 
 use super::code::{Address, Transfer};
 use super::machine::{Flow, Machine};
-use super::value::{Kind, Object, Value, live_bytes};
+use super::value::{Kind, Object, Value, has_room_for};
 use crate::scheme::compile::primitive::{FAIL, Sort, message};
 
 /// The most values that the stack may hold: a little under 1 GiB of them.
 const STACK_LIMIT: usize = 60_000_000;
-
-const HEAP_LIMIT: usize = 2 << 30;
 
 impl Machine<'_> {
     pub fn start_frame(&mut self, address: Address) {
@@ -74,7 +72,7 @@ impl Machine<'_> {
         self.next = entry.address;
         if self.stack.len() > STACK_LIMIT {
             self.die("stack overflow")
-        } else if live_bytes() > HEAP_LIMIT {
+        } else if !has_room_for::<Value>(1) {
             self.die("out of memory")
         } else {
             Continue(())
@@ -148,7 +146,7 @@ impl Machine<'_> {
 
     /// Ends the program with an error that no handler sees.
     #[cold]
-    fn die(&mut self, cause: &str) -> Flow {
+    pub fn die(&mut self, cause: &str) -> Flow {
         let cause = self.store.text(cause);
         self.stack.extend([cause, Value::Null]);
         self.service(Service::MakeError)?;

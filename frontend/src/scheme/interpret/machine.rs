@@ -198,7 +198,9 @@ impl<'a> Machine<'a> {
             operands.extend((primitive != Primitive::Eqv).then_some(who));
             return self.call_library(slow_path, operands);
         }
-        let (complaint, irritant) = primitives::fault(primitive, &operands);
+        let Some((complaint, irritant)) = primitives::fault(primitive, &operands) else {
+            return self.die("out of memory");
+        };
         let complaint = self.store.text(complaint);
         self.call_library(FAIL, vec![who, complaint, irritant.clone()])
     }

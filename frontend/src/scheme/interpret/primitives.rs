@@ -1,21 +1,20 @@
 //! The meaning of each primitive that transfers no control.
 
 use std::cmp::Ordering;
-use std::rc::Rc;
 
 use framewright_runtime::services::{Compound, FIXNUM_MAX, FIXNUM_MIN};
 
 use super::value::Value::{self, Boolean, Character, Fixnum, Flonum};
-use super::value::{Kind, Object};
+use super::value::{Cells, Kind, Object, has_room_for};
 use crate::scheme::compile::primitive::{Primitive as P, Sort, message};
 
-/// The result; none if an operand is wrong or the primitive needs its slow path.
+/// The result; none if an operand is wrong, the primitive needs its slow path, or memory is short.
 #[inline(always)]
 pub fn evaluate(primitive: P, operands: &[Value]) -> Option<Value> {
     match (primitive, operands) {
         (P::Vector, _) => Some(Value::object(Kind::Compound(Compound::Vector), operands.to_vec())),
         (P::Values, _) => Some(Value::values(operands.to_vec())),
-        (P::Record, _) => Some(record(operands)),
+        (P::Record, _) => record(operands),
         (P::RecordRef | P::RecordSet, [object, record_type, Fixnum(field), _, value @ ..]) => {
             let (record, index) = (instance(object, record_type)?, *field as usize + 1);
             let Some(value) = value.first() else { return Some(record.get(index)) };
@@ -75,15 +74,13 @@ fn binary(primitive: P, left: &Value, right: &Value) -> Option<Value> {
             Value::Unspecified
         }
         (P::MakeVector, ..) => {
-            Value::object(Kind::Compound(Compound::Vector), vec![right.clone(); length(left)?])
+            Value::object(Kind::Compound(Compound::Vector), copies(right.clone(), left)?)
         }
-        (P::MakeString, _, Character(fill)) => {
-            Value::String(Rc::new(vec![(*fill).into(); length(left)?]))
-        }
+        (P::MakeString, _, Character(fill)) => Value::String(Cells::new(copies(*fill, left)?)),
         (P::MakeBytevector, _, Fixnum(fill)) => {
-            Value::Bytevector(Rc::new(vec![u8::try_from(*fill).ok()?.into(); length(left)?]))
+            Value::Bytevector(Cells::new(copies(u8::try_from(*fill).ok()?, left)?))
         }
-        (P::MakeString | P::MakeBytevector, ..) => return None,
+        (P::RecordType, ..) => Value::object(Kind::Internal, [right.clone()]),
         (P::IsRecord, ..) => Boolean(instance(left, right).is_some()),
         (P::VectorRef, ..) => left.compound(Compound::Vector)?.get(index(left, right)?),
         (P::StringRef, Value::String(text), _) => Character(text[index(left, right)?].get()),
@@ -156,13 +153,11 @@ fn store(primitive: P, object: &Value, position: &Value, value: &Value) -> Optio
     Some(())
 }
 
-/// A record of a type and its fields. A type is a record of `#f` and its name.
-fn record(operands: &[Value]) -> Value {
-    let name = match &operands[0] {
-        Value::Object(record_type) if let Value::Symbol(name) = record_type.get(1) => name,
-        _ => Rc::new("record-type".into()),
-    };
-    Value::object(Kind::Record(name), operands.iter().cloned())
+/// A record of a type and its fields. A type holds just its name.
+fn record(operands: &[Value]) -> Option<Value> {
+    let Value::Object(record_type) = &operands[0] else { return None };
+    let Value::Symbol(name) = record_type.get(0) else { return None };
+    Some(Value::object(Kind::Record(name), operands.iter().cloned()))
 }
 
 fn instance<'a>(object: &'a Value, record_type: &Value) -> Option<&'a Object> {
@@ -183,6 +178,11 @@ fn index(object: &Value, index: &Value) -> Option<usize> {
 fn length(value: &Value) -> Option<usize> {
     let Fixnum(value) = *value else { return None };
     value.try_into().ok()
+}
+
+fn copies<T: Clone>(fill: T, count: &Value) -> Option<impl Iterator<Item = T> + use<T>> {
+    let count = length(count).filter(|&count| has_room_for::<T>(count))?;
+    Some(std::iter::repeat_n(fill, count))
 }
 
 fn scalar(value: &Value) -> Option<char> {
@@ -213,14 +213,13 @@ fn has_sort(value: &Value, sort: Sort, first: &Value) -> bool {
     }
 }
 
-/// Why [`evaluate`] refused, and which operand is to blame.
-pub fn fault(primitive: P, operands: &[Value]) -> (&'static str, &Value) {
+/// What is wrong with which operand, if that is why [`evaluate`] refused.
+pub fn fault(primitive: P, operands: &[Value]) -> Option<(&'static str, &Value)> {
     if let P::RecordRef | P::RecordSet = primitive {
-        return (message::RECORD, &operands[0]);
+        return Some((message::RECORD, &operands[0]));
     }
     let mut checks = operands.iter().zip(primitive.row().operands);
-    let (operand, sort) = checks
-        .find(|(operand, sort)| !has_sort(operand, **sort, &operands[0]))
-        .unwrap_or_else(|| unreachable!("{primitive:?} has a meaning for operands of its sorts"));
-    (sort.complaint(), operand)
+    let (operand, sort) =
+        checks.find(|(operand, sort)| !has_sort(operand, **sort, &operands[0]))?;
+    Some((sort.complaint(), operand))
 }

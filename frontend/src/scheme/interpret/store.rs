@@ -1,13 +1,12 @@
 //! The interpreter's values as the services see them, and its constants.
 
-use std::cell::Cell;
 use std::rc::Rc;
 
 use framewright_ir::{IdVec, Sources, Span};
 use framewright_runtime::services::{Compound, Heap, View};
 use rustc_hash::FxHashMap;
 
-use super::value::{Kind, Value};
+use super::value::{Cells, Kind, Value};
 use crate::scheme::ast::{Constant, ConstantId};
 
 pub struct Store<'a> {
@@ -144,11 +143,11 @@ impl Heap for Store<'_> {
     }
 
     fn string(&mut self, _: usize, characters: impl Iterator<Item = char>) -> Value {
-        Value::String(Rc::new(characters.map(Cell::new).collect()))
+        Value::String(Cells::new(characters))
     }
 
     fn bytevector(&mut self, _: usize, bytes: impl Iterator<Item = u8>) -> Value {
-        Value::Bytevector(Rc::new(bytes.map(Cell::new).collect()))
+        Value::Bytevector(Cells::new(bytes))
     }
 
     fn compound(&mut self, kind: Compound, fields: &[Value]) -> Value {

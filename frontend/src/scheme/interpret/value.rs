@@ -22,8 +22,8 @@ pub enum Value {
     /// Whether it is negative, and its limbs.
     Bignum(Rc<(bool, Vec<u64>)>),
     Symbol(Rc<String>),
-    String(Rc<Vec<Cell<char>>>),
-    Bytevector(Rc<Vec<Cell<u8>>>),
+    String(Rc<Cells<char>>),
+    Bytevector(Rc<Cells<u8>>),
     Object(Rc<Object>),
     /// Code, and the values that it captured.
     Procedure(ProcedureId, Rc<Object>),
@@ -44,7 +44,7 @@ pub enum Kind {
     Record(Rc<String>),
     /// Any number of values but one, on their way to a continuation.
     Values,
-    /// A variable's cell, what a procedure captured, or a saved stack.
+    /// A variable's cell, a record type, what a procedure captured, or a saved stack.
     Internal,
 }
 
@@ -57,12 +57,38 @@ pub struct Object {
 pub type Fields = SmallVec<[Value; 2]>;
 
 thread_local! {
+    /// Roughly how much memory this thread's objects take.
     static LIVE_BYTES: Cell<usize> = const { Cell::new(0) };
 }
 
-/// Roughly how much memory the objects of this thread take.
-pub fn live_bytes() -> usize {
-    LIVE_BYTES.get()
+/// Whether this many items can be added to the live objects without passing the heap's limit.
+pub fn has_room_for<T>(count: usize) -> bool {
+    const HEAP_LIMIT: usize = 2 << 30;
+    LIVE_BYTES.get().saturating_add(count.saturating_mul(size_of::<T>())) <= HEAP_LIMIT
+}
+
+/// The contents of a string or a bytevector.
+pub struct Cells<T>(Box<[Cell<T>]>);
+
+impl<T> Cells<T> {
+    pub fn new(items: impl Iterator<Item = T>) -> Rc<Self> {
+        let cells: Box<[_]> = items.map(Cell::new).collect();
+        LIVE_BYTES.set(LIVE_BYTES.get() + size_of_val(&*cells));
+        Rc::new(Self(cells))
+    }
+}
+
+impl<T> std::ops::Deref for Cells<T> {
+    type Target = [Cell<T>];
+    fn deref(&self) -> &[Cell<T>] {
+        &self.0
+    }
+}
+
+impl<T> Drop for Cells<T> {
+    fn drop(&mut self) {
+        LIVE_BYTES.set(LIVE_BYTES.get() - size_of_val(&*self.0));
+    }
 }
 
 fn bytes(fields: &Fields) -> usize {

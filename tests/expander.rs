@@ -1,0 +1,122 @@
+//! Macros, derived forms and libraries; what the expander refuses; and its limits.
+
+pub mod support;
+
+use support::{files, framewright, on_text};
+
+/// Each `tests/expander/NAME.scm` prints `NAME.out`.
+#[test]
+fn programs_print_what_is_expected() {
+    for program in files("tests/expander", "scm") {
+        let expected = std::fs::read_to_string(program.with_extension("out")).unwrap();
+        let path = program.to_str().unwrap();
+        for command in ["interpret"] {
+            let outcome = framewright([command, path, "-I", "tests/expander/lib"]);
+            assert_eq!(outcome.stderr, "", "{command} {path}");
+            assert_eq!(outcome.success(), expected, "{command} {path}");
+        }
+    }
+}
+
+/// Programs that are refused, with `‸` before the place to report, and words of the message.
+const REFUSED: &[(&str, &str)] = &[
+    ("‸(if)", "malformed `if`"),
+    ("(let ((x 1) ‸(y)) x)", "malformed `let`"),
+    ("(let ((x 1) (‸x 2)) x)", "`x` is bound twice"),
+    ("(lambda (a ‸1) a)", "expected a name"),
+    ("(define (f) (define a 1) (define ‸a 2) a)", "`a` is bound twice"),
+    ("‸(define (f) (define a 1))", "must end with an expression"),
+    ("(if #t ‸(define x 1))", "where an expression is needed"),
+    ("(display ‸())", "'()"),
+    ("‸(display . 1)", "dot"),
+    ("(display ‸if)", "misplaced `if`"),
+    ("(set! ‸guard 1)", "`guard` is a macro"),
+    ("(cond (‸else 1) (#t 2))", "misplaced `else`"),
+    ("(list ‸,x)", "misplaced `unquote`"),
+    ("`(1 . ‸,@x)", "misplaced `unquote-splicing`"),
+    ("(define-record-type t (make ‸b) t? (a t-a))", "`b` is not a field"),
+    ("(define-syntax m ‸(lambda (x) x))", "expected (syntax-rules"),
+    ("(define-syntax m (syntax-rules () ((_ a ‸a) a)))", "bound twice"),
+    ("(define-syntax m (syntax-rules () ((_ a ... b ‸...) 1)))", "only one ellipsis"),
+    ("(define-syntax m (syntax-rules () ((_ a ...) (f ‸a))))", "fewer ellipses"),
+    ("(define-syntax m (syntax-rules () ((_ a) (a ‸...))))", "follows no variable"),
+    ("(define-syntax m (syntax-rules () ((_ a) a))) ‸(m 1 2)", "no rule of the macro `m`"),
+    ("(define-syntax m (syntax-rules () ((_ a) (let (a) 1)))) (m ‸(1))", "malformed `let`"),
+    ("(define-syntax m (syntax-rules () ((_) (if)))) (list ‸(m))", "malformed `if`"),
+    (
+        "(define-syntax m (syntax-rules () ((_ a) (syntax-error \"bad:\" a)))) ‸(m (x 1))",
+        "bad: (x 1)",
+    ),
+    ("(define-syntax m (syntax-rules () ((_ (a ...) b ...) '((a b) ...)))) ‸(m (1))", "lengths"),
+    ("(define (f) ‸(parameterize))", "`parameterize`"),
+    ("(import ‸(scheme eval))", "(scheme eval) is not supported"),
+    ("(import ‸(scheme load))", "(scheme load) is not supported"),
+    ("(import ‸(scheme repl))", "(scheme repl) is not supported"),
+    ("(import ‸(scheme bsae))", "did you mean `(scheme base)`"),
+    ("(import (only (scheme base) ‸lenght))", "did you mean `length`"),
+    ("(define-library (a) (export ‸b))", "`b` is exported but never defined"),
+    ("(define-library (a) ‸(define b 1))", "(begin ...)"),
+    (
+        "(define-library (a) (import (b))) (define-library (b) (import ‸(a))) (import (a))",
+        "imports itself",
+    ),
+    ("(include ‸\"no such file.scm\")", "cannot read"),
+    ("(cond-expand (‸(xor a) 1))", "expected a feature"),
+    ("(define-syntax m (syntax-rules () ((_) (list (m))))) ‸(m)", "limit of 100000 levels"),
+];
+
+#[test]
+fn errors_name_their_place_and_cause() {
+    for (marked, cause) in REFUSED {
+        let place = format!(":1:{}", marked.find('‸').unwrap() + 1);
+        let report = on_text("check --lang scheme", &marked.replace('‸', "")).failure(1);
+        assert!(report.contains(&place) && report.contains(cause), "{marked}\n{report}");
+    }
+}
+
+#[test]
+fn errors_come_several_at_a_time() {
+    let report = on_text("check", "(define (f)\n(if)\n(let x))\n(quote)").failure(1);
+    assert!([":2:1", ":3:1", ":4:1"].iter().all(|place| report.contains(place)), "{report}");
+}
+
+#[test]
+fn an_unbound_variable_is_a_warning_until_it_is_evaluated() {
+    let outcome = on_text("interpret", "(define (f) (dispaly 1))\n(display 2)");
+    assert!(outcome.stderr.contains("did you mean `display`"), "{}", outcome.stderr);
+    assert_eq!(outcome.success(), "2");
+    let report = on_text("interpret", "(import (scheme base))\n(char-upcase #\\a)").failure(70);
+    assert!(report.contains("(import (scheme char))"), "{report}");
+    assert!(report.contains(":2: error: unbound variable: char-upcase"), "{report}");
+}
+
+#[test]
+fn endless_expansion_is_stopped() {
+    for rule in ["((_ x) (m x))", "((_ x ...) (m x ... x ...))"] {
+        let program = format!("(define-syntax m (syntax-rules () {rule})) (m 1)");
+        assert!(on_text("check", &program).failure(1).contains("limit of"));
+    }
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("itself.scm");
+    std::fs::write(&path, "(include \"itself.scm\" \"itself.scm\")").unwrap();
+    assert!(framewright(["check", path.to_str().unwrap()]).failure(1).contains("include itself"));
+}
+
+#[test]
+fn deep_and_long_programs_run() {
+    let depth = 20_000;
+    let lets = "(let ((x (+ x 1))) ".repeat(depth) + "x" + &")".repeat(depth);
+    assert_eq!(on_text("interpret", &format!("(define x 0) (write {lets})")).success(), "20000");
+    let list = format!("(write (length '({})))", "1 ".repeat(1_000_000));
+    assert_eq!(on_text("interpret", &list).success(), "1000000");
+}
+
+#[test]
+fn the_interpreter_recurses_deeply_and_frees_long_chains() {
+    let program = "(define (nest n) (if (= n 0) '() (list (nest (- n 1)))))
+                   (define (depth x n) (if (null? x) n (depth (car x) (+ n 1))))
+                   (write (depth (nest 300000) 0))";
+    assert_eq!(on_text("interpret", program).success(), "300000");
+    let report = on_text("interpret", "(make-vector 1000000000000)").failure(70);
+    assert!(report.contains("out of memory"), "{report}");
+}
