@@ -119,6 +119,9 @@ impl Driver {
         let compiled = self
             .time("back end", |_| backend::compile(&program, &settings.backend))
             .map_err(|error| self.explain(error, settings))?;
+        if let Some(profile) = &settings.profile {
+            profile.warn_if_stale(self.text(input.file), &compiled);
+        }
         if let Some(timings) = &mut self.timings {
             timings
                 .extend(compiled.timings.iter().map(|&(stage, time)| (format!("  {stage}"), time)));

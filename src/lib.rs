@@ -19,6 +19,7 @@
 //! its parts, and may change in any release.
 
 mod commands;
+mod compare;
 mod course;
 mod driver;
 mod explain;

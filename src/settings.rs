@@ -9,6 +9,7 @@ use framewright_backend::Registers;
 use framewright_backend::machine::Register;
 use framewright_frontend::Language;
 
+use crate::compare::profile::Recorded;
 use crate::driver::Driver;
 use crate::failure::Failure;
 
@@ -139,6 +140,7 @@ pub(crate) enum Restore {
 pub(crate) struct Settings {
     pub backend: backend::Options,
     pub switches: Switches,
+    pub profile: Option<Recorded>,
 }
 
 impl Settings {
@@ -150,6 +152,8 @@ impl Settings {
     ) -> Result<Self, Failure> {
         let policy =
             driver.rules(&choices.policy, &Policy::NAMES, Policy::built_in, Policy::load)?;
+        let profile =
+            switches.profile.as_ref().map(|path| Recorded::load(path, driver)).transpose()?;
         let backend = backend::Options {
             convention: match switches.convention {
                 Some(Convention::Course) => backend::Convention::Course,
@@ -168,10 +172,11 @@ impl Settings {
             },
             parallel_assignment: !switches.no_parallel_assignment,
             local_optimizations: !switches.no_local_optimizations,
+            profile: profile.as_ref().map(|recorded| recorded.profile.clone()),
             verify: switches.verify || !policy.is_built_in() || cfg!(debug_assertions),
             ..backend::Options::new(policy)
         };
-        Ok(Settings { backend, switches: switches.clone() })
+        Ok(Settings { backend, switches: switches.clone(), profile })
     }
 }
 

@@ -6,6 +6,7 @@ use gimli::write::{
     FrameDescriptionEntry, FrameTable, LineProgram, LineString, Sections,
 };
 use gimli::{Encoding, Format, LineEncoding, LittleEndian, X86_64};
+use rustc_hash::FxHashMap;
 
 use super::link::Placed;
 use super::routine::Unwind;
@@ -45,8 +46,9 @@ fn string(text: &str) -> Vec<u8> {
 }
 
 fn unit(routines: &[Placed], sources: &Sources) -> DwarfUnit {
-    let program = sources.files().find(|(_, file)| !file.library);
-    let name = string(program.map_or("", |(_, file)| &file.name));
+    let spans = routines.iter().flat_map(|placed| &placed.encoded.spans);
+    let program = spans.filter_map(|(_, span)| sources.get(span.file)).find(|file| !file.library);
+    let name = string(program.map_or("", |file| &file.name));
     // The directory of the build is left out, so that the bytes do not depend on it.
     let directory = b".".to_vec();
     let mut dwarf = DwarfUnit::new(ENCODING);
@@ -82,10 +84,7 @@ fn unit(routines: &[Placed], sources: &Sources) -> DwarfUnit {
 
 fn add_lines(lines: &mut LineProgram, routines: &[Placed], sources: &Sources) {
     let directory = lines.default_directory();
-    let files: Vec<_> = sources
-        .files()
-        .map(|(_, file)| lines.add_file(LineString::String(string(&file.name)), directory, None))
-        .collect();
+    let mut files = FxHashMap::default();
     for Placed { address, encoded } in routines {
         let mut previous = None;
         for &(offset, span) in &encoded.spans {
@@ -100,9 +99,13 @@ fn add_lines(lines: &mut LineProgram, routines: &[Placed], sources: &Sources) {
                 lines.row().prologue_end = true;
             }
             previous = place;
+            let file = *files.entry(span.file).or_insert_with(|| {
+                let name = string(sources.get(span.file).map_or("", |file| &file.name));
+                lines.add_file(LineString::String(name), directory, None)
+            });
             let row = lines.row();
             row.address_offset = offset.into();
-            row.file = files[span.file.0 as usize];
+            row.file = file;
             row.line = position.line.into();
             lines.generate_row();
         }

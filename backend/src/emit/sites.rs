@@ -9,6 +9,7 @@
 //! *file* is the address and length of its name, and whether it belongs to the library.
 
 use framewright_ir::Sources;
+use rustc_hash::FxHashMap;
 
 use super::link::{Placed, Section};
 
@@ -36,11 +37,19 @@ pub(super) fn write(section: &mut Section, routines: &[Placed], sources: &Source
     let count: usize = routines.iter().map(|placed| placed.encoded.sites.len()).sum();
     let mut buckets = vec![0; (2 * count).next_power_of_two().max(2)];
     let shift = u32::BITS - buckets.len().ilog2();
+    // Files that only steered the compiler, such as a policy, leave no trace.
+    let (mut used, mut numbers) = (Vec::new(), FxHashMap::default());
     for Placed { address, encoded } in routines {
         for &(offset, site) in &encoded.sites {
             let return_address = *address as u32 + offset;
             let (file, line) = match sources.position(site.span) {
-                Some(position) => (site.span.file.0, position.line),
+                Some(position) => {
+                    let file = *numbers.entry(site.span.file).or_insert_with(|| {
+                        used.extend(sources.get(site.span.file));
+                        used.len() as u32 - 1
+                    });
+                    (file, position.line)
+                }
                 None => (NO_FILE, 0),
             };
             let parameters = encoded.routine.stack_parameters;
@@ -57,7 +66,7 @@ pub(super) fn write(section: &mut Section, routines: &[Placed], sources: &Source
         }
     }
     let mut files = Vec::new();
-    for (_, file) in sources.files() {
+    for file in used {
         files.extend([section.end() as u32, file.name.len() as u32, file.library.into()]);
         section.bytes.extend_from_slice(file.name.as_bytes());
     }

@@ -1,0 +1,177 @@
+//! `framewright compare`: builds programs in several ways, runs them, and reports what each did.
+//!
+//! Each variant is built twice. One build counts, and the other is timed and measured for size.
+
+mod html;
+pub(crate) mod profile;
+mod progress;
+mod results;
+mod runner;
+mod tables;
+mod trial;
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use framewright_analyses::frames::Policy;
+
+use crate::driver::Driver;
+use crate::failure::Failure;
+use crate::output;
+use crate::settings::{Choices, Reading, Restore, Settings, Slots, Switches};
+use progress::Progress;
+use results::Variant;
+use runner::Runner;
+use trial::Trial;
+
+/// Count and time programs under several policies
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  framewright compare examples/fib.vl --as-written --by procedure"
+)]
+pub(crate) struct Compare {
+    /// The programs, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// A frame policy to try; may be repeated [default: every built-in one]
+    #[arg(long, value_name = "NAME|FILE.dl")]
+    policy: Vec<String>,
+    /// A stack layout to try; may be repeated
+    #[arg(long, value_enum, value_delimiter = ',')]
+    slots: Vec<Slots>,
+    /// A time to reload saved values; may be repeated
+    #[arg(long, value_enum, value_delimiter = ',')]
+    restore: Vec<Restore>,
+    /// A lambda lifting policy to try; may be repeated
+    #[arg(long, value_name = "NAME|FILE.dl")]
+    lift: Vec<String>,
+    /// Give a row to each procedure, besides the totals
+    #[arg(long, value_enum)]
+    by: Option<Breakdown>,
+    /// What every run reads on its standard input [default: nothing]
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
+    /// How to write the report [default: by OUT's ending, else table]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Where to write the report [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Record how often each edge is taken, for --profile
+    #[arg(long, value_name = "FILE")]
+    profile_out: Option<PathBuf>,
+    #[command(flatten)]
+    switches: Switches,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Breakdown {
+    Procedure,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Table,
+    Csv,
+    Json,
+    Html,
+}
+
+impl Compare {
+    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
+        self.check_paths()?;
+        let format = self.format();
+        let mut variants = Vec::new();
+        for choices in self.choices() {
+            let settings = Settings::load(&choices, &self.switches, driver)?;
+            variants.push((Variant::from(&choices), settings));
+        }
+        let files: Vec<_> = self
+            .files
+            .iter()
+            .map(|path| driver.load(path, &self.reading))
+            .collect::<Result<_, _>>()?;
+        let mut trial = Trial {
+            driver,
+            reading: &self.reading,
+            variants: &variants,
+            runner: Runner::new(self.input.as_deref())?,
+            progress: Progress::start(files.len() * variants.len()),
+            draws: format == Format::Html,
+            profiles: self.profile_out.is_some(),
+        };
+        let results: Vec<_> =
+            files.iter().map(|input| trial.run(input.file)).collect::<Result<_, _>>()?;
+        drop(trial);
+
+        let report = match format {
+            Format::Table => tables::text(&results, self.by),
+            Format::Csv => tables::csv(&results, self.by),
+            Format::Json => tables::json(&results, self.by),
+            Format::Html => html::page(&results),
+        };
+        if let (Some(path), Some(profile)) = (&self.profile_out, &results[0].profile) {
+            output::text(
+                Some(path),
+                &profile::text(profile, driver.text(files[0].file)),
+                &driver.sources,
+            )?;
+        }
+        output::text(self.output.as_deref(), &report, &driver.sources)?;
+        results::verdict(&results, &driver.sources)
+    }
+
+    /// Refuses what cannot work, before any time is spent.
+    fn check_paths(&self) -> Result<(), Failure> {
+        let usage = |message: &str| Err(Failure::Usage(message.into()));
+        let inputs = || self.files.iter().chain(&self.input).map(PathBuf::as_path);
+        if inputs().filter(|path| path.as_os_str() == "-").count() > 1 {
+            return usage("standard input can be read only once");
+        }
+        if let Some(profile) = &self.profile_out {
+            if self.files.len() > 1 {
+                return usage("a profile describes one program, so --profile-out takes one FILE");
+            }
+            let absolute = |path| std::path::absolute(path).ok();
+            if absolute(profile) == absolute(self.output.as_ref().unwrap_or(&"-".into())) {
+                return usage("the report and the profile cannot go to the same place");
+            }
+        }
+        self.output
+            .iter()
+            .chain(&self.profile_out)
+            .try_for_each(|path| output::refuse_inputs(path, inputs()))
+    }
+
+    fn format(&self) -> Format {
+        let ending = self.output.as_ref().and_then(|path| path.extension()?.to_str());
+        let suggested = ending.and_then(|ending| Format::from_str(ending, true).ok());
+        self.format.or(suggested).unwrap_or(Format::Table)
+    }
+
+    /// Every combination of the options that were varied.
+    fn choices(&self) -> Vec<Choices> {
+        let usual = Choices::default();
+        let built_in = Policy::NAMES.map(String::from);
+        let mut combinations = Vec::new();
+        for policy in distinct_or(&self.policy, &built_in) {
+            for slots in distinct_or(&self.slots, &[usual.slots]) {
+                for restore in distinct_or(&self.restore, &[usual.restore]) {
+                    for lift in distinct_or(&self.lift, std::slice::from_ref(&usual.lift)) {
+                        combinations.push(Choices { policy: policy.clone(), slots, restore, lift });
+                    }
+                }
+            }
+        }
+        combinations
+    }
+}
+
+/// The values given, each once, or else the defaults.
+fn distinct_or<T: Clone + PartialEq>(given: &[T], defaults: &[T]) -> Vec<T> {
+    let values = if given.is_empty() { defaults } else { given };
+    let is_first = |&(rank, value): &(usize, &T)| !values[..rank].contains(value);
+    values.iter().enumerate().filter(is_first).map(|(_, value)| value.clone()).collect()
+}

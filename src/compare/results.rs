@@ -1,0 +1,203 @@
+//! What a comparison found, and the rows that every format makes of it.
+
+use std::collections::BTreeMap;
+
+use clap::ValueEnum;
+use framewright_backend::CompiledProcedure;
+use framewright_backend::profile::Profile;
+use framewright_ir::{Diagnostic, Sources, Span};
+
+use super::Breakdown;
+use super::html::Drawings;
+use super::runner::Ending;
+use crate::failure::Failure;
+use crate::messages;
+use crate::settings::Choices;
+
+/// The name and the meaning of each measure but time, in the order of the columns.
+pub(super) const MEASURES: [(&str, &str); 11] = [
+    ("activations", "entries by call or tail call"),
+    ("effective_leaves", "activations that made no non-tail call"),
+    ("frames", "frames opened"),
+    ("needless_frames", "frames closed without having been needed"),
+    ("stores", "saves and spills executed"),
+    ("loads", "restores and reloads executed"),
+    ("save_sites", "places in the code that open a frame"),
+    ("frame_bytes", "the largest frame"),
+    ("code_bytes", "machine code, without counters or runtime"),
+    ("total_frame_bytes", "the frames of all procedures, added up"),
+    ("least_frame_bytes", "the lower bound on that: the most ever live at once, added up"),
+];
+const ACTIVATIONS: usize = 0;
+const FRAME_BYTES: usize = 7;
+
+/// A value for each of [`MEASURES`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Measures(pub [u64; MEASURES.len()]);
+
+impl Measures {
+    /// `counted` is the instrumented twin of `plain`, and `counters` is what its run left.
+    pub fn new(
+        plain: &CompiledProcedure,
+        code_bytes: usize,
+        counted: &CompiledProcedure,
+        counters: &[u64],
+    ) -> Self {
+        let counts = counted.counters.as_ref().map(|own| own.counts(counters)).unwrap_or_default();
+        let bytes = |words: u32| 8 * u64::from(words);
+        Self([
+            counts.activations,
+            counts.effective_leaves,
+            counts.frames,
+            counts.needless_frames,
+            counts.stores,
+            counts.loads,
+            plain.save_sites() as u64,
+            bytes(plain.frame_words),
+            code_bytes as u64,
+            bytes(plain.frame_words),
+            bytes(plain.least_frame_words),
+        ])
+    }
+
+    pub fn activations(&self) -> u64 {
+        self.0[ACTIVATIONS]
+    }
+
+    fn total(self, other: &Self) -> Self {
+        let mut total = std::array::from_fn(|measure| self.0[measure] + other.0[measure]);
+        total[FRAME_BYTES] = self.0[FRAME_BYTES].max(other.0[FRAME_BYTES]);
+        Self(total)
+    }
+}
+
+/// The options that can be varied, in the order of the columns.
+pub(super) const OPTIONS: [&str; 4] = ["policy", "slots", "restore", "lift"];
+
+/// One way to compile: a value for each of [`OPTIONS`].
+#[derive(Clone, Debug)]
+pub(super) struct Variant(pub [String; OPTIONS.len()]);
+
+impl From<&Choices> for Variant {
+    fn from(Choices { policy, slots, restore, lift }: &Choices) -> Self {
+        fn name(choice: &impl ValueEnum) -> String {
+            choice.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+        }
+        Self([policy.clone(), name(slots), name(restore), lift.clone()])
+    }
+}
+
+impl Variant {
+    /// Which options tell these variants apart. The policy always counts.
+    pub fn varied<'a>(variants: impl Iterator<Item = &'a Variant> + Clone) -> Vec<usize> {
+        let differs = |&option: &usize| {
+            let mut values = variants.clone().map(|variant| &variant.0[option]);
+            let first = values.next();
+            option == 0 || values.any(|value| Some(value) != first)
+        };
+        (0..OPTIONS.len()).filter(differs).collect()
+    }
+
+    /// Its values for these options.
+    pub fn label(&self, options: &[usize]) -> String {
+        options.iter().map(|&option| self.0[option].as_str()).collect::<Vec<_>>().join(" / ")
+    }
+}
+
+/// What one variant of one program did.
+pub(super) struct Outcome {
+    pub variant: Variant,
+    pub label: String,
+    pub procedures: BTreeMap<String, Measures>,
+    pub seconds: f64,
+    /// Present if the report has pictures.
+    pub drawings: Option<Drawings>,
+}
+
+impl Outcome {
+    pub fn total(&self) -> Measures {
+        self.procedures.values().fold(Measures::default(), Measures::total)
+    }
+}
+
+/// What every variant of one program did.
+pub(super) struct Comparison {
+    pub file: String,
+    pub outcomes: Vec<Outcome>,
+    /// How the first run ended, and how each run that differed from it did.
+    pub ending: Ending,
+    pub disagreements: Vec<String>,
+    pub profile: Option<Profile>,
+}
+
+/// One line of a report.
+pub(super) struct Row<'a> {
+    pub file: &'a str,
+    pub variant: &'a Variant,
+    /// None on a total, which alone has a time.
+    pub procedure: Option<&'a str>,
+    pub measures: Measures,
+    pub seconds: Option<f64>,
+}
+
+impl Comparison {
+    pub fn varied(&self) -> Vec<usize> {
+        Variant::varied(self.outcomes.iter().map(|outcome| &outcome.variant))
+    }
+
+    /// The rows of each procedure by name, if they are wanted, and then the totals.
+    pub fn rows(&self, by: Option<Breakdown>) -> Vec<Row<'_>> {
+        let mut rows = Vec::new();
+        for outcome @ Outcome { variant, procedures, seconds, .. } in &self.outcomes {
+            let row = |procedure, measures, seconds| Row {
+                file: &self.file,
+                variant,
+                procedure,
+                measures,
+                seconds,
+            };
+            if by == Some(Breakdown::Procedure) {
+                rows.extend(
+                    procedures
+                        .iter()
+                        .map(|(name, &measures)| row(Some(name.as_str()), measures, None)),
+                );
+            }
+            rows.push(row(None, outcome.total(), Some(*seconds)));
+        }
+        rows.sort_by_key(|row| (row.procedure.is_none(), row.procedure));
+        rows
+    }
+}
+
+/// Fails if a program's runs disagreed, or else if a program went wrong.
+pub(super) fn verdict(comparisons: &[Comparison], sources: &Sources) -> Result<(), Failure> {
+    let (mut disagreements, mut endings) = (Vec::new(), Vec::new());
+    for Comparison { file, ending, disagreements: notes, .. } in comparisons {
+        if !notes.is_empty() {
+            let error = Diagnostic::error(
+                Span::NONE,
+                format!("the runs of {file} do not all print the same"),
+            );
+            disagreements.push(Diagnostic { notes: notes.clone(), ..error });
+        }
+        if !ending.status.success() {
+            let message =
+                format!("{file} ended with {}; the counts go up to that point", ending.status);
+            let make = if ending.is_error() { Diagnostic::error } else { Diagnostic::warning };
+            let notes = Some(ending.errors.trim_end().to_owned()).filter(|text| !text.is_empty());
+            endings.push(Diagnostic {
+                notes: notes.into_iter().collect(),
+                ..make(Span::NONE, message)
+            });
+        }
+    }
+    messages::report(&endings, sources);
+    if !disagreements.is_empty() {
+        Err(disagreements.into())
+    } else if comparisons.iter().any(|comparison| comparison.ending.is_error()) {
+        Err(Failure::Status(Ending::ERROR))
+    } else {
+        Ok(())
+    }
+}
