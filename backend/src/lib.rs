@@ -30,6 +30,7 @@ mod compiled;
 mod context;
 mod counters;
 pub mod course;
+mod egraph;
 pub mod emit;
 mod error;
 mod frames;

@@ -128,7 +128,7 @@ impl Job<'_> {
         let (mut code, usage, layout) =
             stopwatch.time("slots", || slots::lay_out(&context, &allocation, placed));
         if options.local_optimizations {
-            stopwatch.time("peephole", || peephole::improve(&mut code));
+            stopwatch.time("peephole", || peephole::improve(&mut code, options.convention));
         }
         let counters = (options.counting != Counting::Nothing).then(|| {
             let counters = Counters::new(&selected, options.counting);

@@ -19,6 +19,7 @@ mod builder;
 mod cfg;
 pub mod course;
 mod diagnostic;
+mod evaluate;
 mod id;
 mod operation;
 mod operator;

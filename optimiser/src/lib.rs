@@ -1,11 +1,46 @@
-//! Graph-to-graph optimisations.
+//! Graph-to-graph optimisations, for every source language.
+//!
+//! A program comes and goes in static single assignment form. It prints the same and fails in the
+//! same way afterwards, and recursion that would overflow the stack still does.
+//!
+//! ```
+//! use framewright_ir::{Binary, Builder, Kind, Linkage, Operand, Operation, Program, Sources, Span};
+//! use framewright_optimiser::{Options, optimise};
+//!
+//! let mut builder = Builder::new("main", Span::NONE, Linkage::Fixed, vec![Kind::Word]);
+//! let product = builder.binary(Kind::Word, Binary::Multiply, Operand::Integer(6), Operand::Integer(7));
+//! builder.push(Operation::Return { values: vec![product] });
+//! let mut procedures = framewright_ir::IdVec::default();
+//! let entry = procedures.push(builder.finish());
+//! let (data, externals) = Default::default();
+//! let mut program = Program { procedures, entry, data, externals, host: None };
+//!
+//! optimise(&mut program, &Sources::default(), &Options::default());
+//! let first = program.procedures[entry].instructions().next().unwrap();
+//! assert_eq!(first.operation, Operation::Return { values: vec![Operand::Integer(42)] });
+//! ```
 
-use framewright_ir::{Program, Sources};
+mod allocations;
+mod calls;
+mod cold;
+mod conditional;
+mod graph;
+mod loops;
+mod simplify;
+mod sink;
+
+use framewright_analyses::calls::{Effect, effects, invoked};
+use framewright_ir::{
+    Data, DataId, Id, IdVec, Operation, Procedure, ProcedureId, Program, Sources,
+};
+use rayon::prelude::*;
+
+use simplify::simplify;
 
 /// What the optimiser may do.
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
-    /// Keeps each procedure, call and named variable as the source has it.
+    /// Keeps each procedure, call and variable as the source has it. Only branches on constants go.
     pub as_written: bool,
     /// Whether jumps are threaded.
     pub local_optimizations: bool,
@@ -19,5 +54,75 @@ impl Default for Options {
     }
 }
 
-/// Improves every procedure of a program.
-pub fn optimise(_program: &mut Program, _sources: &Sources, _options: &Options) {}
+/// What a pass over one procedure may know of the whole program.
+struct Context<'a> {
+    options: &'a Options,
+    sources: &'a Sources,
+    data: &'a IdVec<DataId, Data>,
+    effects: IdVec<ProcedureId, Effect>,
+    /// A procedure that overflows the stack, in a program without a host.
+    overflow: Option<ProcedureId>,
+}
+
+impl Context<'_> {
+    /// The effect of a call or a tail call.
+    fn effect(&self, call: &Operation) -> Effect {
+        invoked(call).map_or(Effect::Anything, |callee| self.effects[callee])
+    }
+}
+
+/// Improves every procedure that a program reaches.
+pub fn optimise(program: &mut Program, sources: &Sources, options: &Options) {
+    if options.as_written {
+        return each_procedure(program, |_, procedure| simplify::straighten(procedure));
+    }
+    let data = program.data.clone();
+    let overflow = program.host.is_none().then(|| calls::add_overflow(program));
+    let mut effects = effects(program);
+    overflow.iter().for_each(|&id| effects[id] = Effect::MayNotReturn);
+    let context = &Context { options, sources, data: &data, effects, overflow };
+
+    each_procedure(program, |id, procedure| {
+        graph::normalise_edges(procedure);
+        calls::loop_tail_calls(procedure, id, &[]);
+        simplify(procedure, context);
+        cold::mark_cold_blocks(procedure);
+    });
+    calls::loop_mutual_tail_calls(program, context);
+    calls::inline_calls(program, context);
+    calls::unroll_recursion(program, context);
+    each_procedure(program, |_, procedure| loops::improve_loops(procedure, context));
+    calls::peel_base_cases(program, context);
+    each_procedure(program, |_, procedure| {
+        cold::mark_cold_blocks(procedure);
+        sink::sink(procedure);
+        allocations::merge_allocations(procedure);
+        graph::renumber_variables(procedure);
+    });
+    debug_assert_eq!(framewright_ir::validate(program), Ok(()));
+}
+
+/// Runs a pass on every reachable procedure, in parallel.
+fn each_procedure(program: &mut Program, pass: impl Fn(ProcedureId, &mut Procedure) + Sync) {
+    let reachable = program.reachable();
+    program.procedures.par_iter_mut().enumerate().for_each(|(index, procedure)| {
+        let id = ProcedureId::new(index);
+        if reachable[id] {
+            pass(id, procedure);
+        }
+    });
+}
+
+/// Replaces those of `ids` for which `pass` gives a new version. It sees only the old versions.
+fn replace_procedures(
+    program: &mut Program,
+    ids: &[ProcedureId],
+    pass: impl Fn(ProcedureId, &Program) -> Option<Procedure> + Sync,
+) {
+    let versions: Vec<_> = ids.par_iter().map(|&id| pass(id, program)).collect();
+    for (&id, version) in ids.iter().zip(versions) {
+        if let Some(version) = version {
+            program.procedures[id] = version;
+        }
+    }
+}

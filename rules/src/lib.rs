@@ -18,6 +18,7 @@
 pub mod columns;
 mod family;
 pub mod outline;
+pub mod rewrites;
 mod rows;
 mod table;
 

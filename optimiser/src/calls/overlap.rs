@@ -1,0 +1,108 @@
+//! Unrolls a pure tree recursion whose branches meet again, so that value numbering merges the
+//! calls that they share.
+//!
+//! Plain inlining hides those calls behind the join with the base case. Here each base case gets
+//! its own copy of what follows, which leaves one *main path* on which every call dominates the
+//! next. The call on it that has moved least from the parameters is inlined first.
+
+use framewright_analyses::calls::Effect;
+use framewright_ir::{BlockId, IdVec, Operand, Procedure, ProcedureId, Variable};
+
+use super::site::{Site, inline};
+use super::unroll::own_sites;
+use crate::graph::{Dominance, as_offset, duplicate, restore_normal_form, size};
+use crate::{Context, simplify};
+
+/// How many calls may be inlined in a row without any merging.
+const PATIENCE: usize = 3;
+
+/// None if no calls merge.
+pub fn unroll_overlapping(
+    original: &Procedure,
+    id: ProcedureId,
+    limit: usize,
+    context: &Context,
+) -> Option<Procedure> {
+    if context.effects[id] == Effect::Anything
+        || Dominance::of(&original.graph).closes_cycle.contains(&true)
+    {
+        return None;
+    }
+    let mut path = main_path(original, id);
+    let fan_out = path.len();
+    let (mut procedure, mut best, mut fruitless) = (original.clone(), None, 0);
+    while fan_out > 1 && fruitless < PATIENCE && size(&procedure) + size(original) <= limit {
+        let Some(site) = nearest(&procedure, &path) else { break };
+        let unmerged = path.len() - 1 + fan_out;
+        inline_apart(&mut procedure, site, original, context);
+        path = main_path(&procedure, id);
+        fruitless += 1;
+        if (2..unmerged).contains(&path.len()) {
+            (best, fruitless) = (Some(procedure.clone()), 0);
+        }
+    }
+    best
+}
+
+/// The procedure's calls of itself along the path that has the most, or of those the longest.
+fn main_path(procedure: &Procedure, id: ProcedureId) -> Vec<Site> {
+    let graph = &procedure.graph;
+    let mut sites = graph.table(Vec::new());
+    own_sites(procedure, id).into_iter().for_each(|site| sites[site.block].push(site));
+    let mut lengths = graph.table((0, 0));
+    let mut next = graph.table(None);
+    for block in graph.reverse_postorder().into_iter().rev() {
+        next[block] = graph.successors(block).into_iter().max_by_key(|&it| lengths[it]);
+        let (calls, blocks) = next[block].map_or((0, 0), |it| lengths[it]);
+        lengths[block] = (calls + sites[block].len(), blocks + 1);
+    }
+    let path = std::iter::successors(Some(graph.entry()), |&block| next[block]);
+    path.flat_map(|block| sites[block].clone()).collect()
+}
+
+/// The call whose arguments lie closest to the parameters, among those that only add constants.
+fn nearest(procedure: &Procedure, sites: &[Site]) -> Option<Site> {
+    let mut distances: IdVec<Variable, Option<u64>> =
+        IdVec::filled(None, procedure.variables.len());
+    procedure.parameters().iter().for_each(|&parameter| distances[parameter] = Some(0));
+    for operation in procedure.instructions().map(|each| &each.operation) {
+        if let Some((base, offset)) = as_offset(operation)
+            && procedure.parameters().contains(&base)
+        {
+            distances[operation.results()[0]] = Some(offset.unsigned_abs());
+        }
+    }
+    let distance = |site: &Site| {
+        let mut total = Some(0_u64);
+        site.operation(procedure).each_operand(|argument: &Operand| {
+            let own = argument.place().map_or(Some(0), |variable| distances[variable]);
+            total = total.zip(own).map(|(total, own)| total.saturating_add(own));
+        });
+        Some((total?, *site))
+    };
+    sites.iter().filter_map(distance).min_by_key(|&(distance, _)| distance).map(|(_, site)| site)
+}
+
+/// Inlines a call so that only its deepest path reaches the original of what follows.
+fn inline_apart(procedure: &mut Procedure, site: Site, body: &Procedure, context: &Context) {
+    if let Some(after) = inline(procedure, site, body, context) {
+        let graph = &procedure.graph;
+        let mut calls_above = graph.table(0);
+        Site::all(procedure).iter().for_each(|site| calls_above[site.block] += 1);
+        let mut follows = graph.table(false);
+        let mut following = Vec::new();
+        for id in graph.reverse_postorder() {
+            calls_above[id] += graph.predecessors(id).map(|it| calls_above[it]).max().unwrap_or(0);
+            follows[id] = id == after || graph.predecessors(id).any(|it| follows[it]);
+            following.extend(follows[id].then_some(id));
+        }
+        let mut shallow: Vec<BlockId> = graph.predecessors(after).collect();
+        shallow.sort_by_key(|&id| calls_above[id]);
+        shallow.pop();
+        if !shallow.is_empty() {
+            duplicate(procedure, &following, &shallow);
+        }
+    }
+    restore_normal_form(procedure);
+    simplify(procedure, context);
+}

@@ -1,0 +1,136 @@
+//! Call sites, and putting a procedure's body in the place of one.
+
+use framewright_analyses::calls::invoked;
+use framewright_ir::{Block, BlockId, Instruction, Operation, Procedure, ProcedureId, Span};
+
+use crate::Context;
+use crate::graph::{Ending, end_with_jump, splice};
+
+/// A call or a tail call that names its callee.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub block: BlockId,
+    pub index: usize,
+    pub callee: ProcedureId,
+}
+
+impl Site {
+    /// Those of a procedure, in reverse post-order.
+    pub fn all(procedure: &Procedure) -> Vec<Site> {
+        let mut sites = Vec::new();
+        for block in procedure.graph.reverse_postorder() {
+            for (index, instruction) in procedure.graph[block].instructions.iter().enumerate() {
+                sites.extend(invoked(&instruction.operation).map(|callee| Site {
+                    block,
+                    index,
+                    callee,
+                }));
+            }
+        }
+        sites
+    }
+
+    pub fn operation(self, procedure: &Procedure) -> &Operation {
+        &procedure.graph[self.block].instructions[self.index].operation
+    }
+
+    pub fn is_cold(self, procedure: &Procedure) -> bool {
+        procedure.graph[self.block].cold
+    }
+
+    pub fn fits(self, caller: &Procedure, callee: &Procedure) -> bool {
+        fits(self.operation(caller), caller, callee)
+    }
+}
+
+/// Whether a call passes exactly the callee's parameters, which not every linkage demands.
+pub fn fits(call: &Operation, caller: &Procedure, callee: &Procedure) -> bool {
+    use framewright_ir::{Kind, Operand};
+    let (Operation::Call { arguments, .. } | Operation::TailCall { arguments, .. }) = call else {
+        return false;
+    };
+    let passes_float = |argument: &Operand| match *argument {
+        Operand::Place(variable) => caller.variables[variable].kind == Kind::Float,
+        constant => matches!(constant, Operand::Float(_)),
+    };
+    let takes_floats =
+        callee.parameters().iter().map(|&it| callee.variables[it].kind == Kind::Float);
+    arguments.iter().map(passes_float).eq(takes_floats)
+}
+
+/// Inlines a body at each of these sites, which come in the order of [`Site::all`].
+pub fn inline_all<'a>(
+    caller: &mut Procedure,
+    sites: &[Site],
+    body: impl Fn(ProcedureId) -> &'a Procedure,
+    context: &Context,
+) {
+    // Inlining moves what follows a call to another block, so later sites go first.
+    for &site in sites.iter().rev() {
+        inline(caller, site, body(site.callee), context);
+    }
+    caller.graph.remove_unreachable();
+}
+
+/// Puts `body` in the place of a call. Returns the block that control goes on to, if it is not a
+/// tail call; nothing reaches that block if the body never returns.
+pub fn inline(
+    caller: &mut Procedure,
+    site: Site,
+    body: &Procedure,
+    context: &Context,
+) -> Option<BlockId> {
+    let block = &mut caller.graph[site.block];
+    let rest = block.instructions.split_off(site.index + 1);
+    let (span, cold) = (block.ending_span(), block.cold);
+    let (arguments, after) = match block.ending().clone() {
+        Operation::Call { results, arguments, .. } => {
+            let after = Block { parameters: results, instructions: rest, tail_arm: false, cold };
+            let after = caller.graph.add(after);
+            caller.graph.set_successors(after, &caller.graph.successors(site.block));
+            (arguments, Some(after))
+        }
+        Operation::TailCall { arguments, .. } => (arguments, None),
+        _ => unreachable!("a site is a call"),
+    };
+    let blocks = splice(caller, body);
+    end_with_jump(caller, site.block, blocks[0], arguments);
+    for id in blocks {
+        caller.graph[id].cold |= cold;
+        blame_user(&mut caller.graph[id], span, context);
+        if let Some(after) = after {
+            caller.graph[id].tail_arm = false;
+            continue_at(caller, id, after);
+        }
+    }
+    after
+}
+
+/// An error in the library is reported at the user's call, which is about to lose its frame.
+pub fn blame_user(block: &mut Block, call: Span, context: &Context) {
+    let is_users = |span: Span| context.sources.get(span.file).is_some_and(|file| !file.library);
+    if is_users(call) {
+        let others = block.instructions.iter_mut().filter(|each| !is_users(each.span));
+        others.for_each(|each| each.span = call);
+    }
+}
+
+/// Makes a block that would leave the procedure jump to `after` with its results instead.
+fn continue_at(caller: &mut Procedure, id: BlockId, after: BlockId) {
+    let values = match caller.graph[id].ending().clone() {
+        Operation::Return { values } => values,
+        Operation::TailCall { callee, arguments } => {
+            let mut results = caller.graph[after].parameters.clone();
+            for result in &mut results {
+                *result = caller.temporary(caller.variables[*result].kind);
+            }
+            let values = results.iter().map(|&result| result.into()).collect();
+            let span = caller.graph[id].ending_span();
+            let operation = Operation::Call { results, callee, arguments };
+            caller.graph[id].append([Instruction { operation, span }]);
+            values
+        }
+        _ => return,
+    };
+    end_with_jump(caller, id, after, values);
+}

@@ -1,0 +1,56 @@
+//! Inlines recursive procedures into themselves, so that one activation does the work of several.
+
+use framewright_analyses::calls::CallGraph;
+use framewright_ir::{Procedure, ProcedureId, Program};
+
+use super::overlap::unroll_overlapping;
+use super::site::{Site, inline_all};
+use super::{ALLOWANCE, TIGHT_CYCLE};
+use crate::graph::size;
+use crate::sink::sink;
+use crate::{Context, replace_procedures, simplify};
+
+/// The size that unrolling stops at, in instructions.
+const LARGEST: usize = 160;
+/// How many times a procedure is inlined into itself along one chain of calls.
+const DEEPEST: usize = 5;
+
+pub fn unroll_recursion(program: &mut Program, context: &Context) {
+    let graph = CallGraph::new(program, |_| true);
+    let tight = graph.components.iter().filter(|group| group.len() <= TIGHT_CYCLE).flatten();
+    let recursive: Vec<ProcedureId> = tight.copied().filter(|&id| graph.calls_itself(id)).collect();
+    let limit = LARGEST.min(ALLOWANCE / recursive.len().max(1));
+    replace_procedures(program, &recursive, |id, program| {
+        let original = &program.procedures[id];
+        if 2 * size(original) > limit || own_sites(original, id).is_empty() {
+            return None;
+        }
+        let mut original = original.clone();
+        // Arguments that are worked out only when their call comes need no saving.
+        sink(&mut original);
+        unroll_overlapping(&original, id, limit, context)
+            .or_else(|| Some(unroll(&original, id, limit, context)))
+    });
+}
+
+/// The calls that a procedure makes of itself and that are worth inlining.
+pub fn own_sites(procedure: &Procedure, id: ProcedureId) -> Vec<Site> {
+    let mut sites = Site::all(procedure);
+    sites.retain(|site| {
+        site.callee == id && !site.is_cold(procedure) && site.fits(procedure, procedure)
+    });
+    sites
+}
+
+fn unroll(original: &Procedure, id: ProcedureId, limit: usize, context: &Context) -> Procedure {
+    let mut procedure = original.clone();
+    for _ in 0..DEEPEST {
+        let sites = own_sites(&procedure, id);
+        if sites.is_empty() || size(&procedure) + sites.len() * size(original) > limit {
+            break;
+        }
+        inline_all(&mut procedure, &sites, |_| original, context);
+        simplify(&mut procedure, context);
+    }
+    procedure
+}

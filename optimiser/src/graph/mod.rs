@@ -1,0 +1,146 @@
+//! Ways to inspect and reshape a procedure, which the passes share.
+//!
+//! Between passes a procedure is in *normal form*: it is in static single assignment form, every
+//! block is reachable, and each successor of a branch has no other predecessor. So every edge into
+//! a join comes from a jump.
+
+mod dominance;
+mod duplicate;
+mod ssa;
+
+use framewright_ir::{
+    Binary, Block, BlockId, IdVec, Instruction, Kind, Operand, Operation, Procedure, Span, Unary,
+    Variable,
+};
+
+pub use dominance::{Dominance, Loop};
+pub use duplicate::{duplicate, splice};
+pub use ssa::{renumber_variables, restore_normal_form};
+
+/// A block's last instruction.
+pub trait Ending {
+    fn ending(&self) -> &Operation;
+    fn ending_mut(&mut self) -> &mut Operation;
+    fn ending_span(&self) -> Span;
+    /// The instructions before the last.
+    fn body(&self) -> &[Instruction];
+    /// Adds instructions just before the last.
+    fn append(&mut self, instructions: impl IntoIterator<Item = Instruction>);
+
+    /// What its jump passes; nothing if it ends otherwise.
+    fn passed(&self) -> &[Operand] {
+        match self.ending() {
+            Operation::Jump { arguments } => arguments,
+            _ => &[],
+        }
+    }
+}
+
+impl Ending for Block {
+    fn ending(&self) -> &Operation {
+        &self.instructions[self.instructions.len() - 1].operation
+    }
+
+    fn ending_mut(&mut self) -> &mut Operation {
+        let last = self.instructions.len() - 1;
+        &mut self.instructions[last].operation
+    }
+
+    fn ending_span(&self) -> Span {
+        self.instructions[self.instructions.len() - 1].span
+    }
+
+    fn body(&self) -> &[Instruction] {
+        &self.instructions[..self.instructions.len() - 1]
+    }
+
+    fn append(&mut self, instructions: impl IntoIterator<Item = Instruction>) {
+        let last = self.instructions.len() - 1;
+        self.instructions.splice(last..last, instructions);
+    }
+}
+
+/// A block of one instruction.
+pub fn lone(operation: Operation, span: Span) -> Block {
+    Block { instructions: vec![Instruction { operation, span }], ..Block::default() }
+}
+
+/// Makes a block end with a jump.
+pub fn end_with_jump(procedure: &mut Procedure, id: BlockId, to: BlockId, arguments: Vec<Operand>) {
+    *procedure.graph[id].ending_mut() = Operation::Jump { arguments };
+    procedure.graph.set_successors(id, &[to]);
+}
+
+/// Makes a block that ends with a branch always take one arm.
+pub fn take_arm(procedure: &mut Procedure, id: BlockId, arm: usize) {
+    let target = procedure.graph.successors(id)[arm];
+    end_with_jump(procedure, id, target, Vec::new());
+}
+
+/// Removes unreachable blocks and splits critical edges.
+pub fn normalise_edges(procedure: &mut Procedure) {
+    procedure.graph.remove_unreachable();
+    procedure.graph.split_critical_edges(|from, to| Block {
+        cold: from.cold || to.cold,
+        ..lone(Operation::Jump { arguments: Vec::new() }, from.ending_span())
+    });
+}
+
+/// How many instructions a procedure has.
+pub fn size(procedure: &Procedure) -> usize {
+    procedure.graph.blocks().map(|block| block.instructions.len()).sum()
+}
+
+/// How many operands read each variable.
+pub fn use_counts(procedure: &Procedure) -> IdVec<Variable, u32> {
+    let mut counts = IdVec::filled(0, procedure.variables.len());
+    for instruction in procedure.instructions() {
+        instruction.operation.each_use(|variable| counts[variable] += 1);
+    }
+    counts
+}
+
+/// The variables that a block defines.
+pub fn defined_in(block: &Block) -> impl Iterator<Item = Variable> {
+    let results = block.instructions.iter().flat_map(|each| each.operation.results());
+    block.parameters.iter().chain(results).copied()
+}
+
+/// The block that defines each variable.
+pub fn homes(procedure: &Procedure) -> IdVec<Variable, BlockId> {
+    let mut homes = IdVec::filled(procedure.graph.entry(), procedure.variables.len());
+    for id in procedure.graph.ids() {
+        defined_in(&procedure.graph[id]).for_each(|variable| homes[variable] = id);
+    }
+    homes
+}
+
+/// Whether an operation is a non-tail call.
+pub fn is_call(operation: &Operation) -> bool {
+    matches!(operation, Operation::Call { .. })
+}
+
+/// Whether an operation may run anywhere that its operands exist, and any number of times.
+pub fn is_movable(operation: &Operation, procedure: &Procedure) -> bool {
+    match *operation {
+        Operation::Unary { operator, .. } => operator != Unary::AddressOf,
+        Operation::Binary { operator: Binary::Quotient | Binary::Remainder, .. } => false,
+        // An object may be reckoned from its neighbour, which a collection would move away.
+        Operation::Binary { to, .. } => procedure.variables[to].kind != Kind::Object,
+        Operation::Select { .. } => true,
+        _ => false,
+    }
+}
+
+/// The variable and the constant, if an operation adds one to the other.
+pub fn as_offset(operation: &Operation) -> Option<(Variable, i64)> {
+    match *operation {
+        Operation::Binary {
+            operator: Binary::Add,
+            left: Operand::Place(base),
+            right: Operand::Integer(offset),
+            ..
+        } => Some((base, offset)),
+        _ => None,
+    }
+}

@@ -1,0 +1,68 @@
+//! The passes that make loops shorter.
+
+mod hoist;
+mod reassociate;
+mod reshape;
+
+use framewright_ir::{BlockId, IdVec, Operand, Procedure, Variable};
+
+use crate::conditional::convert_branches;
+use crate::graph::{Dominance, Ending, as_offset, homes};
+use crate::{Context, simplify};
+
+/// Also converts branches to conditional moves, between the passes that expose and that use that.
+pub fn improve_loops(procedure: &mut Procedure, context: &Context) {
+    let has_cycle = |order: Vec<BlockId>| !procedure.graph.loops(&order).is_empty();
+    if !has_cycle(procedure.graph.reverse_postorder()) {
+        return convert_branches(procedure, context);
+    }
+    if reshape::peel(procedure, context) {
+        simplify(procedure, context);
+    }
+    convert_branches(procedure, context);
+    reassociate::reassociate(procedure);
+    simplify(procedure, context);
+    hoist::hoist_invariants(procedure);
+    if reshape::rotate(procedure) {
+        simplify(procedure, context);
+    }
+}
+
+/// Which variables count: the parameters of loops that some way round steps by a constant, and
+/// their sums with constants.
+pub fn counters(procedure: &Procedure, dominance: &Dominance) -> IdVec<Variable, bool> {
+    let graph = &procedure.graph;
+    let mut bases = IdVec::filled(None, procedure.variables.len());
+    for operation in procedure.instructions().map(|each| &each.operation) {
+        if let Some((base, _)) = as_offset(operation) {
+            bases[operation.results()[0]] = Some(base);
+        }
+    }
+    let mut counts = IdVec::filled(false, bases.len());
+    for &header in dominance.order.iter().filter(|&&id| dominance.closes_cycle[id]) {
+        for latch in graph.predecessors(header) {
+            for (&parameter, argument) in graph[header].parameters.iter().zip(graph[latch].passed())
+            {
+                counts[parameter] |= argument.place().and_then(|it| bases[it]) == Some(parameter);
+            }
+        }
+    }
+    bases.entries().map(|(id, base)| counts[id] || base.is_some_and(|base| counts[base])).collect()
+}
+
+/// Says which operands are the same on every trip round a loop.
+struct Invariance<'a> {
+    dominance: &'a Dominance,
+    homes: IdVec<Variable, BlockId>,
+}
+
+impl<'a> Invariance<'a> {
+    fn new(procedure: &Procedure, dominance: &'a Dominance) -> Self {
+        Self { dominance, homes: homes(procedure) }
+    }
+
+    /// For an operand that is used in the loop of `header`.
+    fn holds(&self, operand: Operand, header: BlockId) -> bool {
+        operand.place().is_none_or(|it| !self.dominance.dominates(header, self.homes[it]))
+    }
+}

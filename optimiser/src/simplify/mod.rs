@@ -1,0 +1,52 @@
+//! The clean-up that runs after every change of shape: it folds, numbers values, threads jumps,
+//! drops dead code and merges blocks. It takes and leaves the normal form.
+
+mod bounds;
+mod facts;
+mod fold;
+mod memory;
+mod number;
+mod sweep;
+mod tidy;
+
+use framewright_ir::Procedure;
+
+use crate::Context;
+use crate::graph::{Ending, duplicate, restore_normal_form, take_arm};
+use number::Thread;
+
+pub use memory::Changes;
+pub use tidy::{merge_blocks, straighten};
+
+/// Each round can expose work for the next, but few do after the second.
+const ROUNDS: usize = 4;
+
+pub fn simplify(procedure: &mut Procedure, context: &Context) {
+    for _ in 0..ROUNDS {
+        let outcome = number::number_values(procedure, context);
+        let threaded = context.options.local_optimizations && thread(procedure, &outcome.threads);
+        sweep::sweep(procedure, context);
+        merge_blocks(procedure);
+        let forwarded = context.options.local_optimizations && tidy::forward_jumps(procedure);
+        if !(outcome.folded_branch || threaded || forwarded) {
+            break;
+        }
+    }
+}
+
+/// Gives each of these jumps its own copy of its target, without the branch.
+fn thread(procedure: &mut Procedure, threads: &[Thread]) -> bool {
+    let mut changed = false;
+    for &Thread { from, through, arm } in threads {
+        let graph = &procedure.graph;
+        if graph.contains(from) && graph[through].ending().successor_count() == Some(2) {
+            let copy = duplicate(procedure, &[through], &[from]);
+            take_arm(procedure, copy, arm);
+            changed = true;
+        }
+    }
+    if changed {
+        restore_normal_form(procedure);
+    }
+    changed
+}
