@@ -39,7 +39,7 @@
        ((parameter ... start) (let ((end (%unspecified))) body))
        ((parameter ... start end) body)))))
 
-;; A procedure whose one parameter may be left out.
+;; A procedure whose last parameter may be left out.
 (define-syntax %lambda-with-default
   (syntax-rules ()
     ((_ (parameter ...) (optional default) body)

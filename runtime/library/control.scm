@@ -8,10 +8,11 @@
   (case-lambda
     ((procedure arguments) (%apply procedure arguments))
     ((procedure a arguments) (%apply procedure (%cons a arguments)))
-    ((procedure a b . rest)
-     (%apply procedure
-             (%cons a (let spread ((first b) (rest rest))
-                        (if (%null? rest) first (%cons first (spread (%car rest) (%cdr rest))))))))))
+    ((procedure a . rest) (%apply procedure (%spread a rest)))))
+
+;; A list of all these items but the last, which is its tail.
+(define (%spread first rest)
+  (if (%null? rest) first (%cons first (%spread (%car rest) (%cdr rest)))))
 
 ;; Runs `finish` once `expression` has its values, and then delivers them.
 (define-syntax %then

@@ -6,11 +6,11 @@
 ;; The parameter whose value is in a variable.
 (define-syntax %parameter
   (syntax-rules ()
-    ((_ variable convert)
+    ((_ who variable convert)
      (case-lambda
        (() variable)
        ((key value)
-        (unless (%eq? key %parameter-key) (%fail 'parameter "wrong number of arguments" 2))
+        (unless (%eq? key %parameter-key) (%fail who "wrong number of arguments" 2))
         (let ((other (convert value)))
           (lambda ()
             (let ((own variable))
@@ -20,7 +20,7 @@
 (define make-parameter
   (%lambda-with-default (initial) (convert (lambda (value) value))
     (let ((value (convert initial)))
-      (define parameter (%parameter value convert))
+      (define parameter (%parameter 'parameter value convert))
       parameter)))
 
 (define-syntax parameterize

@@ -10,9 +10,9 @@
 (define (%as-output port)
   (if ($output-port? port) port (%fail 'parameterize "not an output port" port)))
 
-(define current-input-port (%parameter %input-port %as-input))
-(define current-output-port (%parameter %output-port %as-output))
-(define current-error-port (%parameter %error-port %as-output))
+(define current-input-port (%parameter 'current-input-port %input-port %as-input))
+(define current-output-port (%parameter 'current-output-port %output-port %as-output))
+(define current-error-port (%parameter 'current-error-port %error-port %as-output))
 
 (define (port? x) ($port? x))
 (define (input-port? x) ($input-port? x))

@@ -22,7 +22,8 @@
 (expect "#0=(#0# #0#)" (rewritten write "#0=(#1=#0# #1#)"))
 (expect '(#t #t #t) (map (lambda (string) (guard (e (else (read-error? e))) (parse string)))
                          '("#0=#0#" "#1#" "#u8(256)")))
-(expect "(|a b| || |1| |.| |+i| |λ| ... + a.b)" (rewritten write "(|a b| || |1| |.| |+i| λ ... + a.b)"))
+(expect "(|a b| || |1| |.| |+i| |λ| ... + a.b)"
+        (rewritten write "(|a b| || |1| |.| |+i| λ ... + a.b)"))
 (expect "(#\\null #\\x1 #\\space \"\\x1;\\t\\\\\" #u8(1 2))"
         (text write (list #\x0 #\x1 #\x20 (string #\x1 #\x9 #\\) (bytevector 1 2))))
 
@@ -49,7 +50,8 @@
   (expect '(out in out in) trail))
 
 (expect '(+2i 3+4i 5 2+i -1/2-3/2i -4 5/2)
-        (list (sqrt -4) (* 2+i 2+i) (magnitude 3+4i) (sqrt 3+4i) (/ 1-2i 1+i) (expt 1+i 4) (+ 1/2+i 2-i)))
+        (list (sqrt -4) (* 2+i 2+i) (magnitude 3+4i) (sqrt 3+4i)
+              (/ 1-2i 1+i) (expt 1+i 4) (+ 1/2+i 2-i)))
 (expect '(-3.0+4.0i 2.5+1.0i 0.0+2.0i) (list (* 1.0+2.0i 1.0+2.0i) (+ 0.5 2+i) (sqrt -4.0)))
 (expect '("1.0e-10+1.0e+30i" "+inf.0-inf.0i" "-i" "0.11")
         (list (number->string 1e-10+1e30i) (number->string +inf.0-inf.0i) (number->string -i)
@@ -60,7 +62,8 @@
         (list (string-ci=? "Straße" "STRASSE") (string-foldcase "Straße") (char-foldcase #\ẞ)
               (char-foldcase #\ς)))
 (let ((port (open-input-string "a\r\nb\rc")))
-  (expect '("a" "b" "c") (let* ((a (read-line port)) (b (read-line port))) (list a b (read-line port)))))
+  (expect '("a" "b" "c")
+          (let* ((a (read-line port)) (b (read-line port))) (list a b (read-line port)))))
 
 (write (list passed 'passed))
 (newline)

@@ -20,7 +20,8 @@
 
 (show (string-append) (string-append "a" "b") (string-append "a" "" "c" "d" "e") (string #\a #\b))
 (show (substring "hello" 1 3) (string-copy "hello" 5) (string->list "hello" 3))
-(show (string->vector "abc" 1) (vector->string #(#\a #\b #\c) 0 2) (string-map (lambda (a b) b) "ab" "xyz"))
+(show (string->vector "abc" 1) (vector->string #(#\a #\b #\c) 0 2)
+      (string-map (lambda (a b) b) "ab" "xyz"))
 (let ((string (string-copy "abcdef")))
   (string-copy! string 2 string 0 4)
   (show (string-copy string))

@@ -3,9 +3,10 @@
 
 (define samples
   (list (lambda () 0) (lambda () 2) (lambda () -1) (lambda () (- (expt 2 70))) (lambda () 1.5)
-        (lambda () 1+i) (lambda () #\a) (lambda () '()) (lambda () (list 1 2)) (lambda () (cons 1 2))
-        (lambda () (string #\s)) (lambda () (vector 1)) (lambda () (bytevector 200))
-        (lambda () list) (lambda () (open-input-string "x")) open-output-string))
+        (lambda () 1+i) (lambda () #\a) (lambda () '()) (lambda () (list 1 2))
+        (lambda () (cons 1 2)) (lambda () (string #\s)) (lambda () (vector 1))
+        (lambda () (bytevector 200)) (lambda () list) (lambda () (open-input-string "x"))
+        open-output-string))
 
 (define (starts-with? prefix text)
   (let ((length (string-length prefix)))
