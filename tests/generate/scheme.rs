@@ -19,12 +19,20 @@ use marked::mark;
 const FORM_COST: usize = 3000;
 const CLOSURE_COST: usize = 30;
 
+/// Past this many expressions, a top-level form is finished with variables and literals.
+const FORM_SIZE: usize = 100;
+
 /// The program that this seed stands for.
 pub fn program(seed: u64) -> Program {
     let mut generator =
-        Generator { rng: Rng::with_seed(seed), scope: Vec::new(), names: 0, cost: 0 };
-    let forms: Vec<_> = (0..generator.rng.usize(6..20)).map(|_| generator.top_level()).collect();
+        Generator { rng: Rng::with_seed(seed), scope: Vec::new(), names: 0, cost: 0, size: 0 };
+    let forms: Vec<_> = (0..generator.rng.usize(5..14)).map(|_| generator.top_level()).collect();
     Program::new(PRELUDE.to_owned() + &forms.concat())
+}
+
+/// A form that shows an expression's value, or else what it raises.
+fn guarded(expression: &str) -> String {
+    format!("\n(show (guard (e (#t (describe e))) {expression}))")
 }
 
 #[derive(Clone)]
@@ -65,6 +73,8 @@ struct Generator {
     scope: Vec<(String, Meaning)>,
     names: usize,
     cost: usize,
+    /// How many expressions the present top-level form has.
+    size: usize,
 }
 
 impl Generator {
@@ -92,20 +102,21 @@ impl Generator {
     fn top_level(&mut self) -> String {
         let depth = self.rng.usize(2..6);
         let context = Context { depth, pure: false, weight: 1, cost_limit: FORM_COST, horizon: 0 };
-        self.cost = 0;
+        (self.cost, self.size) = (0, 0);
         let form = match self.rng.u8(..40) {
-            0..14 => self.procedures(context),
-            14..18 => {
+            0..16 => {
+                let definitions = self.procedures(context);
+                self.size = FORM_SIZE - 10;
+                let calls = (0..2).filter_map(|_| self.call(None, context));
+                definitions + &calls.map(|call| mark("", &guarded(&call))).collect::<String>()
+            }
+            16..24 => {
                 let kind = self.any_type();
                 let value = self.expression(kind, Context { pure: true, ..context });
                 format!("(define {} {value})", self.bind(kind))
             }
-            18 => format!("(show {})", self.expression(Type::Any, context)),
-            _ => {
-                let call = self.call(None, context);
-                let value = call.unwrap_or_else(|| self.expression(Type::Any, context));
-                format!("(show (guard (e (#t (describe e))) {value}))")
-            }
+            24 => format!("(show {})", self.expression(Type::Any, context)),
+            _ => guarded(&self.expression(Type::Any, context)),
         };
         mark("", &(form + "\n"))
     }
@@ -113,19 +124,18 @@ impl Generator {
     fn expression(&mut self, kind: Type, context: Context) -> String {
         let scope = self.scope.len();
         let inner = Context { depth: context.depth.saturating_sub(1), ..context };
-        let compound =
-            (0..4).take_while(|_| context.depth > 0).find_map(|_| match self.rng.u8(..24) {
-                0 => Some(self.leaf(kind, context)),
-                1..6 => self.call(Some(kind), inner),
-                6..8 => Some(self.local_variables(kind, inner)),
-                8..10 => {
-                    Some(format!("(let () {} {})", self.procedures(inner), self.user(kind, inner)))
-                }
-                10..13 if !context.pure => self.effect(inner).map(|effect| {
-                    format!("(begin {} {})", mark("0", &effect), self.expression(kind, inner))
-                }),
-                _ => self.production(kind, inner),
-            });
+        self.size += 1;
+        let attempts = if context.depth > 0 && self.size < FORM_SIZE { 4 } else { 0 };
+        let compound = (0..attempts).find_map(|_| match self.rng.u8(..24) {
+            0 => Some(self.leaf(kind, context)),
+            1..7 => self.call(Some(kind), inner),
+            7..9 => Some(self.local_variables(kind, inner)),
+            9 => Some(format!("(let () {} {})", self.procedures(inner), self.user(kind, inner))),
+            10..13 if !context.pure => self.effect(inner).map(|effect| {
+                format!("(begin {} {})", mark("0", &effect), self.expression(kind, inner))
+            }),
+            _ => self.production(kind, inner),
+        });
         self.scope.truncate(scope);
         mark(kind.literals()[0], &compound.unwrap_or_else(|| self.leaf(kind, context)))
     }
