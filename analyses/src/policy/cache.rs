@@ -19,6 +19,14 @@ name = "framewright-engine"
 version = "0.0.0"
 edition = "2024"
 
+[lib]
+name = "harness"
+path = "harness.rs"
+
+[[bin]]
+name = "engine"
+path = "rules.rs"
+
 [dependencies]
 crepe = "=0.2.0"
 rustc-hash = "2"
@@ -79,7 +87,7 @@ pub(super) fn engine_for(
 
 /// Waits until no other build uses the project. Closing the file ends the turn.
 fn take_turn(project: &Path, progress: &dyn Fn(&str)) -> io::Result<File> {
-    fs::create_dir_all(project.join("src"))?;
+    fs::create_dir_all(project)?;
     let lock = File::create(project.join("lock"))?;
     match lock.try_lock() {
         Ok(()) => {}
@@ -93,9 +101,15 @@ fn take_turn(project: &Path, progress: &dyn Fn(&str)) -> io::Result<File> {
 }
 
 fn write_project(project: &Path, source: &Source) -> io::Result<()> {
-    fs::write(project.join("Cargo.toml"), MANIFEST)?;
-    fs::write(project.join("src/main.rs"), HARNESS)?;
-    fs::write(project.join("src/rules.rs"), &source.code)
+    for (name, text) in
+        [("Cargo.toml", MANIFEST), ("harness.rs", HARNESS), ("rules.rs", &source.code)]
+    {
+        // Writing the same text again would have cargo build it again.
+        if !fs::read_to_string(project.join(name)).is_ok_and(|old| old == text) {
+            fs::write(project.join(name), text)?;
+        }
+    }
+    Ok(())
 }
 
 fn install(built: &Path, executable: &Path) -> io::Result<()> {

@@ -1,4 +1,5 @@
-//! The main file of an engine. It is no module of this crate: cargo builds it beside a user's rules.
+//! The library of an engine. It is no module of this crate: cargo builds it once, beside the
+//! program that a user's rules become.
 //!
 //! A request is one line of standard input: how many tables to return, then each input's numbers,
 //! with `;` between them. Each line of the reply starts with `MARK`, so that the rules may print.
@@ -39,12 +40,13 @@ impl Numeric for bool {
     }
 }
 
+#[macro_export]
 macro_rules! identifier {
     ($name:ident) => {
         #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub struct $name(pub u32);
 
-        impl crate::Numeric for $name {
+        impl $crate::Numeric for $name {
             fn from_number(number: i64) -> Self {
                 Self(number as u32)
             }
@@ -58,11 +60,9 @@ macro_rules! identifier {
     };
 }
 
-mod rules;
-
 pub struct Request {
-    tables: usize,
-    inputs: Vec<Vec<i64>>,
+    pub tables: usize,
+    pub inputs: Vec<Vec<i64>>,
 }
 
 impl Request {
@@ -76,7 +76,7 @@ impl Request {
 pub struct Reply(String);
 
 impl Reply {
-    fn row(&mut self, table: usize, cells: &[&dyn Debug]) {
+    pub fn row(&mut self, table: usize, cells: &[&dyn Debug]) {
         write!(self.0, "{MARK}row\t{table}");
         for cell in cells {
             write!(self.0, "\t{cell:?}");
@@ -122,7 +122,7 @@ enum Event {
     Answered,
 }
 
-fn main() {
+pub fn serve(digest: &str, answer: fn(&Request, &mut Reply)) {
     let limits: Vec<u64> = std::env::args().skip(1).flat_map(|it| it.parse()).collect();
     let time = Duration::from_secs(limits[0]);
     ALLOWANCE.0.store(limits[1] as isize, Relaxed);
@@ -151,12 +151,11 @@ fn main() {
         }
     });
 
-    // cargo tracks this variable, and so rebuilds whatever the files' times say.
-    send("", concat!("ready\t", env!("FRAMEWRIGHT_RULES_DIGEST")));
+    send("", &format!("ready\t{digest}"));
     for line in requests {
         tell.send(Event::Asked);
         let mut reply = Reply(String::new());
-        rules::answer(&Request::parse(&line), &mut reply);
+        answer(&Request::parse(&line), &mut reply);
         tell.send(Event::Answered);
         send(&reply.0, "done");
     }

@@ -12,7 +12,7 @@ use super::PolicyError;
 /// The largest rule file, in bytes.
 const SIZE_LIMIT: usize = 256 << 10;
 
-/// The engine's module `rules`.
+/// The engine's main file.
 #[derive(Clone, Debug)]
 pub(super) struct Source {
     pub code: String,
@@ -43,7 +43,8 @@ impl Source {
 
         let types = interface.declarations.iter().flat_map(|relation| &relation.types);
         let ids: BTreeSet<_> = types.filter(|name| name.starts_with(char::is_uppercase)).collect();
-        let mut code: String = ids.iter().map(|name| format!("identifier!({name});\n")).collect();
+        let mut code = String::from("#![allow(warnings)]\n");
+        code.extend(ids.iter().map(|name| format!("harness::identifier!({name});\n")));
         code += "crepe::crepe! {\n";
         let mut helpers = Vec::new();
         for relation in &relations {
@@ -58,7 +59,7 @@ impl Source {
         code += &outline.rules;
         code += "\n}\n";
         let mut source = Self { code, relations, interface, file, rules, helpers };
-        source.code += &source.answering_function();
+        source.code += &source.functions();
         Ok(source)
     }
 
@@ -67,18 +68,21 @@ impl Source {
         self.relations.iter().filter(move |relation| relation.role == role)
     }
 
-    /// The function that the harness calls for each request.
-    fn answering_function(&self) -> String {
+    /// `main`, and the function that the harness calls for each request.
+    fn functions(&self) -> String {
         let columns = |relation: &Declaration, each: fn(usize) -> String| {
             (0..relation.types.len()).map(each).collect::<Vec<_>>().join(", ")
         };
+        // cargo tracks the variable, and so rebuilds whatever the files' times say.
         let mut code = String::from(
-            "pub fn answer(request: &crate::Request, reply: &mut crate::Reply) {\n\
+            "fn main() { harness::serve(env!(\"FRAMEWRIGHT_RULES_DIGEST\"), answer) }\n\
+             fn answer(request: &harness::Request, reply: &mut harness::Reply) {\n\
              let mut engine = Crepe::new();\n",
         );
         for (index, relation) in self.relations(Role::Input).enumerate() {
             let (name, width) = (&relation.name, relation.types.len().max(1));
-            let values = columns(relation, |it| format!("crate::Numeric::from_number(row[{it}])"));
+            let values =
+                columns(relation, |it| format!("harness::Numeric::from_number(row[{it}])"));
             let rows = format!("request.inputs[{index}].chunks_exact({width})");
             code += &format!("engine.extend({rows}.map(|row| {name}({values})));\n");
         }
