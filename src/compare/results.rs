@@ -26,7 +26,7 @@ pub(super) const MEASURES: [(&str, &str); 11] = [
     ("frame_bytes", "the largest frame"),
     ("code_bytes", "machine code, without counters or runtime"),
     ("total_frame_bytes", "the frames of all procedures, added up"),
-    ("least_frame_bytes", "the lower bound on that: the most ever live at once, added up"),
+    ("least_frame_bytes", "the least that any layout could add up to"),
 ];
 const ACTIVATIONS: usize = 0;
 const FRAME_BYTES: usize = 7;

@@ -70,9 +70,8 @@ impl Runner {
             command.stdin(rewound(&self.input)?.try_clone()?);
             command.stdout(output.try_clone()?).stderr(errors.try_clone()?);
             host::end_with_parent(&mut command);
-            let mut child = command.spawn()?;
             let start = Instant::now();
-            let (status, time) = (child.wait()?, start.elapsed());
+            let (status, time) = (command.status()?, start.elapsed());
             let mut text = Vec::new();
             rewound(&errors)?.take(ERROR_BYTES).read_to_end(&mut text)?;
             let errors = String::from_utf8_lossy(&text).into_owned();

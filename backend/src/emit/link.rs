@@ -97,7 +97,8 @@ impl Addresses {
 
 /// The bytes of the executable.
 pub(super) fn link(assembly: &Assembly, link: &Link) -> Result<Vec<u8>, LinkError> {
-    let mut image = link.image.map(Image::parse).transpose()?.unwrap_or_default();
+    let image = link.image.filter(|_| assembly.host.is_some());
+    let mut image = image.map(Image::parse).transpose()?.unwrap_or_default();
     let exported: FxHashMap<&[u8], u64> =
         image.symbols.iter().map(|(name, symbol)| (*name, symbol.st_value)).collect();
     let find = |name: &str| {

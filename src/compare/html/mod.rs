@@ -154,7 +154,7 @@ fn panel(outcome: &Outcome, label: &str, name: &str) -> String {
     let drawings = outcome.drawings.as_ref();
     let parts = match drawings.and_then(|drawings| Some((drawings, drawings.assembly(name)?))) {
         Some((drawings, assembly)) => format!(
-            "<div class=\"graph\">{}</div>\n<div class=\"frame\">{}</div>\n<pre>{}</pre>",
+            "<div class=\"graph\" tabindex=\"0\">{}</div>\n<div class=\"frame\">{}</div>\n<pre>{}</pre>",
             drawings.graph(name).as_deref().unwrap_or("<p>The graph is too large to draw.</p>"),
             drawings.frame(name).unwrap_or("<p>Nothing is kept on the stack.</p>"),
             escaped(assembly),

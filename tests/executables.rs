@@ -1,0 +1,169 @@
+//! What `build` writes, as the system and its tools see it.
+
+pub mod support;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use framewright_analyses::frames::Policy;
+use object::read::elf::{ElfFile64, ProgramHeader};
+use object::{LittleEndian, Object, ObjectSymbol, elf};
+use support::{command, finish, on_text};
+
+/// `outer` tail-calls `wide`, which has more parameters, so the stack changes under `middle`.
+const CHAIN: &str = "(module
+  (define leaf (lambda (n)
+    (* n 7)))
+  (define wide (lambda (a b c)
+    (if (< a 0) 0
+      (let ([x (call leaf a)])
+        (let ([y (+ x b)]) (+ y c))))))
+  (define outer (lambda (a) (call wide a a a)))
+  (define middle (lambda (a)
+    (let ([r (call outer a)])
+      (+ r a))))
+  (let ([r (call middle 4)])
+    (+ r 2)))";
+
+/// Builds a program, saved as `program.txt`, with these options.
+fn build(folder: &Path, program: &str, options: &str) -> PathBuf {
+    std::fs::write(folder.join("program.txt"), program).unwrap();
+    let line = format!("build program.txt -o out {options}");
+    finish(command(line.split_whitespace()).current_dir(folder), "").success();
+    folder.join("out")
+}
+
+#[test]
+fn no_memory_is_both_writable_and_executable_and_procedures_have_symbols() {
+    let folder = tempfile::tempdir().unwrap();
+    let scheme = "(define (leaf n) (* n 7)) (display (leaf 6))";
+    for (program, is_static) in [(CHAIN, true), (scheme, false)] {
+        let path = build(folder.path(), program, "--as-written");
+        assert_eq!(finish(&mut Command::new(&path), "").success().trim(), "42");
+        let bytes = std::fs::read(path).unwrap();
+        let file = ElfFile64::<LittleEndian>::parse(&*bytes).unwrap();
+        let segments = |sort| {
+            file.elf_program_headers().iter().filter(move |it| it.p_type(LittleEndian) == sort)
+        };
+        let flags = |sort| segments(sort).map(|it| it.p_flags(LittleEndian)).collect::<Vec<_>>();
+        assert_eq!(flags(elf::PT_GNU_STACK), [elf::PF_R | elf::PF_W]);
+        assert!(!flags(elf::PT_LOAD).iter().any(|it| it.contains(elf::PF_W | elf::PF_X)));
+        assert!(segments(elf::PT_LOAD).map(|it| it.p_vaddr(LittleEndian)).is_sorted());
+        assert!(!is_static || flags(elf::PT_INTERP).is_empty());
+        assert!(file.symbol_by_name("leaf").unwrap().size() > 0);
+    }
+}
+
+#[test]
+fn every_integer_is_printed_in_decimal() {
+    for value in [0, 7, -1, 10, -1000, i64::MAX, i64::MIN] {
+        assert_eq!(on_text("run", &format!("(module {value})")).success(), format!("{value}\n"));
+    }
+}
+
+#[test]
+fn the_stack_settles_for_the_memory_that_it_may_have() {
+    let folder = tempfile::tempdir().unwrap();
+    let deep = "(module (define f (lambda (n) (if (= n 0) 0
+      (let ([m (- n 1)]) (let ([r (call f m)]) (- n r)))))) (call f DEPTH))";
+    for convention in ["native", "course"] {
+        let limited = |depth: &str| {
+            let options = format!("--as-written --convention {convention}");
+            let path = build(folder.path(), &deep.replace("DEPTH", depth), &options);
+            finish(Command::new("sh").args(["-c", "ulimit -d 30000 && exec \"$0\""]).arg(path), "")
+        };
+        assert_eq!(limited("1000000").success(), "500000\n");
+        assert_eq!(limited("-1").failure(70), "error: stack overflow\n");
+    }
+}
+
+#[test]
+fn a_wild_address_is_reported_and_is_not_called_an_overflow() {
+    let errors = on_text("run", "(begin (set! rsp 0) (set! rax 8) (jump rax))").failure(70);
+    assert_eq!(errors, "error: the program used an address that is not its own\n");
+}
+
+#[test]
+fn jumps_reach_on_both_sides_of_a_short_distance() {
+    // Each addition takes 4 bytes, and the 0 to 3 copies 3 each, so every distance near 128 is met.
+    for (additions, copies) in
+        (27..34).flat_map(|additions| (0..4).map(move |copies| (additions, copies)))
+    {
+        let body = "(set! rax (+ rax 1)) ".repeat(additions) + &"(set! rbx rax) ".repeat(copies);
+        let program = format!(
+            "(begin (set! rax 0) (jump L.test.1) (with-label L.body.2 (set! rcx rax)) {body}
+               (with-label L.test.1 (compare rax 50)) (jump-if < L.body.2) (jump r15))"
+        );
+        assert_eq!(on_text("run", &program).success(), format!("{}\n", 2 * additions));
+    }
+}
+
+#[test]
+#[ignore = "needs gdb"]
+fn gdb_shows_lines_and_a_right_backtrace_at_every_instruction() {
+    // Steps from the call of `middle` until it returns, with a backtrace after each instruction.
+    let script =
+        "break *middle\nrun\nset $top = $sp\nwhile $sp < $top + 8\n bt\n echo ==\\n\n stepi\nend\n";
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("script"), script).unwrap();
+    for (policy, registers) in Policy::NAMES
+        .iter()
+        .flat_map(|policy| [(policy, ""), (policy, "--registers 1 --arg-registers 0")])
+    {
+        build(folder.path(), CHAIN, &format!("--as-written --policy {policy} {registers}"));
+        let mut gdb = Command::new("gdb");
+        gdb.args(["-nx", "-batch", "-ex", "set backtrace past-main", "-x", "script", "out"]);
+        let printed = finish(gdb.current_dir(folder.path()), "").success();
+        let frame = |line: &str| {
+            let name = line.split(" ()").next()?.rsplit(' ').next()?;
+            Some(format!("{name}:{}", line.split("program.txt:").nth(1).unwrap_or_default()))
+        };
+        let traces: Vec<String> = printed
+            .split("==\n")
+            .map(|trace| {
+                trace
+                    .lines()
+                    .filter(|line| line.starts_with('#'))
+                    .filter_map(frame)
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            })
+            .filter(|trace| !trace.is_empty())
+            .collect();
+        for trace in &traces {
+            let callers = trace.split_once(' ').map_or("", |(_, callers)| callers);
+            let expected = match trace.split(':').next() {
+                Some("leaf") => "wide:6 middle:10 main:12 _start:",
+                Some("wide" | "outer") => "middle:10 main:12 _start:",
+                _ => "main:12 _start:",
+            };
+            assert_eq!(callers, expected, "{policy} {registers}: {trace}");
+        }
+        assert!(traces.iter().any(|trace| trace.starts_with("leaf:3 ")), "{printed}");
+        assert!(printed.contains("(* n 7)"), "{printed}");
+    }
+}
+
+#[test]
+#[ignore = "needs nasm"]
+fn nasm_and_ld_make_a_working_executable_whatever_the_names() {
+    let wide_constants = "(module (define f (lambda (x) (let ([y (* x 81985529216486895)])
+      (if (< y -9223372036854775807) y (- y 245956587649460643))))) (call f 3))";
+    let named = CHAIN.replace("leaf", "rax").replace("wide", "λ->x?").replace("outer", "_start");
+    let folder = tempfile::tempdir().unwrap();
+    for program in [wide_constants, &named] {
+        for options in
+            ["", "--convention native", "--convention native --registers 0 --arg-registers 0"]
+        {
+            build(folder.path(), program, &format!("--as-written --emit nasm {options}"));
+            let mut shell = Command::new("sh");
+            shell.args(["-c", "nasm -f elf64 out -o out.o && ld out.o -o linked && ./linked"]);
+            let outcome = finish(shell.current_dir(folder.path()), "");
+            assert_eq!(
+                (outcome.stdout.as_str(), outcome.stderr.as_str()),
+                ("42\n", ""),
+                "{options}"
+            );
+        }
+    }
+}

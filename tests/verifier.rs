@@ -1,0 +1,271 @@
+//! Breaks right code in many ways, and checks that the verifier notices each.
+
+use framewright_analyses::frames::Policy;
+use framewright_backend::machine::Register::{R14, Rax, Rcx};
+use framewright_backend::machine::{
+    Action, Depth, Graph, Instruction, Place, RegisterSet, Role, Signature,
+};
+use framewright_backend::verify::{Context, Fault, verify};
+use framewright_backend::{Compiled, Convention, Options, Registers, compile};
+use framewright_frontend::{course, reader};
+use framewright_ir::{
+    Binary, Builder, Callee, Data, DataId, ExternalId, FileId, Host, Kind, Linkage, Operand,
+    Operation, ProcedureId, Program, Span, Symbol,
+};
+
+/// `f` keeps values over calls on some paths only, passes arguments on the stack, and ends in a
+/// tail call with more arguments than it got.
+const VALUES: &str = "(module
+  (define f (lambda (n k)
+    (if (< n 2) n
+      (let ([x (call g n k 1)])
+        (let ([y (if (> x k) (call g k x 2) k)])
+          (let ([z (- x y)]) (call g z n k)))))))
+  (define g (lambda (a b c) (let ([m (- a c)]) (let ([r (call f m b)]) (- r b)))))
+  (call f 5 3))";
+
+fn values() -> Program {
+    let data = reader::read(FileId(0), VALUES).unwrap();
+    match course::check(FileId(0), &data, None).unwrap().1 {
+        course::Program::Structured(module) => module.into_graph(),
+        course::Program::Assembly(_) => panic!("it is Values-lang"),
+    }
+}
+
+/// Keeps an object and a word over an allocation, a division and a call that may collect.
+fn heap() -> Program {
+    let external = Callee::Direct(Symbol::External(ExternalId(0)));
+    let mut f = Builder::new("f", Span::NONE, Linkage::Fixed, vec![Kind::Object]);
+    let object = f.parameter(f.entry(), Some("object"), Kind::Object).into();
+    let word = f.parameter(f.entry(), Some("word"), Kind::Word).into();
+    let [passed, divisor] =
+        [Kind::Object, Kind::Word].map(|kind| f.parameter(f.entry(), None, kind).into());
+    let fresh = f.define(Kind::Object, |to| Operation::Allocate { to, bytes: 16, tag: 1 });
+    let quotient = f.binary(Kind::Word, Binary::Quotient, Operand::Integer(9), divisor);
+    let arguments = vec![fresh, quotient, passed];
+    let result = f.define(Kind::Object, |to| Operation::Call {
+        results: vec![to],
+        callee: external,
+        arguments,
+    });
+    f.push(Operation::TailCall { callee: external, arguments: vec![object, word, result] });
+    Program {
+        procedures: vec![f.finish()].into(),
+        entry: ProcedureId(0),
+        data: vec![Data { name: "data".into(), words: Vec::new() }].into(),
+        externals: vec!["routine".into(), "limit".into()].into(),
+        host: Some(Host { collector: ExternalId(0), heap_limit: ExternalId(1), data: DataId(0) }),
+    }
+}
+
+/// The procedure `f` of a program, compiled.
+struct Subject {
+    program: Program,
+    compiled: Compiled,
+    id: ProcedureId,
+}
+
+impl Subject {
+    fn new(program: Program, convention: Convention) -> Self {
+        let options = Options {
+            convention,
+            argument_registers: Registers::Count(1),
+            keep_findings: true,
+            ..Options::new(Policy::built_in("lazy").unwrap())
+        };
+        let compiled = compile(&program, &options).unwrap();
+        let id = program.procedures.entries().find(|(_, each)| each.name == "f").unwrap().0;
+        let subject = Self { program, compiled, id };
+        assert_eq!(subject.verify(RegisterSet::ALL), Ok(()));
+        subject
+    }
+
+    fn verify(&self, published: RegisterSet) -> Result<(), Fault> {
+        let callee = |callee, arguments: &[Kind], results: &[Kind]| match callee {
+            Callee::Direct(Symbol::Procedure(id)) => {
+                (self.compiled.procedures[id].as_ref().unwrap().signature.clone(), RegisterSet::ALL)
+            }
+            _ => {
+                let parameters = Signature::pass(arguments, &Signature::FIXED_WORDS, &[]);
+                (
+                    Signature { parameters, results: Signature::pass(results, &[Rax], &[]) },
+                    RegisterSet::ALL,
+                )
+            }
+        };
+        let (convention, hosted) = (self.compiled.convention, self.program.host.is_some());
+        let context =
+            Context { convention, hosted, published, callee: &callee, collects: &|_| hosted };
+        let procedure = self.compiled.procedures[self.id].as_ref().unwrap();
+        verify(&procedure.findings.as_ref().unwrap().selected, procedure, &context)
+    }
+
+    fn code(&mut self) -> &mut Graph {
+        &mut self.compiled.procedures[self.id].as_mut().unwrap().code
+    }
+
+    /// Replaces each instruction in turn by what `spoil` makes of it, if anything. Every such
+    /// change must be refused, and one at least in these words.
+    #[track_caller]
+    fn refuses(&mut self, words: &str, spoil: impl Fn(Instruction) -> Option<Vec<Instruction>>) {
+        let right = self.code().clone();
+        let mut messages = Vec::new();
+        for block in right.reverse_postorder() {
+            for (rank, instruction) in right[block].instructions.iter().enumerate() {
+                let Some(wrong) = spoil(instruction.clone()) else { continue };
+                self.code()[block].instructions.splice(rank..=rank, wrong);
+                let fault = self.verify(RegisterSet::ALL).expect_err(&format!("{instruction:?}"));
+                messages.push(fault.message);
+                *self.code() = right.clone();
+            }
+        }
+        assert!(messages.iter().any(|message| message.contains(words)), "{messages:#?}");
+    }
+}
+
+fn both_conventions() -> [Subject; 2] {
+    [Convention::Native, Convention::Course].map(|convention| Subject::new(values(), convention))
+}
+
+/// The target of a copy that the back end made.
+fn copy_target(instruction: &Instruction) -> Option<Place> {
+    match instruction.action {
+        Action::Do(Operation::Copy { to, .. }) if instruction.point.is_none() => Some(to),
+        _ => None,
+    }
+}
+
+fn is_call(instruction: &Instruction) -> bool {
+    matches!(instruction.operation(), Some(Operation::Call { .. }))
+}
+
+#[test]
+fn a_lost_or_misdirected_copy() {
+    for mut subject in both_conventions() {
+        subject.refuses("does not hold", |it| copy_target(&it).map(|_| vec![]));
+        subject
+            .refuses("no store comes before", |it| copy_target(&it)?.is_on_stack().then(Vec::new));
+        subject.refuses("does not hold", |it| {
+            Some(vec![Instruction {
+                role: it.role,
+                ..Instruction::copy(copy_target(&it)?, Operand::Integer(77), it.span)
+            }])
+        });
+    }
+}
+
+#[test]
+fn two_live_values_in_one_register() {
+    for mut subject in both_conventions() {
+        subject.refuses("does not hold", |mut it| {
+            let Action::Do(Operation::Binary { left, right, .. }) = &mut it.action else {
+                return None;
+            };
+            *left = *right;
+            Some(vec![it])
+        });
+    }
+}
+
+#[test]
+fn another_operation_or_another_way_through_the_graph() {
+    for mut subject in both_conventions() {
+        subject.refuses("the selected instruction is", |mut it| {
+            let Action::Do(Operation::Branch { test, .. }) = &mut it.action else { return None };
+            *test = test.negate();
+            Some(vec![it])
+        });
+        subject.refuses("is carried out where", |it| is_call(&it).then(|| vec![it.clone(), it]));
+        let entry = subject.code().entry();
+        let mut arms = subject.code().successors(entry);
+        arms.reverse();
+        subject.code().set_successors(entry, &arms);
+        assert!(subject.verify(RegisterSet::ALL).is_err());
+    }
+}
+
+#[test]
+fn a_wrong_frame_state_on_any_path() {
+    for mut subject in both_conventions() {
+        subject.refuses("frame", |it| (it.action == Action::Open).then(Vec::new));
+        subject.refuses("still open", |it| (it.action == Action::Close).then(Vec::new));
+        subject.refuses("already open", |it| {
+            (it.action == Action::Open).then(|| vec![it.clone(), it])
+        });
+    }
+}
+
+#[test]
+fn a_stack_pointer_that_covers_too_little() {
+    let shallower = |mut it: Instruction| {
+        let Action::SetDepth(Depth::Position(depth)) = &mut it.action else { return None };
+        *depth -= 1;
+        Some(vec![it])
+    };
+    let [mut native, mut course] = both_conventions();
+    native.refuses("beyond rsp", shallower);
+    course.refuses("the signature wants", shallower);
+}
+
+#[test]
+fn trust_in_what_a_call_destroys() {
+    for (mut subject, words) in
+        both_conventions().into_iter().zip(["beyond rsp", "no store comes before"])
+    {
+        subject.refuses(words, |it| {
+            let Some(Operation::Call { arguments, .. }) = it.operation() else { return None };
+            let reload = Instruction::copy(Place::Register(R14), arguments[1], it.span);
+            Some(vec![it, reload])
+        });
+        // A stale copy of rax, kept in a register over the call, takes the result's place.
+        subject.refuses("does not hold", |it| {
+            let results = it.results().to_vec();
+            let parked =
+                Instruction::copy(Place::Register(Rcx), Place::Register(Rax).into(), it.span);
+            let back = |to| Instruction::copy(to, Place::Register(Rcx).into(), parked.span);
+            is_call(&it).then(|| vec![parked.clone(), it, back(results[0])])
+        });
+    }
+}
+
+#[test]
+fn a_return_address_left_behind() {
+    let mut subject = Subject::new(values(), Convention::Native);
+    subject.refuses("return address", |it| {
+        (it.role == Role::Relocate && copy_target(&it)?.is_on_stack()).then(Vec::new)
+    });
+}
+
+#[test]
+fn a_register_changed_in_secret_or_a_block_left_out() {
+    let mut subject = Subject::new(values(), Convention::Native);
+    let published = RegisterSet::ALL.iter().filter(|&register| register != Rax).collect();
+    assert!(subject.verify(published).unwrap_err().message.contains("rax changes"));
+    subject.compiled.procedures[subject.id].as_mut().unwrap().arrangement.order.pop();
+    assert!(subject.verify(RegisterSet::ALL).is_err());
+}
+
+#[test]
+fn a_stack_map_that_lists_too_little_or_too_much() {
+    let mut subject = Subject::new(heap(), Convention::Native);
+    subject.refuses("no store comes before", |mut it| {
+        it.survivors.as_mut()?.roots.pop().map(|_| vec![it])
+    });
+    subject.refuses("holds no live object", |mut it| {
+        it.survivors.as_mut()?.roots.push(Place::Position(0));
+        Some(vec![it])
+    });
+    for (from, to, words) in [
+        (Kind::Object, Kind::Word, "does not hold"),
+        (Kind::Word, Kind::Object, "holds no live object"),
+    ] {
+        subject.refuses(words, |mut it| {
+            it.survivors.as_mut()?.saved.iter_mut().find(|(_, kind)| *kind == from)?.1 = to;
+            Some(vec![it])
+        });
+    }
+    subject.refuses("does not hold", |mut it| {
+        let saved = &mut it.survivors.as_mut()?.saved;
+        (!std::mem::take(saved).is_empty()).then(|| vec![it])
+    });
+}
