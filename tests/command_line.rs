@@ -32,7 +32,7 @@ fn wrong_usage_exits_with_2_and_names_the_cause() {
         ("--registers many", "neither a count nor a register"),
         ("--arg-registers rax", "carries the result"),
         ("--lang pascal", "the languages are"),
-        ("--emit nasm --convention native", "course's convention"),
+        ("--emit paren-x64 --convention native", "course's convention"),
     ] {
         let error = framewright(["build", FIB].into_iter().chain(arguments.split(' '))).failure(2);
         assert!(error.contains(cause), "{arguments}: {error}");

@@ -36,7 +36,7 @@ enum Emit {
     Exe,
     /// The procedures' machine code
     Asm,
-    /// A whole program for nasm and ld, under the course's convention
+    /// A whole program for nasm and ld, by default under the course's convention
     Nasm,
     /// The course's Paren-x64 v6
     #[value(name = "paren-x64")]
@@ -47,12 +47,12 @@ enum Emit {
 
 impl Build {
     pub fn execute(mut self, driver: &mut Driver) -> Result<(), Failure> {
-        if matches!(self.emit, Emit::Nasm | Emit::ParenX64)
-            && self.options.switches.convention.replace(Convention::Course)
-                == Some(Convention::Native)
-        {
-            let message = "`--emit nasm` and `--emit paren-x64` follow the course's convention";
-            return Err(Failure::Usage(format!("{message}; `--emit asm` shows native code")));
+        if matches!(self.emit, Emit::Nasm | Emit::ParenX64) {
+            let convention = self.options.switches.convention.get_or_insert(Convention::Course);
+            if (self.emit, *convention) == (Emit::ParenX64, Convention::Native) {
+                let message = "Paren-x64 has only the course's convention; try `--emit asm`";
+                return Err(Failure::Usage(message.into()));
+            }
         }
         let (input, mut settings) = driver.start(&self.file, &self.options)?;
         let text = match (self.emit, &input.program) {
@@ -63,6 +63,11 @@ impl Build {
                 return output::write(&path, &bytes, Purpose::Executable, &driver.sources);
             }
             (Emit::Asm, _) => driver.machine_code(input, &settings)?.text(Syntax::Asm),
+            (Emit::Nasm | Emit::ParenX64, Source::Scheme(_)) => {
+                let message =
+                    "Scheme needs its runtime, which this text cannot hold; try `--emit asm`";
+                return Err(Failure::Usage(message.into()));
+            }
             (Emit::Nasm, _) => driver.machine_code(input, &settings)?.text(Syntax::Nasm),
             (Emit::ParenX64 | Emit::Ir, Source::Course(Program::Assembly(assembly))) => {
                 course::code(driver, assembly, &settings)?.paren_x64()
