@@ -10,7 +10,7 @@ mod outline;
 use outline::{Declaration, Flaw, Outline, Role, snake_case};
 
 /// The column types that `src/columns.rs` writes out.
-const WRITTEN_TYPES: [&str; 1] = ["Reason"];
+const WRITTEN_TYPES: [&str; 2] = ["Locations", "Reason"];
 
 struct RuleFile {
     path: PathBuf,
@@ -101,9 +101,7 @@ fn field(relation: &Declaration) -> String {
 
 fn column_types(files: &[RuleFile]) -> String {
     let declarations = files.iter().flat_map(|file| &file.outline.declarations);
-    let mut names: BTreeSet<&str> =
-        declarations.flat_map(|it| &it.types).map(String::as_str).collect();
-    names.insert("Block");
+    let names: BTreeSet<&str> = declarations.flat_map(|it| &it.types).map(String::as_str).collect();
     let generated =
         |name: &&str| name.starts_with(char::is_uppercase) && !WRITTEN_TYPES.contains(name);
     join(names.into_iter().filter(generated), |name| {

@@ -1,9 +1,17 @@
-//! A sorted list for each of a range of keys, all in one allocation.
+//! Relations over dense ids, in a form that is quick to look up.
 
 use std::marker::PhantomData;
 
-use framewright_ir::Id;
+use framewright_ir::{Id, IdVec};
 
+/// For each of `count` ids, whether it is among `members`.
+pub(crate) fn marks<I: Id>(count: usize, members: impl Iterator<Item = I>) -> IdVec<I, bool> {
+    let mut marks = IdVec::filled(false, count);
+    members.for_each(|member| marks[member] = true);
+    marks
+}
+
+/// A list for each of a range of keys, all in one allocation.
 #[derive(Clone, Debug)]
 pub(crate) struct Lists<K, V> {
     /// Where each key's list starts, and lastly where the final one ends.
@@ -13,7 +21,7 @@ pub(crate) struct Lists<K, V> {
 }
 
 impl<K: Id, V: Id + Ord> Lists<K, V> {
-    /// Groups pairs by their first half, which is below `keys`.
+    /// Groups pairs by their first half, which is below `keys`. Each list keeps their order.
     pub(crate) fn group(keys: usize, pairs: impl Iterator<Item = (K, V)> + Clone) -> Self {
         let mut starts = vec![0u32; keys + 2];
         pairs.clone().for_each(|(key, _)| starts[key.index() + 2] += 1);
@@ -27,13 +35,45 @@ impl<K: Id, V: Id + Ord> Lists<K, V> {
             *next += 1;
         });
         starts.pop();
-        for bounds in starts.windows(2) {
-            values[bounds[0] as usize..bounds[1] as usize].sort_unstable();
-        }
         Self { starts, values, key: PhantomData }
+    }
+
+    /// The same, with each list sorted.
+    pub(crate) fn sorted(mut self) -> Self {
+        for bounds in self.starts.windows(2) {
+            self.values[bounds[0] as usize..bounds[1] as usize].sort_unstable();
+        }
+        self
     }
 
     pub(crate) fn get(&self, key: K) -> &[V] {
         &self.values[self.starts[key.index()] as usize..self.starts[key.index() + 1] as usize]
+    }
+}
+
+impl<K: Id + Ord> Lists<K, K> {
+    /// Each key's neighbours, sorted and distinct, in the undirected graph with these edges.
+    pub(crate) fn neighbours(keys: usize, edges: impl Iterator<Item = (K, K)> + Clone) -> Self {
+        let rough = Self::group(keys, edges.flat_map(|(a, b)| [(a, b), (b, a)]));
+        // Handing each key to its neighbours in turn sorts their lists without a comparison.
+        let Self { starts: room, mut values, .. } = rough.clone();
+        let mut ends = room.clone();
+        for key in (0..keys).map(K::new) {
+            for neighbour in rough.get(key) {
+                let end = &mut ends[neighbour.index()];
+                if *end == room[neighbour.index()] || values[*end as usize - 1] != key {
+                    values[*end as usize] = key;
+                    *end += 1;
+                }
+            }
+        }
+        let mut starts = Vec::with_capacity(keys + 1);
+        starts.push(0);
+        for key in 0..keys {
+            values.copy_within(room[key] as usize..ends[key] as usize, starts[key] as usize);
+            starts.push(starts[key] + ends[key] - room[key]);
+        }
+        values.truncate(starts[keys] as usize);
+        Self { starts, values, key: PhantomData }
     }
 }

@@ -55,7 +55,7 @@ pub fn shortest_path(
     from: Point,
     is_goal: impl Fn(Point) -> bool,
 ) -> Option<Vec<Point>> {
-    let successors = Lists::group(points, edges.iter().copied());
+    let successors = Lists::group(points, edges.iter().copied()).sorted();
     let mut reached_from: IdVec<Point, Option<Point>> = IdVec::filled(None, points);
     let mut waiting = VecDeque::from([from]);
     while let Some(point) = waiting.pop_front() {

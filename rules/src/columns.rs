@@ -87,3 +87,60 @@ impl Column for Reason {
         })
     }
 }
+
+/// A set of locations whose numbers differ only in their last six bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Locations {
+    /// The rest of their numbers.
+    page: u32,
+    bits: u64,
+}
+
+impl Locations {
+    /// The fewest sets that hold a sorted list.
+    #[inline]
+    pub fn covering(sorted: &[Location]) -> impl Iterator<Item = Self> {
+        sorted.chunk_by(|a, b| a.0 / 64 == b.0 / 64).map(|members| Self {
+            page: members[0].0 / 64,
+            bits: members.iter().fold(0, |bits, member| bits | 1 << (member.0 % 64)),
+        })
+    }
+
+    /// All but one location, which need not be among them.
+    #[inline]
+    pub fn without(self, location: Location) -> Self {
+        let bit = u64::from(location.0 / 64 == self.page) << (location.0 % 64);
+        Self { bits: self.bits & !bit, ..self }
+    }
+}
+
+impl IntoIterator for Locations {
+    type Item = Location;
+    type IntoIter = Members;
+
+    #[inline]
+    fn into_iter(self) -> Members {
+        Members(self)
+    }
+}
+
+/// The members of a set of [`Locations`], in order.
+#[derive(Clone, Debug)]
+pub struct Members(Locations);
+
+impl Iterator for Members {
+    type Item = Location;
+
+    #[inline]
+    fn next(&mut self) -> Option<Location> {
+        let Locations { page, bits } = self.0;
+        self.0.bits &= bits.wrapping_sub(1);
+        (bits != 0).then(|| Location(page * 64 + bits.trailing_zeros()))
+    }
+}
+
+impl Column for Locations {
+    fn cell(self) -> Cell {
+        self.into_iter().map(|member| member.0.to_string()).collect::<Vec<_>>().join(" ").into()
+    }
+}

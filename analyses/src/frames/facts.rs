@@ -1,10 +1,11 @@
 //! What a frame policy is told about a procedure.
 
-use framewright_ir::{Id, IdVec};
+use framewright_ir::Id;
 use framewright_rules::outline::{Outline, Role};
 use framewright_rules::{Cell, Location, POLICIES, Point, Reason, Table, frame_states, needs};
 
 use super::{Placement, cut};
+use crate::lists::marks;
 use crate::liveness::{Flow, Liveness};
 use crate::shape;
 
@@ -26,12 +27,12 @@ pub struct Landmarks {
 /// The inputs of a frame policy, for one procedure.
 #[derive(Clone, Debug)]
 pub struct FrameFacts {
-    points: usize,
-    edges: Vec<(Point, Point)>,
-    calls: Vec<Point>,
-    landmarks: Landmarks,
-    needs: Vec<(Point, Reason)>,
-    holds_spill: Vec<Point>,
+    pub(super) points: usize,
+    pub(super) edges: Vec<(Point, Point)>,
+    pub(super) calls: Vec<Point>,
+    pub(super) landmarks: Landmarks,
+    pub(super) needs: Vec<(Point, Reason)>,
+    pub(super) holds_spill: Vec<Point>,
 }
 
 impl FrameFacts {
@@ -39,7 +40,7 @@ impl FrameFacts {
     pub fn new(flow: &Flow, liveness: &Liveness, mut landmarks: Landmarks) -> Self {
         landmarks.edge_counts.resize(flow.edges.len(), 1);
         // Only facts about spilled locations can bear on a need, and they are few.
-        let spilled = marks(flow.locations, &landmarks.spilled);
+        let spilled = marks(flow.locations, landmarks.spilled.iter().copied());
         let relevant = |&(_, location): &(Point, Location)| spilled[location];
         let (mut touches, mut live_in) = (Vec::new(), Vec::new());
         if !landmarks.spilled.is_empty() {
@@ -65,10 +66,6 @@ impl FrameFacts {
             needs: found.needs_frame.sorted(),
             holds_spill: found.holds_spill.sorted(),
         }
-    }
-
-    pub(super) fn points(&self) -> usize {
-        self.points
     }
 
     /// Each point that needs a frame with each of its reasons, sorted.
@@ -135,7 +132,7 @@ impl FrameFacts {
             "Exit" => self.landmarks.exits.iter().map(number).collect(),
             "NeedsFrame" => self.needs.iter().map(|(point, _)| number(point)).collect(),
             "ReturnPoint" => {
-                let calls = marks(self.points, &self.calls);
+                let calls = marks(self.points, self.calls.iter().copied());
                 self.edges.iter().filter(|edge| calls[edge.0]).map(|edge| number(&edge.1)).collect()
             }
             "TailArm" => self.landmarks.tail_arms.iter().map(number).collect(),
@@ -156,11 +153,4 @@ impl FrameFacts {
             _ => unreachable!("the interface has no input `{relation}`"),
         }
     }
-}
-
-/// For each of `count` ids, whether it is among `members`.
-fn marks<I: Id>(count: usize, members: &[I]) -> IdVec<I, bool> {
-    let mut marks = IdVec::filled(false, count);
-    members.iter().for_each(|&member| marks[member] = true);
-    marks
 }

@@ -2,6 +2,7 @@
 
 mod cut;
 mod facts;
+mod sketch;
 #[cfg(test)]
 mod tests;
 
@@ -13,6 +14,7 @@ pub use framewright_rules::Reason;
 
 pub use crate::policy::PolicyError;
 use crate::policy::RuleFile;
+use sketch::Sketch;
 
 /// A frame policy.
 #[derive(Clone, Debug)]
@@ -57,6 +59,18 @@ impl Policy {
 
     /// Asks the policy about one procedure. The answer may leave a need unframed.
     pub fn place(&self, facts: &FrameFacts) -> Result<Placement, PolicyError> {
+        // A user's rules may count points or save without a need. A test shows that ours do neither.
+        if !self.is_built_in() {
+            self.ask(facts)
+        } else if facts.needs.is_empty() {
+            Ok(Placement::default())
+        } else {
+            let sketch = Sketch::new(facts);
+            Ok(sketch.enlarge(self.ask(&sketch.facts)?))
+        }
+    }
+
+    fn ask(&self, facts: &FrameFacts) -> Result<Placement, PolicyError> {
         let tables = self.0.run(&|relation| facts.supply(relation), Keep::Outputs)?;
         Ok(Placement { saves: points(&tables[0], facts), releases: points(&tables[1], facts) })
     }
@@ -82,6 +96,6 @@ impl Policy {
 /// The points in a table of one column. A user's rule can make up others, which mean nothing.
 fn points(table: &Table, facts: &FrameFacts) -> Vec<Point> {
     let numbers = table.rows.iter().filter_map(|row| row.first()?.number());
-    let known = numbers.filter(|&number| (0..facts.points() as i64).contains(&number));
+    let known = numbers.filter(|&number| (0..facts.points as i64).contains(&number));
     known.map(|number| Point(number as u32)).collect()
 }

@@ -166,11 +166,20 @@ fn entry_per_call_lazy_and_profiled_duplicate_nothing() {
 }
 
 #[test]
-fn a_procedure_without_needs_gets_no_frame() {
-    let framing = breaking(|procedure, states| {
-        procedure.facts().needs().is_empty() && states.iter().any(|(_, state)| state.open)
-    });
-    assert_eq!(framing, [""; 0]);
+fn a_sketch_gets_the_answer_that_the_whole_procedure_does() {
+    let mut without_needs = 0;
+    for seed in 0..200 {
+        let mut procedure = Procedure::random(seed);
+        let random = &mut Rng::with_seed(seed);
+        procedure.landmarks.edge_counts =
+            procedure.flow.edges.iter().map(|_| random.u64(0..9)).collect();
+        let facts = procedure.facts();
+        without_needs += u32::from(facts.needs().is_empty());
+        for policy in Policy::NAMES.map(|name| Policy::built_in(name).unwrap()) {
+            assert_eq!(policy.place(&facts), policy.ask(&facts), "{}, seed {seed}", policy.name());
+        }
+    }
+    assert!(without_needs > 0);
 }
 
 #[test]
