@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use framewright_frontend::reader::Datum;
-use framewright_frontend::scheme::{self, Expansion, ast};
+use framewright_frontend::scheme::{self, Expansion, ast, compile};
 use framewright_ir::{FileId, Program};
 use framewright_rules::Table;
 use framewright_runtime::services::Host;
@@ -46,9 +46,21 @@ pub(crate) fn interpret(
 
 /// The program's graph, and the relations found on the way there if findings are kept.
 pub(crate) fn lower(
-    _: &mut Driver,
-    _: ast::Program,
-    _: &Settings,
+    driver: &mut Driver,
+    program: ast::Program,
+    settings: &Settings,
 ) -> Result<(Program, Vec<Table>), Failure> {
-    Err(Failure::new("Scheme can only be interpreted"))
+    let switches = &settings.switches;
+    let options = compile::Options {
+        as_written: switches.as_written,
+        lifting: settings.lifting.clone(),
+        parallel_assignment: !switches.no_parallel_assignment,
+        register_targeting: !switches.no_register_targeting,
+        inline_primitives: !switches.no_inline_primitives,
+        benchmark_mode: !switches.no_benchmark_mode,
+        keep_relations: settings.backend.keep_findings,
+    };
+    driver
+        .time("simplify", |driver| compile::compile(program, &driver.sources, &options))
+        .map_err(|error| (*error).into())
 }

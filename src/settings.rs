@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use framewright_analyses::frames::Policy;
+use framewright_analyses::scheme::LiftingPolicy;
 use framewright_backend as backend;
 use framewright_backend::Registers;
 use framewright_backend::machine::Register;
@@ -139,6 +140,7 @@ pub(crate) enum Restore {
 #[derive(Clone)]
 pub(crate) struct Settings {
     pub backend: backend::Options,
+    pub lifting: LiftingPolicy,
     pub switches: Switches,
     pub profile: Option<Recorded>,
 }
@@ -176,7 +178,9 @@ impl Settings {
             verify: switches.verify || !policy.is_built_in() || cfg!(debug_assertions),
             ..backend::Options::new(policy)
         };
-        Ok(Settings { backend, switches: switches.clone(), profile })
+        let (built_in, load) = (LiftingPolicy::built_in, LiftingPolicy::load);
+        let lifting = driver.rules(&choices.lift, &LiftingPolicy::NAMES, built_in, load)?;
+        Ok(Settings { backend, lifting, switches: switches.clone(), profile })
     }
 }
 

@@ -1,0 +1,120 @@
+//! The primitives that answer yes or no. Each goes on if the answer is yes.
+
+use framewright_ir::{Binary, Comparison, Kind, Operand, Test};
+use framewright_runtime::layout::{self, Tag};
+
+use super::blocks::JoinId;
+use super::checks::{Otherwise, matches};
+use super::routines::Helper;
+use super::{Lowering, Reached, Typed};
+use crate::scheme::compile::primitive::Primitive::{self, *};
+use crate::scheme::compile::primitive::Sort;
+use crate::scheme::compile::tree::NodeId;
+use crate::scheme::compile::types::Types;
+
+/// The comparison that a primitive makes, and whether its operands change places for it.
+pub(super) fn comparison(primitive: Primitive) -> (Comparison, bool) {
+    match primitive {
+        Less | CharacterLess | FixnumLess => (Comparison::Less, false),
+        LessOrEqual | CharacterLessOrEqual => (Comparison::LessOrEqual, false),
+        Greater | CharacterGreater => (Comparison::Less, true),
+        GreaterOrEqual | CharacterGreaterOrEqual => (Comparison::LessOrEqual, true),
+        _ => (Comparison::Equal, false),
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn predicate(
+        &mut self,
+        node: NodeId,
+        primitive: Primitive,
+        operands: &[Typed],
+        [yes, no]: [JoinId; 2],
+    ) -> Reached {
+        let who = self.who(node, primitive);
+        match primitive {
+            IsNumber => self.is_number(operands[0], [yes, no]),
+            IsRecord => self.demand_record(
+                operands[0],
+                operands[1],
+                self.tree[node].parts[1],
+                Otherwise::Go(no),
+            ),
+            _ if let Some(types) = Types::tested_by(primitive) => {
+                self.demand_type(operands[0], types, Otherwise::Go(no))
+            }
+            Eq | Eqv => self.same(primitive, operands[0], operands[1], [yes, no]),
+            Equal | Less | LessOrEqual | Greater | GreaterOrEqual => {
+                self.compare(primitive, who, [operands[0], operands[1]], no);
+                Some(())
+            }
+            _ => {
+                let sort = if primitive == FixnumLess { Sort::Any } else { Sort::Character };
+                let mut sides =
+                    [self.require(operands[0], sort, who)?, self.require(operands[1], sort, who)?];
+                let (comparison, swapped) = comparison(primitive);
+                sides.rotate_left(swapped.into());
+                self.go_on_if(Test::new(comparison, sides[0], sides[1]), no);
+                Some(())
+            }
+        }
+    }
+
+    fn is_number(&mut self, value: Typed, [yes, no]: [JoinId; 2]) -> Reached {
+        match (value.types & Types::ANY).decides(Types::NUMBER) {
+            Some(true) => return Some(()),
+            Some(false) => return self.give_up(Otherwise::Go(no)),
+            None => {}
+        }
+        let object = self.object(value.value);
+        self.go_on_if(matches(object, Tag::Fixnum.pattern()).negate(), yes);
+        self.go_on_if_boxed_number(object, [yes, no]);
+        Some(())
+    }
+
+    /// Goes on for a number with a header, and to `flonum` for a flonum.
+    fn go_on_if_boxed_number(&mut self, object: Operand, [flonum, no]: [JoinId; 2]) {
+        use layout::Kind::{Complex, PositiveBignum};
+        self.go_on_if(matches(object, Tag::Flonum.pattern()).negate(), flonum);
+        self.go_on_if(matches(object, Tag::Headed.pattern()), no);
+        // The kinds of number are consecutive.
+        let header = self.header(object);
+        let kind = self.builder.binary(Kind::Word, Binary::And, header, Operand::Integer(0xFF));
+        let rank = self.builder.binary(
+            Kind::Word,
+            Binary::Subtract,
+            kind,
+            Operand::Integer(PositiveBignum as i64),
+        );
+        let last = Operand::Integer(Complex as i64 - PositiveBignum as i64);
+        self.go_on_if(Test::new(Comparison::BelowOrEqual, rank, last), no);
+    }
+
+    fn same(
+        &mut self,
+        primitive: Primitive,
+        left: Typed,
+        right: Typed,
+        [yes, no]: [JoinId; 2],
+    ) -> Reached {
+        let widen = |it: Types| if it.meets(Types::FIXNUM) { it | Types::FIXNUM } else { it };
+        let common = widen(left.types) & right.types;
+        if common == Types::NONE {
+            return self.give_up(Otherwise::Go(no));
+        }
+        let [first, second] = [left, right].map(|it| self.object(it.value));
+        let identical = Test::new(Comparison::Equal, first, second);
+        if primitive == Eq || !common.meets(Types::BOXED_NUMBER) {
+            self.go_on_if(identical, no);
+            return Some(());
+        }
+        self.go_on_if(identical.negate(), yes);
+        let boxed = self.join(None);
+        self.go_on_if_boxed_number(first, [boxed, no]);
+        self.arrive(boxed, []);
+        self.resume_cold(boxed);
+        let answer = self.slow_call(Helper::Eqv, vec![first, second]);
+        self.go_on_if(Test::new(Comparison::Equal, answer, Operand::Integer(0)).negate(), no);
+        Some(())
+    }
+}

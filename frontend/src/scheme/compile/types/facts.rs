@@ -1,0 +1,63 @@
+//! The inputs of `types.dl` and `flonums.dl`, and what their values stand for.
+
+use framewright_analyses::scheme::{Value, types};
+use framewright_ir::IdVec;
+
+use super::Types;
+use crate::scheme::compile::tree::{NodeId, VariableId};
+
+#[derive(Debug, Default)]
+pub(super) struct Facts {
+    /// The procedure that each value is in.
+    pub owners: IdVec<Value, Option<VariableId>>,
+    pub nodes: Vec<(NodeId, Value)>,
+    /// The value of a variable; for a known procedure, that of its calls.
+    pub variables: IdVec<VariableId, Option<Value>>,
+
+    pub is: Vec<(Value, u64)>,
+    pub flows: Vec<(Value, Value, u64)>,
+    pub gives: Vec<(Value, u64, Value, u64)>,
+    pub gives_exactly: Vec<(Value, u64, Value, u64)>,
+    pub operand: Vec<(Value, Value, u64, u64)>,
+    pub arm: Vec<(Value, u64, Value, Value)>,
+    pub flonum_source: Vec<(Value, u64)>,
+
+    pub counts: Vec<Value>,
+    pub combined: Vec<(Value, Value)>,
+    pub stored: Vec<(Value, u8)>,
+    pub loaded: Vec<(Value, u8)>,
+}
+
+/// A sort of container, as `flonums.dl` numbers them.
+#[derive(Clone, Copy)]
+pub(super) enum Container {
+    Vector,
+    Pair,
+}
+
+impl Facts {
+    pub fn is(&mut self, value: Value, types: Types) {
+        match types {
+            Types::NONE => {}
+            Types::FLONUM => self.flonum_source.push((value, types.0)),
+            _ => self.is.push((value, types.0)),
+        }
+    }
+
+    pub fn flows(&mut self, from: Value, to: Value, types: Types) {
+        self.flows.push((from, to, types.0));
+    }
+
+    pub fn gives(&mut self, operand: Value, when: Types, result: Value, types: Types) {
+        self.gives.push((operand, when.0, result, types.0));
+    }
+
+    pub fn gives_exactly(&mut self, operand: Value, when: Types, result: Value, types: Types) {
+        self.gives_exactly.push((operand, when.0, result, types.0));
+    }
+
+    pub fn for_types(&self) -> types::Input<'_> {
+        let Self { is, flows, gives, gives_exactly, operand, arm, flonum_source, .. } = self;
+        types::Input { is, flows, gives, gives_exactly, operand, arm, flonum_source }
+    }
+}
