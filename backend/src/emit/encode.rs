@@ -6,29 +6,15 @@
 use framewright_ir::{IdVec, Span};
 use iced_x86::{Code, Encoder, Instruction};
 
+use super::align;
 use super::instruction::Unlinked;
 use super::routine::{Item, Routine, Site, Unwind};
 use super::value::{Label, Target};
 
-/// Every routine starts at a multiple of this, and so does every aligned loop.
-pub(super) const ALIGNMENT: u32 = 32;
 const SHORT_JUMP: u32 = 2;
 /// Lengthening one jump may put another out of reach. After this many rounds all are lengthened,
 /// which keeps the time linear.
 const ROUNDS: usize = 16;
-
-/// The no-ops of each length that Intel and AMD both recommend.
-const NOPS: [&[u8]; 9] = [
-    &[0x90],
-    &[0x66, 0x90],
-    &[0x0f, 0x1f, 0x00],
-    &[0x0f, 0x1f, 0x40, 0x00],
-    &[0x0f, 0x1f, 0x44, 0x00, 0x00],
-    &[0x66, 0x0f, 0x1f, 0x44, 0x00, 0x00],
-    &[0x0f, 0x1f, 0x80, 0x00, 0x00, 0x00, 0x00],
-    &[0x0f, 0x1f, 0x84, 0x00, 0x00, 0x00, 0x00, 0x00],
-    &[0x66, 0x0f, 0x1f, 0x84, 0x00, 0x00, 0x00, 0x00, 0x00],
-];
 
 /// A 32-bit field that is to hold `target + addend`.
 pub(super) struct Relocation {
@@ -116,7 +102,9 @@ fn lay_out(routine: &Routine, sizes: &mut [u32]) -> (Vec<u32>, IdVec<Label, u32>
         for (rank, item) in routine.items.iter().enumerate() {
             match *item {
                 Item::Label(label) => labels[label] = offset,
-                Item::AlignLoop => sizes[rank] = offset.next_multiple_of(ALIGNMENT) - offset,
+                Item::AlignLoop => {
+                    sizes[rank] = align::padding(&routine.items, sizes, rank, offset)
+                }
                 _ => {}
             }
             offsets[rank] = offset;
@@ -162,14 +150,7 @@ impl<'a> Encoded<'a> {
                 self.transfer(short.unwrap_or(transfer.near().0), size, target, encoder);
             }
             Item::Bytes(ref bytes) => self.bytes.extend_from_slice(bytes),
-            Item::AlignLoop => {
-                let mut left = size as usize;
-                while left > 0 {
-                    let nop = NOPS[left.min(NOPS.len()) - 1];
-                    self.bytes.extend_from_slice(nop);
-                    left -= nop.len();
-                }
-            }
+            Item::AlignLoop => align::pad(&mut self.bytes, size),
             Item::Label(_) => {}
             Item::Site(ref site) => {
                 self.sites.push((offset, site));

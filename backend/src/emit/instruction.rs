@@ -70,6 +70,15 @@ impl Unlinked {
         let instruction = made.expect("an immediate is checked before its form is chosen");
         Self { instruction, displacement, immediate }
     }
+
+    /// Whether it writes all of this register, and sets the zero flag if that gives zero.
+    pub fn tests(&self, register: Register) -> bool {
+        use iced_x86::Mnemonic::{Add, And, Neg, Or, Sub, Xor};
+        let written = self.instruction.op0_register();
+        matches!(self.instruction.mnemonic(), Add | And | Neg | Or | Sub | Xor)
+            && [Iced::RAX, Iced::EAX].into_iter().any(|first| written == first + register as u32)
+            && !register.is_float()
+    }
 }
 
 fn part_of(register: Register, part: Part) -> Iced {

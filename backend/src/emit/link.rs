@@ -7,11 +7,11 @@ use framewright_ir::{DataId, ExternalId, IdVec, ProcedureId, Symbol, Word};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::encode::{ALIGNMENT, Encoded, encode};
+use super::encode::{Encoded, encode};
 use super::image::Image;
 use super::startup::{Startup, WORKSPACE_BYTES};
 use super::value::Target;
-use super::{Assembly, Link, LinkError, PAGE, dwarf, elf, sites};
+use super::{Assembly, Link, LinkError, PAGE, align, dwarf, elf, sites};
 
 /// Where the code of a program without a host starts.
 const DEFAULT_START: u64 = 0x40_1000;
@@ -151,7 +151,8 @@ fn place_code<'a>(
 ) -> Vec<Placed<'a>> {
     let mut routines = Vec::new();
     let mut place = |encoded: Encoded<'a>| {
-        code.bytes.resize(code.bytes.len().next_multiple_of(ALIGNMENT as usize), BREAKPOINT);
+        let alignment = align::of_routine(encoded.routine) as usize;
+        code.bytes.resize(code.bytes.len().next_multiple_of(alignment), BREAKPOINT);
         let address = code.end();
         code.bytes.extend_from_slice(&encoded.bytes);
         routines.push(Placed { address, encoded });

@@ -8,6 +8,7 @@
 //!                 ↘ text
 //! ```
 
+mod align;
 mod dwarf;
 mod elf;
 mod encode;

@@ -175,6 +175,15 @@ impl Routine {
         }
     }
 
+    /// Whether the last instruction computed this register, and so left the zero flag to match.
+    pub(super) fn has_tested(&self, value: Value) -> bool {
+        let is_note = |item: &&Item| matches!(item, Item::Span(_) | Item::Unwind(_));
+        match (self.items.iter().rfind(|item| !is_note(item)), value) {
+            (Some(Item::Instruction(last)), Value::Register(register)) => last.tests(register),
+            _ => false,
+        }
+    }
+
     pub(super) fn call(&mut self, target: Target) {
         self.items.push(Item::Transfer(Transfer::Call, target));
     }

@@ -14,13 +14,14 @@ use iced_x86::{
 };
 
 use super::Assembly;
-use super::encode::ALIGNMENT;
 use super::instruction::Unlinked;
 use super::link::DATA_ALIGNMENT;
 use super::routine::{Item, Routine};
 use super::startup::{Startup, WORKSPACE_BYTES};
 use super::value::{Label, Target};
 
+/// An executable pads only where it pays, which text cannot say; this stands in for that.
+const ALIGNMENT: u32 = 16;
 /// nasm refuses a very long symbol.
 const LONGEST_NAME: usize = 200;
 

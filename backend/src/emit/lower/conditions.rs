@@ -34,6 +34,12 @@ impl Lowering<'_> {
         if left.is_constant() && !right.is_constant() {
             return self.compare_words(condition.swapped(), right, left);
         }
+        if condition == Condition::Equal
+            && right == Value::Integer(0)
+            && self.routine.has_tested(left)
+        {
+            return condition;
+        }
         let left = self.unless_constant(left);
         let right = if left.is_memory() { self.beside_memory(right) } else { right };
         self.routine.arithmetic(Arithmetic::Compare, left, right);

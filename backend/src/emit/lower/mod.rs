@@ -8,12 +8,13 @@ mod arithmetic;
 mod conditions;
 mod memory;
 mod slow;
+mod stack;
 
 use framewright_ir::{BlockId, Callee, Host, IdVec, Operand, Operation, Span, Symbol, Test};
 use iced_x86::Code::*;
 
 use super::instruction::Part::Low32;
-use super::routine::{Arithmetic, Item, Routine, Site, Unwind};
+use super::routine::{Item, Routine, Site};
 use super::value::{Condition, Label, Location, Target, Value};
 use crate::Convention;
 use crate::machine::{Action, Arrangement, Depth, Graph, Instruction, Place, Register, Signature};
@@ -90,8 +91,12 @@ impl<'a> Lowering<'a> {
             let successors: smallvec::SmallVec<[Label; 2]> =
                 code.successors(block).iter().map(label).collect();
             let next = arrangement.order.get(rank + 1).map(|&next| self.labels[next]);
-            for instruction in &code[block].instructions {
-                self.instruction(instruction, Exits { successors: &successors, next });
+            let mut rest = code[block].instructions.as_slice();
+            while let [instruction, after @ ..] = rest {
+                rest = self.pushes(rest).or_else(|| self.pops(rest)).unwrap_or_else(|| {
+                    self.instruction(instruction, Exits { successors: &successors, next });
+                    after
+                });
             }
         }
     }
@@ -227,24 +232,6 @@ impl<'a> Lowering<'a> {
                 self.routine.instruction(Retnq, &[]);
             }
         }
-    }
-
-    fn set_depth(&mut self, depth: i32) {
-        let bytes = i64::from((depth - self.depth) * WORD);
-        match bytes {
-            0 => return,
-            1.. => self.routine.arithmetic(Arithmetic::Subtract, STACK, bytes.into()),
-            _ => self.routine.arithmetic(Arithmetic::Add, STACK, (-bytes).into()),
-        }
-        self.note_depth(depth);
-    }
-
-    /// Records that the stack register has come to point at `depth`.
-    fn note_depth(&mut self, depth: i32) {
-        self.depth = depth;
-        self.deepest = self.deepest.max(depth);
-        let return_address = self.return_address;
-        self.routine.items.push(Item::Unwind(Unwind { depth, return_address }));
     }
 
     fn place(&self, place: Place) -> Value {

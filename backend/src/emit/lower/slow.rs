@@ -203,8 +203,7 @@ impl<'a> Lowering<'a> {
             .partition(|(register, _)| register.is_float());
         let mut roots = stack_roots(instruction);
         for &(register, kind) in &words {
-            self.routine.one(Push_r64, register.into());
-            self.note_depth(self.depth + 1);
+            self.push(register);
             roots.extend((kind == Kind::Object).then_some(self.depth));
         }
         let pushed = self.depth;
@@ -226,8 +225,7 @@ impl<'a> Lowering<'a> {
         }
         self.set_depth(pushed);
         for &(register, _) in words.iter().rev() {
-            self.routine.one(Pop_r64, register.into());
-            self.note_depth(self.depth - 1);
+            self.pop(register);
         }
     }
 

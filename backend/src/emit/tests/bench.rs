@@ -91,17 +91,7 @@ impl Bench {
     /// Checks that an operation gives `expected` and leaves its inputs alone. A branch gives 1 for
     /// its first arm.
     pub fn case(&mut self, inputs: &[Input], operation: Operation<Place>, expected: Option<i64>) {
-        self.copy(Place::Register(Rbx), Operand::Integer(self.cases.len() as i64));
-        self.cases.push((inputs.to_vec(), operation.clone()));
-        let bystander = Input { operand: Place::Register(Xmm2).into(), value: Operand::Float(3) };
-        let bystander = operation.resumes_from_slow_path().then_some(bystander);
-        let mut kept = Vec::new();
-        for input in inputs.iter().chain(&bystander) {
-            if let Operand::Place(place) = input.operand {
-                self.copy(place, input.value);
-                kept.push((place, input.value));
-            }
-        }
+        let mut kept = self.prepare(inputs, &operation);
         let result = operation.results().first().copied();
         let mut instruction = Instruction::new(Action::Do(operation), Span::NONE);
         kept.retain(|&(place, _)| {
@@ -129,6 +119,35 @@ impl Bench {
             self.push(Action::Do(Operation::Branch { test, guard: None }));
             self.fork(true);
         }
+    }
+
+    /// Checks a branch on whether the operation just before it gave zero.
+    pub fn is_zero(&mut self, inputs: &[Input], operation: Operation<Place>, expected: bool) {
+        let test = Test::new(Comparison::Equal, operation.results()[0].into(), Operand::Integer(0));
+        self.prepare(inputs, &operation);
+        self.push(Action::Do(operation));
+        self.push(Action::Do(Operation::Branch { test, guard: None }));
+        self.fork(expected);
+    }
+
+    /// Starts a case. Gives each place that holds an input, with its value.
+    fn prepare(
+        &mut self,
+        inputs: &[Input],
+        operation: &Operation<Place>,
+    ) -> Vec<(Place, Operand<Place>)> {
+        self.copy(Place::Register(Rbx), Operand::Integer(self.cases.len() as i64));
+        self.cases.push((inputs.to_vec(), operation.clone()));
+        let bystander = Input { operand: Place::Register(Xmm2).into(), value: Operand::Float(3) };
+        let bystander = operation.resumes_from_slow_path().then_some(bystander);
+        let mut kept = Vec::new();
+        for input in inputs.iter().chain(&bystander) {
+            if let Operand::Place(place) = input.operand {
+                self.copy(place, input.value);
+                kept.push((place, input.value));
+            }
+        }
+        kept
     }
 
     /// Goes on along one arm of the branch just added.

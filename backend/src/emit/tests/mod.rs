@@ -295,3 +295,22 @@ fn stores_and_loads() {
     }
     bench.run();
 }
+
+#[test]
+fn a_test_against_zero_may_use_the_flags_of_what_came_before() {
+    let mut bench = Bench::new();
+    for operator in [Binary::Add, Binary::Subtract, Binary::Multiply, Binary::And, Binary::Xor] {
+        for (left, right) in pairs(&[0, 8, -8, 1 << 32]) {
+            let expected = on_words(operator, left, right).unwrap();
+            for inputs in mixes([(Sort::Word, left), (Sort::Word, right)]) {
+                let ([left, right], to) = (inputs.map(|each| each.operand), Place::Register(Rax));
+                bench.is_zero(
+                    &inputs,
+                    Operation::Binary { to, operator, left, right },
+                    expected == 0,
+                );
+            }
+        }
+    }
+    bench.run();
+}
