@@ -11,8 +11,8 @@ use framewright_ir::{Diagnostic, Severity, Span};
 
 use crate::driver::{Driver, Source};
 use crate::failure::Failure;
+use crate::output;
 use crate::settings::{Compiling, Convention, Settings};
-use crate::{messages, output};
 
 /// Print an Asm-pred program with its locals, undead sets and conflicts filled in
 #[derive(Args)]
@@ -32,9 +32,8 @@ pub(crate) struct Annotate {
 
 impl Annotate {
     pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
-        let Compiling { choices, switches, reading } = &self.options;
-        let palette = palette(&Settings::load(choices, switches, driver)?)?;
-        let input = driver.load(&self.file, reading)?;
+        let (input, settings) = driver.start(&self.file, &self.options)?;
+        let palette = palette(&settings)?;
         let text = match &input.program {
             Source::Course(Program::Assembly(assembly)) => {
                 driver.time("annotate", |_| match self.assign {
@@ -60,7 +59,7 @@ pub(crate) fn verify(driver: &mut Driver, assembly: &Assembly) -> Result<(), Fai
     if diagnostics.iter().any(|each| each.severity == Severity::Error) {
         return Err(diagnostics.into());
     }
-    messages::report(&diagnostics, &driver.sources);
+    driver.warn(&diagnostics);
     Ok(())
 }
 
@@ -74,7 +73,7 @@ pub(crate) fn code(
     let mut faults = driver.time("verify", |_| assembly.verify(Claims::Homes));
     faults.retain(|fault| fault.severity == Severity::Error);
     faults.iter_mut().for_each(|fault| fault.severity = Severity::Warning);
-    messages::report(&faults, &driver.sources);
+    driver.warn(&faults);
     let listing = driver.time("assign", |_| assembly.listing(&|it| palette.colour(it)));
     Ok(driver.time("patch", |_| Code::of_listing(listing)))
 }

@@ -85,6 +85,7 @@ fn mistakes_of_form_are_found_before_anything_runs() {
         ("(set! rax z.6)", "(set! rxa z.6)", "did you mean `rax`?"),
         ("(set! fv1 2)", "(set! fv1 L.rp.2)", "a return point of another procedure"),
         ("(return-point L.rp.2", "(return-point L.swap.1", "`L.swap.1` is defined twice"),
+        ("(jump ra.3 rbp rax)", "(halt rax)", "v6 has no `halt`"),
         ("(set! fv1 2)", "(set! rbp r15)", "may only move up or down"),
         ("(set! fv1 2)", "(if (true) (set! rbp (- rbp 8)) (set! fv1 2))", "different places"),
         ("(set! fv1 2)", "(set! fv99999999999 2)", "a frame variable up to"),

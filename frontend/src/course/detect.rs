@@ -27,7 +27,9 @@ fn is_listing(program: &Datum) -> bool {
         Some(("set!", [to, ..])) => to.symbol().or(to.keyword()).is_some_and(|name| {
             Register::named(name).is_some() || frame_variable_digits(name).is_some()
         }),
-        Some((keyword, _)) => ["with-label", "jump", "jump-if", "compare"].contains(&keyword),
+        Some((keyword, _)) => {
+            ["with-label", "jump", "jump-if", "compare", "halt"].contains(&keyword)
+        }
         None => false,
     }
 }
@@ -51,7 +53,7 @@ pub(super) fn widest(program: &Datum) -> Language {
         if imperative { Language::ImpMf } else { Language::Values }
     } else if items.len() > 1 && items[0].list().is_some() && items[0].keyword().is_none() {
         annotated(program, items)
-    } else if !has_form(&["jump", "return-point"]) {
+    } else if !has_form(&["jump", "return-point", "halt"]) {
         if has_form(&["set!", "begin"]) { Language::ImpMf } else { Language::Values }
     } else if items.last().is_some_and(is_definition) {
         Language::BlockPred

@@ -92,6 +92,9 @@ impl Errors {
         let error = expected(datum, wanted)
             .with_note(format!("in {title}, a form here starts with one of: {list}"));
         match datum.keyword() {
+            Some("halt") => {
+                error.with_note("v6 has no `halt`: set `rax` and jump to the return address")
+            }
             Some(head) if head.len() > 1 => with_suggestion(error, head, keywords.iter().copied()),
             _ => error,
         }

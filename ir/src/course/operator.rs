@@ -29,6 +29,7 @@ impl Binop {
     }
 
     /// Its result.
+    #[inline]
     pub fn apply(self, left: i64, right: i64) -> i64 {
         match self {
             Binop::Add => left.wrapping_add(right),
@@ -73,6 +74,7 @@ impl Relop {
     }
 
     /// Whether it holds.
+    #[inline]
     pub fn holds(self, left: i64, right: i64) -> bool {
         match self {
             Relop::Less => left < right,

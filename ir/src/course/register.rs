@@ -30,6 +30,7 @@ impl Register {
     }
 
     /// Its place in [`Register::NAMES`].
+    #[inline]
     pub fn index(self) -> usize {
         self.0.into()
     }

@@ -3,7 +3,7 @@
 //! Every result is an `i64`. A predicate gives 0 or 1 and a procedure its number, which the type
 //! check keeps apart from integers.
 
-use framewright_ir::{Id, IdVec, ProcedureId};
+use framewright_ir::{Id, IdVec, ProcedureId, Span};
 
 use super::{Atom, Expression, Local, Meaning, Node, Procedure};
 use crate::course::run::{Failure, grow_stack};
@@ -13,6 +13,7 @@ pub(super) fn interpret(procedures: &IdVec<ProcedureId, Procedure>) -> Result<i6
     let mut machine = Machine {
         procedures,
         running,
+        nodes: &procedures[running].nodes,
         base: 0,
         locals: vec![0; procedures[running].locals.len()],
         pending: Vec::new(),
@@ -48,6 +49,7 @@ enum Pending {
 struct Machine<'a> {
     procedures: &'a IdVec<ProcedureId, Procedure>,
     running: ProcedureId,
+    nodes: &'a IdVec<Node, (Expression, Span)>,
     /// Where the running procedure's locals start. They reach to the end of `locals`.
     base: usize,
     locals: Vec<i64>,
@@ -58,31 +60,45 @@ struct Machine<'a> {
 
 impl Machine<'_> {
     fn evaluate(&mut self, node: Node) -> Result<Step, Failure> {
-        let (expression, span) = &self.procedures[self.running].nodes[node];
+        let (expression, span) = &self.nodes[node];
         Ok(match *expression {
-            Expression::Atom(atom) => Step::Give(self.atom(atom)),
-            Expression::Arithmetic(binop, left, right) => {
-                Step::Give(binop.apply(self.atom(left), self.atom(right)))
-            }
-            Expression::Compare(relop, left, right) => {
-                Step::Give(relop.holds(self.atom(left), self.atom(right)).into())
-            }
-            Expression::Truth(truth) => Step::Give(truth.into()),
             Expression::Not(predicate) => self.after(predicate, Pending::Negate),
             Expression::If(test, yes, no) => self.after(test, Pending::Choose(yes, no)),
             Expression::Set(local, value) => self.after(value, Pending::Store(local)),
-            Expression::Sequence(..) => self.resume(Pending::Continue(node, 0), 0),
+            Expression::Sequence(..) => self.sequence(node, 0),
             Expression::Call(callee, ref arguments) => {
                 self.call(callee, arguments).ok_or_else(|| Failure::stack_overflow(*span))?
             }
+            _ => Step::Give(self.at_once(node).expect("it has no expression within it")),
         })
     }
 
+    /// The result of an expression that has no other within it and calls nothing.
+    #[inline(always)]
+    fn at_once(&self, node: Node) -> Option<i64> {
+        Some(match self.nodes[node].0 {
+            Expression::Atom(atom) => self.atom(atom),
+            Expression::Arithmetic(binop, left, right) => {
+                binop.apply(self.atom(left), self.atom(right))
+            }
+            Expression::Compare(relop, left, right) => {
+                relop.holds(self.atom(left), self.atom(right)).into()
+            }
+            Expression::Truth(truth) => truth.into(),
+            _ => return None,
+        })
+    }
+
+    #[inline(always)]
     fn after(&mut self, node: Node, work: Pending) -> Step {
+        if let Some(value) = self.at_once(node) {
+            return self.resume(work, value);
+        }
         self.pending.push(work);
         Step::Evaluate(node)
     }
 
+    #[inline(always)]
     fn resume(&mut self, work: Pending, value: i64) -> Step {
         match work {
             Pending::Negate => Step::Give(1 - value),
@@ -91,20 +107,38 @@ impl Machine<'_> {
                 self.locals[self.base + local.index()] = value;
                 Step::Give(value)
             }
-            Pending::Continue(node, done) => match &self.procedures[self.running].nodes[node].0 {
-                Expression::Sequence(effects, last) => match effects.get(done as usize) {
-                    Some(&effect) => self.after(effect, Pending::Continue(node, done + 1)),
-                    None => Step::Evaluate(*last),
-                },
-                _ => unreachable!("only a sequence is continued"),
-            },
+            Pending::Continue(node, done) => self.sequence(node, done),
             Pending::Return(caller) => {
                 self.locals.truncate(self.base);
                 self.base -= self.procedures[caller].locals.len();
-                self.running = caller;
+                self.switch_to(caller);
                 Step::Give(value)
             }
         }
+    }
+
+    /// Goes on with a sequence, of which `done` effects have run.
+    fn sequence(&mut self, node: Node, done: u32) -> Step {
+        let nodes = self.nodes;
+        let Expression::Sequence(effects, last) = &nodes[node].0 else {
+            unreachable!("only a sequence is continued")
+        };
+        for (&effect, done) in effects[done as usize..].iter().zip(done + 1..) {
+            // Most effects are this simple, and a trip through `pending` would double their cost.
+            if let Expression::Set(local, value) = nodes[effect].0
+                && let Some(value) = self.at_once(value)
+            {
+                self.locals[self.base + local.index()] = value;
+            } else {
+                self.pending.push(Pending::Continue(node, done));
+                return Step::Evaluate(effect);
+            }
+        }
+        Step::Evaluate(*last)
+    }
+
+    fn switch_to(&mut self, procedure: ProcedureId) {
+        (self.running, self.nodes) = (procedure, &self.procedures[procedure].nodes);
     }
 
     /// Enters a procedure, unless the stack is full.
@@ -124,7 +158,7 @@ impl Machine<'_> {
         grow_stack(&mut self.pending, procedure.nodes.len() + 1)?;
         self.locals.append(&mut self.arguments);
         self.locals.resize(self.base + procedure.locals.len(), 0);
-        self.running = callee;
+        self.switch_to(callee);
         Some(Step::Evaluate(procedure.body))
     }
 
