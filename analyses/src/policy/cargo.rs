@@ -73,7 +73,7 @@ fn absent(source: &Source, cause: &io::Error) -> Diagnostic {
         }
         _ => format!("these rules must be built with cargo, which could not be run: {cause}"),
     };
-    let note = "install Rust, which includes cargo; the built-in policies do not need it";
+    let note = "install Rust, which includes cargo; built-in policies do not need it";
     Diagnostic::error(source.start(), message).with_note(note)
 }
 

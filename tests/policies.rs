@@ -1,0 +1,155 @@
+//! Users' own frame policies: building them, caching them, and what can go wrong in them.
+
+pub mod support;
+
+use std::path::Path;
+use std::process::Command;
+
+use support::{Outcome, command, finish, framewright, repository};
+
+/// `framewright WORDS... --as-written --policy "my policy.dl"` on an example, in a folder of its own.
+fn prepared(folder: &Path, words: &str, rules: impl AsRef<[u8]>) -> Command {
+    std::fs::write(folder.join("my policy.dl"), rules).unwrap();
+    std::fs::copy(repository("examples/three-calls.vl"), folder.join("three-calls.vl")).unwrap();
+    let mut command = command(words.split(' '));
+    command
+        .args(["three-calls.vl", "--as-written", "--policy", "my policy.dl"])
+        .current_dir(folder);
+    command
+}
+
+fn with_rules(words: &str, rules: impl AsRef<[u8]>) -> Outcome {
+    finish(&mut prepared(tempfile::tempdir().unwrap().path(), words, rules), "")
+}
+
+/// Rules that no earlier run of the tests has left in the cache.
+fn novel_rules() -> String {
+    let now = std::time::UNIX_EPOCH.elapsed().unwrap().as_nanos();
+    format!("Save(p) <- Entry(p), ({now}u128 > 0);")
+}
+
+#[track_caller]
+fn assert_mentions(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "no `{part}` in:\n{text}");
+    }
+}
+
+#[test]
+fn a_shown_policy_behaves_as_its_name() {
+    let listing = framewright(["policy", "list"]).success();
+    let names: Vec<&str> = listing.lines().filter_map(|line| line.split(' ').next()).collect();
+    assert_eq!(names, ["entry", "per-call", "twobit", "hoisted", "lazy", "split", "profiled"]);
+    for name in names {
+        let rules = framewright(["policy", "show", name]).success();
+        for words in
+            ["build --emit asm --registers 3", "relations --only save", "relations --only release"]
+        {
+            let options = ["examples/three-calls.vl", "--as-written", "--policy", name];
+            let built_in = framewright(words.split(' ').chain(options)).success();
+            assert_eq!(with_rules(words, &rules).success(), built_in, "{name}: {words}");
+        }
+    }
+}
+
+#[test]
+fn concurrent_runs_build_once_and_later_ones_need_no_cargo() {
+    let rules = novel_rules();
+    let outcomes = std::thread::scope(|scope| {
+        [(); 3].map(|()| scope.spawn(|| with_rules("run", &rules))).map(|run| run.join().unwrap())
+    });
+    assert_eq!(outcomes.iter().filter(|it| it.stderr.contains("building my policy.dl")).count(), 1);
+    assert_eq!(outcomes.map(Outcome::success), ["192\n"; 3]);
+
+    let folder = tempfile::tempdir().unwrap();
+    let cached = finish(prepared(folder.path(), "run", &rules).env("PATH", ""), "");
+    assert_eq!(cached, Outcome { status: Some(0), stdout: "192\n".into(), stderr: String::new() });
+}
+
+#[test]
+fn missing_cargo_and_an_unusable_cache_are_named() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = || prepared(folder.path(), "run", novel_rules());
+    assert_mentions(&finish(run().env("PATH", ""), "").failure(1), &["cargo", "not on the PATH"]);
+    let file = folder.path().join("three-calls.vl");
+    let error = finish(run().env("XDG_CACHE_HOME", file), "").failure(1);
+    assert_mentions(&error, &["cannot use the cache directory", "XDG_CACHE_HOME"]);
+}
+
+#[test]
+fn a_file_may_be_saved_in_any_usual_way() {
+    let clean = "// Café λ\nstruct Début(Point);\nDébut(p) <- Entry(p);\nSave(p) <- Début(p);\n";
+    let expected = with_rules("relations --only save", clean).success();
+    assert!(expected.contains("visit,0\n"));
+    let odd = format!("\u{feff}#!/usr/bin/env true\r\n\x0c{}", clean.replace('\n', "\r\n"));
+    let utf16: Vec<u8> =
+        "\u{feff}".encode_utf16().chain(clean.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    assert_eq!(
+        with_rules("relations --only save", odd.replace(' ', "\t").trim_end()).success(),
+        expected
+    );
+    let outcome = with_rules("relations --only save", utf16);
+    assert!(outcome.stdout == expected || outcome.stderr.contains("UTF-16"), "{outcome:?}");
+}
+
+#[test]
+fn errors_point_into_the_users_file() {
+    let cases: [(&str, &[&str]); 10] = [
+        ("/* λ */ Save(p) <- Entri(p);", &["dl:2:20", "no relation `Entri`", "Entry(point)"]),
+        ("Save(q) <- Entry(p);", &["dl:2:6", "`q` is not bound"]),
+        ("Save(p) <- Edge(p);", &["dl:2:12", "arity 2"]),
+        ("Save(p) <- Entry(p), !Save(p);", &["dl:2:23", "stratified"]),
+        ("Save(3) <- Entry(_);", &["dl:2:6", "expected `Point`"]),
+        ("struct Mine(Pont);", &["dl:2:1", "Pont"]),
+        ("Save(p) <- Entry(p)", &["dl:2:19", "expected `;`"]),
+        ("struct Save(Point);", &["dl:2:1", "is an output"]),
+        ("Save(p) <- Entry(p;", &["dl:2:17", "never closed"]),
+        ("Save(p) <- Entry(p), (1 / p.0 > 0);", &["dl:2:23", "divide by zero"]),
+    ];
+    for (rules, expected) in cases {
+        assert_mentions(&with_rules("run", format!("// Mine.\r\n{rules}")).failure(1), expected);
+    }
+}
+
+#[test]
+fn an_unframed_need_is_refused_with_its_path() {
+    let error = with_rules("run", "Save(p) <- Entry(p);\nRelease(p) <- ReturnPoint(p);").failure(1);
+    assert_mentions(&error, &["visit", "three-calls.vl:", "(call show x)", "(call show y)"]);
+}
+
+#[test]
+fn rules_that_never_end_are_stopped() {
+    let counting = "struct N(u64);\nN(0);\nN(n + 1) <- N(n);\nSave(p) <- Entry(p);";
+    assert_mentions(&with_rules("run", counting).failure(1), &["my policy.dl", "did not finish"]);
+}
+
+#[test]
+fn limits_of_memory_size_and_nesting_are_named() {
+    let greedy = "Save(p) <- Entry(p), (!std::hint::black_box(vec![1u8; 1 << 30]).is_empty());";
+    assert_mentions(&with_rules("run", greedy).failure(1), &["768 MiB"]);
+    assert_mentions(&with_rules("run", " ".repeat(300_000)).failure(1), &["256 KiB"]);
+    assert_mentions(&with_rules("run", "(".repeat(100_000)).failure(1), &["64 deep"]);
+}
+
+#[test]
+fn helpers_hide_inputs_and_are_dumped() {
+    let rules = r#"
+        struct InLoop(Point);
+        // Loop(point, label, depth): whatever a user likes.
+        struct Loop(Point, &'static str, i32);
+        struct Conflict(Point, Point);
+        InLoop(p) <- Entry(p), ({ println!("stray; output"); true });
+        Loop(p, "=a,b", -1) <- InLoop(p);
+        Conflict(p, Point(999)) <- InLoop(p);
+        Save(p) <- Conflict(p, _);
+        Save(p) <- Conflict(_, p);
+    "#;
+    let dump =
+        |name| with_rules(&format!("relations --procedure show --only {name}"), rules).success();
+    assert_eq!(dump("in_loop"), "procedure,point\nshow,0\n");
+    assert_eq!(dump("loop"), "procedure,point,label,depth\nshow,0,\"'=a,b\",-1\n");
+    assert_eq!(dump("policy_conflict"), "procedure,point,point2\nshow,0,999\n");
+    assert_eq!(dump("conflict"), "procedure,a,b\n");
+    assert_eq!(dump("save"), "procedure,point\nshow,0\n");
+    assert_eq!(with_rules("run", rules).success(), "192\n");
+}
