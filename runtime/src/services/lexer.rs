@@ -91,7 +91,8 @@ impl<C: Characters> Lexer<C> {
     /// The next token, or what is wrong with the text there.
     pub fn token(&mut self) -> Result<Token, String> {
         loop {
-            self.skip_while(char::is_whitespace);
+            // Joining files leaves their byte-order marks between data.
+            self.skip_while(|next| next.is_whitespace() || next == '\u{feff}');
             self.source.mark();
             let Some(first) = self.take() else { return Ok(Token::End) };
             return Ok(match first {
@@ -149,7 +150,7 @@ impl<C: Characters> Lexer<C> {
     }
 
     fn folded(&self, word: String) -> String {
-        if self.fold_case { word.to_lowercase() } else { word }
+        if self.fold_case { caseless::default_case_fold_str(&word) } else { word }
     }
 
     /// The token that starts with `#`; none for a block comment or a directive.

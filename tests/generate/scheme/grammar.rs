@@ -172,7 +172,7 @@ pub const PRODUCTIONS: &[Productions] = &[
             "(point-x $p)",
             "(level)",
             "(call/cc (lambda (%k) {kk}@i))",
-            "(call/cc (lambda (%k) {kk}(for-each (lambda (%a) ^{ai}(if @b (%k @i))) '(1 2 3)) @i))",
+            "(call/cc (lambda (%k) {kk}(let ((%b @i)) (for-each (lambda (%a) ^{ai}(if @b (%k @i))) '(1 2 3)) %b)))",
             "(let ((%k #f) (%n 0)) (let* ((%a (call/cc (lambda (%c) (set! %k %c) 1))) ^{ai}(%b @i)) (set! %n (+ %n 1)) (if (< %n 3) (%k %b) %b)))",
             "(with-exception-handler (lambda (%e) (if (exact-integer? %e) (+ %e 1) (raise %e))) (lambda () (raise-continuable @i)))",
             "(quotient $i $i)",
