@@ -25,6 +25,8 @@ pub struct Code<'a> {
     pub instructions: IdVec<Address, Instruction>,
     /// Where each instruction stands in the user's program; none for the library's.
     pub sites: IdVec<Address, Option<Span>>,
+    /// How many slots are in use before each instruction.
+    pub heights: IdVec<Address, u32>,
     pub procedures: IdVec<ProcedureId, Procedure<'a>>,
 }
 
@@ -48,6 +50,13 @@ pub enum Place {
     /// A procedure of the same `letrec*`. They share what they capture and do not capture each
     /// other, so they form no cycle.
     Sibling(ProcedureId),
+}
+
+/// An operand that one instruction pushes, and that can be used in place.
+#[derive(Clone, Copy)]
+pub enum Source {
+    Slot(u32),
+    Constant(ConstantId),
 }
 
 /// What is done with a frame once it is filled.
@@ -105,5 +114,7 @@ pub enum Instruction {
     Return,
     /// A primitive, its number of operands, and the symbol to blame if not its own name.
     Primitive(Primitive, u32, Option<ConstantId>),
+    /// Tries the `Primitive` that follows without first pushing its one or two operands.
+    Shortcut(Primitive, Source, Option<Source>),
     Service(Service),
 }

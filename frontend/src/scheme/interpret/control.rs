@@ -4,13 +4,12 @@
 //! back one frame, so repeated captures of a deep stack cost little.
 
 use std::ops::ControlFlow::Continue;
-use std::rc::Rc;
 
 use framewright_runtime::services::{Heap, Service};
 
-use super::code::{Address, Transfer};
+use super::code::{Address, ProcedureId, Transfer};
 use super::machine::{Flow, Machine};
-use super::value::{Kind, Object, Value, has_room_for};
+use super::value::{Indexed, Kind, Object, Value, has_room_for};
 use crate::scheme::compile::primitive::{FAIL, Sort, message};
 
 /// The most values that the stack may hold: a little under 1 GiB of them.
@@ -18,8 +17,7 @@ const STACK_LIMIT: usize = 60_000_000;
 
 impl Machine<'_> {
     pub fn start_frame(&mut self, address: Address) {
-        let distance = (self.stack.len() + 2 - self.base) as u32;
-        self.stack.push(Value::Return { address, distance, site: self.site });
+        self.stack.push(Value::Return([address, self.site].into()));
     }
 
     /// Acts on the frame at `base`, which is on top of the stack.
@@ -55,10 +53,11 @@ impl Machine<'_> {
 
     #[inline(always)]
     fn enter(&mut self) -> Flow {
-        let Value::Procedure(procedure, _) = self.stack[self.base - 1] else {
+        let Value::Procedure(procedure) = &self.stack[self.base - 1] else {
             return self.fail(None, Sort::Procedure.complaint(), self.stack[self.base - 1].clone());
         };
-        let (procedure, count) = (&self.code.procedures[procedure], self.stack.len() - self.base);
+        let (procedure, count) =
+            (&self.code.procedures[ProcedureId(procedure.index)], self.stack.len() - self.base);
         let mut entries = procedure.entries.iter();
         let Some(entry) =
             entries.find(|it| count == it.parameters || (it.has_rest && count > it.parameters))
@@ -82,15 +81,15 @@ impl Machine<'_> {
     /// Returns a value to the caller that a frame's first item stands for.
     #[inline(always)]
     pub fn resume(&mut self, mut continuation: Value, value: Value) {
-        if let Value::Continuation(position, saved) = continuation {
-            continuation = self.reinstate(position as usize, saved);
+        if let Value::Continuation(saved) = continuation {
+            continuation = self.reinstate(&saved);
         }
-        let Value::Return { address, distance, site } = continuation else {
+        let Value::Return(addresses) = continuation else {
             unreachable!("the top level never returns")
         };
-        (self.base, self.next, self.site) =
-            (self.stack.len() + 2 - distance as usize, address, site);
+        [self.next, self.site] = addresses.get();
         self.stack.push(value);
+        self.base = self.stack.len() - self.code.heights[self.next] as usize;
     }
 
     fn escape(&mut self, value: Value) -> Flow {
@@ -102,26 +101,27 @@ impl Machine<'_> {
     /// Gives the present frame's procedure its continuation as an argument.
     fn capture(&mut self) {
         let receiver = self.pop();
-        if let Some(Value::Return { .. }) = self.stack.last() {
+        if let Some(Value::Return(_)) = self.stack.last() {
             let position = self.stack.len() as u32 - 1;
             let saved = Object::new(Kind::Internal, self.stack.drain(..).collect());
-            self.stack.push(Value::Continuation(position, saved));
+            self.stack.push(Value::Continuation(Indexed::new(&saved, position)));
         }
         self.stack.extend([receiver, self.stack[0].clone()]);
         self.base = 2;
     }
 
-    /// Makes the saved frame under `position` the whole stack. Gives the `Return` into it.
-    fn reinstate(&mut self, position: usize, saved: Rc<Object>) -> Value {
-        let items = saved.fields.borrow();
-        let Value::Return { distance, .. } = items[position] else {
+    /// Makes the innermost frame of a continuation the whole stack. Gives the `Return` into it.
+    fn reinstate(&mut self, saved: &Indexed) -> Value {
+        let (items, position) = (saved.object.fields.borrow(), saved.index as usize);
+        let Value::Return(addresses) = items[position] else {
             unreachable!("a continuation points at a return")
         };
-        let start = position - distance as usize;
+        // The result takes the `Return`'s place, as the last slot of the caller.
+        let start = position - 1 - self.code.heights[addresses.get()[0]] as usize;
         self.stack.clear();
         self.stack.extend_from_slice(&items[start..position]);
         if start > 0 {
-            self.stack[0] = Value::Continuation(start as u32, saved.clone());
+            self.stack[0] = Value::Continuation(Indexed::new(&saved.object, start as u32));
         }
         items[position].clone()
     }
@@ -139,7 +139,7 @@ impl Machine<'_> {
     /// Raises the error of a failed check. The library's procedure for that never returns.
     #[cold]
     pub fn fail(&mut self, who: Option<&str>, message: &str, irritant: Value) -> Flow {
-        let who = who.map_or(Value::Boolean(false), |name| self.store.symbol(name));
+        let who = who.map_or(Value::boolean(false), |name| self.store.symbol(name));
         let message = self.store.text(message);
         self.call_library(FAIL, vec![who, message, irritant])
     }

@@ -5,10 +5,10 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use framewright_ir::{IdVec, Sources, Span};
 use framewright_runtime::services::{Heap, Host, Service};
 
-use super::code::{Address, Code, Instruction, Place, ProcedureId};
+use super::code::{Address, Code, Instruction, Place, ProcedureId, Source};
 use super::primitives;
 use super::store::Store;
-use super::value::{Kind, Object, Value};
+use super::value::{Indexed, Kind, Object, Value};
 use crate::scheme::ast::{ConstantId, ExpressionId, Form, Program, VariableId};
 use crate::scheme::compile::primitive::{FAIL, Primitive, message};
 
@@ -103,7 +103,7 @@ impl<'a> Machine<'a> {
             Instruction::Close { first, count, captured } => self.close(first, count, captured),
             Instruction::Jump(target) => self.next = target,
             Instruction::JumpIfFalse(target) => {
-                if let Value::Boolean(false) = self.pop() {
+                if self.pop().is_false() {
                     self.next = target;
                 }
             }
@@ -113,7 +113,9 @@ impl<'a> Machine<'a> {
                 self.transfer(kind)?;
             }
             Instruction::TailEnter(kind, count) => {
-                self.stack.drain(self.base - 1..self.stack.len() - count as usize);
+                let (to, from) = (self.base - 1, self.stack.len() - count as usize);
+                (0..count as usize).for_each(|at| self.stack.swap(to + at, from + at));
+                self.stack.truncate(to + count as usize);
                 self.transfer(kind)?;
             }
             Instruction::Return => {
@@ -125,14 +127,33 @@ impl<'a> Machine<'a> {
             Instruction::Primitive(primitive, count, blame) => {
                 self.primitive(primitive, count as usize, blame)?
             }
+            Instruction::Shortcut(primitive, left, right) => self.shortcut(primitive, left, right),
             Instruction::Service(service) => self.service(service)?,
         }
         Continue(())
     }
 
+    #[inline(always)]
     fn replace_top(&mut self, count: usize, value: Value) {
-        self.stack.truncate(self.stack.len() - count);
+        (0..count).for_each(|_| drop(self.pop()));
         self.stack.push(value);
+    }
+
+    /// Computes a primitive from operands that stay where they are, and skips the long way.
+    #[inline(always)]
+    fn shortcut(&mut self, primitive: Primitive, left: Source, right: Option<Source>) {
+        let operand = |source| match source {
+            Source::Slot(slot) => &self.stack[self.base + slot as usize],
+            Source::Constant(constant) => &self.constants[constant],
+        };
+        let (result, skipped) = match right {
+            None => (primitives::unary(primitive, operand(left)), 2),
+            Some(right) => (primitives::binary(primitive, operand(left), operand(right)), 3),
+        };
+        if let Some(result) = result {
+            self.stack.push(result);
+            self.next.0 += skipped;
+        }
     }
 
     /// Makes the present instruction the innermost call, if it is the user's.
@@ -147,9 +168,13 @@ impl<'a> Machine<'a> {
     fn load(&self, place: Place) -> Value {
         match (place, &self.stack[self.base - 1]) {
             (Place::Slot(slot), _) => self.stack[self.base + slot as usize].clone(),
-            (Place::Captured(index), Value::Procedure(_, captured)) => captured.get(index as usize),
-            (Place::Sibling(code), Value::Procedure(_, captured)) => {
-                Value::Procedure(code, captured.clone())
+            (Place::Captured(index), Value::Procedure(own)) => own.object.get(index as usize),
+            (Place::Sibling(code), Value::Procedure(own)) => {
+                Value::Procedure(if own.index == code.0 {
+                    own.clone()
+                } else {
+                    Indexed::new(&own.object, code.0)
+                })
             }
             _ => unreachable!("the top level captures nothing"),
         }
@@ -158,8 +183,8 @@ impl<'a> Machine<'a> {
     fn close(&mut self, first: ProcedureId, count: u32, captured: u32) {
         let captured = self.stack.drain(self.stack.len() - captured as usize..).collect();
         let captured = Object::new(Kind::Internal, captured);
-        let procedures = (first.0..first.0 + count).map(ProcedureId);
-        self.stack.extend(procedures.map(|code| Value::Procedure(code, captured.clone())));
+        let procedures = (first.0..first.0 + count).map(|code| Indexed::new(&captured, code));
+        self.stack.extend(procedures.map(Value::Procedure));
     }
 
     /// Pushes what a variable holds.

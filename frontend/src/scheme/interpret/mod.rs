@@ -10,6 +10,7 @@ mod primitives;
 mod store;
 mod translate;
 mod value;
+mod word;
 
 use framewright_ir::Sources;
 use framewright_runtime::services::Host;

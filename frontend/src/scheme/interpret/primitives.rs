@@ -12,7 +12,9 @@ use crate::scheme::compile::primitive::{Primitive as P, Sort, message};
 #[inline(always)]
 pub fn evaluate(primitive: P, operands: &[Value]) -> Option<Value> {
     match (primitive, operands) {
-        (P::Vector, _) => Some(Value::object(Kind::Compound(Compound::Vector), operands.to_vec())),
+        (P::Vector, _) => {
+            Some(Value::object(Kind::Compound(Compound::Vector), operands.iter().cloned()))
+        }
         (P::Values, _) => Some(Value::values(operands.to_vec())),
         (P::Record, _) => record(operands),
         (P::RecordRef | P::RecordSet, [object, record_type, Fixnum(field), _, value @ ..]) => {
@@ -30,14 +32,18 @@ pub fn evaluate(primitive: P, operands: &[Value]) -> Option<Value> {
     }
 }
 
-fn unary(primitive: P, operand: &Value) -> Option<Value> {
-    let is = |sort| Boolean(has_sort(operand, sort, operand));
+/// [`evaluate`], for a primitive that takes exactly one operand.
+#[inline(always)]
+pub fn unary(primitive: P, operand: &Value) -> Option<Value> {
+    let is = |sort| Value::boolean(has_sort(operand, sort, operand));
     Some(match (primitive, operand) {
-        (P::Not, _) => Boolean(matches!(operand, Boolean(false))),
-        (P::IsNull, _) => Boolean(matches!(operand, Value::Null)),
+        (P::Not, _) => Value::boolean(operand.is_false()),
+        (P::IsNull, _) => Value::boolean(matches!(operand, Value::Null)),
         (P::IsFixnum, _) => is(Sort::Fixnum),
         (P::IsFlonum, _) => is(Sort::Flonum),
-        (P::IsNumber, _) => Boolean(matches!(operand, Fixnum(_)) || is_heavy_number(operand)),
+        (P::IsNumber, _) => {
+            Value::boolean(matches!(operand, Fixnum(_)) || is_heavy_number(operand))
+        }
         (P::IsCharacter, _) => is(Sort::Character),
         (P::IsPair, _) => is(Sort::Pair),
         (P::IsSymbol, _) => is(Sort::Symbol),
@@ -45,14 +51,14 @@ fn unary(primitive: P, operand: &Value) -> Option<Value> {
         (P::IsVector, _) => is(Sort::Vector),
         (P::IsBytevector, _) => is(Sort::Bytevector),
         (P::IsProcedure, _) => is(Sort::Procedure),
-        (P::IsError, _) => Boolean(operand.compound(Compound::Error).is_some()),
-        (P::FixnumToFlonum, Fixnum(value)) => Flonum(*value as f64),
-        (P::FlonumToFixnum, Flonum(value)) => Fixnum(*value as i64),
-        (P::FlonumNegate, Flonum(value)) => Flonum(-value),
-        (P::FlonumAbsolute, Flonum(value)) => Flonum(value.abs()),
-        (P::FlonumSquareRoot, Flonum(value)) => Flonum(value.sqrt()),
-        (P::CharacterToInteger, Character(value)) => Fixnum(*value as i64),
-        (P::IntegerToCharacter, _) => Character(scalar(operand)?),
+        (P::IsError, _) => Value::boolean(operand.compound(Compound::Error).is_some()),
+        (P::FixnumToFlonum, Fixnum(value)) => flonum(*value as f64),
+        (P::FlonumToFixnum, Flonum(value)) => Fixnum(value.get() as i64),
+        (P::FlonumNegate, Flonum(value)) => flonum(-value.get()),
+        (P::FlonumAbsolute, Flonum(value)) => flonum(value.get().abs()),
+        (P::FlonumSquareRoot, Flonum(value)) => flonum(value.get().sqrt()),
+        (P::CharacterToInteger, Character(value)) => Fixnum(value.get() as i64),
+        (P::IntegerToCharacter, _) => Character(scalar(operand)?.into()),
         (P::Car, _) => operand.compound(Compound::Pair)?.get(0),
         (P::Cdr, _) => operand.compound(Compound::Pair)?.get(1),
         (P::VectorLength, _) => Fixnum(operand.compound(Compound::Vector)?.len() as i64),
@@ -63,11 +69,12 @@ fn unary(primitive: P, operand: &Value) -> Option<Value> {
     })
 }
 
+/// [`evaluate`], for a primitive that takes exactly two operands.
 #[inline(always)]
-fn binary(primitive: P, left: &Value, right: &Value) -> Option<Value> {
+pub fn binary(primitive: P, left: &Value, right: &Value) -> Option<Value> {
     Some(match (primitive, left, right) {
-        (P::Eq, ..) => Boolean(left.is(right)),
-        (P::Eqv, ..) if !is_heavy_number(left) => Boolean(left.is(right)),
+        (P::Eq, ..) => Value::boolean(left.is(right)),
+        (P::Eqv, ..) if !is_heavy_number(left) => Value::boolean(left.is(right)),
         (P::Cons, ..) => Value::pair(left.clone(), right.clone()),
         (P::SetCar | P::SetCdr, ..) => {
             left.compound(Compound::Pair)?.set((primitive == P::SetCdr).into(), right.clone());
@@ -76,30 +83,49 @@ fn binary(primitive: P, left: &Value, right: &Value) -> Option<Value> {
         (P::MakeVector, ..) => {
             Value::object(Kind::Compound(Compound::Vector), copies(right.clone(), left)?)
         }
-        (P::MakeString, _, Character(fill)) => Value::String(Cells::new(copies(*fill, left)?)),
+        (P::MakeString, _, Character(fill)) => Value::String(Cells::new(copies(fill.get(), left)?)),
         (P::MakeBytevector, _, Fixnum(fill)) => {
             Value::Bytevector(Cells::new(copies(u8::try_from(*fill).ok()?, left)?))
         }
         (P::RecordType, ..) => Value::object(Kind::Internal, [right.clone()]),
-        (P::IsRecord, ..) => Boolean(instance(left, right).is_some()),
+        (P::IsRecord, ..) => Value::boolean(instance(left, right).is_some()),
         (P::VectorRef, ..) => left.compound(Compound::Vector)?.get(index(left, right)?),
-        (P::StringRef, Value::String(text), _) => Character(text[index(left, right)?].get()),
+        (P::StringRef, Value::String(text), _) => Character(text[index(left, right)?].get().into()),
         (P::BytevectorRef, Value::Bytevector(bytes), _) => {
             Fixnum(bytes[index(left, right)?].get().into())
         }
         (_, Fixnum(left), Fixnum(right)) => on_fixnums(primitive, *left, *right)?,
-        (P::Add, Flonum(left), Flonum(right)) => Flonum(left + right),
-        (P::Subtract, Flonum(left), Flonum(right)) => Flonum(left - right),
-        (P::Multiply, Flonum(left), Flonum(right)) => Flonum(left * right),
-        (P::Divide, Flonum(left), Flonum(right)) => Flonum(left / right),
-        (_, Flonum(left), Flonum(right)) => compare_numbers(primitive, left.partial_cmp(right)?)?,
-        (P::CharacterEqual, Character(left), Character(right)) => Boolean(left == right),
-        (P::CharacterLess, Character(left), Character(right)) => Boolean(left < right),
-        (P::CharacterLessOrEqual, Character(left), Character(right)) => Boolean(left <= right),
-        (P::CharacterGreater, Character(left), Character(right)) => Boolean(left > right),
-        (P::CharacterGreaterOrEqual, Character(left), Character(right)) => Boolean(left >= right),
+        (_, Flonum(left), Flonum(right)) => on_flonums(primitive, left.get(), right.get())?,
+        (_, Character(left), Character(right)) => {
+            on_characters(primitive, left.get(), right.get())?
+        }
         _ => return None,
     })
+}
+
+fn flonum(value: f64) -> Value {
+    Flonum(value.into())
+}
+
+fn on_flonums(primitive: P, left: f64, right: f64) -> Option<Value> {
+    Some(flonum(match primitive {
+        P::Add => left + right,
+        P::Subtract => left - right,
+        P::Multiply => left * right,
+        P::Divide => left / right,
+        _ => return compare_numbers(primitive, left.partial_cmp(&right)?),
+    }))
+}
+
+fn on_characters(primitive: P, left: char, right: char) -> Option<Value> {
+    Some(Value::boolean(match primitive {
+        P::CharacterEqual => left == right,
+        P::CharacterLess => left < right,
+        P::CharacterLessOrEqual => left <= right,
+        P::CharacterGreater => left > right,
+        P::CharacterGreaterOrEqual => left >= right,
+        _ => return None,
+    }))
 }
 
 #[inline(always)]
@@ -117,14 +143,15 @@ fn on_fixnums(primitive: P, left: i64, right: i64) -> Option<Value> {
         P::FixnumSubtract => wrapped(left - right),
         P::FixnumMultiply => wrapped(left.wrapping_mul(right)),
         P::FixnumAnd => left & right,
-        P::FixnumLess => return Some(Boolean(left < right)),
+        P::FixnumLess => return Some(Value::boolean(left < right)),
         _ => return compare_numbers(primitive, left.cmp(&right)),
     };
     (FIXNUM_MIN..=FIXNUM_MAX).contains(&result).then_some(Fixnum(result))
 }
 
+#[inline(always)]
 fn compare_numbers(primitive: P, order: Ordering) -> Option<Value> {
-    Some(Boolean(match primitive {
+    Some(Value::boolean(match primitive {
         P::Equal => order.is_eq(),
         P::Less => order.is_lt(),
         P::LessOrEqual => order.is_le(),
@@ -144,7 +171,7 @@ fn store(primitive: P, object: &Value, position: &Value, value: &Value) -> Optio
     let position = index(object, position)?;
     match (primitive, object, value) {
         (P::VectorSet, ..) => object.compound(Compound::Vector)?.set(position, value.clone()),
-        (P::StringSet, Value::String(text), Character(value)) => text[position].set(*value),
+        (P::StringSet, Value::String(text), Character(value)) => text[position].set(value.get()),
         (P::BytevectorSet, Value::Bytevector(bytes), Fixnum(value)) => {
             bytes[position].set((*value).try_into().ok()?);
         }

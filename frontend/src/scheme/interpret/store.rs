@@ -54,10 +54,10 @@ impl<'a> Store<'a> {
         match constant {
             Constant::Unspecified => Value::Unspecified,
             Constant::Null => Value::Null,
-            Constant::Boolean(value) => Value::Boolean(*value),
-            Constant::Character(value) => Value::Character(*value),
+            Constant::Boolean(value) => Value::Boolean((*value).into()),
+            Constant::Character(value) => Value::Character((*value).into()),
             Constant::Fixnum(value) => Value::Fixnum(*value),
-            Constant::Flonum(value) => Value::Flonum(*value),
+            Constant::Flonum(value) => Value::Flonum((*value).into()),
             Constant::Bignum { negative, limbs } => self.bignum(*negative, limbs.iter().copied()),
             Constant::Symbol(name) => self.symbol(name),
             Constant::String(text) => self.text(text),
@@ -82,10 +82,10 @@ impl Heap for Store<'_> {
             Value::Unspecified => View::Unspecified,
             Value::Null => View::Null,
             Value::Eof => View::Eof,
-            Value::Boolean(value) => View::Boolean(*value),
-            Value::Character(value) => View::Character(*value),
+            Value::Boolean(value) => View::Boolean(value.get()),
+            Value::Character(value) => View::Character(value.get()),
             Value::Fixnum(value) => View::Fixnum(*value),
-            Value::Flonum(value) => View::Flonum(*value),
+            Value::Flonum(value) => View::Flonum(value.get()),
             Value::Bignum(value) => View::Bignum { negative: value.0, limbs: &value.1 },
             Value::Symbol(name) => View::Symbol(name),
             Value::String(characters) => View::String(characters),
@@ -97,7 +97,7 @@ impl Heap for Store<'_> {
                 Kind::Values => View::Opaque("values"),
                 Kind::Internal => View::Opaque("internal"),
             },
-            Value::Undefined | Value::Continuation(..) | Value::Return { .. } => {
+            Value::Undefined | Value::Continuation(..) | Value::Return(_) => {
                 View::Opaque("internal")
             }
         }
@@ -120,15 +120,15 @@ impl Heap for Store<'_> {
     }
 
     fn boolean(value: bool) -> Value {
-        Value::Boolean(value)
+        Value::Boolean(value.into())
     }
 
     fn character(value: char) -> Value {
-        Value::Character(value)
+        Value::Character(value.into())
     }
 
     fn flonum(&mut self, value: f64) -> Value {
-        Value::Flonum(value)
+        Value::Flonum(value.into())
     }
 
     fn bignum(&mut self, negative: bool, limbs: impl ExactSizeIterator<Item = u64>) -> Value {

@@ -3,7 +3,9 @@
 use framewright_ir::{IdVec, Sources, Span};
 use rustc_hash::FxHashMap;
 
-use super::code::{Address, Code, Entry, Instruction, Place, Procedure, ProcedureId, Transfer};
+use super::code::{
+    Address, Code, Entry, Instruction, Place, Procedure, ProcedureId, Source, Transfer,
+};
 use crate::reader::deeper;
 use crate::scheme::ast::{
     Clause, ConstantId, ExpressionId, Form, Lambda, Program, Statement, VariableId,
@@ -63,6 +65,7 @@ pub fn translate<'a>(program: &'a Program, sources: &'a Sources) -> Code<'a> {
 impl<'a> Translator<'a> {
     /// Adds an instruction that pops and then pushes so many values.
     fn emit(&mut self, instruction: Instruction, pops: u32, pushes: u32) -> Address {
+        self.code.heights.push(self.scope.height);
         self.scope.height = self.scope.height - pops + pushes;
         self.code.sites.push(self.site);
         self.code.instructions.push(instruction)
@@ -333,11 +336,34 @@ impl<'a> Translator<'a> {
             (Primitive::Resume, _) => Transfer::Resume,
             (Primitive::ResumeWithValues, _) => Transfer::ResumeWithValues,
             _ => {
+                if let Some(shortcut) = self.shortcut(primitive, operands) {
+                    self.emit(shortcut, 0, 0);
+                }
                 let count = self.operands(operands);
                 self.emit(Instruction::Primitive(primitive, count, blame), count, 1);
                 return self.deliver(position);
             }
         };
         self.transfer(kind, position, |this| this.operands(operands));
+    }
+
+    fn shortcut(&self, primitive: Primitive, operands: &[ExpressionId]) -> Option<Instruction> {
+        let source = |operand: ExpressionId| match self.program.expressions[operand].form {
+            Form::Constant(constant) => Some(Source::Constant(constant)),
+            Form::Variable(variable) => {
+                match (self.storage[variable], self.scope.places.get(&variable)?) {
+                    (Storage::Plain, &Place::Slot(slot)) => Some(Source::Slot(slot)),
+                    _ => None,
+                }
+            }
+            _ => None,
+        };
+        match *operands {
+            [only] => Some(Instruction::Shortcut(primitive, source(only)?, None)),
+            [left, right] => {
+                Some(Instruction::Shortcut(primitive, source(left)?, Some(source(right)?)))
+            }
+            _ => None,
+        }
     }
 }

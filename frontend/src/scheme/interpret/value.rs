@@ -6,7 +6,8 @@ use std::rc::Rc;
 use framewright_runtime::services::Compound;
 use smallvec::SmallVec;
 
-use super::code::{Address, ProcedureId};
+use super::code::Address;
+use super::word::Word;
 
 #[derive(Clone)]
 pub enum Value {
@@ -15,26 +16,34 @@ pub enum Value {
     Unspecified,
     Null,
     Eof,
-    Boolean(bool),
-    Character(char),
+    Boolean(Word<bool>),
+    Character(Word<char>),
     Fixnum(i64),
-    Flonum(f64),
+    Flonum(Word<f64>),
     /// Whether it is negative, and its limbs.
     Bignum(Rc<(bool, Vec<u64>)>),
     Symbol(Rc<String>),
     String(Rc<Cells<char>>),
     Bytevector(Rc<Cells<u8>>),
     Object(Rc<Object>),
-    /// Code, and the values that it captured.
-    Procedure(ProcedureId, Rc<Object>),
+    /// What the procedure captured, and the number of its code.
+    Procedure(Rc<Indexed>),
     /// A saved stack, and the position in it of the `Return` to go on with.
-    Continuation(u32, Rc<Object>),
-    /// The first item of a frame. The caller's frame starts `distance` items below it.
-    Return {
-        address: Address,
-        distance: u32,
-        site: Address,
-    },
+    Continuation(Rc<Indexed>),
+    /// The first item of a frame: where the caller goes on, and its innermost call in the program.
+    Return(Word<[Address; 2]>),
+}
+
+/// An object that several values share, and the number that tells them apart.
+pub struct Indexed {
+    pub object: Rc<Object>,
+    pub index: u32,
+}
+
+impl Indexed {
+    pub fn new(object: &Rc<Object>, index: u32) -> Rc<Self> {
+        Rc::new(Self { object: object.clone(), index })
+    }
 }
 
 #[derive(Clone)]
@@ -105,6 +114,7 @@ impl Object {
         self.fields.borrow().len()
     }
 
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Value {
         self.fields.borrow()[index].clone()
     }
@@ -116,11 +126,15 @@ impl Object {
     /// Moves the objects that only this one keeps alive to `orphans`, and lets go of the others.
     fn disown(&mut self, orphans: &mut SmallVec<[Object; 2]>) {
         for field in self.fields.get_mut() {
-            if let Value::Object(child)
-            | Value::Procedure(_, child)
-            | Value::Continuation(_, child) = std::mem::replace(field, Value::Undefined)
-            {
-                orphans.extend(Rc::into_inner(child));
+            let child = match std::mem::replace(field, Value::Undefined) {
+                Value::Object(child) => Some(child),
+                Value::Procedure(it) | Value::Continuation(it) => {
+                    Rc::into_inner(it).map(|it| it.object)
+                }
+                _ => None,
+            };
+            if let Some(orphan) = child.and_then(Rc::into_inner) {
+                orphans.push(orphan);
             }
         }
     }
@@ -139,6 +153,14 @@ impl Drop for Object {
 }
 
 impl Value {
+    pub fn boolean(value: bool) -> Self {
+        Value::Boolean(value.into())
+    }
+
+    pub fn is_false(&self) -> bool {
+        matches!(self, Value::Boolean(value) if !value.get())
+    }
+
     pub fn object(kind: Kind, fields: impl IntoIterator<Item = Value>) -> Self {
         Value::Object(Object::new(kind, fields.into_iter().collect()))
     }
@@ -188,9 +210,11 @@ impl Value {
             Value::Symbol(it) => Rc::as_ptr(it).addr(),
             Value::String(it) => Rc::as_ptr(it).addr(),
             Value::Bytevector(it) => Rc::as_ptr(it).addr(),
-            Value::Object(it) | Value::Continuation(_, it) => Rc::as_ptr(it).addr(),
-            // Procedures can share what they captured. Addresses leave their high bits free.
-            Value::Procedure(code, it) => Rc::as_ptr(it).addr() ^ (code.0 as usize).reverse_bits(),
+            Value::Object(it) => Rc::as_ptr(it).addr(),
+            // Addresses leave their high bits free.
+            Value::Procedure(it) | Value::Continuation(it) => {
+                Rc::as_ptr(&it.object).addr() ^ (it.index as usize).reverse_bits()
+            }
             _ => 0,
         }
     }
@@ -201,7 +225,7 @@ impl Value {
             (Value::Boolean(a), Value::Boolean(b)) => a == b,
             (Value::Character(a), Value::Character(b)) => a == b,
             (Value::Fixnum(a), Value::Fixnum(b)) => a == b,
-            (Value::Flonum(a), Value::Flonum(b)) => a.to_bits() == b.to_bits(),
+            (Value::Flonum(a), Value::Flonum(b)) => a == b,
             _ => {
                 std::mem::discriminant(self) == std::mem::discriminant(other)
                     && self.identity() == other.identity()
