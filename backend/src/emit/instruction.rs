@@ -79,6 +79,23 @@ impl Unlinked {
             && [Iced::RAX, Iced::EAX].into_iter().any(|first| written == first + register as u32)
             && !register.is_float()
     }
+
+    /// Whether a comparison of registers and integers would set the same flags before and after
+    /// this instruction, which leaves them alone.
+    pub fn keeps(&self, comparison: &Unlinked) -> bool {
+        use iced_x86::Mnemonic::*;
+        let (written, compared) = (self.instruction.op0_register(), &comparison.instruction);
+        let whole = if (Iced::EAX..=Iced::R15D).contains(&written) {
+            Iced::RAX + (written as u32 - Iced::EAX as u32)
+        } else {
+            written
+        };
+        matches!(
+            self.instruction.mnemonic(),
+            Mov | Lea | Cmove | Cmovne | Cmovl | Cmovge | Cmovle | Cmovg
+        ) && (written == Iced::None
+            || ![compared.op0_register(), compared.op1_register()].contains(&whole))
+    }
 }
 
 fn part_of(register: Register, part: Part) -> Iced {

@@ -9,6 +9,9 @@ use super::instruction::{Transfer, Unlinked};
 use super::value::{Condition, Label, Location, Target, Value};
 use crate::machine::{Count, Place, Register};
 
+/// How many items are searched for an earlier comparison.
+const LOOK_BACK: usize = 16;
+
 /// A two-address operation on words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arithmetic {
@@ -181,6 +184,23 @@ impl Routine {
         match (self.items.iter().rfind(|item| !is_note(item)), value) {
             (Some(Item::Instruction(last)), Value::Register(register)) => last.tests(register),
             _ => false,
+        }
+    }
+
+    /// Takes back the comparison just added, of registers and integers, if the flags still hold
+    /// the outcome of the same one.
+    pub(super) fn drop_repeated_comparison(&mut self) {
+        let [earlier @ .., Item::Instruction(comparison)] = &self.items[..] else { return };
+        let matters = |item: &&Item| match item {
+            Item::Span(_) | Item::Unwind(_) | Item::Transfer(Transfer::JumpIf(_), _) => false,
+            Item::Instruction(between) => !between.keeps(comparison),
+            _ => true,
+        };
+        if let Some(Item::Instruction(found)) = earlier.iter().rev().take(LOOK_BACK).find(matters)
+            && found.instruction == comparison.instruction
+            && found.immediate == comparison.immediate
+        {
+            self.items.pop();
         }
     }
 

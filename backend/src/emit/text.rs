@@ -71,7 +71,8 @@ fn escape(name: &str) -> String {
     for character in name.chars().take(LONGEST_NAME) {
         match character {
             'a'..='z' | 'A'..='Z' | '0'..='9' | '_' | '.' | '?' => escaped.push(character),
-            '-' => escaped.push('_'),
+            '-' | ' ' => escaped.push('_'),
+            '(' | ')' => {}
             _ => escaped.push_str(&format!("${:x}", u32::from(character))),
         }
     }

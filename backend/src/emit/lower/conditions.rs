@@ -42,7 +42,11 @@ impl Lowering<'_> {
         }
         let left = self.unless_constant(left);
         let right = if left.is_memory() { self.beside_memory(right) } else { right };
+        let right = right.narrowed();
         self.routine.arithmetic(Arithmetic::Compare, left, right);
+        if !left.is_memory() && !right.is_memory() {
+            self.routine.drop_repeated_comparison();
+        }
         condition
     }
 

@@ -32,6 +32,24 @@ pub(super) struct Body<'a> {
     pub arrangement: &'a Arrangement,
 }
 
+impl Body<'_> {
+    /// The blocks that need a label. Into any other, control only falls, with the flags it had.
+    fn jump_targets(self) -> IdVec<BlockId, bool> {
+        let Body { code, arrangement, .. } = self;
+        let mut targets = code.table(false);
+        for (rank, &block) in arrangement.order.iter().enumerate() {
+            let has_stub =
+                code[block].last().operation().is_some_and(Operation::resumes_from_slow_path);
+            let mut next = arrangement.order.get(rank + 1).filter(|_| !has_stub);
+            for successor in code.successors(block) {
+                let target = arrangement.destination[successor];
+                targets[target] |= next.take_if(|next| **next == target).is_none();
+            }
+        }
+        targets
+    }
+}
+
 /// Writes a procedure into an empty routine. Also gives the most words of stack that one
 /// activation takes.
 pub(super) fn lower(mut routine: Routine, body: Body, host: Option<&Host>) -> (Routine, u32) {
@@ -78,13 +96,16 @@ struct Exits<'a> {
 impl<'a> Lowering<'a> {
     fn blocks(&mut self) {
         let Body { code, arrangement, .. } = self.body;
+        let jumped_to = self.body.jump_targets();
         let mut aligned = code.table(false);
         arrangement.aligned.iter().for_each(|&block| aligned[block] = true);
         for (rank, &block) in arrangement.order.iter().enumerate() {
             if aligned[block] {
                 self.routine.align_loop();
             }
-            self.routine.bind(self.labels[block]);
+            if jumped_to[block] {
+                self.routine.bind(self.labels[block]);
+            }
             self.return_address = Place::Position(0);
             self.note_depth(code[block].depth);
             let label = |&successor: &BlockId| self.labels[arrangement.destination[successor]];

@@ -130,6 +130,22 @@ impl Bench {
         self.fork(expected);
     }
 
+    /// Branches on a test that holds, does an operation, and checks a second branch on it.
+    pub fn twice(
+        &mut self,
+        inputs: &[Input],
+        test: Test<Place>,
+        between: Operation<Place>,
+        expected: bool,
+    ) {
+        self.prepare(inputs, &between);
+        self.push(Action::Do(Operation::Branch { test, guard: None }));
+        self.fork(true);
+        self.push(Action::Do(between));
+        self.push(Action::Do(Operation::Branch { test, guard: None }));
+        self.fork(expected);
+    }
+
     /// Starts a case. Gives each place that holds an input, with its value.
     fn prepare(
         &mut self,

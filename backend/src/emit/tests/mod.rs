@@ -314,3 +314,22 @@ fn a_test_against_zero_may_use_the_flags_of_what_came_before() {
     }
     bench.run();
 }
+
+#[test]
+fn a_comparison_is_repeated_once_an_operand_or_the_flags_have_changed() {
+    let mut bench = Bench::new();
+    for [left, right] in mixes([(Sort::Word, 3), (Sort::Word, 5)]) {
+        for (to, value) in Sort::Word
+            .places()
+            .into_iter()
+            .flat_map(|to| [0, 4, 9, WORDS[9]].map(|value| (to, value)))
+        {
+            let after =
+                |input: Input, before| if input.operand == to.into() { value } else { before };
+            let test = Test::new(Comparison::Less, left.operand, right.operand);
+            let between = Operation::Copy { to, from: Operand::Integer(value) };
+            bench.twice(&[left, right], test, between, after(left, 3) < after(right, 5));
+        }
+    }
+    bench.run();
+}
