@@ -10,7 +10,7 @@ fn programs_print_what_is_expected() {
     for program in files("tests/expander", "scm") {
         let expected = std::fs::read_to_string(program.with_extension("out")).unwrap();
         let path = program.to_str().unwrap();
-        for command in ["interpret"] {
+        for command in ["interpret", "run"] {
             let outcome = framewright([command, path, "-I", "tests/expander/lib"]);
             assert_eq!(outcome.stderr, "", "{command} {path}");
             assert_eq!(outcome.success(), expected, "{command} {path}");

@@ -285,6 +285,11 @@ fn byte(datum: &Datum) -> Result<u8, Diagnostic> {
 }
 
 fn atom(text: String) -> Result<Shape, String> {
+    match text.chars().find(|character| character.is_control()) {
+        Some('\x1b') => return Err("the text holds a terminal's colour or escape codes".into()),
+        Some(other) => return Err(format!("stray control character U+{:04X}", u32::from(other))),
+        None => {}
+    }
     if !text.starts_with(|first| matches!(first, '0'..='9' | '+' | '-' | '.' | '#')) {
         return Ok(Shape::Symbol(text));
     }

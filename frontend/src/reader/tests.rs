@@ -43,6 +43,9 @@ fn errors_mark_their_place() {
         ("a \"b", "\"b", "never closed"),
         ("#u8(256)", "256", "0 to 255"),
         ("#\\wrong", "#\\wrong", "unknown character"),
+        ("\x1b[1m(a)", "\x1b", "colour"),
+        ("(a) \x1a", "\x1a", "U+001A"),
+        ("#xg", "#xg", "not a number"),
         ("#0=a #0#", "#0#", "not defined"),
         ("#0=#0#", "#0#", "itself"),
     ] {
