@@ -55,6 +55,16 @@ fn no_memory_is_both_writable_and_executable_and_procedures_have_symbols() {
 }
 
 #[test]
+fn two_programs_do_not_share_a_build_id() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, second] = ["(display 1)", "(display 2)"].map(|program| {
+        let bytes = std::fs::read(build(folder.path(), program, "")).unwrap();
+        ElfFile64::<LittleEndian>::parse(&*bytes).unwrap().build_id().unwrap().map(<[u8]>::to_vec)
+    });
+    assert!(first.is_none() || first != second);
+}
+
+#[test]
 fn every_integer_is_printed_in_decimal() {
     for value in [0, 7, -1, 10, -1000, i64::MAX, i64::MIN] {
         assert_eq!(on_text("run", &format!("(module {value})")).success(), format!("{value}\n"));

@@ -3,11 +3,14 @@
 //! The headers take the file's first page, and are loaded just below everything else. The host's
 //! image follows unchanged, one page later in the file than it was, and then the program.
 
+use std::hash::BuildHasher;
+
 use object::LittleEndian;
 use object::elf::{self, ProgramFlags, SectionFlags};
 use object::write::elf::{
     Encoder, FileHeader, FileHeaderLayout, ProgramHeader, SectionHeader, Sym,
 };
+use rustc_hash::FxBuildHasher;
 
 use super::PAGE;
 use super::link::{Linked, Section};
@@ -53,6 +56,7 @@ pub(super) fn write(linked: &Linked, debugging: &[(&str, Vec<u8>)]) -> Vec<u8> {
         writer.append(name, SectionHeader { sh_addralign: 1, ..header }, bytes);
     }
     writer.symbols(linked, code);
+    writer.identify(linked);
     let lowest = linked.image.extent().map_or(linked.code.address, |extent| extent.start);
     writer.finish(lowest / PAGE * PAGE - PAGE, linked.routines[0].address)
 }
@@ -167,6 +171,19 @@ impl Writer {
         }
         let names = self.append(".strtab", self.encoder.strtab_section_header(), &names.0);
         self.append(".symtab", self.encoder.symtab_section_header(names, count), &table);
+    }
+
+    /// Makes the image's build id this program's own. perf keeps symbols by that id, and would
+    /// otherwise name one program's code after another's.
+    fn identify(&mut self, Linked { image, .. }: &Linked) {
+        const NOTE_HEADER: u64 = 16;
+        let digest = FxBuildHasher.hash_one(&self.file).to_le_bytes();
+        for (name, note) in &image.sections {
+            if *name == b".note.gnu.build-id" && note.sh_size >= NOTE_HEADER + digest.len() as u64 {
+                let id = (PAGE + note.sh_offset + NOTE_HEADER) as usize;
+                self.file[id..id + digest.len()].copy_from_slice(&digest);
+            }
+        }
     }
 
     /// Adds the headers, to be loaded at `address`.
