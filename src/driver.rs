@@ -228,7 +228,8 @@ impl Driver {
         }
     }
 
-    fn explain(&self, error: backend::Error, settings: &Settings) -> Failure {
+    /// What to tell the user when the back end refuses.
+    pub fn explain(&self, error: backend::Error, settings: &Settings) -> Failure {
         match error {
             backend::Error::Register { register, problem } => {
                 Failure::Usage(format!("cannot use {register}: it {problem}"))

@@ -18,10 +18,12 @@ id! {
     pub struct BlockId;
 }
 
+#[inline]
 fn node(block: BlockId) -> NodeIndex {
     NodeIndex::new(block.index())
 }
 
+#[inline]
 fn block(node: NodeIndex) -> BlockId {
     BlockId::new(node.index())
 }
@@ -93,15 +95,12 @@ impl<B> Cfg<B> {
 
     /// Where control can go from a block, in order.
     pub fn successors(&self, id: BlockId) -> SmallVec<[BlockId; 2]> {
-        let mut successors: SmallVec<[BlockId; 2]> = SmallVec::new();
+        let (mut successors, mut count) = ([id; 2], 0);
         for edge in self.graph.edges_directed(node(id), Outgoing) {
-            let arm = usize::from(*edge.weight());
-            if successors.len() <= arm {
-                successors.resize(arm + 1, id);
-            }
-            successors[arm] = block(edge.target());
+            successors[usize::from(*edge.weight())] = block(edge.target());
+            count += 1;
         }
-        successors
+        SmallVec::from_buf_and_len(successors, count)
     }
 
     /// The source of each edge into a block.
@@ -114,7 +113,7 @@ impl<B> Cfg<B> {
         self.predecessors(id).nth(1).is_some()
     }
 
-    /// Replaces the edges that leave a block.
+    /// Replaces the edges that leave a block. There are at most two.
     pub fn set_successors(&mut self, id: BlockId, successors: &[BlockId]) {
         while let Some(edge) = self.graph.edges(node(id)).next().map(|edge| edge.id()) {
             self.graph.remove_edge(edge);

@@ -1,19 +1,18 @@
 //! The layout by interference: each live range takes the oldest position that is free for it, or
 //! the position of something that it is copied from or to.
 
-use std::cmp::Reverse;
-
 use framewright_analyses::Location;
 use framewright_ir::IdVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::board::{Board, first_free};
+use super::squeeze::squeeze;
 use super::usage::Item;
 use super::{Layout, Usage};
 use crate::machine::{Area, Place};
 
-/// How many times areas are pushed younger to meet one another, and how many other orders are tried
-/// for a frame that is larger than its lower bound.
+/// How many times areas are pushed younger to meet one another, and how many smaller sizes are tried
+/// for a frame that is above its lower bound.
 const ATTEMPTS: usize = 6;
 
 pub(super) fn lay_out(usage: &Usage) -> Layout {
@@ -26,20 +25,9 @@ pub(super) fn lay_out(usage: &Usage) -> Layout {
     }
     let fetches = usage.flow.moves.iter().map(|&(_, to, from)| (to, from)).collect();
     let mut colouring = Colouring { usage, partners, fetches, floors: FxHashMap::default() };
-    let mut order: Vec<Item> = usage.items.iter().map(|each| each.0).collect();
-    let mut best = colouring.settle(&order);
-    let mut latest = best.clone();
-    for _ in 0..ATTEMPTS {
-        if best.words <= usage.lower_bound {
-            break;
-        }
-        colouring.promote(&mut order, &latest);
-        latest = colouring.settle(&order);
-        if latest.words < best.words && colouring.copies(&latest) <= colouring.copies(&best) {
-            best = latest.clone();
-        }
-    }
-    best
+    let layout = colouring.settle();
+    let mut smaller = (usage.lower_bound..layout.words).take(ATTEMPTS);
+    smaller.find_map(|words| squeeze(usage, &layout, words)).unwrap_or(layout)
 }
 
 struct Colouring<'a> {
@@ -53,18 +41,17 @@ struct Colouring<'a> {
 }
 
 impl Colouring<'_> {
-    /// Lays the items out in this order. Where two calls leave results for the same slot, and the
+    /// Lays the items out in turn. Where two calls leave results for the same slot, and the
     /// second call's area cannot lie as old as the first one's, tries again with the first younger.
-    fn settle(&mut self, order: &[Item]) -> Layout {
-        self.floors.clear();
-        let (mut best, mut raised) = self.attempt(order);
+    fn settle(&mut self) -> Layout {
+        let (mut best, mut raised) = self.attempt();
         for _ in 0..ATTEMPTS {
             if raised.is_empty() {
                 break;
             }
             self.floors.extend(raised);
             let layout;
-            (layout, raised) = self.attempt(order);
+            (layout, raised) = self.attempt();
             if self.copies(&layout) < self.copies(&best) {
                 best = layout;
             }
@@ -73,10 +60,10 @@ impl Colouring<'_> {
     }
 
     /// A layout, and the floors that would have let more results stay where they arrive.
-    fn attempt(&self, order: &[Item]) -> (Layout, Vec<(Item, i32)>) {
+    fn attempt(&self) -> (Layout, Vec<(Item, i32)>) {
         let mut board = Board::new(self.usage);
         let mut raised = Vec::new();
-        for &item in order {
+        for &(item, _) in &self.usage.items {
             let floor = self.floors.get(&item).copied().unwrap_or(self.usage.oldest);
             match item {
                 Item::Slot(location) => {
@@ -116,7 +103,11 @@ impl Colouring<'_> {
         if base == position - word {
             return base;
         }
-        raised.push(self.floor_for(board, slot, base + word));
+        // The survivors will move into the room that this leaves, so one position each is enough.
+        let survivors = self.usage.areas[area].survivors.iter();
+        let in_frame = survivors.filter(|&&it| board.positions[it] >= Some(self.usage.first));
+        let least = self.usage.first + in_frame.count() as i32 + word;
+        raised.push(self.floor_for(board, slot, least.max(position + 1)));
         oldest
     }
 
@@ -137,24 +128,6 @@ impl Colouring<'_> {
             _ => None,
         });
         areas.next().unwrap_or((Item::Slot(slot), position))
-    }
-
-    /// Moves to the front the slots that made the frame large: those at its young end, and those
-    /// that an area there has to lie beyond. A slot that shares a position keeps its turn.
-    fn promote(&self, order: &mut [Item], layout: &Layout) {
-        let limit = self.usage.first + self.usage.lower_bound as i32;
-        let mut urgent: IdVec<Location, bool> =
-            layout.positions.iter().map(|&at| at >= limit).collect();
-        for (area, used) in self.usage.areas.entries() {
-            if layout.bases[area] + used.words.len() as i32 > limit {
-                used.survivors.iter().for_each(|&survivor| urgent[survivor] = true);
-            }
-        }
-        let arrives =
-            |slot: Location| self.partners[slot].iter().any(|&it| self.receives(slot, it));
-        order.sort_by_key(|item| {
-            Reverse(matches!(*item, Item::Slot(it) if urgent[it] && !arrives(it)))
-        });
     }
 
     /// How many copies within the stack a layout leaves.

@@ -8,6 +8,7 @@ mod colour;
 mod greedy;
 mod naive;
 mod resolve;
+mod squeeze;
 mod usage;
 
 use framewright_analyses::Location;

@@ -107,8 +107,12 @@ impl Usage {
             let kept = live.iter().filter(|&&each| self.owners[each].is_some()).count() as i32;
             (kept + self.oldest).max(0) as usize
         };
-        let at_points =
-            self.points.ids().map(|point| beyond_parameters(self.liveness.live_out(point)));
+        let at_points = self.points.ids().map(|point| {
+            let live = self.liveness.live_out(point);
+            let in_areas =
+                live.iter().filter(|&&each| matches!(self.places[each], Place::Area(..)));
+            beyond_parameters(live) + in_areas.count()
+        });
         let at_calls =
             self.areas.iter().map(|area| beyond_parameters(&area.survivors) + area.words.len());
         at_points.chain(at_calls).max().unwrap_or(0) as u32
