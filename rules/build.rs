@@ -31,11 +31,16 @@ fn main() {
         let members = files.iter().filter(beside).filter(|file| file.path != interface.path);
         code += &family(interface, &members.collect::<Vec<_>>());
     }
-    for file in &files {
-        if interfaces.iter().all(|interface| interface.path.parent() != file.path.parent()) {
-            code += &analysis(file);
-        }
-    }
+    let alone =
+        |file: &&RuleFile| interfaces.iter().all(|it| it.path.parent() != file.path.parent());
+    code += &join(files.iter().filter(alone), analysis);
+    let texts = join(files.iter().filter(alone).chain(interfaces.iter().copied()), |file| {
+        format!("{:?},", (file.path.strip_prefix(&root).unwrap_or(&file.path), &file.text))
+    });
+    code += &format!(
+        "/// The path and text of each rule file but the members of families.
+        pub static TEXTS: &[(&str, &str)] = &[{texts}];"
+    );
     fs::write(output.join("rules.rs"), code).expect("OUT_DIR is writable");
     fs::write(output.join("columns.rs"), column_types(&files)).expect("OUT_DIR is writable");
 }

@@ -141,13 +141,24 @@ fn conflicting_variables_differ_in_colour() {
 }
 
 #[test]
-fn a_long_row_of_conditionals_is_drawn() {
-    let steps = "(let ([x (if (< x 5) (call f x) x)]) ".repeat(80);
-    let program = format!("(module (define f (lambda (x) {steps}x{})) (call f 9))", ")".repeat(80));
-    assert_eq!(
-        drawn("--as-written --procedure f", &program, "a.svg").matches("<path").count(),
-        4 * 80
-    );
+fn long_procedures_are_drawn_whole() {
+    let in_a_row = "(let ([x (if (< x 5) (call f x) x)]) ".repeat(80) + "x" + &")".repeat(80);
+    let arms: String = (0..300).map(|it| format!("(if (= x {it}) (call f x) ")).collect();
+    let nested = format!("(let ([y {arms}x{}]) (+ x y))", ")".repeat(300));
+    for (body, forks) in [(in_a_row, 80), (nested, 300)] {
+        let program = format!("(module (define f (lambda (x) {body})) (call f 9))");
+        let svg = drawn("--as-written --procedure f", &program, "a.svg");
+        assert_eq!([">yes<", ">no<"].map(|it| svg.matches(it).count()), [forks; 2]);
+    }
+}
+
+#[test]
+fn scheme_is_explained_and_drawn_without_its_library() {
+    let program = "(define (twice f x) (f (f x))) (display (twice (lambda (x) (+ x 1)) (read)))";
+    let dot = drawn("--as-written", program, "a.dot");
+    assert!(dot.contains("label=\"twice under") && !dot.contains("label=\"+"), "{dot}");
+    let text = on_text("why --as-written --procedure twice has", program).success();
+    assert!(text.contains("types.dl derives it by:\n  Has("), "{text}");
 }
 
 #[test]

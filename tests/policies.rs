@@ -53,6 +53,13 @@ fn a_shown_policy_behaves_as_its_name() {
 }
 
 #[test]
+fn lifting_policies_are_listed_and_shown_too() {
+    assert_eq!(framewright(["policy", "list", "--lift"]).success().lines().count(), 3);
+    let text = std::fs::read_to_string(repository("rules/lifting/twobit.dl")).unwrap();
+    assert_eq!(framewright(["policy", "show", "--lift", "twobit"]).success(), text);
+}
+
+#[test]
 fn concurrent_runs_build_once_and_later_ones_need_no_cargo() {
     let rules = novel_rules();
     let outcomes = std::thread::scope(|scope| {

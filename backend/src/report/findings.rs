@@ -21,9 +21,10 @@ impl Report {
             let Findings { flow, liveness, facts, placement, .. } = findings;
             let (policy, facts, placement) = (policy.clone(), facts.clone(), placement.clone());
             let tables = [described.saves(), described.slots(), vec![clobbers(procedure.clobbers)]];
+            let file = sources.get(program.procedures[id].span.file);
             Some(ProcedureReport {
                 name: compiled.names[id].clone(),
-                library: sources.get(program.procedures[id].span.file).is_some_and(|it| it.library),
+                library: id != program.entry && file.is_none_or(|file| file.library),
                 points: described.points(),
                 locations: described.locations(),
                 flow: flow.clone(),

@@ -28,7 +28,7 @@ pub struct Report {
 pub struct ProcedureReport {
     /// Its name in the source, made distinct within the program.
     pub name: String,
-    /// Whether it belongs to the compiler's library and not to the user's program.
+    /// Whether the compiler supplied it, from its library or otherwise, and not the user.
     pub library: bool,
     /// A block's points are consecutive.
     pub points: IdVec<Point, PointReport>,

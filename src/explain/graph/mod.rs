@@ -29,9 +29,6 @@ pub enum Format {
     Svg,
 }
 
-/// The most blocks that are laid out here. Graphviz copes with more.
-const MOST_BLOCKS: usize = 2000;
-
 /// Draws one procedure, or else each one of the user's program.
 pub fn draw(
     report: &Report,
@@ -48,22 +45,9 @@ pub fn draw(
     Ok(match (show, format) {
         (Show::Cfg, Format::Dot) => dot::flows(flows()),
         (Show::Conflicts, Format::Dot) => dot::conflicts(conflicts()),
-        (Show::Cfg, Format::Svg) => {
-            svg::document(flows().map(|it| flow_panel(&it)).collect::<Result<_, _>>()?)
-        }
+        (Show::Cfg, Format::Svg) => svg::document(flows().map(|it| svg::flow(&it)).collect()),
         (Show::Conflicts, Format::Svg) => {
             svg::document(conflicts().map(|it| svg::conflicts(&it)).collect())
         }
     })
-}
-
-fn flow_panel(picture: &FlowPicture) -> Result<svg::Panel, Error> {
-    if picture.blocks.len() > MOST_BLOCKS {
-        return Err(Error::Absent(format!(
-            "{} has {} blocks, and SVG is limited to {MOST_BLOCKS}; write a .dot file instead",
-            picture.title,
-            picture.blocks.len()
-        )));
-    }
-    Ok(svg::flow(picture))
 }

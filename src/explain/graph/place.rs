@@ -1,4 +1,4 @@
-//! Where boxes and arrows go, from layout-rs.
+//! Where boxes and arrows go: as layout-rs says, unless there are too many for it.
 
 use layout::core::base::Orientation::TopToBottom;
 use layout::core::format::{ClipHandle, RenderBackend};
@@ -7,8 +7,10 @@ use layout::core::style::StyleAttr;
 use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
 
-/// Above this many boxes, untangling the edges takes too long.
-const MOST_UNTANGLED: usize = 150;
+/// The most nodes that layout-rs untangles, and the most that it places at all. Its time grows
+/// with at least their square.
+const MOST_UNTANGLED: usize = 400;
+const MOST_LAYERED: usize = 2500;
 
 /// A curve of cubic pieces: its start, then two controls and an end for each piece.
 pub(super) type Curve = Vec<Spot>;
@@ -23,6 +25,49 @@ pub(super) struct Layout {
 
 /// Lays boxes out from the top down, the earlier of two joined boxes above the later.
 pub(super) fn boxes(sizes: &[Spot], edges: &[(usize, usize)]) -> Layout {
+    match layered_nodes(sizes.len(), edges) {
+        nodes if nodes <= MOST_LAYERED => in_layers(sizes, edges, nodes <= MOST_UNTANGLED),
+        _ => in_a_column(sizes, edges),
+    }
+}
+
+/// A layered drawing has a node for each box, and one wherever an edge passes through a layer.
+fn layered_nodes(boxes: usize, edges: &[(usize, usize)]) -> usize {
+    let mut downward: Vec<_> = edges.iter().map(|&(a, b)| (a.min(b), a.max(b))).collect();
+    downward.retain(|(upper, lower)| upper != lower);
+    downward.sort_unstable();
+    let mut layers = vec![0; boxes];
+    for &(upper, lower) in &downward {
+        layers[lower] = layers[lower].max(layers[upper] + 1);
+    }
+    boxes + downward.iter().map(|&(upper, lower)| layers[lower] - layers[upper] - 1).sum::<usize>()
+}
+
+/// One box under another, as in a listing. Jumps arc down on the right and back up on the left.
+fn in_a_column(sizes: &[Spot], edges: &[(usize, usize)]) -> Layout {
+    const GAP: f64 = 30.;
+    let tops = sizes.iter().scan(0., |top, size| Some(std::mem::replace(top, *top + size.y + GAP)));
+    let corners: Vec<Spot> = tops.map(|top| Spot::new(0., top)).collect();
+    let widest = sizes.iter().map(|size| size.x).fold(0., f64::max);
+    let curve = |&(from, to): &(usize, usize)| {
+        let (bottom, top) = (corners[from].y + sizes[from].y, corners[to].y);
+        if to == from + 1 {
+            let (start, end) = (Spot::new(GAP, bottom), Spot::new(GAP, top));
+            return vec![start, end, start, end];
+        }
+        let (leaving, arriving) = (bottom - GAP / 3., top + GAP / 3.);
+        let bulge = 2. * GAP * (from.abs_diff(to) as f64 + 1.).sqrt();
+        let sides =
+            if to > from { [sizes[from].x, widest + bulge, sizes[to].x] } else { [0., -bulge, 0.] };
+        let spots =
+            [(sides[0], leaving), (sides[1], leaving), (sides[1], arriving), (sides[2], arriving)];
+        spots.map(|(x, y)| Spot::new(x, y)).to_vec()
+    };
+    let curves = edges.iter().map(curve).collect();
+    Layout { corners, curves }
+}
+
+fn in_layers(sizes: &[Spot], edges: &[(usize, usize)], untangle: bool) -> Layout {
     let mut graph = VisualGraph::new(TopToBottom);
     // The crate's test for a cycle walks every path onward from an edge's target. So its checks are
     // off, and edges go in pointing down and in order, when no path leads onward yet.
@@ -40,7 +85,7 @@ pub(super) fn boxes(sizes: &[Spot], edges: &[(usize, usize)]) -> Layout {
         graph.add_edge(Arrow::simple(""), nodes[from.min(to)], nodes[from.max(to)]);
     }
     let mut drawn = Layout::default();
-    graph.do_it(false, sizes.len() > MOST_UNTANGLED, false, &mut drawn);
+    graph.do_it(false, !untangle, false, &mut drawn);
 
     let mut curves = vec![Curve::new(); edges.len()];
     for (index, mut curve) in order.into_iter().zip(drawn.curves) {

@@ -141,7 +141,7 @@ fn arrow(curve: &[Spot], label: &str) -> String {
     if !label.is_empty() {
         let heading = unit(lead.sub(start));
         let (side, anchor) = if heading.x < 0. { (-8., "end") } else { (8., "start") };
-        let at = start.add(heading.scale(14.)).add(Spot::new(side, 2.));
+        let at = start.add(heading.scale(14.)).add(Spot::new(side, -2.));
         body += &text(
             at,
             &format!("fill=\"{FAINT}\" font-size=\"11\" text-anchor=\"{anchor}\""),

@@ -111,12 +111,7 @@ fn derivation(teller: &mut Teller<'_>, named: &Named, relation: &str, points: &[
     let declared = helpers().find(|(_, table)| table.name == relation);
     let head = declared.map_or(relation.to_owned(), |(helper, _)| snake_case(&helper.name));
 
-    teller.say(&format!("The policy {} derives it by:", frames.policy.name()));
-    for rule in outline.places.iter().map(|place| &outline.rules[place.clone()]) {
-        if rule.split('(').next().is_some_and(|name| snake_case(name.trim()) == head) {
-            teller.say(&format!("  {}", rule.split_whitespace().collect::<Vec<_>>().join(" ")));
-        }
-    }
+    teller.rules(&format!("The policy {}", frames.policy.name()), &outline, &head);
     let &[point] = points else { return };
     let mut about_points = helpers().filter(|(helper, _)| helper.types == ["Point"]).peekable();
     if about_points.peek().is_some() {

@@ -7,7 +7,8 @@ mod telling;
 use framewright_analyses::{Location, Point};
 use framewright_backend::report::{ProcedureReport, Report};
 use framewright_ir::{Id, Sources};
-use framewright_rules::{Cell, Table};
+use framewright_rules::outline::{Outline, Role, snake_case};
+use framewright_rules::{Cell, TEXTS, Table};
 
 use super::naming::{self, Named};
 use super::{Error, procedure_named};
@@ -125,6 +126,24 @@ fn tell(teller: &mut Teller<'_>, named: &Named, table: &Table, row: &[Cell]) {
                 .say("The first of these is the last point that every path to the second passes:");
             teller.points(&[dominator, point]);
         }
-        _ => teller.points(&points),
+        _ => {
+            teller.points(&points);
+            definition(teller, &table.name);
+        }
+    }
+}
+
+/// What the compiler's own rule files say of a relation that one of them derives, or gives to a policy.
+fn definition(teller: &mut Teller<'_>, relation: &str) {
+    for (path, text) in TEXTS {
+        let outline = Outline::read(text).expect("the build script has read it");
+        let mut declared =
+            outline.declarations.iter().filter(|it| snake_case(&it.name) == relation);
+        if let Some(found) =
+            declared.find(|it| it.role != Role::Input || path.ends_with("interface.dl"))
+        {
+            teller.say(&format!("{}({}): {}", found.name, found.columns.join(", "), found.meaning));
+            return teller.rules(&format!("rules/{path}"), &outline, relation);
+        }
     }
 }

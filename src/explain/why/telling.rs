@@ -5,6 +5,7 @@ use std::fmt::Write;
 use framewright_analyses::Point;
 use framewright_backend::report::ProcedureReport;
 use framewright_ir::Sources;
+use framewright_rules::outline::{Outline, snake_case};
 
 use crate::explain::clipped;
 
@@ -39,6 +40,18 @@ impl<'a> Teller<'a> {
     pub fn say(&mut self, sentence: &str) {
         self.text.push_str(sentence);
         self.text.push('\n');
+    }
+
+    /// The rules of a file that derive a relation, if any does.
+    pub fn rules(&mut self, file: &str, outline: &Outline, relation: &str) {
+        let rules = outline.places.iter().map(|place| &outline.rules[place.clone()]);
+        let head = |rule: &str| snake_case(rule.split('(').next().unwrap_or_default().trim());
+        for (index, rule) in rules.filter(|rule| head(rule) == relation).enumerate() {
+            if index == 0 {
+                self.say(&format!("{file} derives it by:"));
+            }
+            self.say(&format!("  {}", rule.split_whitespace().collect::<Vec<_>>().join(" ")));
+        }
     }
 
     /// Whether a point's source text starts at `LINE:COLUMN`, or on `LINE:`.
