@@ -1,5 +1,7 @@
 //! Tagged words as the services see them.
 
+use std::cell::Cell;
+
 use super::heap::Heap;
 use super::memory::Address;
 use super::object::{Contents, Value, headed_shape};
@@ -27,6 +29,13 @@ impl Heap {
 
 fn field_slot(compound: Value, index: usize) -> Address {
     compound.address().word(index + usize::from(compound.tag() != Tag::Pair))
+}
+
+/// The length in the header of an object of this kind.
+#[inline(always)]
+fn headed_length(value: Value, kind: Kind) -> Option<usize> {
+    let is_of_kind = value.is(Tag::Headed.pattern()) && value.word(0).0 as u8 == kind as u8;
+    is_of_kind.then(|| value.word(0).payload())
 }
 
 fn symbol_name(symbol: Value) -> &'static str {
@@ -85,6 +94,40 @@ impl services::Heap for Heap {
             Tag::Procedure => View::Procedure,
             Tag::Immediate => view_immediate(*value),
             Tag::Record => View::Record(symbol_name(value.word(0).word(2))),
+        }
+    }
+
+    #[inline(always)]
+    fn as_fixnum(value: &Value) -> Option<i64> {
+        value.is(Tag::Fixnum.pattern()).then(|| value.integer())
+    }
+
+    #[inline(always)]
+    fn as_flonum(value: &Value) -> Option<f64> {
+        value.is(Tag::Flonum.pattern()).then(|| value.address().read())
+    }
+
+    #[inline(always)]
+    fn as_character(value: &Value) -> Option<char> {
+        value.is(layout::CHARACTER).then(|| value.character())
+    }
+
+    #[inline(always)]
+    fn as_string(value: &Value) -> Option<&[Cell<char>]> {
+        headed_length(*value, Kind::String).map(|length| value.address().word(1).slice(length))
+    }
+
+    #[inline(always)]
+    fn as_compound(value: &Value, kind: Compound) -> Option<usize> {
+        match kind {
+            Compound::Pair => value.is(Tag::Pair.pattern()).then_some(2),
+            Compound::Vector => {
+                value.is(Tag::Vector.pattern()).then(|| value.word(0).integer() as usize)
+            }
+            Compound::Ratio => headed_length(*value, Kind::Ratio),
+            Compound::Complex => headed_length(*value, Kind::Complex),
+            Compound::Port => headed_length(*value, Kind::Port),
+            Compound::Error => headed_length(*value, Kind::Error),
         }
     }
 

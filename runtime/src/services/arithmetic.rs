@@ -44,9 +44,12 @@ impl Undefined {
 }
 
 /// An exact integer of 127 bits at most, which is what fixnums overflow into.
+#[inline(always)]
 fn wide<H: Heap>(value: &H::Value) -> Option<i128> {
+    if let Some(fixnum) = H::as_fixnum(value) {
+        return Some(fixnum.into());
+    }
     let (negative, magnitude) = match H::view(value) {
-        View::Fixnum(fixnum) => return Some(fixnum.into()),
         View::Bignum { negative, limbs: &[low] } => (negative, i128::from(low)),
         View::Bignum { negative, limbs: &[low, high] } => {
             (negative, i128::from(i64::try_from(high).ok()?) << 64 | i128::from(low))
@@ -65,24 +68,20 @@ fn wide_to_value<H: Heap>(heap: &mut H, integer: i128) -> H::Value {
 }
 
 /// A flonum, or a fixnum that a flonum holds exactly.
+#[inline(always)]
 fn flonum<H: Heap>(value: &H::Value) -> Option<f64> {
-    match H::view(value) {
-        View::Flonum(flonum) => Some(flonum),
-        View::Fixnum(fixnum) if fixnum.abs() <= 1 << f64::MANTISSA_DIGITS => Some(fixnum as f64),
-        _ => None,
-    }
+    let is_short = |fixnum: &i64| fixnum.abs() <= 1 << f64::MANTISSA_DIGITS;
+    H::as_flonum(value).or_else(|| Some(H::as_fixnum(value).filter(is_short)? as f64))
 }
 
 fn is_flonum<H: Heap>(value: &H::Value) -> bool {
-    matches!(H::view(value), View::Flonum(_))
+    H::as_flonum(value).is_some()
 }
 
+#[inline(always)]
 fn inexact_complex<H: Heap>(value: &H::Value) -> Option<Complex64> {
-    let View::Compound(Compound::Complex, _) = H::view(value) else { return None };
-    match (H::view(&H::field(value, 0)), H::view(&H::field(value, 1))) {
-        (View::Flonum(real), View::Flonum(imaginary)) => Some(Complex64::new(real, imaginary)),
-        _ => None,
-    }
+    H::as_compound(value, Compound::Complex)?;
+    Some(Complex64::new(H::as_flonum(&H::field(value, 0))?, H::as_flonum(&H::field(value, 1))?))
 }
 
 macro_rules! ring_operations {
@@ -93,14 +92,14 @@ macro_rules! ring_operations {
             b: &H::Value,
         ) -> Outcome<H> {
             let heap = &mut *context.heap;
-            Ok(if let Some(result) = wide::<H>(a).and_then(|a| a.$checked(wide::<H>(b)?)) {
-                wide_to_value(heap, result)
-            } else if let (Some(a), Some(b)) = (flonum::<H>(a), flonum::<H>(b)) {
-                heap.flonum(a $operator b)
-            } else if let (Some(a), Some(b)) = (inexact_complex::<H>(a), inexact_complex::<H>(b)) {
+            Ok(if let (Some(a), Some(b)) = (inexact_complex::<H>(a), inexact_complex::<H>(b)) {
                 let result = a $operator b;
                 let parts = [heap.flonum(result.re), heap.flonum(result.im)];
                 heap.compound(Compound::Complex, &parts)
+            } else if let Some(result) = wide::<H>(a).and_then(|a| a.$checked(wide::<H>(b)?)) {
+                wide_to_value(heap, result)
+            } else if let (Some(a), Some(b)) = (flonum::<H>(a), flonum::<H>(b)) {
+                heap.flonum(a $operator b)
             } else if let Some(a) = integer_from_value::<H>(a)
                 && let Some(b) = integer_from_value::<H>(b)
             {
@@ -183,7 +182,7 @@ comparisons! {
 }
 
 pub(super) fn equal<H: Heap>(_: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
-    let is_complex = |value| matches!(H::view(value), View::Compound(Compound::Complex, _));
+    let is_complex = |value| H::as_compound(value, Compound::Complex).is_some();
     Ok(H::boolean(if is_complex(a) || is_complex(b) {
         number::<H>(a)?.same_value(&number::<H>(b)?)
     } else {

@@ -35,8 +35,9 @@ impl<H: Heap> Context<'_, H> {
     }
 }
 
+#[inline(always)]
 pub(super) fn is_pair<H: Heap>(value: &H::Value) -> bool {
-    matches!(H::view(value), View::Compound(Compound::Pair, _))
+    H::as_compound(value, Compound::Pair).is_some()
 }
 
 /// The length of a proper list.
@@ -62,25 +63,20 @@ pub(super) fn list_items<H: Heap>(list: &H::Value) -> Outcome<H, Vec<H::Value>> 
     Ok(pairs.take(list_length::<H>(list)?).map(|pair| H::field(&pair, 0)).collect())
 }
 
+#[inline(always)]
 pub(super) fn character<H: Heap>(value: &H::Value) -> Outcome<H, char> {
-    match H::view(value) {
-        View::Character(character) => Ok(character),
-        _ => Err(Failure::wrong("not a character", value)),
-    }
+    H::as_character(value).ok_or_else(|| Failure::wrong("not a character", value))
 }
 
+#[inline(always)]
 pub(super) fn byte<H: Heap>(value: &H::Value) -> Outcome<H, u8> {
-    match H::view(value) {
-        View::Fixnum(byte @ 0..=255) => Ok(byte as u8),
-        _ => Err(Failure::wrong("not a byte", value)),
-    }
+    let byte = H::as_fixnum(value).and_then(|fixnum| fixnum.try_into().ok());
+    byte.ok_or_else(|| Failure::wrong("not a byte", value))
 }
 
+#[inline(always)]
 pub(super) fn characters<H: Heap>(value: &H::Value) -> Outcome<H, &[Cell<char>]> {
-    match H::view(value) {
-        View::String(characters) => Ok(characters),
-        _ => Err(Failure::wrong("not a string", value)),
-    }
+    H::as_string(value).ok_or_else(|| Failure::wrong("not a string", value))
 }
 
 pub(super) fn text<H: Heap>(value: &H::Value) -> Outcome<H, String> {
@@ -102,24 +98,24 @@ pub(super) fn count<H: Heap>(value: &H::Value) -> Outcome<H, usize> {
 }
 
 /// An index in a range or just past it.
+#[inline(always)]
 pub(super) fn index<H: Heap>(value: &H::Value, range: Range<usize>) -> Outcome<H, usize> {
-    match H::view(value) {
-        View::Fixnum(index) if (range.start..=range.end).contains(&(index as usize)) => {
-            Ok(index as usize)
-        }
+    match H::as_fixnum(value) {
+        Some(index) if (range.start..=range.end).contains(&(index as usize)) => Ok(index as usize),
         _ => Err(Failure::wrong("index out of range", value)),
     }
 }
 
 /// The items from `start` to `end`. An unspecified `end` stands for one that was left out.
+#[inline(always)]
 pub(super) fn part<'a, H: Heap, T>(
     items: &'a [T],
     start: &H::Value,
     end: &H::Value,
 ) -> Outcome<H, &'a [T]> {
     let start = index::<H>(start, 0..items.len())?;
-    match H::view(end) {
-        View::Unspecified => Ok(&items[start..]),
-        _ => Ok(&items[start..index::<H>(end, start..items.len())?]),
+    if H::as_fixnum(end).is_none() && matches!(H::view(end), View::Unspecified) {
+        return Ok(&items[start..]);
     }
+    Ok(&items[start..index::<H>(end, start..items.len())?])
 }

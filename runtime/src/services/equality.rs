@@ -12,9 +12,9 @@ use super::{Compound, Heap, View};
 const QUICK_DEPTH: u32 = 48;
 const QUICK_STEPS: usize = 2000;
 /// How many objects are compared plainly in one stretch, on average.
-const PLAIN_STEPS: u64 = 400;
+const PLAIN_STEPS: u64 = 1000;
 /// How many new objects in a row end a stretch of union-find.
-const CAREFUL_STEPS: i64 = 20;
+const CAREFUL_STEPS: i64 = 10;
 
 pub(super) fn eqv<H: Heap>(_: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
     Ok(H::boolean(are_eqv::<H>(a, b)))
@@ -63,22 +63,35 @@ fn likeness<H: Heap>(a: &H::Value, b: &H::Value) -> Likeness {
     if H::same(a, b) {
         return Likeness::Equal;
     }
-    let equal = match H::view(a) {
-        View::Compound(kind @ (Compound::Pair | Compound::Vector), length) => match H::view(b) {
-            View::Compound(other, count) if (other, count) == (kind, length) && length > 0 => {
-                return Likeness::Fields(length);
-            }
-            View::Compound(other, 0) => (other, 0) == (kind, length),
-            _ => false,
-        },
-        View::String(a) => matches!(H::view(b), View::String(b) if a == b),
-        View::Bytevector(a) => matches!(H::view(b), View::Bytevector(b) if a == b),
-        _ => are_eqv::<H>(a, b),
+    for kind in [Compound::Pair, Compound::Vector] {
+        if let Some(length) = H::as_compound(a, kind) {
+            return match H::as_compound(b, kind) {
+                Some(0) if length == 0 => Likeness::Equal,
+                Some(other) if other == length => Likeness::Fields(length),
+                _ => Likeness::Different,
+            };
+        }
+    }
+    let equal = match H::as_string(a) {
+        Some(characters) => H::as_string(b) == Some(characters),
+        None => are_equal_atoms::<H>(a, b),
     };
     if equal { Likeness::Equal } else { Likeness::Different }
 }
 
+#[inline(never)]
+fn are_equal_atoms<H: Heap>(a: &H::Value, b: &H::Value) -> bool {
+    match (H::view(a), H::view(b)) {
+        (View::Bytevector(a), View::Bytevector(b)) => a == b,
+        _ => are_eqv::<H>(a, b),
+    }
+}
+
+#[inline(always)]
 pub(super) fn equal<H: Heap>(_: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
+    if let (Some(a), Some(b)) = (H::as_string(a), H::as_string(b)) {
+        return Ok(H::boolean(a == b));
+    }
     let answer = compare_quickly::<H>(a.clone(), b.clone(), QUICK_DEPTH, &mut { QUICK_STEPS });
     Ok(H::boolean(answer.unwrap_or_else(|| compare_graphs::<H>(a, b))))
 }
@@ -107,6 +120,7 @@ fn compare_quickly<H: Heap>(
     }
 }
 
+#[inline(never)]
 fn compare_graphs<H: Heap>(a: &H::Value, b: &H::Value) -> bool {
     let mut pending = vec![(a.clone(), b.clone())];
     let mut assumed = Assumptions::default();
@@ -152,6 +166,7 @@ impl Assumptions {
         self.steps >= 0 || self.unite(a, b)
     }
 
+    #[inline(never)]
     fn unite(&mut self, a: usize, b: usize) -> bool {
         let (a, b) = (self.root(a), self.root(b));
         if a == b {

@@ -89,6 +89,30 @@ pub trait Heap {
         is_compound(a) && is_compound(b) && Self::identity(a) == Self::identity(b)
     }
 
+    // Hot services ask narrower questions than `view`, which a tagged word answers in one test.
+
+    /// The contents of a [`View::Fixnum`].
+    fn as_fixnum(value: &Self::Value) -> Option<i64> {
+        if let View::Fixnum(fixnum) = Self::view(value) { Some(fixnum) } else { None }
+    }
+    /// The contents of a [`View::Flonum`].
+    fn as_flonum(value: &Self::Value) -> Option<f64> {
+        if let View::Flonum(flonum) = Self::view(value) { Some(flonum) } else { None }
+    }
+    /// The contents of a [`View::Character`].
+    fn as_character(value: &Self::Value) -> Option<char> {
+        if let View::Character(character) = Self::view(value) { Some(character) } else { None }
+    }
+    /// The contents of a [`View::String`].
+    fn as_string(value: &Self::Value) -> Option<&[Cell<char>]> {
+        if let View::String(characters) = Self::view(value) { Some(characters) } else { None }
+    }
+    /// The length of a [`View::Compound`] of this kind.
+    fn as_compound(value: &Self::Value, kind: Compound) -> Option<usize> {
+        let View::Compound(own, length) = Self::view(value) else { return None };
+        (own == kind).then_some(length)
+    }
+
     /// Makes an integer from [`FIXNUM_MIN`] to [`FIXNUM_MAX`].
     fn fixnum(value: i64) -> Self::Value;
     /// Makes `#t` or `#f`.

@@ -115,12 +115,12 @@ pub(super) fn imaginary_part<H: Heap>(_: &mut Context<H>, value: &H::Value) -> O
     complex_part::<H>(value, 1, H::fixnum(0))
 }
 
+#[inline(always)]
 fn complex_part<H: Heap>(value: &H::Value, index: usize, of_real: H::Value) -> Outcome<H> {
-    match level::<H>(value) {
-        Some(Level::Complex) => Ok(H::field(value, index)),
-        Some(_) => Ok(of_real),
-        None => Err(Failure::wrong("not a number", value)),
+    if H::as_compound(value, Compound::Complex).is_some() {
+        return Ok(H::field(value, index));
     }
+    level::<H>(value).map(|_| of_real).ok_or_else(|| Failure::wrong("not a number", value))
 }
 
 fn radix<H: Heap>(value: &H::Value) -> Outcome<H, u32> {

@@ -17,10 +17,12 @@ pub(super) trait Element: Copy + Default + 'static {
 }
 
 impl Element for char {
+    #[inline(always)]
     fn from_value<H: Heap>(value: &H::Value) -> Outcome<H, Self> {
         character::<H>(value)
     }
 
+    #[inline(always)]
     fn contents<H: Heap>(sequence: &H::Value) -> Outcome<H, &[Cell<Self>]> {
         characters::<H>(sequence)
     }
@@ -31,10 +33,12 @@ impl Element for char {
 }
 
 impl Element for u8 {
+    #[inline(always)]
     fn from_value<H: Heap>(value: &H::Value) -> Outcome<H, Self> {
         byte::<H>(value)
     }
 
+    #[inline(always)]
     fn contents<H: Heap>(sequence: &H::Value) -> Outcome<H, &[Cell<Self>]> {
         bytes::<H>(sequence)
     }
@@ -47,6 +51,9 @@ impl Element for u8 {
 /// Copies all of `from` to the start of `to`, which is no shorter and may overlap it.
 pub(super) fn transfer<E: Element>(to: &[Cell<E>], from: &[Cell<E>]) {
     let to = &to[..from.len()];
+    if let [] | [_] = from {
+        return to.iter().zip(from).for_each(|(place, item)| place.set(item.get()));
+    }
     // SAFETY: both slices are valid for this length, cells may be written through a shared
     // reference, and `copy` allows overlap. A safe loop over cells is several times slower.
     #[allow(unsafe_code)]
@@ -87,6 +94,7 @@ pub(super) fn copy_into<H: Heap, E: Element>(
     Ok(H::UNSPECIFIED)
 }
 
+#[inline(always)]
 fn concatenate<H: Heap, E: Element>(heap: &mut H, sequences: &[H::Value]) -> Outcome<H> {
     let mut length = 0;
     for sequence in sequences {

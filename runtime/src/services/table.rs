@@ -192,8 +192,8 @@ services! {
 
     // Input
     Read "$read" input::read [port];
-    ReadCharacter "$read-char" input::read_character [port];
-    PeekCharacter "$peek-char" input::peek_character [port];
+    ReadCharacter "$read-char" input::next_character::<_, true> [port];
+    PeekCharacter "$peek-char" input::next_character::<_, false> [port];
     ReadLine "$read-line" input::read_line [port];
     ReadString "$read-string" input::read_string [limit port];
     IsCharacterReady "$char-ready?" input::is_ready::<_, TEXTUAL> [port];

@@ -33,10 +33,8 @@ type Labels = FxHashMap<usize, Option<usize>>;
 
 /// The number of fields of a pair or a vector; nothing else has any that are printed.
 fn width<H: Heap>(value: &H::Value) -> usize {
-    match H::view(value) {
-        View::Compound(Compound::Pair | Compound::Vector, length) => length,
-        _ => 0,
-    }
+    let vector = || H::as_compound(value, Compound::Vector);
+    H::as_compound(value, Compound::Pair).or_else(vector).unwrap_or(0)
 }
 
 fn is_small_tree<H: Heap>(root: &H::Value) -> bool {

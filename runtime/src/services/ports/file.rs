@@ -28,6 +28,11 @@ impl InputFile {
     }
 
     #[inline]
+    pub(super) fn first_unread(&self) -> Option<u8> {
+        self.buffer.get(self.start).filter(|_| self.start < self.end).copied()
+    }
+
+    #[inline]
     pub(super) fn consume(&mut self, count: usize) {
         self.start += count;
     }
@@ -79,12 +84,19 @@ impl OutputFile {
         Self { sink, buffer: Vec::new(), limit }
     }
 
+    /// Takes a byte if that needs neither more memory nor a flush, and says whether it did.
+    #[inline]
+    pub(super) fn accepts(&mut self, byte: u8) -> bool {
+        let has_room = self.buffer.len() < self.buffer.capacity() && self.buffer.len() < self.limit;
+        if has_room {
+            self.buffer.push(byte);
+        }
+        has_room
+    }
+
     #[inline]
     pub(crate) fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        match bytes {
-            [byte] => self.buffer.push(*byte),
-            _ => self.buffer.extend_from_slice(bytes),
-        }
+        self.buffer.extend_from_slice(bytes);
         if self.buffer.len() < self.limit { Ok(()) } else { self.flush() }
     }
 

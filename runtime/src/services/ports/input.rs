@@ -5,12 +5,12 @@ use std::iter::from_fn;
 
 use super::file::{InputFile, OutputFile};
 use super::{BINARY, DATA, FLAGS, FOLD_CASE, INPUT, OPEN, POSITION, TEXTUAL};
-use super::{flags, number_field, require, set_number_field};
+use super::{file_place, flags, number_field, require, set_number_field};
+use crate::services::Heap;
 use crate::services::context::{Context, bytes, count, part};
 use crate::services::failure::{ErrorKind, Failure, Outcome};
 use crate::services::host::{STANDARD_INPUT, STANDARD_OUTPUT};
 use crate::services::lexer::{Characters, Lexer};
-use crate::services::{Heap, View};
 
 /// What is left to read from a port.
 enum Input<'a> {
@@ -117,15 +117,16 @@ fn with_input<H: Heap, T>(
     require::<H>(port, INPUT | OPEN | content)?;
     let data = H::field(port, DATA);
     let position = || number_field::<H>(port, POSITION);
-    let (mut input, length) = match H::view(&data) {
-        View::String(all) => (Input::String(&all[position()..]), all.len()),
-        View::Bytevector(all) => (Input::Bytevector(&all[position()..]), all.len()),
-        _ => {
-            let (host, place) = (&mut *context.host, number_field::<H>(port, DATA));
-            let file = host.inputs[place].as_mut().expect("an open port has its file");
-            let prompt = (place == STANDARD_INPUT).then(|| host.outputs[STANDARD_OUTPUT].as_mut());
-            (Input::File(file, prompt.flatten()), 0)
-        }
+    let (mut input, length) = if let Some(place) = file_place::<H>(port, INPUT) {
+        let host = &mut *context.host;
+        let file = host.inputs[place].as_mut().expect("an open port has its file");
+        let prompt = (place == STANDARD_INPUT).then(|| host.outputs[STANDARD_OUTPUT].as_mut());
+        (Input::File(file, prompt.flatten()), 0)
+    } else if let Some(all) = H::as_string(&data) {
+        (Input::String(&all[position()..]), all.len())
+    } else {
+        let all = bytes::<H>(&data)?;
+        (Input::Bytevector(&all[position()..]), all.len())
     };
     let result = action(context.heap, &mut input);
     let left = match input {
@@ -140,14 +141,31 @@ fn with_input<H: Heap, T>(
     Ok(result)
 }
 
-pub(crate) fn read_character<H: Heap>(context: &mut Context<H>, port: &H::Value) -> Outcome<H> {
-    with_input(context, port, TEXTUAL, |_, input| {
-        input.take_character().map_or(H::EOF, H::character)
-    })
+/// The next character, which is taken from the port if `TAKE` holds.
+#[inline(always)]
+pub(crate) fn next_character<H: Heap, const TAKE: bool>(
+    context: &mut Context<H>,
+    port: &H::Value,
+) -> Outcome<H> {
+    // Buffered ASCII is the usual case, and needs no further call.
+    if let Some(place) = file_place::<H>(port, INPUT | TEXTUAL)
+        && let Some(Some(file)) = context.host.inputs.get_mut(place)
+        && let Some(byte @ ..0x80) = file.first_unread()
+    {
+        file.consume(TAKE.into());
+        return Ok(H::character(byte.into()));
+    }
+    decode_character::<H, TAKE>(context, port)
 }
 
-pub(crate) fn peek_character<H: Heap>(context: &mut Context<H>, port: &H::Value) -> Outcome<H> {
-    with_input(context, port, TEXTUAL, |_, mut input| input.peek().map_or(H::EOF, H::character))
+#[inline(never)]
+fn decode_character<H: Heap, const TAKE: bool>(
+    context: &mut Context<H>,
+    port: &H::Value,
+) -> Outcome<H> {
+    with_input(context, port, TEXTUAL, |_, mut input| {
+        if TAKE { input.take_character() } else { input.peek() }.map_or(H::EOF, H::character)
+    })
 }
 
 pub(crate) fn eof<H: Heap>(_: &mut Context<H>) -> Outcome<H> {

@@ -33,10 +33,7 @@ const FOLD_CASE: usize = 32;
 /// A field that holds a fixnum.
 #[inline(always)]
 fn number_field<H: Heap>(port: &H::Value, field: usize) -> usize {
-    match H::view(&H::field(port, field)) {
-        View::Fixnum(number) => number as usize,
-        _ => 0,
-    }
+    H::as_fixnum(&H::field(port, field)).unwrap_or_default() as usize
 }
 
 #[inline(always)]
@@ -47,10 +44,14 @@ fn set_number_field<H: Heap>(heap: &mut H, port: &H::Value, field: usize, number
 /// The flags of a value; only a port has any.
 #[inline(always)]
 fn flags<H: Heap>(value: &H::Value) -> usize {
-    match H::view(value) {
-        View::Compound(Compound::Port, _) => number_field::<H>(value, FLAGS),
-        _ => 0,
-    }
+    H::as_compound(value, Compound::Port).map_or(0, |_| number_field::<H>(value, FLAGS))
+}
+
+/// The place of the file of an open port that has these flags, if it is a file port.
+#[inline(always)]
+fn file_place<H: Heap>(port: &H::Value, wanted: usize) -> Option<usize> {
+    let suits = (wanted | OPEN) & !flags::<H>(port) == 0;
+    suits.then(|| H::as_fixnum(&H::field(port, DATA)))?.map(|place| place as usize)
 }
 
 /// Checks that a value is a port with all of these flags.

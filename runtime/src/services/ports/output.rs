@@ -6,7 +6,7 @@ use std::iter::repeat_n;
 
 use super::file::OutputFile;
 use super::{BINARY, DATA, OPEN, OUTPUT, POSITION, TEXTUAL};
-use super::{number_field, require, set_number_field};
+use super::{file_place, number_field, require, set_number_field};
 use crate::services::context::{Context, byte, bytes, character, characters, part};
 use crate::services::failure::{Failure, Outcome};
 use crate::services::host::{STANDARD_ERROR, STANDARD_OUTPUT};
@@ -31,9 +31,9 @@ impl Host {
 /// Sends bytes to a port that is known to be open for output.
 #[inline(always)]
 fn send<H: Heap>(context: &mut Context<H>, port: &H::Value, content: &[u8]) -> Outcome<H> {
-    match H::view(&H::field(port, DATA)) {
-        View::Fixnum(place) => {
-            let written = context.host.output(place as usize).and_then(|file| file.write(content));
+    match file_place::<H>(port, OUTPUT) {
+        Some(place) => {
+            let written = context.host.output(place).and_then(|file| file.write(content));
             written.map_err(|error| Failure::file(&error, port))?;
         }
         _ => accumulate(context.heap, port, content)?,
@@ -71,16 +71,34 @@ fn send_characters<H: Heap>(
     Ok(H::UNSPECIFIED)
 }
 
+/// Puts a byte in the buffer of a file port with this content, if that is all it takes.
+#[inline(always)]
+fn buffer_byte<H: Heap>(host: &mut Host, port: &H::Value, content: usize, byte: u8) -> bool {
+    let file =
+        file_place::<H>(port, OUTPUT | content).and_then(|place| host.outputs.get_mut(place));
+    file.and_then(Option::as_mut).is_some_and(|file| file.accepts(byte))
+}
+
+#[inline(always)]
 pub(crate) fn write_character<H: Heap>(
     context: &mut Context<H>,
     value: &H::Value,
     port: &H::Value,
 ) -> Outcome<H> {
     let character = character::<H>(value)?;
-    require::<H>(port, OUTPUT | OPEN | TEXTUAL)?;
-    if character.is_ascii() {
-        return send(context, port, &[character as u8]);
+    if character.is_ascii() && buffer_byte::<H>(context.host, port, TEXTUAL, character as u8) {
+        return Ok(H::UNSPECIFIED);
     }
+    encode_character(context, character, port)
+}
+
+#[inline(never)]
+fn encode_character<H: Heap>(
+    context: &mut Context<H>,
+    character: char,
+    port: &H::Value,
+) -> Outcome<H> {
+    require::<H>(port, OUTPUT | OPEN | TEXTUAL)?;
     send(context, port, character.encode_utf8(&mut [0; 4]).as_bytes())
 }
 
@@ -106,6 +124,9 @@ pub(crate) fn write_byte<H: Heap>(
     port: &H::Value,
 ) -> Outcome<H> {
     let byte = byte::<H>(value)?;
+    if buffer_byte::<H>(context.host, port, BINARY, byte) {
+        return Ok(H::UNSPECIFIED);
+    }
     require::<H>(port, OUTPUT | OPEN | BINARY)?;
     send(context, port, &[byte])
 }
@@ -164,8 +185,8 @@ writers! {
 
 pub(crate) fn flush<H: Heap>(context: &mut Context<H>, port: &H::Value) -> Outcome<H> {
     require::<H>(port, OUTPUT | OPEN)?;
-    if let View::Fixnum(place) = H::view(&H::field(port, DATA)) {
-        let flushed = context.host.output(place as usize).and_then(OutputFile::flush);
+    if let Some(place) = file_place::<H>(port, OUTPUT) {
+        let flushed = context.host.output(place).and_then(OutputFile::flush);
         flushed.map_err(|error| Failure::file(&error, port))?;
     }
     Ok(H::UNSPECIFIED)
