@@ -34,8 +34,8 @@ use rayon::prelude::*;
 
 use crate::{Compiled, CompiledProcedure, Convention};
 
-pub use routine::{Arithmetic, Routine};
-pub use value::{Condition, Label, Location, Target, Value};
+pub(crate) use routine::{Arithmetic, Routine};
+pub(crate) use value::{Condition, Location, Target, Value};
 
 const PAGE: u64 = 4096;
 
@@ -123,7 +123,7 @@ impl Assembly {
 
     /// A program under the course's convention. `entry` starts with rbp at the old end of the
     /// stack and with [`Target::Done`] in r15.
-    pub fn course(
+    pub(crate) fn course(
         routines: IdVec<ProcedureId, Option<Routine>>,
         entry: ProcedureId,
         largest_frame_bytes: u64,
