@@ -86,28 +86,35 @@ fn inexact_complex<H: Heap>(value: &H::Value) -> Option<Complex64> {
 
 macro_rules! ring_operations {
     ($($name:ident $operator:tt $checked:ident;)*) => {$(
+        #[inline(always)]
         pub(super) fn $name<H: Heap>(
             context: &mut Context<H>,
             a: &H::Value,
             b: &H::Value,
         ) -> Outcome<H> {
+            #[inline(never)]
+            fn general<H: Heap>(heap: &mut H, a: &H::Value, b: &H::Value) -> Outcome<H> {
+                Ok(if let Some(result) = wide::<H>(a).and_then(|a| a.$checked(wide::<H>(b)?)) {
+                    wide_to_value(heap, result)
+                } else if let (Some(a), Some(b)) = (flonum::<H>(a), flonum::<H>(b)) {
+                    heap.flonum(a $operator b)
+                } else if let Some(a) = integer_from_value::<H>(a)
+                    && let Some(b) = integer_from_value::<H>(b)
+                {
+                    // Owned operands lend their storage to the result.
+                    integer_to_value(heap, &(a $operator b))
+                } else {
+                    (&number::<H>(a)? $operator &number::<H>(b)?).to_value(heap)
+                })
+            }
+
             let heap = &mut *context.heap;
-            Ok(if let (Some(a), Some(b)) = (inexact_complex::<H>(a), inexact_complex::<H>(b)) {
-                let result = a $operator b;
-                let parts = [heap.flonum(result.re), heap.flonum(result.im)];
-                heap.compound(Compound::Complex, &parts)
-            } else if let Some(result) = wide::<H>(a).and_then(|a| a.$checked(wide::<H>(b)?)) {
-                wide_to_value(heap, result)
-            } else if let (Some(a), Some(b)) = (flonum::<H>(a), flonum::<H>(b)) {
-                heap.flonum(a $operator b)
-            } else if let Some(a) = integer_from_value::<H>(a)
-                && let Some(b) = integer_from_value::<H>(b)
-            {
-                // Owned operands lend their storage to the result.
-                integer_to_value(heap, &(a $operator b))
-            } else {
-                (&number::<H>(a)? $operator &number::<H>(b)?).to_value(heap)
-            })
+            let (Some(a), Some(b)) = (inexact_complex::<H>(a), inexact_complex::<H>(b)) else {
+                return general(heap, a, b);
+            };
+            let result = a $operator b;
+            let parts = [heap.flonum(result.re), heap.flonum(result.im)];
+            Ok(heap.compound(Compound::Complex, &parts))
         }
     )*};
 }

@@ -57,7 +57,10 @@ macro_rules! services {
             ) -> Result<H::Value, Exit> {
                 let context = &mut Context { heap, host };
                 let outcome = match (self, arguments) {
-                    $((Self::$variant, [$($argument,)* ..]) => $function(context, $($argument),*),)*
+                    // Lending copies lets the arguments that a service ignores stay in registers.
+                    $((Self::$variant, [$($argument,)* ..]) => {
+                        $function(context, $(&$argument.clone()),*)
+                    })*
                     _ => unreachable!("the front end checks the arity of a service"),
                 };
                 outcome.or_else(|failure| failure.deliver(context, self.name()))
