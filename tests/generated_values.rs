@@ -6,6 +6,7 @@ pub mod support;
 #[path = "generate/values/mod.rs"]
 mod values;
 
+use std::io::Write;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
@@ -93,6 +94,8 @@ fn compiled_programs_print_what_the_interpreter_does() {
                 (found != expected).then(|| format!("expected {expected:?}, found {found:?}"))
             };
             if fault(&module).is_some() {
+                // Shrinking takes a while, and whoever cuts a long run short should still know.
+                writeln!(std::io::stderr(), "seed {seed} fails with {options}").unwrap();
                 let small = shrink(module.clone(), |candidate| fault(candidate).is_some());
                 panic!("seed {seed}, {options}\n{small}\n{}", fault(&small).unwrap_or_default());
             }
