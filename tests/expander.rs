@@ -91,6 +91,28 @@ fn an_unbound_variable_is_a_warning_until_it_is_evaluated() {
 }
 
 #[test]
+fn a_variable_cannot_be_used_before_its_definition() {
+    for program in [
+        "(display (f)) (define (f) 1)",
+        "(set! f 1) (define f 2)",
+        "(let () (define a (f)) (define (f) 1) a)",
+        "(let () (define a (set! f 1)) (define f 2) a)",
+        "(letrec ((a f) (f 1)) a)",
+    ] {
+        for command in ["interpret", "run"] {
+            let report = on_text(command, program).failure(70);
+            assert!(report.contains("before its definition: f"), "{command} {program}: {report}");
+        }
+    }
+}
+
+#[test]
+fn a_program_cannot_change_a_record_type() {
+    let program = "(define-record-type t (make a) t? (a t-a)) (vector-set! t 0 1000)";
+    assert!(on_text("run", program).failure(70).contains("not a vector"));
+}
+
+#[test]
 fn endless_expansion_is_stopped() {
     for rule in ["((_ x) (m x))", "((_ x ...) (m x ... x ...))"] {
         let program = format!("(define-syntax m (syntax-rules () {rule})) (m 1)");

@@ -26,7 +26,10 @@ impl<'a> Expander<'a> {
         let (span, type_name) = (form.span, self.names.name(name.expect_identifier()?));
         let descriptor = self.variable(type_name, span);
         let mut record = Record { span, descriptor, fields: Vec::new() };
-        let mut definitions = vec![(*name, self.reference(span, descriptor))];
+        let bare_name = type_name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
+        let bare_name = bare_name.unwrap_or(type_name);
+        // The collector trusts the descriptor, so the program gets a symbol in its place.
+        let mut definitions = vec![(*name, self.quoted_symbol(span, bare_name))];
         for field in fields {
             definitions.extend(self.field(form, &mut record, field)?);
         }
@@ -40,10 +43,9 @@ impl<'a> Expander<'a> {
             definitions.push((*predicate, self.procedure(span, vec![object], None, test)));
         }
 
-        let bare_name = type_name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
         let operands = vec![
             self.constant(span, Constant::Fixnum(record.fields.len() as i64)),
-            self.quoted_symbol(span, bare_name.unwrap_or(type_name)),
+            self.quoted_symbol(span, bare_name),
         ];
         let new_type = Value::Built(self.primitive(span, Primitive::RecordType, operands));
         let mut steps = vec![self.step(Target::Define(descriptor), span, new_type)];

@@ -43,6 +43,9 @@ struct Translator<'a> {
     storage: IdVec<VariableId, Storage>,
     /// The primitive behind each library procedure that has one, as in compiled code.
     primitives: FxHashMap<VariableId, Primitive>,
+    /// The last cell that is defined before each procedure of a `letrec*`. The procedure is made
+    /// early, and counts as defined once that cell is.
+    predecessors: FxHashMap<VariableId, VariableId>,
     scope: Scope,
     site: Option<Span>,
 }
@@ -55,9 +58,9 @@ pub fn translate<'a>(program: &'a Program, sources: &'a Sources) -> Code<'a> {
     }
     let wrapped = |&it: &Primitive| Some((*program.library.get(it.procedure_name())?, it));
     let primitives = Primitive::ALL.iter().filter_map(wrapped).collect();
-    let (code, scope) = Default::default();
+    let (code, predecessors, scope) = Default::default();
     let mut translator =
-        Translator { program, sources, code, storage, primitives, scope, site: None };
+        Translator { program, sources, code, storage, primitives, predecessors, scope, site: None };
     program.top_level.iter().for_each(|&statement| translator.statement(statement));
     translator.code
 }
@@ -104,6 +107,7 @@ impl<'a> Translator<'a> {
             Form::Variable(variable) => self.variable(*variable),
             Form::Unbound(_) => _ = self.emit(Instruction::Unbound(expression), 0, 1),
             Form::Assign(variable, value) => {
+                self.check_defined(*variable);
                 self.store(*variable, *value);
                 self.emit(Instruction::Unspecified, 0, 1);
             }
@@ -173,7 +177,17 @@ impl<'a> Translator<'a> {
         self.emit(Instruction::Load(place), 0, 1);
     }
 
+    fn check_defined(&mut self, variable: VariableId) {
+        self.variable(variable);
+        self.emit(Instruction::Pop, 1, 0);
+    }
+
     fn variable(&mut self, variable: VariableId) {
+        if let Some(&earlier) = self.predecessors.get(&variable) {
+            self.load(earlier);
+            self.emit(Instruction::ReadCell(variable), 1, 1);
+            self.emit(Instruction::Pop, 1, 0);
+        }
         match self.storage[variable] {
             Storage::Global => _ = self.emit(Instruction::Global(variable), 0, 1),
             Storage::Plain => self.load(variable),
@@ -222,15 +236,19 @@ impl<'a> Translator<'a> {
     /// Procedures are made first, together. The other variables get cells.
     fn letrec(&mut self, statements: &[Statement], body: ExpressionId, position: Position) {
         let height = self.scope.height;
-        let (mut procedures, mut others) = (Vec::new(), Vec::new());
+        let (mut procedures, mut others, mut last_cell) = (Vec::new(), Vec::new(), None);
         for &statement in statements {
             match (statement.variable, &self.program.expressions[statement.value].form) {
                 (Some(variable), Form::Lambda(lambda))
                     if self.storage[variable] == Storage::Plain =>
                 {
                     procedures.push((Some(variable), lambda));
+                    self.predecessors.extend(last_cell.map(|cell| (variable, cell)));
                 }
-                _ => others.push(statement),
+                (variable, _) => {
+                    last_cell = variable.or(last_cell);
+                    others.push(statement);
+                }
             }
         }
         for variable in others.iter().filter_map(|statement| statement.variable) {
@@ -350,7 +368,7 @@ impl<'a> Translator<'a> {
     fn shortcut(&self, primitive: Primitive, operands: &[ExpressionId]) -> Option<Instruction> {
         let source = |operand: ExpressionId| match self.program.expressions[operand].form {
             Form::Constant(constant) => Some(Source::Constant(constant)),
-            Form::Variable(variable) => {
+            Form::Variable(variable) if !self.predecessors.contains_key(&variable) => {
                 match (self.storage[variable], self.scope.places.get(&variable)?) {
                     (Storage::Plain, &Place::Slot(slot)) => Some(Source::Slot(slot)),
                     _ => None,
