@@ -116,15 +116,15 @@ impl Orderer<'_> {
 }
 
 /// A topological order of the dependencies. A cycle is broken at its first member, whose value then
-/// waits in a temporary. Calls come first and in the order written: they change every register.
+/// waits in a temporary. Those that make calls come first, since a call changes every register.
 fn sequence(mut waiting: Vec<Assignment>) -> SmallVec<[usize; 8]> {
     let mut order = SmallVec::new();
     while !waiting.is_empty() {
         let is_free = |it: &Assignment| {
             waiting.iter().all(|other| other.part == it.part || other.reads & it.writes == 0)
         };
-        let next =
-            waiting.iter().position(|it| it.calls).or_else(|| waiting.iter().position(is_free));
+        let rank = |&index: &usize| (!waiting[index].calls, !is_free(&waiting[index]));
+        let next = (0..waiting.len()).min_by_key(rank);
         order.push(waiting.remove(next.unwrap_or(0)).part);
     }
     order

@@ -84,6 +84,7 @@ fn move_clause(tree: &mut Tree, open: VariableId, clause: NodeId, group: NodeId)
     let (formals, body, span) =
         (tree.formals(clause).clone(), tree[clause].parts[0], tree[clause].span);
     let known = tree.twin(open);
+    tree[known].role = Role::Plain;
     let parameters: Vec<VariableId> = formals.all().collect();
     let lambda = tree.simple_lambda(known, &parameters, body, span);
     tree[group].parts.push(lambda);

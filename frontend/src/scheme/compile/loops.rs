@@ -65,8 +65,7 @@ fn loop_on_itself(tree: &mut Tree, procedure: VariableId) {
     let (mut calls, mut waiting) = (Vec::new(), vec![body]);
     while let Some(node) = waiting.pop() {
         calls.extend(Some(node).filter(|&node| tree.known_callee(node) == Some(procedure)));
-        let parts = tree[node].parts.iter().enumerate();
-        waiting.extend(parts.filter(|&(index, _)| tree.is_tail_part(node, index)).map(|it| *it.1));
+        waiting.extend(tree.tail_parts(node));
     }
     let Some(lambda) = tree[procedure].lambda.filter(|_| !calls.is_empty()) else { return };
     let (label, span) = (tree.temporary(), tree[lambda].span);

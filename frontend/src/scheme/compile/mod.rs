@@ -6,11 +6,13 @@
 mod arguments;
 mod census;
 mod closures;
+mod copy;
 mod entries;
 mod globals;
 mod invariants;
 mod loops;
 mod lower;
+mod outline;
 pub mod primitive;
 mod relations;
 mod schedule;
@@ -67,6 +69,7 @@ pub fn compile(
     let tree = &mut translate::translate(program, options);
     if !options.as_written {
         entries::split_entries(tree, Extent::Variadic);
+        outline::outline_services(tree);
         invariants::hoist_invariant_procedures(tree);
         simplify::simplify(tree, sources, Round::First);
         simplify::simplify(tree, sources, Round::Last);

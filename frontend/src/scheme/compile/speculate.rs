@@ -9,6 +9,7 @@ use framewright_ir::{IdVec, Span};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::copy::copy_with_parameters;
 use super::primitive::Primitive::{self, *};
 use super::primitive::Selection;
 use super::tree::{Binding, Constant, Form, NodeId, Origin, Parts, Role, Tree, VariableId};
@@ -16,7 +17,7 @@ use super::types::{Guesses, Types};
 use crate::reader::deeper;
 
 /// The weight of the largest expression that is copied.
-const LARGEST_REGION: u32 = 160;
+const LARGEST_REGION: u32 = 240;
 
 /// Returns whether anything changed.
 pub(super) fn speculate_on_flonums(tree: &mut Tree, guesses: &Guesses) -> bool {
@@ -88,9 +89,7 @@ impl Speculator<'_> {
     fn is_general_case(&self, conditional: NodeId, arm: NodeId) -> bool {
         let tests_flonum =
             |it: NodeId| self.tree[it].form == Form::Primitive(IsFlonum) && self.is_floating(it);
-        self.tree
-            .known_callee(arm)
-            .is_some_and(|callee| self.tree[callee].origin == Origin::Library)
+        self.tree.known_callee(arm).is_some_and(|callee| self.tree[callee].role == Role::Fallback)
             && self.tree.descendants(self.tree[conditional].parts[0]).take(8).any(tests_flonum)
     }
 
@@ -183,12 +182,9 @@ impl Speculator<'_> {
     }
 
     fn fallback(&mut self, parameters: &[VariableId], body: NodeId) -> (VariableId, NodeId) {
-        let mut renamed = FxHashMap::default();
-        let twins = self.tree.twins(parameters);
-        renamed.extend(parameters.iter().copied().zip(twins.iter().copied()));
-        let (label, body) = (self.tree.temporary(), copy(self.tree, body, &mut renamed));
+        let label = self.tree.temporary();
         self.tree[label].role = Role::Fallback;
-        (label, self.tree.simple_lambda(label, &twins, body, self.tree[body].span))
+        (label, copy_with_parameters(self.tree, label, parameters, body))
     }
 
     fn start_region(&mut self, node: NodeId) {
@@ -295,42 +291,4 @@ fn is_repeatable(form: Form) -> bool {
         Form::Primitive(primitive) => is_quiet(primitive),
         _ => false,
     }
-}
-
-/// A copy of a node, with new variables for those that it binds.
-fn copy(tree: &mut Tree, node: NodeId, renamed: &mut FxHashMap<VariableId, VariableId>) -> NodeId {
-    let (mut form, parts) = (tree[node].form, tree.parts(node));
-    match &mut form {
-        Form::Let(variable) => drop(renamed.insert(*variable, tree.twin(*variable))),
-        Form::Labels => {
-            for label in parts[1..].iter().map(|&it| tree.named_by(it)).collect::<Vec<_>>() {
-                renamed.insert(label, tree.twin(label));
-            }
-        }
-        Form::Clause(formals) => {
-            let mut twins = tree.formals[*formals].clone();
-            for parameter in &mut twins.required {
-                let original = std::mem::replace(parameter, tree.twin(*parameter));
-                renamed.insert(original, *parameter);
-            }
-            *formals = tree.formals.push(twins);
-        }
-        _ => {}
-    }
-    let new = tree.relocate(node);
-    if let Form::Reference(it)
-    | Form::Read(it)
-    | Form::Write(it)
-    | Form::Let(it)
-    | Form::Jump(it)
-    | Form::Lambda(it) = &mut form
-    {
-        *it = renamed.get(it).copied().unwrap_or(*it);
-    }
-    if let Form::Lambda(label) = form {
-        tree[label].lambda = Some(new);
-    }
-    tree[new].form = form;
-    tree[new].parts = parts.iter().map(|&part| deeper(|| copy(tree, part, renamed))).collect();
-    new
 }

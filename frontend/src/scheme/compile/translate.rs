@@ -79,7 +79,7 @@ fn classify_globals(
     for &primitive in Primitive::ALL {
         match program.library.get(primitive.procedure_name()) {
             Some(&variable) if options.inline_primitives => {
-                drop(primitives.insert(variable, primitive))
+                primitives.extend([(variable, primitive)])
             }
             Some(&variable) => tree[variable].assigned = true,
             None => {}

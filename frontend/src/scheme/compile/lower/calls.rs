@@ -9,8 +9,8 @@ use super::procedures::{BEFORE_LIST, REGISTER_ARGUMENTS, count_operand};
 use super::results::Shape;
 use super::routines::Helper;
 use super::{Destination, Job, Lowering, Reached, Typed, Value};
-use crate::scheme::compile::primitive::{Primitive, Sort};
-use crate::scheme::compile::tree::{NodeId, Origin, Routine, VariableId};
+use crate::scheme::compile::primitive::{Primitive, Selection, Sort};
+use crate::scheme::compile::tree::{Form, NodeId, Origin, Routine, VariableId};
 use crate::scheme::compile::types::Types;
 
 /// A call that is ready to be made.
@@ -36,9 +36,20 @@ impl Lowering<'_> {
         let operands = self.operands(node)?;
         let closure = self.require(operands[0], Sort::Procedure, Who::Nobody)?;
         let arguments = self.all_objects(&operands[1..]);
-        let call = self.unknown_call(closure, arguments);
-        self.make_call(call, destination);
+        let mut call = self.unknown_call(closure, arguments);
+        let is_primitive = matches!(self.tree[self.tree[node].parts[0]].form, Form::Read(it) if self.stands_for_operation(it));
+        if is_primitive {
+            call.types = Types::ANY;
+        }
+        self.call_from(node, call, is_primitive, destination);
         Some(())
+    }
+
+    /// Whether a variable holds the library's procedure for a primitive that calls nothing.
+    fn stands_for_operation(&self, variable: VariableId) -> bool {
+        let primitive = || Primitive::named(&format!("%{}", self.tree.procedure_name(variable)));
+        self.tree[variable].origin == Origin::Library
+            && primitive().is_some_and(|it| it.row().selection != Selection::Control)
     }
 
     fn call_known(
@@ -73,15 +84,22 @@ impl Lowering<'_> {
         }
         let callee = Callee::Direct(self.request(Job::Procedure(procedure)));
         let call = Call { callee, arguments, shape: Shape::of(types), types };
-        // The library's errors find the user's line on the stack. Keeping it there is no leak
-        // unless the callee tail-calls a procedure that it was given.
-        let is_users = self.sources.get(tree[node].span.file).is_some_and(|file| !file.library);
-        if in_library && is_users && !types.meets(Types::FOREIGN) {
+        self.call_from(node, call, !self.is_users(tree.definition(procedure).1), destination);
+        Some(())
+    }
+
+    fn is_users(&self, node: NodeId) -> bool {
+        self.sources.get(self.tree[node].span.file).is_some_and(|file| !file.library)
+    }
+
+    /// The library's errors find the user's line on the stack. Keeping it there is no leak unless
+    /// the callee tail-calls a procedure that it was given.
+    fn call_from(&mut self, node: NodeId, call: Call, to_library: bool, destination: Destination) {
+        if to_library && self.is_users(node) && !call.types.meets(Types::FOREIGN) {
             self.call_and_return(call, destination);
         } else {
             self.make_call(call, destination);
         }
-        Some(())
     }
 
     pub(super) fn code(&mut self, closure: Operand) -> Operand {

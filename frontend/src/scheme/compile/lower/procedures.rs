@@ -35,10 +35,19 @@ impl Lowering<'_> {
         self.tree[variable].lambda.expect("only a procedure is requested")
     }
 
+    fn symbol_name(&self, variable: VariableId) -> String {
+        let suffix = match self.tree[variable].role {
+            Role::Plain => "",
+            Role::Entry => " (entry)",
+            Role::Fallback => " (general)",
+        };
+        format!("{}{suffix}", self.tree.procedure_name(variable))
+    }
+
     pub(super) fn known_procedure(&mut self, variable: VariableId) {
         let (tree, layout) = (self.tree, &self.closures.layouts[&variable]);
         let (span, shape) = (tree[self.lambda(variable)].span, Shape::of(tree[variable].types));
-        self.start(tree.procedure_name(variable), span, Linkage::Known, shape);
+        self.start(self.symbol_name(variable), span, Linkage::Known, shape);
         self.receive_parameters(self.builder.entry(), &layout.parameters);
         if let Some(owner) = layout.closure {
             let homes: Vec<_> = layout.parameters.iter().map(|&it| self.homes[it]).collect();
@@ -53,9 +62,7 @@ impl Lowering<'_> {
     /// A register beyond the count holds any bits. It is never live where the collector can run.
     pub(super) fn open_procedure(&mut self, variable: VariableId) {
         let (tree, lambda) = (self.tree, self.lambda(variable));
-        let suffix = if tree[variable].role == Role::Entry { " (entry)" } else { "" };
-        let name = format!("{}{suffix}", tree.procedure_name(variable));
-        self.start(name, tree[lambda].span, Linkage::Fixed, Shape::Object);
+        self.start(self.symbol_name(variable), tree[lambda].span, Linkage::Fixed, Shape::Object);
         let [closure, count] = [Kind::Object, Kind::Word].map(|kind| self.parameter(kind));
         self.open_closure(variable, closure);
         let clauses = &tree[lambda].parts;

@@ -9,12 +9,14 @@ use framewright_runtime::services::Service;
 
 use super::{Atom, Context, Outcome, Round, Scope, Simplifier};
 use crate::scheme::compile::census::count_uses;
-use crate::scheme::compile::tree::{Binding, Constant, Form, NodeId, Origin, Tree, VariableId};
+use crate::scheme::compile::tree::{
+    Binding, Constant, Form, NodeId, Origin, Role, Tree, VariableId,
+};
 
 /// The weights up to which a body is inlined: anywhere; in code that may run often; for a known
 /// procedure as argument; and at its only call.
 const TINY: u32 = 3;
-const SMALL: u32 = 16;
+const SMALL: u32 = 18;
 const SPECIALISED: u32 = 120;
 const CALLED_ONCE: u32 = 300;
 
@@ -81,7 +83,8 @@ impl Simplifier<'_> {
         let mentions_itself = |node: NodeId| self.tree[node].form == Form::Reference(variable);
         if self.only_raises(lambda) {
             self.procedures.insert(variable, Procedure::Raising);
-        } else if self.tree.weight(lambda, 2 * SPECIALISED).is_some()
+        } else if self.tree[variable].role != Role::Fallback
+            && self.tree.weight(lambda, 2 * SPECIALISED).is_some()
             && !self.tree.descendants(lambda).any(mentions_itself)
         {
             count_uses(self.tree, lambda);

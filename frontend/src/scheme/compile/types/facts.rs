@@ -22,6 +22,7 @@ pub(super) struct Facts {
     pub arm: Vec<(Value, u64, Value, Value)>,
     pub flonum_source: Vec<(Value, u64)>,
 
+    pub integer: Vec<Value>,
     pub counts: Vec<Value>,
     pub combined: Vec<(Value, Value)>,
     pub stored: Vec<(Value, u8)>,

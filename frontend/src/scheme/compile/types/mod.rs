@@ -61,14 +61,18 @@ impl Guesses {
 impl Typing {
     fn guess(&self) -> flonums::Output {
         let facts = &self.facts;
-        let evident: Vec<Value> = self.solution.inexact.unordered().map(|row| row.0).collect();
-        let possible: Vec<Value> =
-            self.types.ids().filter(|&it| self.types[it].meets(Types::FLONUM)).collect();
+        let values = |fit: fn(Types) -> bool| {
+            self.types.ids().filter(|&it| fit(self.types[it])).collect::<Vec<_>>()
+        };
+        let (certain, possible) =
+            (values(|it| it == Types::FLONUM), values(|it| it.meets(Types::FLONUM)));
         let flows = facts.flows.iter().map(|row| (row.0, row.1));
-        let becomes: Vec<_> = flows.chain(facts.arm.iter().map(|row| (row.2, row.3))).collect();
-        let Facts { counts, combined, stored, loaded, .. } = facts;
+        let mut becomes: Vec<_> = flows.chain(self.solution.taken.unordered()).collect();
+        becomes.retain(|&(from, to)| self.types[from].meets(self.types[to]));
+        let Facts { integer, counts, combined, stored, loaded, .. } = facts;
         flonums::run(flonums::Input {
-            evident: &evident,
+            certain: &certain,
+            integer,
             possible: &possible,
             counts,
             becomes: &becomes,

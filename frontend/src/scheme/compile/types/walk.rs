@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::Types;
 use super::facts::Facts;
 use crate::reader::deeper;
-use crate::scheme::compile::tree::{ConstantId, Form, NodeId, Tree, VariableId};
+use crate::scheme::compile::tree::{Constant, ConstantId, Form, NodeId, Tree, VariableId};
 
 /// How much is remembered of the variables along one way out of an expression.
 const MOST_NARROWINGS: usize = 16;
@@ -52,6 +52,8 @@ pub(super) struct Walker<'a> {
     trail: Vec<(VariableId, Option<(Value, Types)>)>,
     /// Values with fixed types, which any number of nodes can share.
     fixed: FxHashMap<Types, Value>,
+    /// The value of 0 and of 1, which say little of the numbers that they are mixed with.
+    neutral: Value,
     /// The value of a field, by the record's descriptor if that is static.
     pub fields: FxHashMap<(Option<ConstantId>, usize), Value>,
 }
@@ -65,8 +67,10 @@ pub(super) fn gather_facts(tree: &Tree) -> Facts {
         narrowed: IdVec::filled(None, variables),
         trail: Vec::new(),
         fixed: FxHashMap::default(),
+        neutral: Value(0),
         fields: FxHashMap::default(),
     };
+    walker.neutral = walker.holding(Types::SMALL);
     walker.literal_containers();
     walker.walk(tree.root);
     walker.facts
@@ -92,6 +96,7 @@ impl Walker<'_> {
         let value = self.holding(types);
         if !types.meets(Types::FLONUM) {
             self.fixed.insert(types, value);
+            self.facts.integer.extend(types.meets(Types::FIXNUM).then_some(value));
         }
         value
     }
@@ -161,7 +166,9 @@ impl Walker<'_> {
         match tree[node].form {
             Form::Constant(id) => {
                 let types = Types::of_constant(&tree.constants[id]);
-                let mut walked = Walked::plain(self.fixed(types));
+                let is_neutral = matches!(tree.constants[id], Constant::Fixnum(0 | 1));
+                let mut walked =
+                    Walked::plain(if is_neutral { self.neutral } else { self.fixed(types) });
                 walked.paths[usize::from(types != Types::FALSE)] = None;
                 walked
             }

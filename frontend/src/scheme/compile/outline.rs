@@ -1,0 +1,66 @@
+//! Moves the library's general cases out of the procedures that have a quick one.
+//!
+//! An arm of a library procedure that starts by calling a service becomes a procedure of its own,
+//! which is never inlined. What is left, such as the flonum case of `sqrt`, is then small enough.
+
+use super::census::count_uses;
+use super::copy::copy_with_parameters;
+use super::tree::{Form, NodeId, Origin, Role, Tree, VariableId};
+
+pub(super) fn outline_services(tree: &mut Tree) {
+    let groups = tree.descendants(tree.root).filter(|&node| tree[node].form == Form::Fix);
+    for group in groups.collect::<Vec<_>>() {
+        for lambda in tree.parts(group).into_iter().skip(1) {
+            let procedure = tree.named_by(lambda);
+            if tree[procedure].origin == Origin::Library {
+                for arm in service_arms(tree, lambda) {
+                    outline(tree, arm, procedure, group);
+                }
+            }
+        }
+    }
+    count_uses(tree, tree.root);
+}
+
+fn service_arms(tree: &Tree, lambda: NodeId) -> Vec<NodeId> {
+    let calls_service = |arm: NodeId| {
+        let first = if let Form::Let(_) = tree[arm].form { tree[arm].parts[0] } else { arm };
+        matches!(tree[first].form, Form::Service(_))
+    };
+    let (mut arms, mut waiting) = (Vec::new(), vec![lambda]);
+    while let Some(node) = waiting.pop() {
+        for part in tree.tail_parts(node) {
+            let is_arm = tree[node].form == Form::If && calls_service(part);
+            if is_arm { arms.push(part) } else { waiting.push(part) }
+        }
+    }
+    arms
+}
+
+/// Leaves alone an arm that assigns a local variable, or calls a local procedure.
+fn outline(tree: &mut Tree, arm: NodeId, procedure: VariableId, group: NodeId) {
+    let (mut bound, mut free) = (Vec::new(), Vec::new());
+    for node in tree.descendants(arm) {
+        match tree[node].form {
+            Form::Let(variable) => bound.push(variable),
+            Form::Fix | Form::Receive => return,
+            form => {
+                let is_new = |it: &VariableId| !bound.contains(it) && !free.contains(it);
+                free.extend(
+                    form.mention().filter(|it| tree[*it].origin == Origin::Local && is_new(it)),
+                );
+            }
+        }
+    }
+    if free.iter().any(|&it| tree[it].assigned || tree[it].lambda.is_some()) {
+        return;
+    }
+    let general = tree.twin(procedure);
+    tree[general].role = Role::Fallback;
+    let lambda = copy_with_parameters(tree, general, &free, arm);
+    tree[group].parts.push(lambda);
+    let span = tree[arm].span;
+    let arguments = tree.references(&free, span);
+    let call = tree.call(general, &arguments, span);
+    tree.replace(arm, call);
+}
