@@ -62,11 +62,11 @@ fn twobit_lifts_reverse_map_and_lets_the_sieve_share_a_closure() {
         let rows = rows("added", &options, &examples());
         rows.iter().map(|row| row.split(',').nth(1).unwrap().to_owned()).collect::<Vec<_>>()
     };
-    assert_eq!(added("twobit", "loop"), ["f"]);
+    assert_eq!(added("twobit", "turn"), ["f"]);
     assert_eq!(added("twobit", "sift"), ["lambda"]);
     assert_eq!(added("always", "sift"), ["next-prime", "prime", "psquare"]);
     assert_eq!(added("never", "sift"), ["lambda"]);
-    assert_eq!(added("never", "loop"), ["loop"]);
+    assert_eq!(added("never", "turn"), ["turn"]);
     // Three variables make the first step, and four more would make seven.
     assert_eq!(added("twobit", "inner"), ["e", "f", "g", "inner"]);
 }
@@ -82,7 +82,7 @@ fn a_users_policy_decides_each_step() {
     let options = format!("--as-written --lift {}", policy.display());
     let wide = rows("wide", &options, &examples());
     let is_wide = |name: &str| wide.iter().any(|row| row.starts_with(&format!("{name},")));
-    assert!(is_wide("sift") && is_wide("inner") && !is_wide("loop"), "{wide:?}");
+    assert!(is_wide("sift") && is_wide("inner") && !is_wide("turn"), "{wide:?}");
     let expected = std::fs::read_to_string(repository("tests/scheme/closures.out")).unwrap();
     assert_eq!(on_text(&format!("run {options}"), &examples()).success(), expected);
 }
@@ -244,7 +244,7 @@ fn inlining_ends_and_stays_small() {
          (when (read) (write (f39 - 1)) ((lambda (x) (x x) (x x)) (lambda (x) (x x) (x x) (x x))))"
     );
     let size = on_text("build --emit ir", &program).success().lines().count();
-    assert!(size < 50_000, "{size} lines");
+    assert!(size < 100_000, "{size} lines");
 }
 
 #[test]

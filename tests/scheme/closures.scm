@@ -4,8 +4,8 @@
 
 ;; The two examples of Twobit's documentation.
 (define (reverse-map f l)
-  (define (loop l x) (if (pair? l) (loop (cdr l) (cons (f (car l)) x)) x))
-  (loop l '()))
+  (define (turn l x) (if (pair? l) (turn (cdr l) (cons (f (car l)) x)) x))
+  (turn l '()))
 (define (new-generator next-prime prime)
   (let ((psquare (* prime prime)))
     (lambda ()
