@@ -10,7 +10,7 @@ use super::object::{Contents, Value, headed_shape};
 use super::registers::{HEAP_POINTER, PROGRAM_STACK, RUST_STACK};
 use super::{HEAP, HOST, exit};
 use crate::layout::{Kind, Tag};
-use crate::services::{Exit, Heap as _, Service};
+use crate::services::{Heap as _, Service};
 
 /// Runs the program whose entry is at an address.
 ///
@@ -141,7 +141,7 @@ fn serve(service: Service, arguments: [Value; 6]) -> Value {
             heap.make_room(0, &mut roots);
             roots[0]
         }
-        Err(Exit(status)) => exit::leave(status),
+        Err(status) => exit::leave(status),
     }
 }
 

@@ -8,34 +8,31 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::HOST;
 use super::memory::MEBIBYTE;
 use super::settings::{HEAP_LIMIT, STACK_LIMIT};
+use crate::services::Exit;
 
 /// The status of a run-time error.
-const FAILURE: u8 = 70;
+const FAILURE: Exit = Exit(70);
 
 /// Ends a program whose output is already flushed.
-pub fn leave(status: u8) -> ! {
+pub fn leave(Exit(status): Exit) -> ! {
     // SAFETY: it only ends the process.
     unsafe { libc::_exit(status.into()) }
 }
 
-fn flush() {
-    static BEGUN: AtomicBool = AtomicBool::new(false);
-    // Flushing may itself run out of memory and come back here.
-    if !BEGUN.swap(true, Relaxed) {
-        // SAFETY: the host is set first of all, and whoever borrowed it never continues.
-        unsafe { HOST.borrow() }.flush();
-    }
-}
-
 /// Where the program's entry returns to.
 pub extern "C" fn succeed() -> ! {
-    flush();
-    leave(0)
+    // SAFETY: the host is set first of all, and no service is running.
+    leave(unsafe { HOST.borrow() }.finish(Exit(0)))
 }
 
 #[cold]
 pub fn fail(message: Arguments) -> ! {
-    flush();
+    static FAILING: AtomicBool = AtomicBool::new(false);
+    // Flushing may itself run out of memory and come back here.
+    if !FAILING.swap(true, Relaxed) {
+        // SAFETY: the host is set first of all, and whoever borrowed it never continues.
+        unsafe { HOST.borrow() }.flush();
+    }
     // With standard error closed there is only the status to tell.
     let _ = writeln!(std::io::stderr(), "error: {message}");
     leave(FAILURE)

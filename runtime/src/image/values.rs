@@ -142,6 +142,11 @@ impl services::Heap for Heap {
     }
 
     #[inline]
+    fn same(a: &Value, b: &Value) -> bool {
+        a == b
+    }
+
+    #[inline]
     fn fixnum(value: i64) -> Value {
         Value(layout::fixnum(value))
     }

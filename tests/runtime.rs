@@ -1,0 +1,155 @@
+//! The collector, the stack and continuations, as compiled Scheme programs meet them.
+#![cfg(all(target_arch = "x86_64", target_os = "linux"))]
+
+pub mod support;
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use support::{Outcome, command, finish, repository};
+use tempfile::TempDir;
+
+const STRESS: (&str, &str) = ("FRAMEWRIGHT_GC_STRESS", "1");
+const SMALL_HEAP: (&str, &str) = ("FRAMEWRIGHT_HEAP_LIMIT", "16");
+const SMALL_STACK: (&str, &str) = ("FRAMEWRIGHT_STACK_LIMIT", "2M");
+
+const ENDLESS_LIST: &str = "(let grow ((all '(1))) (if (eof-object? all) (write all) (grow (cons all all))))";
+const ENDLESS_RECURSION: &str = "(define (dive n) (cons n (dive (+ n 1)))) (write (dive 0))";
+
+/// A built program.
+struct Executable(TempDir);
+
+impl Executable {
+    fn of_text(text: &str, options: &str) -> Self {
+        let built = Self(TempDir::new().unwrap());
+        let mut build = command(["build", "-"].into_iter().chain(options.split_whitespace()));
+        finish(build.arg("-o").arg(built.path()), text).success();
+        built
+    }
+
+    fn of_file(name: &str, options: &str) -> Self {
+        Self::of_text(&fixture(name, "scm"), options)
+    }
+
+    fn path(&self) -> PathBuf {
+        self.0.path().join("program")
+    }
+
+    fn run(&self, environment: &[(&str, &str)]) -> Outcome {
+        self.run_with_data_limit(2 << 20, environment)
+    }
+
+    /// Processor time is limited too, so that a program that should end cannot hang the tests.
+    fn run_with_data_limit(&self, kibibytes: u32, environment: &[(&str, &str)]) -> Outcome {
+        let script = format!("ulimit -t 60 && ulimit -d {kibibytes} && exec \"$0\"");
+        let mut shell = Command::new("/bin/sh");
+        shell.env_clear().envs(environment.iter().copied());
+        finish(shell.args(["-c", &script]).arg(self.path()), "")
+    }
+}
+
+fn fixture(name: &str, ending: &str) -> String {
+    std::fs::read_to_string(repository(format!("tests/runtime/{name}.{ending}"))).unwrap()
+}
+
+/// Checks a program's output with and without stress, in frames of many shapes.
+fn survives_stress(name: &str) {
+    for options in [
+        "",
+        "--as-written --policy entry --slots naive",
+        "--policy per-call --arg-registers 0 --restore lazy",
+        "--policy twobit --registers 0 --lift always",
+        "--policy split --registers 3 --arg-registers 2 --lift never",
+    ] {
+        let program = Executable::of_file(name, options);
+        assert_eq!(program.run(&[]).success(), fixture(name, "out"), "{options}");
+        assert_eq!(program.run(&[STRESS]).success(), fixture(name, "out"), "{options}, stressed");
+    }
+}
+
+#[test]
+fn objects_survive_collections() {
+    survives_stress("objects");
+}
+
+#[test]
+fn old_objects_keep_young_ones_alive() {
+    survives_stress("barrier");
+}
+
+#[test]
+fn frames_of_every_shape_are_scanned() {
+    survives_stress("frames");
+}
+
+#[test]
+fn continuations_can_be_entered_again() {
+    survives_stress("continuations");
+}
+
+#[test]
+fn every_policy_is_safe_for_space() {
+    for policy in ["entry", "per-call", "twobit", "hoisted", "lazy", "split"] {
+        let program = Executable::of_file("space", &format!("--policy {policy}"));
+        let output = program.run(&[SMALL_HEAP, SMALL_STACK]).success();
+        assert_eq!(output, fixture("space", "out"), "{policy}");
+    }
+}
+
+#[test]
+fn deep_stacks_are_not_scanned_or_copied_again_and_again() {
+    let output = Executable::of_file("deep", "").run(&[]).success();
+    assert_eq!(output, fixture("deep", "out"));
+}
+
+#[test]
+fn a_service_may_allocate_more_than_the_nursery_holds() {
+    let text = r#"
+        (define port (open-output-string))
+        (write-char #\( port)
+        (do ((i 0 (+ i 1))) ((= i 2000000)) (write-string "(1.5 \"a\") " port))
+        (write-char #\) port)
+        (define items (read (open-input-string (get-output-string port))))
+        (define copy (map (lambda (item) (+ (car item) (string-length (cadr item)))) items))
+        (write (let sum ((copy copy) (total 0)) (if (null? copy) total (sum (cdr copy) (+ total (car copy))))))"#;
+    assert_eq!(Executable::of_text(text, "").run(&[]).success(), "5000000.0");
+}
+
+#[test]
+fn exhaustion_flushes_the_output_and_names_the_limit() {
+    let heap = "out of memory: the heap is limited to 16 MiB";
+    let stack = "stack overflow: the stack is limited to 2 MiB";
+    for (text, message) in [
+        (ENDLESS_LIST, heap),
+        ("(let grow ((all '())) (grow (make-vector 100000 all)))", heap),
+        ("(let grow ((text \"ab\")) (grow (string-append text text)))", heap),
+        ("(write (make-vector 1152921504606846975 0))", heap),
+        ("(write (make-string 1152921504606846975))", heap),
+        (ENDLESS_RECURSION, stack),
+        ("(define (dive) (list (call/cc (lambda (k) (dive))))) (write (dive))", stack),
+    ] {
+        let program = Executable::of_text(&format!("(display 'before) {text}"), "");
+        let outcome = program.run(&[SMALL_HEAP, SMALL_STACK]);
+        assert_eq!(outcome.stdout, "before", "{text}");
+        let error = outcome.failure(70);
+        assert!(error.contains(message), "{text}: {error}");
+    }
+}
+
+#[test]
+fn runaway_programs_end_under_a_data_limit() {
+    for (text, message) in [(ENDLESS_LIST, "out of memory"), (ENDLESS_RECURSION, "stack overflow")] {
+        let error = Executable::of_text(text, "").run_with_data_limit(256 << 10, &[]).failure(70);
+        assert!(error.contains(message), "{text}: {error}");
+    }
+}
+
+#[test]
+fn a_limit_that_is_no_size_is_refused() {
+    let program = Executable::of_text("(display 1)", "");
+    for size in ["lots", "0", "-1", "1.5G", "99999999999999999999"] {
+        let error = program.run(&[(SMALL_HEAP.0, size)]).failure(70);
+        assert!(error.contains(&format!("FRAMEWRIGHT_HEAP_LIMIT is `{size}`")), "{error}");
+    }
+    assert_eq!(program.run(&[(SMALL_HEAP.0, "64g"), (SMALL_STACK.0, "1")]).success(), "1");
+}
