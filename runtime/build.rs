@@ -17,7 +17,8 @@ type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 type Package = BTreeMap<PathBuf, String>;
 
 const CACHE: &str = "FRAMEWRIGHT_IMAGE_CACHE";
-const FLAGS: &[&str] = &["--cfg=image", "--cap-lints=allow", "-Crelocation-model=static"];
+/// The collector counts bits, which takes one instruction from the second level of x86-64 on.
+const FLAGS: &[&str] = &["--cfg=image", "--cap-lints=allow", "-Crelocation-model=static", "-Ctarget-cpu=x86-64-v2"];
 const MANIFEST: &str = r#"
 [package]
 name = "image"

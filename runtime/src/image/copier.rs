@@ -1,13 +1,9 @@
-//! Cheney's algorithm: copies what the roots lead to, and leaves forwarding words behind.
-//!
-//! A minor collection moves the nursery's survivors to the end of the old space. A full one moves
-//! those and the old space's into an empty space, and marks the large objects.
+//! A minor collection, by Cheney's algorithm: copies the young objects that the roots lead to, to
+//! the end of the old space, and leaves forwarding words behind.
 
 use super::continuation::Frame;
-use super::large::LargeObjects;
-use super::memory::{Address, Pages, WORD};
+use super::memory::{Address, WORD};
 use super::object::{Contents, Value};
-use super::program;
 use super::space::Space;
 use crate::layout::{PAYLOAD_SHIFT, Tag};
 
@@ -17,64 +13,40 @@ const FORWARDED: u8 = 0xFE;
 const FORWARDED_FLONUM: u64 = 0xFFF4 << 48;
 const POINTER_BITS: u64 = (1 << 48) - 1;
 
-pub struct Copier<'a, const FULL: bool> {
+pub struct Copier<'a> {
     values_top: Address,
     raw_top: Address,
-    /// The old space that a full collection empties.
-    from: Pages,
-    static_end: Address,
-    to: &'a mut Space,
-    large: &'a mut LargeObjects,
-    /// Frames and large objects that are yet to be scanned.
-    pending: &'a mut Vec<Value>,
+    /// The old frames that are yet to be scanned.
+    frames: &'a mut Vec<Frame>,
 }
 
-impl<'a, const FULL: bool> Copier<'a, FULL> {
+impl<'a> Copier<'a> {
     /// A copier into a space that has room for everything that may survive.
-    pub fn new(
-        from: Pages,
-        to: &'a mut Space,
-        large: &'a mut LargeObjects,
-        pending: &'a mut Vec<Value>,
-    ) -> Self {
-        let (values_top, raw_top) = (to.values.top, to.raw.top);
-        Self { values_top, raw_top, from, static_end: program::get().data_end, to, large, pending }
+    pub fn new(to: &Space, frames: &'a mut Vec<Frame>) -> Self {
+        Self { values_top: to.values.top, raw_top: to.raw.top, frames }
     }
 
     /// Keeps the value in a slot alive, and updates the slot.
     #[inline(always)]
     pub fn visit(&mut self, slot: Address) {
         let value: Value = slot.read();
-        if self.moves(value) {
+        if value.is_young() {
             slot.write(self.evacuate(value));
-        } else if FULL && value.is_pointer() && value.address() >= self.static_end {
-            self.mark_large(value);
         }
     }
 
     /// Visits what the visited objects hold, and every value in the space from `scanned` on.
-    pub fn finish(mut self, mut scanned: Address) {
+    pub fn finish(mut self, to: &mut Space, mut scanned: Address) {
         loop {
             while scanned < self.values_top {
                 self.visit(scanned);
                 scanned = scanned + WORD;
             }
-            let Some(object) = self.pending.pop() else { break };
-            match object.shape(object.word(0)) {
-                (words, Contents::Values) => {
-                    (0..words).for_each(|index| self.visit(object.address().word(index)));
-                }
-                (_, Contents::Frame) => Frame(object).each_root(|slot| self.visit(slot)),
-                (_, Contents::Bytes) => {}
-            }
+            let Some(frame) = self.frames.pop() else { break };
+            frame.each_root(|slot| self.visit(slot));
         }
-        self.to.values.top = self.values_top;
-        self.to.raw.top = self.raw_top;
-    }
-
-    #[inline(always)]
-    fn moves(&self, value: Value) -> bool {
-        value.is_young() || FULL && self.from.contains(value.address()) && value.is_pointer()
+        to.values.top = self.values_top;
+        to.raw.top = self.raw_top;
     }
 
     #[inline(always)]
@@ -94,7 +66,7 @@ impl<'a, const FULL: bool> Copier<'a, FULL> {
                 copy.copy_from(object.address(), words);
                 let moved = forward(object, Value::pointer(copy, tag));
                 if contents == Contents::Frame {
-                    self.pending.push(moved);
+                    self.frames.push(Frame(moved));
                 }
                 moved
             }
@@ -111,7 +83,7 @@ impl<'a, const FULL: bool> Copier<'a, FULL> {
             copy.write([car, cdr]);
             forward(pair, Value::pointer(copy, Tag::Pair));
             copy = copy.word(2);
-            if cdr.tag() != Tag::Pair || !self.moves(cdr) {
+            if cdr.tag() != Tag::Pair || !cdr.is_young() {
                 break;
             }
             (pair, car) = (cdr, cdr.word(0));
@@ -134,13 +106,6 @@ impl<'a, const FULL: bool> Copier<'a, FULL> {
         self.raw_top = self.raw_top + WORD;
         flonum.address().write(FORWARDED_FLONUM | moved.0 as u64);
         moved
-    }
-
-    #[inline(always)]
-    fn mark_large(&mut self, object: Value) {
-        if !self.to.pages.contains(object.address()) && self.large.mark(object.address()) {
-            self.pending.push(object);
-        }
     }
 }
 

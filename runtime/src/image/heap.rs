@@ -5,8 +5,9 @@
 
 use rustc_hash::FxHashSet;
 
+use super::compactor::Compactor;
+use super::continuation::Frame;
 use super::copier::Copier;
-use super::large::{LARGE_BYTES, LargeObjects};
 use super::memory::{Address, MEBIBYTE, Pages, WORD};
 use super::object::{Contents, Value};
 use super::registers::{HEAP_LIMIT, HEAP_POINTER, LINK};
@@ -19,9 +20,11 @@ use crate::layout::{Tag, YOUNG};
 
 /// How far the nursery can fill, since a service allocates past the limit without collecting.
 const NURSERY_CAPACITY: usize = 64 * MEBIBYTE;
+/// The size from which an object is born old, to spare it the copy out of the nursery.
+const LARGE_WORDS: usize = MEBIBYTE / WORD;
 /// How many slots are remembered before a collection is asked for.
 const MOST_REMEMBERED: usize = 1 << 18;
-/// What stress mode leaves in the nursery: a pair at an address that no machine has.
+/// What stress mode leaves where objects were: a pair at an address that no machine has.
 const POISON: u64 = 0xDEAD_DEAD_DEAD_DEA9;
 
 pub struct Heap {
@@ -29,14 +32,12 @@ pub struct Heap {
     /// Where the nursery's objects start. Under stress it moves on, so that poison stays a while.
     nursery_start: Address,
     old: Space,
-    spare: Space,
-    large: LargeObjects,
     /// The old values from here on were born old, and may point into the nursery.
     scanned: Address,
-    /// The large objects and frames that were born old.
-    pending: Vec<Value>,
+    /// The frames that were born old.
+    frames: Vec<Frame>,
     remembered: Vec<Address>,
-    /// The slots of static objects that have ever pointed into the heap.
+    /// The global variables, and the slots of static objects that have ever pointed into the heap.
     static_slots: FxHashSet<Address>,
     sizing: Sizing,
     stress: bool,
@@ -50,18 +51,15 @@ impl Heap {
         young.prefer_huge();
         // Capturing a frame writes a few words more than it allocates.
         young.part(0, NURSERY_CAPACITY + MEBIBYTE).commit();
-        let capacity = 2 * (settings.heap_limit + NURSERY_CAPACITY);
-        let old = Space::new(capacity);
+        let old = Space::new(2 * (settings.heap_limit + NURSERY_CAPACITY));
         let mut heap = Self {
             nursery: young.part(0, NURSERY_CAPACITY),
             nursery_start: young.start,
             scanned: old.values.top,
             old,
-            spare: Space::new(capacity),
-            large: LargeObjects::default(),
-            pending: Vec::new(),
+            frames: Vec::new(),
             remembered: Vec::new(),
-            static_slots: FxHashSet::default(),
+            static_slots: globals().collect(),
             sizing: Sizing::new(settings),
             stress: settings.stress,
             stack: Stack::new(settings),
@@ -75,7 +73,7 @@ impl Heap {
     #[inline(always)]
     pub fn allocate(&mut self, tag: Tag, words: usize, contents: Contents) -> Value {
         let start = HEAP_POINTER.get();
-        if words < LARGE_BYTES / WORD && start.word(words) <= self.nursery.end() {
+        if words < LARGE_WORDS && start.word(words) <= self.nursery.end() {
             HEAP_POINTER.set(start.word(words));
             return Value::pointer(start, tag);
         }
@@ -85,20 +83,18 @@ impl Heap {
     #[cold]
     fn allocate_old(&mut self, tag: Tag, words: usize, contents: Contents) -> Value {
         let limit = self.sizing.limit;
-        if words > limit / WORD || self.old_bytes() + words * WORD > 2 * limit {
+        if words > limit / WORD || self.old.used() + words * WORD > 2 * limit {
             exit::heap_exhausted(limit);
         }
-        let large = words >= LARGE_BYTES / WORD;
         let start = match contents {
-            _ if large => self.large.allocate(words),
             Contents::Values => self.old.values.allocate(words * WORD),
             Contents::Bytes | Contents::Frame => self.old.raw.allocate(words * WORD),
         };
         let object = Value::pointer(start, tag);
-        if large || contents == Contents::Frame {
-            self.pending.push(object);
+        if contents == Contents::Frame {
+            self.frames.push(Frame(object));
         }
-        if self.stress || self.old_bytes() > self.sizing.threshold + words * WORD {
+        if self.stress || self.old.used() > self.sizing.threshold + words * WORD {
             request_collection();
         }
         object
@@ -117,9 +113,10 @@ impl Heap {
     /// allocated without collecting.
     #[inline(always)]
     pub fn make_room(&mut self, words: usize, roots: &mut [Value]) {
-        if words >= LARGE_BYTES / WORD {
-            if self.sizing.wants_full(self.old_bytes().saturating_add(words.saturating_mul(WORD))) {
-                self.collect_full(roots);
+        if words >= LARGE_WORDS {
+            if self.sizing.wants_full(self.old.used().saturating_add(words.saturating_mul(WORD))) {
+                self.collect_minor(roots);
+                self.collect_full(roots, words);
                 self.open_nursery(0);
             }
         } else if HEAP_POINTER.get().word(words) > HEAP_LIMIT.get() {
@@ -130,16 +127,11 @@ impl Heap {
     /// Empties the nursery, and leaves room there for this many bytes at least.
     #[inline(never)]
     pub fn collect(&mut self, bytes: usize, roots: &mut [Value]) {
-        if self.sizing.wants_full(self.old_bytes()) {
-            self.collect_full(roots);
-        } else {
-            self.collect_minor(roots);
+        self.collect_minor(roots);
+        if self.sizing.wants_full(self.old.used()) {
+            self.collect_full(roots, 0);
         }
         self.open_nursery(bytes);
-    }
-
-    fn old_bytes(&self) -> usize {
-        self.old.used() + self.large.bytes()
     }
 
     fn young_bytes(&self) -> usize {
@@ -150,50 +142,52 @@ impl Heap {
         let (before, young) = (self.old.used(), self.young_bytes());
         self.old.values.make_room(young);
         self.old.raw.make_room(young);
-        let (from, to) = (self.nursery, &mut self.old);
-        let mut copier = Copier::<false>::new(from, to, &mut self.large, &mut self.pending);
+        let mut copier = Copier::new(&self.old, &mut self.frames);
         self.remembered.iter().for_each(|&slot| copier.visit(slot));
         self.stack.each_new_root(|slot| copier.visit(slot));
-        each_fixed_root(roots, |slot| copier.visit(slot));
-        copier.finish(self.scanned);
-        self.forget_remembered();
-        self.sizing.after_minor(self.old.used() - before);
-    }
+        globals().chain(held(roots)).for_each(|slot| copier.visit(slot));
+        copier.finish(&mut self.old, self.scanned);
 
-    fn collect_full(&mut self, roots: &mut [Value]) {
-        self.forget_remembered();
-        self.pending.clear();
-        let young = self.young_bytes();
-        self.spare.values.make_room(self.old.values.used() + young);
-        self.spare.raw.make_room(self.old.raw.used() + young);
-        let (from, start, to) = (self.old.pages, self.spare.values.top, &mut self.spare);
-        let mut copier = Copier::<true>::new(from, to, &mut self.large, &mut self.pending);
-        self.static_slots.iter().for_each(|&slot| copier.visit(slot));
-        self.stack.each_root(|slot| copier.visit(slot));
-        each_fixed_root(roots, |slot| copier.visit(slot));
-        copier.finish(start);
-
-        std::mem::swap(&mut self.old, &mut self.spare);
-        self.spare.clear();
-        self.old.values.trim();
-        self.old.raw.trim();
-        self.large.sweep();
-        self.stack.trim();
-        self.sizing.after_full(self.old_bytes(), self.stack.used());
-    }
-
-    /// Static objects are never traced, so their slots stay roots of full collections.
-    fn forget_remembered(&mut self) {
+        // Static objects are never traced, so their slots stay roots of full collections.
         let static_end = program::get().data_end;
         self.static_slots.extend(self.remembered.drain(..).filter(|&slot| slot < static_end));
+        self.sizing.after_minor(self.old.used() - before, self.old.used());
+    }
+
+    /// Follows a minor collection. An object of this many words is about to be born old.
+    fn collect_full(&mut self, roots: &mut [Value], words: usize) {
+        let mut compactor = Compactor::new(&self.old);
+        self.each_root(roots, |slot| compactor.mark(slot));
+        let live = compactor.plan();
+        if self.sizing.wants_compaction(live, self.old.used()) {
+            let before = [self.old.values.top, self.old.raw.top];
+            self.each_root(roots, |slot| compactor.update(slot));
+            compactor.slide(&mut self.old);
+            if self.stress {
+                poison(self.old.values.top, before[0]);
+                poison(self.old.raw.top, before[1]);
+            }
+        }
+        self.sizing.after_full(live, self.old.used(), self.stack.used());
+        // Pages that will be filled again before the next full collection are worth keeping.
+        let spare = (self.sizing.threshold - self.old.used()).max(words.min(self.sizing.limit) * WORD);
+        self.old.values.trim(spare);
+        self.old.raw.trim(spare);
+        self.stack.trim();
+    }
+
+    /// Visits each root of a full collection once.
+    fn each_root(&self, roots: &mut [Value], mut visit: impl FnMut(Address)) {
+        self.static_slots.iter().copied().chain(held(roots)).for_each(&mut visit);
+        self.stack.each_root(visit);
     }
 
     fn open_nursery(&mut self, bytes: usize) {
         self.scanned = self.old.values.top;
         let mut room = self.sizing.nursery.max(bytes);
         if self.stress {
-            self.nursery_start.fill(std::iter::repeat_n(POISON, self.young_bytes() / WORD));
             let next = HEAP_POINTER.get();
+            poison(self.nursery_start, next);
             let wraps = next + bytes > self.nursery.start + MEBIBYTE;
             self.nursery_start = if wraps { self.nursery.start } else { next };
             room = bytes;
@@ -208,12 +202,17 @@ fn request_collection() {
     HEAP_LIMIT.set(Address(0));
 }
 
-/// Visits the roots that are not on the stack.
-#[inline(always)]
-fn each_fixed_root(roots: &mut [Value], visit: impl FnMut(Address)) {
+fn poison(start: Address, end: Address) {
+    start.fill(std::iter::repeat_n(POISON, (end - start) / WORD));
+}
+
+/// The program's global variables.
+fn globals() -> impl Iterator<Item = Address> {
     let data = program::get().host_data();
-    let globals = Address(data.globals as usize);
-    let globals = (0..data.global_count as usize).map(|index| globals.word(index).read());
-    let held = roots.iter_mut().map(|root| Address::of(&raw mut *root));
-    globals.chain(held).chain([LINK.slot()]).for_each(visit);
+    Address(data.globals as usize).slice(data.global_count as usize).iter().copied()
+}
+
+/// The slots in which the runtime itself holds values.
+fn held(roots: &mut [Value]) -> impl Iterator<Item = Address> {
+    roots.iter_mut().map(|root| Address::of(&raw mut *root)).chain([LINK.slot()])
 }

@@ -4,12 +4,12 @@
 //! the program's stack; Rust runs on the process's own, and never calls compiled code back.
 #![allow(unsafe_code, reason = "the image manages raw memory and enters generated code")]
 
+mod compactor;
 mod continuation;
 mod copier;
 mod entries;
 mod exit;
 mod heap;
-mod large;
 mod memory;
 mod object;
 mod program;

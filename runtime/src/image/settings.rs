@@ -49,10 +49,10 @@ fn size(variable: &str, most: usize) -> Option<usize> {
     })
 }
 
-/// A full collection needs room for two copies of the heap, and the nursery needs some too.
+/// The nursery, the collector's tables and the services need some of the process's data too.
 fn default_heap() -> usize {
     let mut data = libc::rlimit { rlim_cur: u64::MAX, rlim_max: u64::MAX };
     // SAFETY: it writes only the structure that it is given.
     unsafe { libc::getrlimit(libc::RLIMIT_DATA, &mut data) };
-    DEFAULT_HEAP.min(data.rlim_cur as usize / 5 * 2)
+    DEFAULT_HEAP.min(data.rlim_cur as usize / 4 * 3)
 }

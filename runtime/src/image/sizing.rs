@@ -5,7 +5,7 @@ use super::memory::MEBIBYTE;
 use super::settings::Settings;
 
 const LEAST_NURSERY: usize = 4 * MEBIBYTE;
-pub const MOST_NURSERY: usize = 32 * MEBIBYTE;
+const MOST_NURSERY: usize = 32 * MEBIBYTE;
 /// The old generation may always grow by this much between full collections.
 const LEAST_GROWTH: usize = 8 * MEBIBYTE;
 
@@ -34,10 +34,16 @@ impl Sizing {
         old > self.threshold || self.countdown == Some(0)
     }
 
+    /// Whether sliding is worth its time, when this much of the old generation is live.
+    pub fn wants_compaction(&self, live: usize, old: usize) -> bool {
+        live < old - old / 8 || old > self.limit / 2 || self.countdown.is_some()
+    }
+
     /// A larger nursery gives objects longer to die, and a smaller one stays in the cache.
-    pub fn after_minor(&mut self, survived: usize) {
+    pub fn after_minor(&mut self, survived: usize, old: usize) {
         if survived > self.nursery / 8 {
-            self.nursery = (self.nursery * 2).min(MOST_NURSERY);
+            let most = (2 * LEAST_NURSERY + old / 4).min(MOST_NURSERY);
+            self.nursery = (self.nursery * 2).min(most);
         } else if survived < self.nursery / 128 {
             self.nursery = (self.nursery / 2).max(LEAST_NURSERY);
         }
@@ -45,13 +51,13 @@ impl Sizing {
     }
 
     /// Spaces full collections so that their work is in proportion to what is promoted.
-    pub fn after_full(&mut self, live: usize, stack: usize) {
+    pub fn after_full(&mut self, live: usize, old: usize, stack: usize) {
         if live > self.limit {
             exit::heap_exhausted(self.limit);
         }
         let work = live + stack;
         // Close to the limit, collections must not come ever more often.
-        let ceiling = self.limit.max(live + self.limit / 8);
+        let ceiling = self.limit.max(old + self.limit / 8);
         self.threshold = (live + work.max(LEAST_GROWTH)).min(ceiling);
         self.countdown = self.countdown.map(|_| 16 + work / 64);
     }

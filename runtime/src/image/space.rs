@@ -16,6 +16,10 @@ impl Area {
         Self { pages, committed: 0, top: pages.start }
     }
 
+    pub fn start(&self) -> Address {
+        self.pages.start
+    }
+
     pub fn used(&self) -> usize {
         self.top - self.pages.start
     }
@@ -39,22 +43,17 @@ impl Area {
         start
     }
 
-    /// Gives back the memory past the top.
-    pub fn trim(&mut self) {
-        let needed = self.used().next_multiple_of(HUGE_PAGE);
+    /// Gives back the memory that lies more than this many bytes past the top.
+    pub fn trim(&mut self, spare: usize) {
+        let needed = (self.used() + spare).next_multiple_of(HUGE_PAGE);
         if needed < self.committed {
             self.pages.part(needed, self.committed).decommit();
             self.committed = needed;
         }
     }
-
-    fn clear(&mut self) {
-        self.top = self.pages.start;
-        self.trim();
-    }
 }
 
-/// One of the two spaces between which a full collection copies.
+/// Where old objects are.
 ///
 /// Keeping values apart from other words lets the collector scan them without regard to where one
 /// object ends and the next begins, so pairs, closures, records and flonums need no header.
@@ -80,9 +79,4 @@ impl Space {
         self.values.used() + self.raw.used()
     }
 
-    /// Forgets every object, and gives the memory back.
-    pub fn clear(&mut self) {
-        self.values.clear();
-        self.raw.clear();
-    }
 }
