@@ -4,13 +4,13 @@
 //! address is a count of the bits before it. Sliding keeps objects in order and needs no second
 //! space, which would double the peak memory of a program whose data is mostly live.
 
-use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::ops::Range;
 
 use super::continuation::Frame;
 use super::memory::{Address, Pages, WORD};
 use super::object::{Contents, Value};
 use super::space::{Area, Space};
+use super::worklist::Worklist;
 use crate::layout::Tag;
 
 const BLOCK_WORDS: usize = u64::BITS as usize;
@@ -24,102 +24,95 @@ struct Block {
     destination: Address,
 }
 
-pub struct Compactor {
-    /// The blocks of the values, then those of the raw area.
-    blocks: Vec<Block>,
-    value_blocks: usize,
+/// Numbers the words of a space: those of the values, then from a new block on the raw ones.
+#[derive(Clone, Copy)]
+struct Numbering {
     space: Pages,
     raw_start: Address,
-    /// The objects of which only the first word is marked so far.
-    unscanned: Vec<Value>,
+    value_blocks: usize,
+}
+
+impl Numbering {
+    /// The number of the first word of a value's object, if that is in the space.
+    #[inline(always)]
+    fn of(self, value: Value) -> Option<usize> {
+        let address = value.address();
+        if !self.space.contains(address) || !value.is_pointer() {
+            None
+        } else if address < self.raw_start {
+            Some((address - self.space.start) / WORD)
+        } else {
+            Some((address - self.raw_start) / WORD + self.value_blocks * BLOCK_WORDS)
+        }
+    }
+}
+
+pub struct Compactor {
+    blocks: Vec<Block>,
+    numbering: Numbering,
+    /// Values that marked objects hold.
+    unseen: Worklist,
     /// The live frames, which are the only raw objects that hold pointers.
     frames: Vec<Frame>,
 }
 
 impl Compactor {
-    pub fn new(space: &Space) -> Self {
+    pub fn new(space: &Space, unseen: Worklist) -> Self {
         let blocks = |area: &Area| area.used().div_ceil(BLOCK_BYTES);
+        let (value_blocks, raw_start) = (blocks(&space.values), space.raw.start());
         let empty = Block { live: 0, destination: Address(0) };
         Self {
-            blocks: vec![empty; blocks(&space.values) + blocks(&space.raw)],
-            value_blocks: blocks(&space.values),
-            space: space.pages,
-            raw_start: space.raw.start(),
-            unscanned: Vec::new(),
+            blocks: vec![empty; value_blocks + blocks(&space.raw)],
+            numbering: Numbering { space: space.pages, raw_start, value_blocks },
+            unseen,
             frames: Vec::new(),
         }
     }
 
-    /// The number of the bit for the first word of a value's object, if that is in the heap.
-    #[inline(always)]
-    fn bit(&self, value: Value) -> Option<usize> {
-        let address = value.address();
-        (self.space.contains(address) && value.is_pointer()).then(|| {
-            if address < self.raw_start {
-                (address - self.space.start) / WORD
-            } else {
-                (address - self.raw_start) / WORD + self.value_blocks * BLOCK_WORDS
-            }
-        })
-    }
-
     /// Marks everything that the value in a slot leads to.
     pub fn mark(&mut self, root: Address) {
-        self.reach(root.read());
-        while let Some(object) = self.unscanned.pop() {
-            // The first field is reached last and so scanned first, which keeps a list of lists
-            // from piling up.
-            if object.tag() == Tag::Pair {
-                self.reach(object.word(1));
-                self.reach(object.word(0));
-                continue;
-            }
-            let (words, contents) = object.shape(object.word(0));
-            if let Some(first) = self.bit(object) {
-                self.set(first..first + words);
-            }
-            match contents {
-                Contents::Values => (0..words).rev().for_each(|index| self.reach(object.word(index))),
-                Contents::Bytes => {}
-                Contents::Frame => {
-                    self.frames.push(Frame(object));
-                    Frame(object).each_root(|slot| self.reach(slot.read()));
+        // No store into the heap can change locals, so these stay in registers.
+        let (blocks, numbering, mut unseen) = (&mut self.blocks[..], self.numbering, self.unseen);
+        let in_space = |value: Value| numbering.space.contains(value.address());
+        let mut value: Value = root.read();
+        loop {
+            if let Some(first) = numbering.of(value)
+                && blocks[first / BLOCK_WORDS].live >> (first % BLOCK_WORDS) & 1 == 0
+            {
+                if value.tag() == Tag::Pair {
+                    set_live(blocks, first..first + 2);
+                    let (car, cdr) = (value.word(0), value.word(1));
+                    if in_space(car) {
+                        unseen.push_if(in_space(cdr), cdr);
+                        value = car;
+                    } else {
+                        value = cdr;
+                    }
+                    continue;
+                }
+                let (words, contents) = value.shape(value.word(0));
+                set_live(blocks, first..first + words);
+                match contents {
+                    Contents::Values => {
+                        for field in value.address().slice::<Value>(words).iter().rev() {
+                            unseen.push_if(in_space(*field), *field);
+                        }
+                    }
+                    Contents::Bytes => {}
+                    Contents::Frame => {
+                        self.frames.push(Frame(value));
+                        unseen = with_values(unseen, Frame(value));
+                    }
                 }
             }
-        }
-    }
-
-    #[inline(always)]
-    fn reach(&mut self, value: Value) {
-        let Some(bit) = self.bit(value) else { return };
-        let (live, mask) = (&mut self.blocks[bit / BLOCK_WORDS].live, 1 << (bit % BLOCK_WORDS));
-        if *live & mask != 0 {
-            return;
-        }
-        *live |= mask;
-        match value.tag() {
-            Tag::Flonum => return,
-            Tag::Pair => self.blocks[(bit + 1) / BLOCK_WORDS].live |= mask.rotate_left(1),
-            _ => {}
-        }
-        // SAFETY: every x86-64 has the instruction, and it is only a hint.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(value.address().pointer()) };
-        self.unscanned.push(value);
-    }
-
-    #[inline(always)]
-    fn set(&mut self, Range { mut start, end }: Range<usize>) {
-        while start < end {
-            let offset = start % BLOCK_WORDS;
-            let count = (end - start).min(BLOCK_WORDS - offset);
-            self.blocks[start / BLOCK_WORDS].live |= u64::MAX >> (BLOCK_WORDS - count) << offset;
-            start += count;
+            let Some(next) = unseen.pop() else { break };
+            value = next;
         }
     }
 
     /// Once marking is done, decides where everything goes and tells how many bytes are live.
     pub fn plan(&mut self) -> usize {
-        let (values, raw) = self.blocks.split_at_mut(self.value_blocks);
+        let (values, raw) = self.blocks.split_at_mut(self.numbering.value_blocks);
         let place = |blocks: &mut [Block], start: Address| {
             let end = blocks.iter_mut().fold(start, |next, block| {
                 block.destination = next;
@@ -127,30 +120,51 @@ impl Compactor {
             });
             end - start
         };
-        place(values, self.space.start) + place(raw, self.raw_start)
-    }
-
-    #[inline(always)]
-    fn relocated(&self, value: Value) -> Value {
-        let Some(bit) = self.bit(value) else { return value };
-        let block = self.blocks[bit / BLOCK_WORDS];
-        let before = block.live & ((1 << (bit % BLOCK_WORDS)) - 1);
-        Value::pointer(block.destination.word(before.count_ones() as usize), value.tag())
+        place(values, self.numbering.space.start) + place(raw, self.numbering.raw_start)
     }
 
     /// Points a slot at where its object will be. No slot may be updated twice.
     #[inline(always)]
     pub fn update(&self, slot: Address) {
-        slot.write(self.relocated(slot.read()));
+        slot.write(relocated(&self.blocks, self.numbering, slot.read()));
     }
 
     /// Moves every live word to its place, and updates the pointers among them.
     pub fn slide(self, space: &mut Space) {
         self.frames.iter().for_each(|frame| frame.each_root(|slot| self.update(slot)));
-        let (values, raw) = self.blocks.split_at(self.value_blocks);
-        space.values.top = slide(values, self.space.start, |value| self.relocated(value));
-        space.raw.top = slide(raw, self.raw_start, |bits| bits);
+        let (blocks, numbering) = (&self.blocks[..], self.numbering);
+        let (values, raw) = blocks.split_at(numbering.value_blocks);
+        let relocate = |value| relocated(blocks, numbering, value);
+        space.values.top = slide(values, numbering.space.start, relocate);
+        // Raw words that stay where they are need no visit.
+        let settled = raw.iter().take_while(|block| block.live == u64::MAX).count();
+        let unsettled = numbering.raw_start + settled * BLOCK_BYTES;
+        space.raw.top = slide(&raw[settled..], unsettled, |bits| bits);
     }
+}
+
+#[inline(always)]
+fn set_live(blocks: &mut [Block], Range { mut start, end }: Range<usize>) {
+    let low_bits = |count: usize| u64::MAX >> (BLOCK_WORDS - count);
+    while start % BLOCK_WORDS + (end - start) > BLOCK_WORDS {
+        blocks[start / BLOCK_WORDS].live |= u64::MAX << (start % BLOCK_WORDS);
+        start = (start + 1).next_multiple_of(BLOCK_WORDS);
+    }
+    blocks[start / BLOCK_WORDS].live |= low_bits(end - start) << (start % BLOCK_WORDS);
+}
+
+#[inline(never)]
+fn with_values(mut unseen: Worklist, frame: Frame) -> Worklist {
+    frame.each_root(|slot| unseen.push_if(true, slot.read::<Value>()));
+    unseen
+}
+
+#[inline(always)]
+fn relocated(blocks: &[Block], numbering: Numbering, value: Value) -> Value {
+    let Some(first) = numbering.of(value) else { return value };
+    let block = blocks[first / BLOCK_WORDS];
+    let before = block.live & ((1 << (first % BLOCK_WORDS)) - 1);
+    Value::pointer(block.destination.word(before.count_ones() as usize), value.tag())
 }
 
 /// Slides the live words of the area at `start`, and gives their new end.

@@ -16,7 +16,7 @@ use super::heap::Heap;
 use super::memory::{Address, WORD};
 use super::object::{Contents, Value};
 use super::program::{self, PROGRAM, Program, SITE_HASH, Site};
-use super::registers::{HEAP_LIMIT, LINK, MARKS_END, MARKS_START, PROGRAM_STACK, STACK_START};
+use super::registers::{HEAP_LIMIT, LINK, MARKS_END, MARKS_START, PROGRAM_STACK};
 use super::stack::Walk;
 use super::{HEAP, entries};
 use crate::layout::{self, Kind, Tag};
@@ -26,12 +26,12 @@ use crate::layout::{self, Kind, Tag};
 #[derive(Clone, Copy)]
 #[repr(C)]
 struct Prefix {
-    header: i64,
-    caller: Value,
+    header: u32,
     /// Where the frame goes on.
     resume: u32,
-    /// Where its base is, in words from the start of the stack.
-    base: u32,
+    caller: Value,
+    /// Where on the stack it belongs.
+    base: Address,
 }
 
 const PREFIX_WORDS: usize = size_of::<Prefix>() / WORD;
@@ -73,10 +73,10 @@ pub fn sites() -> impl Iterator<Item = &'static Site> {
 fn allocate(heap: &mut Heap, resume: Address, base: Address, words: usize) -> Frame {
     let frame = heap.allocate(Tag::Headed, PREFIX_WORDS + words, Contents::Frame);
     frame.address().write(Prefix {
-        header: Kind::Frame.header(PREFIX_WORDS + words - 1),
+        header: Kind::Frame.header(PREFIX_WORDS + words - 1) as u32,
         caller: Value(layout::FALSE),
         resume: resume.0 as u32,
-        base: ((base - STACK_START.get()) / WORD) as u32,
+        base,
     });
     frame.address().word(PREFIX_WORDS).copy_from(base, words);
     Frame(frame)
@@ -122,7 +122,8 @@ unsafe extern "C" {
 // through a call that stands just before the underflow routine, and drops what that call pushed.
 //
 // Both copies move four words at a time and may overshoot: past the heap pointer nothing is in use,
-// and neither is the stack beyond its oldest frame.
+// and neither is the stack beyond its oldest frame. Capture keeps the overshoot as padding, so that
+// the next allocation does not have to wait until the frame's size has been looked up.
 global_asm!(
     ".macro copy_words to, from, end, scratch",
     "2:",
@@ -134,6 +135,16 @@ global_asm!(
     "    add \\to, 32",
     "    cmp \\from, \\end",
     "    jb 2b",
+    ".endm",
+    ".macro restore frame, to, end",                // Unlinks it, and gives its resume address in r10.
+    "    mov r11, [\\frame + {caller} - {tag}]",
+    "    mov [rip + {link}], r11",
+    "    mov r10d, [\\frame + {resume} - {tag}]",
+    "    mov r11d, [\\frame - {tag}]",
+    "    shr r11d, {payload_shift}",
+    "    lea \\end, [\\frame + 8 * r11 + 8 - {tag}]",
+    "    add \\frame, {prefix} - {tag}",
+    "    copy_words \\to, \\frame, \\end, r11",
     ".endm",
     ".macro routine name",
     ".globl \\name",
@@ -161,38 +172,35 @@ global_asm!(
     "    mov ebx, [r11 + {depth}]",
     "    mov ebp, [r11 + {parameters}]",
     "    lea ebp, [rbx + rbp + 1]",                 // rbp: its size in words
-    "    mov r13, r9",                              // r13: its copy
-    "    lea r9, [r9 + 8 * rbp + {prefix}]",
-    "    cmp r9, [rip + {heap_limit}]",
+    "    lea r10, [r9 + 8 * rbp + {prefix}]",
+    "    cmp r10, [rip + {heap_limit}]",
     "    ja 7f",
-    "    lea r10, [rbp + {prefix} / 8 - 1]",
-    "    shl r10, {payload_shift}",
-    "    or r10, {frame_kind}",
-    "    mov [r13], r10",
-    "    lea r10, [r9 + {tag}]",
-    "    mov [r13 + {caller}], r10",
+    "    mov r13, r9",                              // r13: its copy
+    "    add r9, {prefix}",
     "    mov [r13 + {resume}], eax",
-    "    mov r10, r8",
-    "    sub r10, [rip + {stack_start}]",
-    "    shr r10, 3",
-    "    mov [r13 + {base}], r10d",
+    "    mov [r13 + {base}], r8",
     "    mov rax, [r8 + 8 * rbx]",
+    "    mov r10d, ebp",
+    "    shl r10d, {payload_shift}",
+    "    add r10d, {empty_header}",
+    "    mov [r13], r10d",
     "    lea rbp, [r8 + 8 * rbp]",
-    "    lea r10, [r13 + {prefix}]",
-    "    copy_words r10, r8, rbp, r11",
-    "    mov qword ptr [r13 + 8 * rbx + {prefix}], offset framewright_underflow",
-    "    mov r8, rbp",
+    "    copy_words r9, r8, rbp, r11",
     "    cmp rax, offset framewright_underflow",
-    "    jne 12b",
+    "    jne 9f",
     "    mov rax, [rip + {link}]",
     "    mov [r13 + {caller}], rax",
-    "    lea rax, [r15 + {tag}]",
-    "    mov [rip + {link}], rax",
+    "    mov r10, rdx",
+    "    lea rdx, [r15 + {tag}]",
+    "    mov [rip + {link}], rdx",
     "    mov r15, r9",
-    "5:  mov r10, rdx",
-    "    mov rdx, [rip + {link}]",
     "    mov qword ptr [rsp], offset framewright_underflow",
     "    jmp framewright_enter",
+    "9:  mov qword ptr [r13 + 8 * rbx + {prefix}], offset framewright_underflow",
+    "    lea r10, [r9 + {tag}]",
+    "    mov [r13 + {caller}], r10",
+    "    mov r8, rbp",
+    "    jmp 12b",
     "6:  mov rax, rdx",
     "    mov rdx, [rip + {link}]",
     "    jmp rax",
@@ -202,7 +210,7 @@ global_asm!(
     "    mov rdi, rax",
     "    mov rsi, rdx",
     "    mov rdx, rbx",
-    "    jmp 5b",
+    "    jmp 6b",
     "8:  mov r11d, 1",                              // Probe the next bucket.
     "    shl r11, cl",
     "    add r10d, r11d",
@@ -213,38 +221,31 @@ global_asm!(
     "routine framewright_resume",
     "    mov rax, [rip + {marks_start}]",
     "    mov [rip + {marks_end}], rax",
-    "    mov [rip + {link}], rdi",
-    "    mov eax, [rdi + {base} - {tag}]",
-    "    mov rcx, [rip + {stack_start}]",
-    "    lea rsp, [rcx + 8 * rax]",
     "    mov rax, rsi",
-    "    jmp framewright_underflow",
+    "    mov rsp, [rdi + {base} - {tag}]",
+    "    mov rcx, rsp",
+    "    restore rdi, rcx, rdx",
+    "    jmp framewright_enter",
     ".size framewright_resume, . - framewright_resume",
 
     "routine framewright_enter",
+    "    .cfi_startproc",
+    "    .cfi_undefined rip",                       // A backtrace ends here.
     "    call 4f",
     "routine framewright_underflow",                // Only r10 and r11 are free here.
     "    push rax",
     "    push rcx",
     "    push rdx",
     "    mov rax, [rip + {link}]",
-    "    mov r10, [rax + {caller} - {tag}]",
-    "    mov [rip + {link}], r10",
-    "    mov r10d, [rax + {resume} - {tag}]",
-    "    mov ecx, [rax + {base} - {tag}]",
-    "    shl rcx, 3",
-    "    add rcx, [rip + {stack_start}]",
-    "    mov rdx, [rax - {tag}]",
-    "    shr rdx, {payload_shift}",
-    "    lea rdx, [rax + 8 * rdx + 8 - {tag}]",
-    "    add rax, {prefix} - {tag}",
-    "    copy_words rcx, rax, rdx, r11",
+    "    mov rcx, [rax + {base} - {tag}]",
+    "    restore rax, rcx, rdx",
     "    pop rdx",
     "    pop rcx",
     "    pop rax",
     "    jmp framewright_enter",
     "4:  add rsp, 8",
     "    jmp r10",
+    "    .cfi_endproc",
     ".size framewright_underflow, . - framewright_underflow",
 
     program = sym PROGRAM,
@@ -258,13 +259,12 @@ global_asm!(
     resume = const offset_of!(Prefix, resume),
     base = const offset_of!(Prefix, base),
     tag = const Tag::Headed as u8,
-    frame_kind = const Kind::Frame as u8,
+    empty_header = const Kind::Frame.header(PREFIX_WORDS - 1),
     payload_shift = const layout::PAYLOAD_SHIFT,
     heap_limit = sym HEAP_LIMIT,
     link = sym LINK,
     marks_start = sym MARKS_START,
     marks_end = sym MARKS_END,
-    stack_start = sym STACK_START,
     capture_slowly = sym capture_slowly,
     switch = sym entries::switch,
 );

@@ -1,10 +1,14 @@
-//! A minor collection, by Cheney's algorithm: copies the young objects that the roots lead to, to
-//! the end of the old space, and leaves forwarding words behind.
+//! A minor collection: copies the young objects that the roots lead to, to the end of the old
+//! space, and leaves forwarding words behind.
+//!
+//! It goes depth first, and first field first. That is the order in which programs walk their data,
+//! and in which a full collection marks it.
 
 use super::continuation::Frame;
 use super::memory::{Address, WORD};
 use super::object::{Contents, Value};
 use super::space::Space;
+use super::worklist::Worklist;
 use crate::layout::{PAYLOAD_SHIFT, Tag};
 
 /// The low byte of a forwarding word, whose payload is the new pointer. No value or header has it.
@@ -13,87 +17,88 @@ const FORWARDED: u8 = 0xFE;
 const FORWARDED_FLONUM: u64 = 0xFFF4 << 48;
 const POINTER_BITS: u64 = (1 << 48) - 1;
 
-pub struct Copier<'a> {
+#[derive(Clone, Copy)]
+pub struct Copier {
     values_top: Address,
     raw_top: Address,
-    /// The old frames that are yet to be scanned.
-    frames: &'a mut Vec<Frame>,
+    /// Slots of copies that still point into the nursery.
+    slots: Worklist,
 }
 
-impl<'a> Copier<'a> {
+impl Copier {
     /// A copier into a space that has room for everything that may survive.
-    pub fn new(to: &Space, frames: &'a mut Vec<Frame>) -> Self {
-        Self { values_top: to.values.top, raw_top: to.raw.top, frames }
+    pub fn new(to: &Space, slots: Worklist) -> Self {
+        Self { values_top: to.values.top, raw_top: to.raw.top, slots }
     }
 
-    /// Keeps the value in a slot alive, and updates the slot.
+    /// Keeps the value in a slot alive, with all that it leads to, and updates the slot.
     #[inline(always)]
     pub fn visit(&mut self, slot: Address) {
-        let value: Value = slot.read();
-        if value.is_young() {
-            slot.write(self.evacuate(value));
+        if slot.read::<Value>().is_young() {
+            self.evacuate_all(slot);
         }
     }
 
-    /// Visits what the visited objects hold, and every value in the space from `scanned` on.
-    pub fn finish(mut self, to: &mut Space, mut scanned: Address) {
-        loop {
-            while scanned < self.values_top {
-                self.visit(scanned);
-                scanned = scanned + WORD;
-            }
-            let Some(frame) = self.frames.pop() else { break };
-            frame.each_root(|slot| self.visit(slot));
-        }
+    /// Adds the copies to the space.
+    pub fn finish(self, to: &mut Space) {
         to.values.top = self.values_top;
         to.raw.top = self.raw_top;
     }
 
-    #[inline(always)]
-    fn evacuate(&mut self, object: Value) -> Value {
-        let first = object.word(0);
-        match object.tag() {
-            Tag::Flonum => self.evacuate_flonum(object, first.0 as u64),
-            _ if first.0 as u8 == FORWARDED => Value(first.payload() as i64),
-            Tag::Pair => self.copy_list(object, first),
-            tag => {
-                let (words, contents) = object.shape(first);
-                let top = match contents {
-                    Contents::Values => &mut self.values_top,
-                    Contents::Bytes | Contents::Frame => &mut self.raw_top,
-                };
-                let copy = std::mem::replace(top, top.word(words));
-                copy.copy_from(object.address(), words);
-                let moved = forward(object, Value::pointer(copy, tag));
-                if contents == Contents::Frame {
-                    self.frames.push(Frame(moved));
+    #[inline(never)]
+    fn evacuate_all(&mut self, mut slot: Address) {
+        // No store into the heap can change a local, so this one stays in registers.
+        let mut copier = *self;
+        let mut object: Value = slot.read();
+        loop {
+            let first = object.word(0);
+            if object.tag() == Tag::Pair && first.0 as u8 != FORWARDED {
+                let (copy, car, cdr) = (copier.values_top, first, object.word(1));
+                copier.values_top = copy.word(2);
+                copy.write([car, cdr]);
+                slot.write(forward(object, Value::pointer(copy, Tag::Pair)));
+                if car.is_young() {
+                    copier.slots.push_if(cdr.is_young(), copy.word(1));
+                    (slot, object) = (copy, car);
+                    continue;
+                } else if cdr.is_young() {
+                    (slot, object) = (copy.word(1), cdr);
+                    continue;
                 }
-                moved
+            } else {
+                slot.write(copier.evacuate(object, first));
             }
+            let Some(next) = copier.slots.pop::<Address>() else { break };
+            (slot, object) = (next, next.read());
         }
+        *self = copier;
     }
 
-    /// Copies a pair and the pairs along its cdrs, so that a list stays in one piece.
+    /// Moves one object, which starts with `first`, unless it has moved already.
     #[inline(always)]
-    fn copy_list(&mut self, mut pair: Value, mut car: Value) -> Value {
-        let mut copy = self.values_top;
-        let head = Value::pointer(copy, Tag::Pair);
-        loop {
-            let cdr = pair.word(1);
-            copy.write([car, cdr]);
-            forward(pair, Value::pointer(copy, Tag::Pair));
-            copy = copy.word(2);
-            if cdr.tag() != Tag::Pair || !cdr.is_young() {
-                break;
-            }
-            (pair, car) = (cdr, cdr.word(0));
-            if car.0 as u8 == FORWARDED {
-                break;
-            }
-            (copy - WORD).write(Value::pointer(copy, Tag::Pair));
+    fn evacuate(&mut self, object: Value, first: Value) -> Value {
+        if object.tag() == Tag::Flonum {
+            return self.evacuate_flonum(object, first.0 as u64);
+        } else if first.0 as u8 == FORWARDED {
+            return Value(first.payload() as i64);
         }
-        self.values_top = copy;
-        head
+        let (words, contents) = object.shape(first);
+        let copy;
+        if contents == Contents::Values {
+            (copy, self.values_top) = (self.values_top, self.values_top.word(words));
+            for index in (0..words).rev() {
+                let field = object.word(index);
+                copy.word(index).write(field);
+                self.slots.push_if(field.is_young(), copy.word(index));
+            }
+        } else {
+            (copy, self.raw_top) = (self.raw_top, self.raw_top.word(words));
+            copy.copy_from(object.address(), words);
+            if contents == Contents::Frame {
+                self.slots = with_young_slots(self.slots, Frame(Value::pointer(copy, Tag::Headed)));
+            }
+        }
+        forward(object, Value::pointer(copy, object.tag()))
     }
 
     #[inline(always)]
@@ -107,6 +112,12 @@ impl<'a> Copier<'a> {
         flonum.address().write(FORWARDED_FLONUM | moved.0 as u64);
         moved
     }
+}
+
+#[inline(never)]
+fn with_young_slots(mut slots: Worklist, frame: Frame) -> Worklist {
+    frame.each_root(|slot| slots.push_if(slot.read::<Value>().is_young(), slot));
+    slots
 }
 
 fn forward(object: Value, moved: Value) -> Value {

@@ -15,6 +15,7 @@ use super::settings::Settings;
 use super::sizing::Sizing;
 use super::space::Space;
 use super::stack::Stack;
+use super::worklist::Worklist;
 use super::{exit, program};
 use crate::layout::{Tag, YOUNG};
 
@@ -32,6 +33,8 @@ pub struct Heap {
     /// Where the nursery's objects start. Under stress it moves on, so that poison stays a while.
     nursery_start: Address,
     old: Space,
+    /// The memory for a collection's worklist.
+    work: Pages,
     /// The old values from here on were born old, and may point into the nursery.
     scanned: Address,
     /// The frames that were born old.
@@ -49,14 +52,16 @@ impl Heap {
         // All of the young range is taken, so that nothing else comes to lie there.
         let young = Pages::reserve_at(Address(YOUNG.bits as usize), -YOUNG.mask as usize);
         young.prefer_huge();
-        // Capturing a frame writes a few words more than it allocates.
+        // Capturing a frame may write a few words past the limit.
         young.part(0, NURSERY_CAPACITY + MEBIBYTE).commit();
-        let old = Space::new(2 * (settings.heap_limit + NURSERY_CAPACITY));
+        let capacity = settings.heap_limit / 2 * 3 + 2 * NURSERY_CAPACITY;
+        let old = Space::new(capacity);
         let mut heap = Self {
             nursery: young.part(0, NURSERY_CAPACITY),
             nursery_start: young.start,
             scanned: old.values.top,
             old,
+            work: Pages::stack(capacity),
             frames: Vec::new(),
             remembered: Vec::new(),
             static_slots: globals().collect(),
@@ -83,7 +88,7 @@ impl Heap {
     #[cold]
     fn allocate_old(&mut self, tag: Tag, words: usize, contents: Contents) -> Value {
         let limit = self.sizing.limit;
-        if words > limit / WORD || self.old.used() + words * WORD > 2 * limit {
+        if words > limit / WORD || self.old.used() + words * WORD > limit / 2 * 3 {
             exit::heap_exhausted(limit);
         }
         let start = match contents {
@@ -142,11 +147,14 @@ impl Heap {
         let (before, young) = (self.old.used(), self.young_bytes());
         self.old.values.make_room(young);
         self.old.raw.make_room(young);
-        let mut copier = Copier::new(&self.old, &mut self.frames);
+        let mut copier = Copier::new(&self.old, Worklist::at(self.work.start));
+        let born_old = (self.old.values.top - self.scanned) / WORD;
+        (0..born_old).for_each(|index| copier.visit(self.scanned.word(index)));
+        self.frames.drain(..).for_each(|frame| frame.each_root(|slot| copier.visit(slot)));
         self.remembered.iter().for_each(|&slot| copier.visit(slot));
         self.stack.each_new_root(|slot| copier.visit(slot));
         globals().chain(held(roots)).for_each(|slot| copier.visit(slot));
-        copier.finish(&mut self.old, self.scanned);
+        copier.finish(&mut self.old);
 
         // Static objects are never traced, so their slots stay roots of full collections.
         let static_end = program::get().data_end;
@@ -156,7 +164,7 @@ impl Heap {
 
     /// Follows a minor collection. An object of this many words is about to be born old.
     fn collect_full(&mut self, roots: &mut [Value], words: usize) {
-        let mut compactor = Compactor::new(&self.old);
+        let mut compactor = Compactor::new(&self.old, Worklist::at(self.work.start));
         self.each_root(roots, |slot| compactor.mark(slot));
         let live = compactor.plan();
         if self.sizing.wants_compaction(live, self.old.used()) {
@@ -174,6 +182,7 @@ impl Heap {
         self.old.values.trim(spare);
         self.old.raw.trim(spare);
         self.stack.trim();
+        self.work.part(MEBIBYTE, self.work.bytes).discard();
     }
 
     /// Visits each root of a full collection once.

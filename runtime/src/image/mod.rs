@@ -20,6 +20,7 @@ mod space;
 mod stack;
 mod symbols;
 mod values;
+mod worklist;
 
 use std::ffi::c_int;
 use std::fs::File;

@@ -88,7 +88,11 @@ impl Value {
             Tag::Procedure => (1 + (first.0 >> 32) as usize, Contents::Values),
             // Moving the descriptor overwrites only its length, so the count is still there.
             Tag::Record => (1 + first.word(1).integer() as usize, Contents::Values),
-            Tag::Headed => headed_shape(first.kind(), first.payload()),
+            Tag::Headed => match first.kind() {
+                // The rest of a frame's header is its resume address.
+                Kind::Frame => headed_shape(Kind::Frame, Value(first.0 & 0xFFFF_FFFF).payload()),
+                kind => headed_shape(kind, first.payload()),
+            },
             Tag::Flonum | Tag::Fixnum | Tag::Immediate => (1, Contents::Bytes),
         }
     }

@@ -35,8 +35,6 @@ pub static HEAP_LIMIT: Register = Register::new();
 pub static HEAP_POINTER: Register = Register::new();
 /// The program's rsp while Rust runs. It points at a return address.
 pub static PROGRAM_STACK: Register = Register::new();
-/// The youngest address that a frame can have.
-pub static STACK_START: Register = Register::new();
 /// Where Rust's stack starts.
 pub static RUST_STACK: Register = Register::new();
 /// The captured frame that the oldest frame on the stack returns to, as a value.

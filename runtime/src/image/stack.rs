@@ -10,7 +10,7 @@ use std::ffi::{c_int, c_void};
 use super::exit;
 use super::memory::{Address, HUGE_PAGE, MEBIBYTE, Pages, WORD};
 use super::program::{self, Site};
-use super::registers::{Global, MARKS_END, MARKS_START, PROGRAM_STACK, STACK_START};
+use super::registers::{Global, MARKS_END, MARKS_START, PROGRAM_STACK};
 use super::settings::Settings;
 
 /// How many bytes of frames lie between two watermarks that one collection leaves.
@@ -92,7 +92,6 @@ impl Stack {
         catch_overflow();
         // Most programs stay within a few small pages.
         pages.part(0, limit - MEBIBYTE / 4).prefer_huge();
-        STACK_START.set(pages.start);
         PROGRAM_STACK.set(pages.end() - SLACK);
 
         let mark_spacing = if settings.stress { STRESSED_MARK_SPACING } else { MARK_SPACING };

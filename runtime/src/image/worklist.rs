@@ -1,0 +1,34 @@
+//! The stack of work that lets a collection go depth first.
+
+use super::memory::{Address, WORD};
+
+/// Words that wait their turn, in memory with room for one for each word of the heap.
+///
+/// Unlike a vector it never grows, so a loop can keep all of it in registers.
+#[derive(Clone, Copy)]
+pub struct Worklist {
+    bottom: Address,
+    top: Address,
+}
+
+impl Worklist {
+    pub fn at(bottom: Address) -> Self {
+        Self { bottom, top: bottom }
+    }
+
+    /// Pushes a word if a condition holds, without a branch to mispredict.
+    #[inline(always)]
+    pub fn push_if<T: Copy>(&mut self, wanted: bool, word: T) {
+        const { assert!(size_of::<T>() == WORD) };
+        self.top.write(word);
+        self.top = self.top.word(wanted.into());
+    }
+
+    #[inline(always)]
+    pub fn pop<T: Copy>(&mut self) -> Option<T> {
+        (self.top != self.bottom).then(|| {
+            self.top = self.top - WORD;
+            self.top.read()
+        })
+    }
+}
