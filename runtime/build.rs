@@ -18,7 +18,8 @@ type Package = BTreeMap<PathBuf, String>;
 
 const CACHE: &str = "FRAMEWRIGHT_IMAGE_CACHE";
 /// The collector counts bits, which takes one instruction from the second level of x86-64 on.
-const FLAGS: &[&str] = &["--cfg=image", "--cap-lints=allow", "-Crelocation-model=static", "-Ctarget-cpu=x86-64-v2"];
+const FLAGS: &[&str] =
+    &["--cfg=image", "--cap-lints=allow", "-Crelocation-model=static", "-Ctarget-cpu=x86-64-v2"];
 const MANIFEST: &str = r#"
 [package]
 name = "image"

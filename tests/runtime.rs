@@ -13,7 +13,8 @@ const STRESS: (&str, &str) = ("FRAMEWRIGHT_GC_STRESS", "1");
 const SMALL_HEAP: (&str, &str) = ("FRAMEWRIGHT_HEAP_LIMIT", "16");
 const SMALL_STACK: (&str, &str) = ("FRAMEWRIGHT_STACK_LIMIT", "2M");
 
-const ENDLESS_LIST: &str = "(let grow ((all '(1))) (if (eof-object? all) (write all) (grow (cons all all))))";
+const ENDLESS_LIST: &str =
+    "(let grow ((all '(1))) (if (eof-object? all) (write all) (grow (cons all all))))";
 const ENDLESS_RECURSION: &str = "(define (dive n) (cons n (dive (+ n 1)))) (write (dive 0))";
 
 /// A built program.
@@ -138,7 +139,8 @@ fn exhaustion_flushes_the_output_and_names_the_limit() {
 
 #[test]
 fn runaway_programs_end_under_a_data_limit() {
-    for (text, message) in [(ENDLESS_LIST, "out of memory"), (ENDLESS_RECURSION, "stack overflow")] {
+    for (text, message) in [(ENDLESS_LIST, "out of memory"), (ENDLESS_RECURSION, "stack overflow")]
+    {
         let error = Executable::of_text(text, "").run_with_data_limit(256 << 10, &[]).failure(70);
         assert!(error.contains(message), "{text}: {error}");
     }

@@ -178,7 +178,8 @@ impl Heap {
         }
         self.sizing.after_full(live, self.old.used(), self.stack.used());
         // Pages that will be filled again before the next full collection are worth keeping.
-        let spare = (self.sizing.threshold - self.old.used()).max(words.min(self.sizing.limit) * WORD);
+        let spare =
+            (self.sizing.threshold - self.old.used()).max(words.min(self.sizing.limit) * WORD);
         self.old.values.trim(spare);
         self.old.raw.trim(spare);
         self.stack.trim();

@@ -78,5 +78,4 @@ impl Space {
     pub fn used(&self) -> usize {
         self.values.used() + self.raw.used()
     }
-
 }
