@@ -241,6 +241,11 @@ impl Driver {
                     .with_note("this is a fault in Framewright")
                     .into()
             }
+            backend::Error::TooLarge { procedure, span, cause } => {
+                Diagnostic::error(span, format!("`{procedure}` is too large: {cause}"))
+                    .with_note("split it into smaller procedures")
+                    .into()
+            }
             backend::Error::Policy(diagnostic) => (*diagnostic).into(),
             backend::Error::Unframed { procedure, path } => {
                 let policy = settings.backend.policy.name();

@@ -162,6 +162,17 @@ fn scheme_is_explained_and_drawn_without_its_library() {
 }
 
 #[test]
+fn a_procedure_with_too_much_live_is_refused_by_name() {
+    let names = || (0..6000).map(|it| format!("v{it}"));
+    let bindings: String = names().map(|name| format!("[{name} (call f x)] ")).collect();
+    let sum: String = names().map(|name| format!("(let ([x (+ x {name})]) ")).collect();
+    let body = format!("(let ({bindings}) {sum}x{})", ")".repeat(6000));
+    let program = format!("(module (define f (lambda (x) {body})) (call f 9))");
+    let error = on_text("relations --as-written --only edge", &program).failure(1);
+    assert!(error.contains("`f` is too large") && error.contains("25 million"), "{error}");
+}
+
+#[test]
 #[ignore = "needs sqlite3"]
 fn sqlite_recomputes_liveness_and_conflicts_from_a_dump() {
     let names = ["edge", "defines", "uses", "move", "live_out", "conflict"];

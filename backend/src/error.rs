@@ -1,6 +1,7 @@
 //! Why the back end can refuse a program.
 
 use framewright_analyses::frames::PolicyError;
+use framewright_analyses::liveness::TooLarge;
 use framewright_ir::Span;
 
 use crate::machine::Register;
@@ -15,6 +16,8 @@ pub enum Error {
     Policy(PolicyError),
     /// The policy leaves a need without a frame. The path leads from the entry to that need.
     Unframed { procedure: String, path: Vec<Span> },
+    /// Too much is live in a procedure.
+    TooLarge { procedure: String, span: Span, cause: TooLarge },
     /// The verifier rejected the compiler's own work.
     Unsound { procedure: String, fault: Fault },
 }

@@ -107,7 +107,10 @@ impl Job<'_> {
         });
         let counts = frequency::weigh(&mut selected, name, options.profile.as_deref());
         let flow = selected.flow();
-        let liveness = stopwatch.time("liveness", || liveness::analyse(&flow));
+        let too_large =
+            |cause| Error::TooLarge { procedure: name.clone(), span: procedure.span, cause };
+        let liveness =
+            stopwatch.time("liveness", || liveness::analyse_or_refuse(&flow)).map_err(too_large)?;
         let mut context =
             Context::new(procedure, &selected, &flow, &liveness, &self.callees, options);
         let allocation = stopwatch.time("allocate", || allocate(&context));
@@ -125,8 +128,9 @@ impl Job<'_> {
             Ok(rewrite::rewrite(&context, &allocation, &outline))
         })?;
         let kept = (options.keep_findings || options.verify).then(|| placed.clone());
-        let (mut code, usage, layout) =
-            stopwatch.time("slots", || slots::lay_out(&context, &allocation, placed));
+        let (mut code, usage, layout) = stopwatch
+            .time("slots", || slots::lay_out(&context, &allocation, placed))
+            .map_err(too_large)?;
         if options.local_optimizations {
             stopwatch.time("peephole", || peephole::improve(&mut code, options.convention));
         }

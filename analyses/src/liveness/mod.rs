@@ -42,10 +42,47 @@ pub struct Liveness {
     call_live: Lists<Point, Location>,
 }
 
-/// Runs the rules.
+/// So much is live in a procedure that its analysis would not fit in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooLarge;
+
+impl std::fmt::Display for TooLarge {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let millions = Limits::USUAL.pairs / 1_000_000;
+        write!(
+            formatter,
+            "the values live at its instructions add up to more than the limit of {millions} million"
+        )
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Limits {
+    /// The most pairs of a point and a location live out of it. A point counts once for each
+    /// location that it defines, so this bounds the conflicts too.
+    pairs: usize,
+    /// How many rows one run of `rules/liveness.dl` should derive.
+    batch: usize,
+}
+
+impl Limits {
+    const USUAL: Self = Self { pairs: 25_000_000, batch: 2_000_000 };
+}
+
+/// Runs the rules, however much memory they take.
 pub fn analyse(flow: &Flow) -> Liveness {
+    analyse_within(flow, Limits { pairs: usize::MAX, ..Limits::USUAL })
+        .expect("nothing is too large")
+}
+
+/// Runs the rules, unless too much is live.
+pub fn analyse_or_refuse(flow: &Flow) -> Result<Liveness, TooLarge> {
+    analyse_within(flow, Limits::USUAL)
+}
+
+fn analyse_within(flow: &Flow, limits: Limits) -> Result<Liveness, TooLarge> {
     let summary = Summary::new(flow);
-    let live = summary.spread(&summary.live_out_of_blocks());
+    let live = summary.spread(&summary.live_out_of_blocks(limits)?, limits)?;
 
     let is_call = marks(flow.points, flow.calls.iter().copied());
     let is_move = marks(flow.points, flow.moves.iter().map(|it| it.0));
@@ -65,11 +102,11 @@ pub fn analyse(flow: &Flow) -> Liveness {
     });
     let pairs =
         found.conflict.unordered().flat_map(|(a, set)| set.into_iter().map(move |b| (a, b)));
-    Liveness {
+    Ok(Liveness {
         live,
         conflicts: Lists::neighbours(flow.locations, pairs),
         call_live: Lists::group(flow.points, found.call_live.unordered()).sorted(),
-    }
+    })
 }
 
 impl Liveness {

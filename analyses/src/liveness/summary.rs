@@ -6,7 +6,7 @@ use framewright_ir::{Id, IdVec};
 use framewright_rules::columns::Block;
 use framewright_rules::{Location, Point, liveness};
 
-use super::Flow;
+use super::{Flow, Limits, TooLarge};
 use crate::blocks::Blocks;
 use crate::lists::Lists;
 
@@ -57,7 +57,7 @@ impl<'a> Summary<'a> {
     }
 
     /// Sums up each block, and runs the rules.
-    pub fn live_out_of_blocks(&self) -> Lists<Block, Location> {
+    pub fn live_out_of_blocks(&self, limits: Limits) -> Result<Lists<Block, Location>, TooLarge> {
         let (mut reads_first, mut writes) = (Vec::new(), Vec::new());
         let mut last_mention = IdVec::filled(None, self.flow.locations);
         let mut read_first_somewhere = IdVec::filled(false, self.flow.locations);
@@ -78,23 +78,77 @@ impl<'a> Summary<'a> {
         writes.retain(|&(_, location)| read_first_somewhere[location]);
         let jump: Vec<_> =
             self.flow.edges.iter().filter_map(|&it| self.blocks.crossing(it)).collect();
-        let found = liveness::run(liveness::Input {
-            jump: &jump,
-            reads_first: &reads_first,
-            writes: &writes,
-        });
-        Lists::group(self.blocks.count(), found.live_out.unordered()).sorted()
+
+        // No location's liveness depends on another's. Taking a batch of them at a time finds out
+        // that there are too many rows before they have filled the memory.
+        reads_first.sort_unstable_by_key(|&(block, location)| (location, block));
+        writes.sort_unstable_by_key(|&(block, location)| (location, block));
+        let (mut rows, mut size) = (Vec::new(), 0);
+        let mut start = Location(0);
+        for end in self.batch_ends(&jump, limits.batch) {
+            let batch = start..end;
+            let (reads_first, writes) = (within(&reads_first, &batch), within(&writes, &batch));
+            let found = liveness::run(liveness::Input { jump: &jump, reads_first, writes });
+            size += found.live_out.unordered().len();
+            if size > limits.pairs {
+                return Err(TooLarge);
+            }
+            rows.extend(found.live_out.unordered());
+            start = end;
+        }
+        Ok(Lists::group(self.blocks.count(), rows.into_iter()).sorted())
+    }
+
+    /// Cuts the locations into ranges that should each have at most `rows` rows.
+    fn batch_ends(&self, jumps: &[(Block, Block)], rows: usize) -> Vec<Location> {
+        let (blocks, all) = (self.blocks.count(), Location::new(self.flow.locations));
+        if blocks.saturating_mul(self.flow.locations) <= rows {
+            return vec![all];
+        }
+        let mut headers: Vec<Block> =
+            jumps.iter().filter(|it| it.1 <= it.0).map(|it| it.1).collect();
+        headers.sort_unstable();
+        let mut spans: IdVec<Location, Option<(Block, Block)>> = IdVec::filled(None, all.index());
+        for &(point, location) in self.flow.defines.iter().chain(&self.flow.uses) {
+            let block = self.blocks.of(point);
+            let (first, last) = spans[location].unwrap_or((block, block));
+            spans[location] = Some((first.min(block), last.max(block)));
+        }
+        let (mut ends, mut estimate) = (Vec::new(), 0);
+        for (location, (first, last)) in
+            spans.entries().filter_map(|(it, span)| Some((it, (*span)?)))
+        {
+            // A location is live between its first and last mention, and all round a loop that it enters.
+            let headers_to = |block| headers.partition_point(|&header| header <= block);
+            let enters_loop = headers_to(first) < headers_to(last);
+            let most = if enters_loop { blocks } else { last.index() - first.index() };
+            if estimate + most > rows {
+                ends.push(location);
+                estimate = 0;
+            }
+            estimate += most;
+        }
+        ends.push(all);
+        ends
     }
 
     /// Undoes the summing up: carries the rules' answer from each block's end back to its points.
-    pub fn spread(&self, live_out: &Lists<Block, Location>) -> LiveSets {
+    pub fn spread(
+        &self,
+        live_out: &Lists<Block, Location>,
+        limits: Limits,
+    ) -> Result<LiveSets, TooLarge> {
         let bounds = IdVec::filled([0..0, 0..0], self.flow.points);
         let mut sets = LiveSets { bounds, members: Vec::with_capacity(8 * self.flow.points) };
-        let mut live = Vec::new();
+        let (mut live, mut size) = (Vec::new(), 0);
         for block in (0..self.blocks.count()).map(Block::new) {
             live_out.get(block).clone_into(&mut live);
             let mut after = sets.keep(&live);
             for point in (self.blocks.first(block).0..=self.blocks.last(block).0).rev().map(Point) {
+                size += live.len() * self.defines.get(point).len().max(1);
+                if size > limits.pairs {
+                    return Err(TooLarge);
+                }
                 let mut changed = false;
                 for location in self.defines.get(point) {
                     if let Ok(index) = live.binary_search(location) {
@@ -113,6 +167,12 @@ impl<'a> Summary<'a> {
                 after = before;
             }
         }
-        sets
+        Ok(sets)
     }
+}
+
+/// The facts about some locations, out of facts that are sorted by location.
+fn within<'a>(facts: &'a [(Block, Location)], batch: &Range<Location>) -> &'a [(Block, Location)] {
+    let before = |bound| facts.partition_point(|&(_, location)| location < bound);
+    &facts[before(batch.start)..before(batch.end)]
 }

@@ -45,7 +45,8 @@ fn the_tuned_rules_derive_what_the_plain_ones_do() {
         let Flow { points, locations, edges, defines, uses, moves, calls } = &flow;
         let plain =
             plain_liveness::run(plain_liveness::Input { edge: edges, defines, uses, moves, calls });
-        let tuned = analyse(&flow);
+        let batch = [10, 300, usize::MAX][seed as usize % 3];
+        let tuned = analyse_within(&flow, Limits { batch, ..Limits::USUAL }).unwrap();
         assert_eq!(rows(*points, |it| tuned.live_in(it)), plain.live_in.sorted(), "seed {seed}");
         assert_eq!(rows(*points, |it| tuned.live_out(it)), plain.live_out.sorted(), "seed {seed}");
         assert_eq!(
@@ -59,4 +60,15 @@ fn the_tuned_rules_derive_what_the_plain_ones_do() {
             "seed {seed}"
         );
     }
+}
+
+#[test]
+fn the_limit_counts_what_is_live_at_each_point() {
+    // Point 0 defines ten locations and point 3 reads them: 10 * 10, and 10 at each of two more.
+    let all = |point| (0..10).map(|it| (Point(point), Location(it))).collect();
+    let edges = (0..3).map(|it| (Point(it), Point(it + 1))).collect();
+    let flow =
+        Flow { points: 4, locations: 10, edges, defines: all(0), uses: all(3), ..Flow::default() };
+    let fits = |pairs| analyse_within(&flow, Limits { pairs, ..Limits::USUAL }).is_ok();
+    assert_eq!([fits(119), fits(120)], [false, true]);
 }

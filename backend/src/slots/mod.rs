@@ -12,6 +12,7 @@ mod squeeze;
 mod usage;
 
 use framewright_analyses::Location;
+use framewright_analyses::liveness::TooLarge;
 use framewright_ir::IdVec;
 
 pub use usage::Usage;
@@ -38,8 +39,8 @@ pub(crate) fn lay_out(
     context: &Context,
     allocation: &Allocation,
     placed: Placed,
-) -> (Graph, Usage, Layout) {
-    let usage = Usage::new(context, allocation, &placed);
+) -> Result<(Graph, Usage, Layout), TooLarge> {
+    let usage = Usage::new(context, allocation, &placed)?;
     let layout = match context.options.slots {
         Slots::Naive => naive::lay_out(&usage),
         Slots::Greedy => greedy::lay_out(&usage),
@@ -55,5 +56,5 @@ pub(crate) fn lay_out(
         }
     };
     let code = resolve::resolve(placed.code, &usage, &layout, context.target.convention);
-    (code, usage, layout)
+    Ok((code, usage, layout))
 }

@@ -1,6 +1,6 @@
 //! How placed code uses the stack. The rules that serve variables give its liveness and conflicts.
 
-use framewright_analyses::liveness::{self, Flow, Liveness};
+use framewright_analyses::liveness::{self, Flow, Liveness, TooLarge};
 use framewright_analyses::{Location, Point};
 use framewright_ir::{BlockId, Id, IdVec, Kind, Operand, Operation};
 use rustc_hash::FxHashMap;
@@ -51,12 +51,16 @@ pub struct Usage {
 }
 
 impl Usage {
-    pub(super) fn new(context: &Context, allocation: &Allocation, placed: &Placed) -> Self {
+    pub(super) fn new(
+        context: &Context,
+        allocation: &Allocation,
+        placed: &Placed,
+    ) -> Result<Self, TooLarge> {
         let mut survey = Survey::new(placed);
         survey.visit_blocks();
         let Survey { places, points, mut flow, locations, items, mut areas, calls, .. } = survey;
         (flow.points, flow.locations) = (points.len(), places.len());
-        let liveness = liveness::analyse(&flow);
+        let liveness = liveness::analyse_or_refuse(&flow)?;
         for (area, point) in calls {
             areas[area].survivors = liveness.call_live(point).to_vec();
         }
@@ -89,7 +93,7 @@ impl Usage {
             convention,
         };
         usage.lower_bound = usage.most_live();
-        usage
+        Ok(usage)
     }
 
     /// Whether a point writes a slot that nothing reads.
