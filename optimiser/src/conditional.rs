@@ -28,6 +28,9 @@ struct Diamond {
 }
 
 pub fn convert_branches(procedure: &mut Procedure, context: &Context) {
+    if context.options.conditional_moves {
+        procedure.graph.reverse_postorder().into_iter().for_each(|id| gather_arms(procedure, id));
+    }
     let order = procedure.graph.reverse_postorder();
     if !order.iter().any(|&id| diamond(procedure, id).is_some()) {
         return;
@@ -43,6 +46,40 @@ pub fn convert_branches(procedure: &mut Procedure, context: &Context) {
         }
     }
     merge_blocks(procedure);
+}
+
+/// The test that ends a block, without negation, and the arms where it holds and where it fails.
+fn fork(procedure: &Procedure, id: BlockId) -> Option<(Test, [BlockId; 2])> {
+    let Operation::Branch { test, guard: None } = *procedure.graph[id].ending() else {
+        return None;
+    };
+    let [yes, no] = procedure.graph.successors(id)[..] else { return None };
+    Some((Test { negated: false, ..test }, if test.negated { [no, yes] } else { [yes, no] }))
+}
+
+/// Where `a = b` and then `a < b`, in either order, each just pass a value to the same block, asks
+/// `a <= b` first. The two cases then form a diamond, and the third has one branch fewer.
+fn gather_arms(procedure: &mut Procedure, id: BlockId) {
+    let Some((first, [one, next])) = fork(procedure, id) else { return };
+    let Some((second, [other, rest])) = fork(procedure, next) else { return };
+    let (equal, less) = match (first.comparison, second.comparison) {
+        (Comparison::Equal, Comparison::Less) => (first, second),
+        (Comparison::Less, Comparison::Equal) => (second, first),
+        _ => return,
+    };
+    let graph = &mut procedure.graph;
+    let operands = [less.left, less.right];
+    if (operands == [equal.left, equal.right] || operands == [equal.right, equal.left])
+        && [next, one, other].iter().all(|&it| graph[it].body().is_empty() && !graph[it].cold)
+        && graph.successors(one).len() == 1
+        && graph.successors(one) == graph.successors(other)
+    {
+        let test = Test { comparison: Comparison::LessOrEqual, ..less };
+        *graph[id].ending_mut() = Operation::Branch { test, guard: None };
+        *graph[next].ending_mut() = Operation::Branch { test: first, guard: None };
+        graph.set_successors(id, &[next, rest]);
+        graph.set_successors(next, &[one, other]);
+    }
 }
 
 fn diamond(procedure: &Procedure, id: BlockId) -> Option<Diamond> {

@@ -26,6 +26,7 @@ mod cold;
 mod conditional;
 mod graph;
 mod loops;
+mod raise;
 mod simplify;
 mod sink;
 
@@ -60,14 +61,22 @@ struct Context<'a> {
     sources: &'a Sources,
     data: &'a IdVec<DataId, Data>,
     effects: IdVec<ProcedureId, Effect>,
-    /// A procedure that overflows the stack, in a program without a host.
-    overflow: Option<ProcedureId>,
+    /// Whether the program is small enough that compile time can be spent on unrolling loops.
+    is_small: bool,
 }
 
+/// The most instructions in a small program.
+const SMALL_PROGRAM: usize = 3000;
+
 impl Context<'_> {
+    /// The effect of calling a procedure. Nothing is known of those that the passes have added.
+    fn effect_of(&self, id: ProcedureId) -> Effect {
+        self.effects.get(id.index()).copied().unwrap_or(Effect::Anything)
+    }
+
     /// The effect of a call or a tail call.
     fn effect(&self, call: &Operation) -> Effect {
-        invoked(call).map_or(Effect::Anything, |callee| self.effects[callee])
+        invoked(call).map_or(Effect::Anything, |callee| self.effect_of(callee))
     }
 }
 
@@ -77,10 +86,8 @@ pub fn optimise(program: &mut Program, sources: &Sources, options: &Options) {
         return each_procedure(program, |_, procedure| simplify::straighten(procedure));
     }
     let data = program.data.clone();
-    let overflow = program.host.is_none().then(|| calls::add_overflow(program));
-    let mut effects = effects(program);
-    overflow.iter().for_each(|&id| effects[id] = Effect::MayNotReturn);
-    let context = &Context { options, sources, data: &data, effects, overflow };
+    let is_small = program.procedures.iter().map(graph::size).sum::<usize>() <= SMALL_PROGRAM;
+    let context = &Context { options, sources, data: &data, effects: effects(program), is_small };
 
     each_procedure(program, |id, procedure| {
         graph::normalise_edges(procedure);
@@ -95,7 +102,9 @@ pub fn optimise(program: &mut Program, sources: &Sources, options: &Options) {
     calls::peel_base_cases(program, context);
     each_procedure(program, |_, procedure| {
         cold::mark_cold_blocks(procedure);
+        conditional::convert_branches(procedure, context);
         sink::sink(procedure);
+        raise::raise(procedure);
         allocations::merge_allocations(procedure);
         graph::renumber_variables(procedure);
     });

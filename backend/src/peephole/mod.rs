@@ -100,18 +100,29 @@ fn related_copy(done: &[Instruction], last: Step) -> Option<usize> {
     None
 }
 
-fn uses_stack(instruction: &Instruction) -> bool {
-    let Some(operation) = instruction.operation() else { return true };
-    let mut uses = operation.results().iter().any(|place| place.is_on_stack());
-    operation.each_use(|place| uses |= place.is_on_stack());
-    uses || operation.callee().is_some()
+/// The youngest position that an instruction touches; none if it needs the depth to be as it is.
+fn youngest(instruction: &Instruction) -> Option<i32> {
+    let operation = instruction.operation()?;
+    let mut youngest = i32::MIN;
+    let mut touch = |place| {
+        if let Place::Position(position) = place {
+            youngest = youngest.max(position);
+        }
+    };
+    operation.results().iter().copied().for_each(&mut touch);
+    operation.each_use(touch);
+    let calls = operation.callee().is_some()
         || operation.resumes_from_slow_path()
-        || matches!(operation, Operation::Call { .. })
+        || matches!(operation, Operation::Call { .. });
+    (!calls).then_some(youngest)
 }
 
 fn improve_depth(done: &mut Vec<Instruction>, depths: &mut Vec<i32>) {
-    let previous = earlier(done).find(|(_, it)| uses_stack(it));
-    if let Some((first, Instruction { action: Action::SetDepth(_), .. })) = previous {
+    let needed = earlier(done).map_while(|(_, it)| youngest(it)).max().unwrap_or(i32::MIN);
+    let previous = earlier(done).find(|(_, it)| youngest(it).is_none());
+    if let Some((first, Instruction { action: Action::SetDepth(_), .. })) = previous
+        && needed <= depths[first]
+    {
         rewrite_pair(done, depths, first);
     }
     if let (Some(last), Some(&depth)) = (done.get(depths.len() - 1).and_then(step), depths.last())

@@ -55,7 +55,8 @@ fn an_overwritten_copy_goes_unless_it_is_a_point() {
 fn moves_of_the_stack_register_merge_where_nothing_uses_it() {
     assert_eq!(native(&[depth(0), copy(RAX, RCX), depth(3)]), [copy(RAX, RCX), depth(3)]);
     assert_eq!(native(&[depth(0), copy(RAX, RCX), depth(2)]), [copy(RAX, RCX)]);
-    let code = [depth(4), copy(SLOT, RCX), depth(2)];
+    assert_eq!(native(&[depth(4), copy(RCX, SLOT), depth(0)]), [copy(RCX, SLOT), depth(0)]);
+    let code = [depth(4), copy(Place::Position(3), RCX), depth(2)];
     assert_eq!(native(&code), code);
     assert_eq!(improved(&[depth(0), depth(2)], Convention::Course), [depth(0), depth(2)]);
 }

@@ -1,40 +1,42 @@
 //! Turns a linear recursion into a loop, where all that follows each call is sums and products.
 //!
 //! Wrapping arithmetic is a ring, so whatever is pending at any depth is `scale * result + sum`,
-//! and the loop carries those two. It also counts the calls that it has saved: once no stack could
-//! have held them, it overflows the real one.
-
-use std::borrow::Cow;
+//! and the loop carries those two.
+//!
+//! Runaway recursion must still overflow the stack, so the procedure as it was stays in the
+//! program, and takes over when the loop has gone too deep. Where a counter limits the depth, one
+//! test on entry settles that; elsewhere the loop counts its trips.
 
 use framewright_ir::Operand::Integer;
 use framewright_ir::{
-    Binary, Block, BlockId, Builder, Callee, Comparison, Instruction, Kind, Linkage, Operand,
-    Operation, Procedure, ProcedureId, Program, Span, Symbol, Test, Variable,
+    Binary, Block, BlockId, Callee, Comparison, Instruction, Kind, Operand, Operation, Procedure,
+    ProcedureId, Program, Symbol, Test, Variable,
 };
 
+use super::depth::{DEEPEST, Limit, limit};
 use super::site::Site;
 use super::tails::open_entry;
 use crate::graph::{Ending, lone, restore_normal_form};
 use crate::{Context, simplify};
 
-/// More calls than any stack holds: a gibibyte of return addresses.
-const DEEPEST: i64 = 1 << 27;
-
 fn direct(id: ProcedureId) -> Callee {
     Callee::Direct(Symbol::Procedure(id))
 }
 
-/// Adds a procedure that calls itself until the stack overflows. Nothing reaches it yet.
-pub fn add_overflow(program: &mut Program) -> ProcedureId {
-    let id = ProcedureId(program.procedures.len() as u32);
-    let mut builder = Builder::new("stack-overflow", Span::NONE, Linkage::Known, vec![Kind::Word]);
-    let call =
-        |result| Operation::Call { results: vec![result], callee: direct(id), arguments: vec![] };
-    let result = builder.define(Kind::Word, call);
-    builder.push(Operation::Return { values: vec![result] });
-    let mut procedure = builder.finish();
-    procedure.graph.blocks_mut().for_each(|block| block.cold = true);
-    program.procedures.push(procedure)
+/// Adds a cold copy of a procedure, which calls itself and not the original.
+fn keep_original(program: &mut Program, id: ProcedureId) -> ProcedureId {
+    let kept = program.procedures.push(program.procedures[id].clone());
+    program.procedures[kept].linkage = framewright_ir::Linkage::Known;
+    for block in program.procedures[kept].graph.blocks_mut() {
+        block.cold = true;
+        for instruction in &mut block.instructions {
+            match &mut instruction.operation {
+                Operation::Call { callee, .. } if *callee == direct(id) => *callee = direct(kept),
+                _ => {}
+            }
+        }
+    }
+    kept
 }
 
 /// What an instruction does to the value that came from the call.
@@ -83,21 +85,24 @@ fn pending(procedure: &Procedure, site: Site) -> Option<Pending> {
 }
 
 /// Changes a procedure only if none of its calls of itself is left afterwards.
-pub fn accumulate(procedure: &mut Cow<Procedure>, id: ProcedureId, context: &Context) {
-    let Some(overflow) = context.overflow else { return };
-    let sites = Site::all(procedure);
+pub fn accumulate(program: &mut Program, id: ProcedureId, context: &Context) {
+    let procedure = &program.procedures[id];
     // A tail call would have to come back for the pending work, and so stop being one.
     let has_tail_call = |it: &Block| matches!(it.ending(), Operation::TailCall { .. });
     if procedure.results != [Kind::Word] || procedure.graph.blocks().any(has_tail_call) {
         return;
     }
-    let own = sites.into_iter().filter(|site| site.callee == id);
-    let plans: Option<Vec<_>> = own.map(|site| Some((site, pending(procedure, site)?))).collect();
+    let mut sites = Site::all(procedure);
+    sites.retain(|site| site.callee == id);
+    let plan = |site: &Site| pending(procedure, *site).filter(|_| site.fits(procedure, procedure));
+    let plans: Option<Vec<Pending>> = sites.iter().map(plan).collect();
     let Some(plans) = plans.filter(|plans| !plans.is_empty()) else { return };
 
-    let procedure = procedure.to_mut();
-    let mut accumulator = Accumulator::new(procedure, overflow);
-    plans.into_iter().for_each(|(site, pending)| accumulator.replace_call(site, pending));
+    let limit = limit(procedure, &sites);
+    let original = keep_original(program, id);
+    let procedure = &mut program.procedures[id];
+    let mut accumulator = Accumulator::new(procedure, original, limit);
+    sites.into_iter().zip(plans).for_each(|(site, plan)| accumulator.replace_call(site, plan));
     accumulator.finish_returns();
     restore_normal_form(procedure);
     simplify(procedure, context);
@@ -106,26 +111,50 @@ pub fn accumulate(procedure: &mut Cow<Procedure>, id: ProcedureId, context: &Con
 /// Its variables are assigned many times, until the normal form is restored.
 struct Accumulator<'a> {
     procedure: &'a mut Procedure,
+    original: ProcedureId,
     start: BlockId,
-    too_deep: BlockId,
     scale: Variable,
     sum: Variable,
-    calls_left: Variable,
+    trips_left: Option<Variable>,
 }
 
 impl<'a> Accumulator<'a> {
-    fn new(procedure: &'a mut Procedure, overflow: ProcedureId) -> Self {
+    fn new(procedure: &'a mut Procedure, original: ProcedureId, limit: Option<Limit>) -> Self {
         let (start, span) = (open_entry(procedure), procedure.span);
-        let [scale, sum, calls_left] = [1, 0, DEEPEST].map(|value| {
-            let (to, entry) = (procedure.temporary(Kind::Word), procedure.graph.entry());
+        let entry = procedure.graph.entry();
+        let [scale, sum, trips_left] = [1, 0, DEEPEST].map(|value| {
+            let to = procedure.temporary(Kind::Word);
             let operation = Operation::Copy { to, from: Integer(value) };
             procedure.graph[entry].append([Instruction { operation, span }]);
             to
         });
-        let too_deep =
-            lone(Operation::TailCall { callee: direct(overflow), arguments: vec![] }, span);
-        let too_deep = procedure.graph.add(Block { cold: true, ..too_deep });
-        Self { procedure, start, too_deep, scale, sum, calls_left }
+        let trips_left = limit.is_none().then_some(trips_left);
+        let mut accumulator = Self { procedure, original, start, scale, sum, trips_left };
+        if let Some(limit) = limit {
+            let is_shallow = limit.test(accumulator.procedure);
+            accumulator.go_on_if(entry, is_shallow);
+        }
+        accumulator
+    }
+
+    /// Makes a block's jump to the start depend on a test, and calls the original if that fails.
+    fn go_on_if(&mut self, id: BlockId, test: Test) {
+        let result = self.procedure.temporary(Kind::Word);
+        let graph = &mut self.procedure.graph;
+        let (span, cold, arguments) =
+            (graph[id].ending_span(), graph[id].cold, graph[id].passed().to_vec());
+        let jump =
+            std::mem::replace(graph[id].ending_mut(), Operation::Branch { test, guard: None });
+        let again = graph.add(Block { cold, ..lone(jump, span) });
+        let deep = graph.add(Block {
+            cold: true,
+            ..lone(Operation::Return { values: vec![result.into()] }, span)
+        });
+        let operation =
+            Operation::Call { results: vec![result], callee: direct(self.original), arguments };
+        graph[deep].append([Instruction { operation, span }]);
+        graph.set_successors(again, &[self.start]);
+        graph.set_successors(id, &[again, deep]);
     }
 
     fn assign(
@@ -152,12 +181,9 @@ impl<'a> Accumulator<'a> {
         let (id, scale) = (site.block, self.scale);
         let block = &mut self.procedure.graph[id];
         block.instructions.truncate(site.index + 1);
-        let (span, cold) = (block.ending_span(), block.cold);
-        let test = Test::new(Comparison::Equal, self.calls_left.into(), Integer(0)).negate();
-        let call = std::mem::replace(block.ending_mut(), Operation::Branch { test, guard: None });
-        let Operation::Call { arguments, .. } = call else {
-            unreachable!("only a call has results")
-        };
+        if let Operation::Call { arguments, .. } = block.ending().clone() {
+            *block.ending_mut() = Operation::Jump { arguments };
+        }
         block.append(pending.independent);
         for &step in pending.steps.iter().rev() {
             match step {
@@ -171,11 +197,11 @@ impl<'a> Accumulator<'a> {
                 }
             }
         }
-        self.assign(id, self.calls_left, Binary::Add, self.calls_left, Integer(-1));
-        let again =
-            self.procedure.graph.add(Block { cold, ..lone(Operation::Jump { arguments }, span) });
-        self.procedure.graph.set_successors(again, &[self.start]);
-        self.procedure.graph.set_successors(id, &[again, self.too_deep]);
+        self.procedure.graph.set_successors(id, &[self.start]);
+        if let Some(trips_left) = self.trips_left {
+            self.assign(id, trips_left, Binary::Add, trips_left, Integer(-1));
+            self.go_on_if(id, Test::new(Comparison::Less, Integer(0), trips_left.into()));
+        }
     }
 
     fn finish_returns(&mut self) {

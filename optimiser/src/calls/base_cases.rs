@@ -14,7 +14,7 @@ use crate::graph::{Ending, size, take_arm};
 use crate::{Context, replace_procedures, simplify};
 
 /// The most instructions in an opening, with its ways out.
-const LARGEST: usize = 14;
+const LARGEST: usize = 16;
 /// The most instructions in one of its blocks.
 const LARGEST_BLOCK: usize = 4;
 
@@ -98,7 +98,9 @@ fn opening(procedure: &Procedure, id: ProcedureId) -> Option<Opening> {
         onward.push((block, arm));
         (block, length) = (on, length + own + out);
     }
-    onward.first()?;
+    if onward.is_empty() || procedure.graph[block].cold {
+        return None;
+    }
     let mut alone = procedure.clone();
     let arguments = alone.parameters().iter().map(|&parameter| parameter.into()).collect();
     let rest = &mut alone.graph[block];

@@ -1,8 +1,6 @@
 //! Inlines procedures that are small, used once, or called from hot code. Callees go first, so
 //! each is judged by its size after its own inlining.
 
-use std::borrow::Cow;
-
 use framewright_analyses::calls::{CallGraph, invoked};
 use framewright_ir::{BlockId, IdVec, Linkage, Procedure, ProcedureId, Program};
 
@@ -40,15 +38,12 @@ pub fn inline_calls(program: &mut Program, context: &Context) {
     let (sites, hot) = (graph.sites(), hot_procedures(program, &graph));
     let inliner = Inliner { context, graph, sites, hot, share };
     for level in levels(&inliner.graph) {
-        replace_procedures(program, &level, |id, program| {
-            let mut procedure = Cow::Borrowed(&program.procedures[id]);
-            inliner.expand(id, &mut procedure, program);
-            accumulate(&mut procedure, id, context);
-            match procedure {
-                Cow::Owned(procedure) => Some(procedure),
-                Cow::Borrowed(_) => None,
+        replace_procedures(program, &level, |id, program| inliner.expand(id, program));
+        for id in level {
+            if inliner.graph.is_recursive(id) && inliner.graph.group(id).len() <= TIGHT_CYCLE {
+                accumulate(program, id, context);
             }
-        });
+        }
     }
 }
 
@@ -96,20 +91,23 @@ fn hot_procedures(program: &Program, graph: &CallGraph) -> IdVec<ProcedureId, bo
 impl Inliner<'_> {
     /// Inlines the calls that leave the component. Then inlines the other members of a tight cycle,
     /// until the recursion is a procedure's own and the later passes can unroll it.
-    fn expand(&self, id: ProcedureId, procedure: &mut Cow<Procedure>, program: &Program) {
-        let group = self.graph.group(id);
+    fn expand(&self, id: ProcedureId, program: &Program) -> Option<Procedure> {
+        let (original, group) = (&program.procedures[id], self.graph.group(id));
         let rounds = if group.len() <= TIGHT_CYCLE { group.len().max(2) - 1 } else { 1 };
-        let mut allowance = self.share + size(procedure) / 10;
+        let mut allowance = self.share + size(original) / 10;
+        let mut expanded = None;
         for _ in 0..rounds {
-            let chosen = self.choose(id, procedure, program, &mut allowance);
+            let chosen =
+                self.choose(id, expanded.as_ref().unwrap_or(original), program, &mut allowance);
             if chosen.is_empty() {
                 break;
             }
-            let procedure = procedure.to_mut();
+            let procedure = expanded.get_or_insert_with(|| original.clone());
             inline_all(procedure, &chosen, |callee| &program.procedures[callee], self.context);
             loop_tail_calls(procedure, id, &[]);
             simplify(procedure, self.context);
         }
+        expanded
     }
 
     fn choose(
@@ -154,9 +152,10 @@ impl Inliner<'_> {
     }
 
     fn is_candidate(&self, caller: ProcedureId, id: ProcedureId, callee: &Procedure) -> bool {
-        let component = self.graph.component[id];
+        // The originals that accumulators fall back on are newer than the graph.
+        let Some(&component) = self.graph.component.get(id.0 as usize) else { return false };
         let in_same_cycle = component == self.graph.component[caller];
-        let group = self.graph.components.get(component).map_or(0, Vec::len);
+        let group = self.graph.group(id).len();
         (group == 1 || (in_same_cycle && group <= TIGHT_CYCLE))
             && callee.graph.count() <= LARGEST_ONCE_USED
             && size(callee) <= LARGEST_ONCE_USED

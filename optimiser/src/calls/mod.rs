@@ -5,13 +5,13 @@
 
 mod accumulate;
 mod base_cases;
+mod depth;
 mod inline;
 mod overlap;
 mod site;
 mod tails;
 mod unroll;
 
-pub use accumulate::add_overflow;
 pub use base_cases::peel_base_cases;
 pub use inline::inline_calls;
 pub use tails::{loop_mutual_tail_calls, loop_tail_calls};

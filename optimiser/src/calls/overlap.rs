@@ -23,7 +23,7 @@ pub fn unroll_overlapping(
     limit: usize,
     context: &Context,
 ) -> Option<Procedure> {
-    if context.effects[id] == Effect::Anything
+    if context.effect_of(id) == Effect::Anything
         || Dominance::of(&original.graph).closes_cycle.contains(&true)
     {
         return None;

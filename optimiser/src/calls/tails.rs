@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::ALLOWANCE;
 use super::site::fits;
-use crate::graph::{Ending, end_with_jump, lone, size, splice};
+use crate::graph::{Ending, add_forwarder, end_with_jump, size, splice};
 use crate::{Context, replace_procedures, simplify};
 
 /// The largest group that becomes one procedure, in instructions.
@@ -16,14 +16,7 @@ const LARGEST_GROUP: usize = 1000;
 /// Adds an entry block that only jumps to the old one, and returns the old one.
 pub fn open_entry(procedure: &mut Procedure) -> BlockId {
     let old = procedure.graph.entry();
-    let mut parameters = procedure.parameters().to_vec();
-    for parameter in &mut parameters {
-        *parameter = procedure.variables.push(procedure.variables[*parameter].clone());
-    }
-    let arguments = parameters.iter().map(|&parameter| parameter.into()).collect();
-    let new = procedure.graph.add(lone(Operation::Jump { arguments }, procedure.span));
-    procedure.graph[new].parameters = parameters;
-    procedure.graph.set_successors(new, &[old]);
+    let new = add_forwarder(procedure, old);
     procedure.graph.set_entry(new);
     old
 }

@@ -13,7 +13,7 @@ use crate::{Context, replace_procedures, simplify};
 /// The size that unrolling stops at, in instructions.
 const LARGEST: usize = 160;
 /// How many times a procedure is inlined into itself along one chain of calls.
-const DEEPEST: usize = 5;
+const DEEPEST: usize = 7;
 
 pub fn unroll_recursion(program: &mut Program, context: &Context) {
     let graph = CallGraph::new(program, |_| true);

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use framewright_ir::{Block, BlockId, Cfg, IdVec};
+use framewright_ir::{Block, BlockId, Cfg, IdVec, Operation, Test};
+
+use super::Ending;
 
 /// A cycle with one way in.
 pub struct Loop {
@@ -15,6 +17,28 @@ pub struct Loop {
     pub entries: Vec<BlockId>,
     /// Whether it holds no other loop.
     pub innermost: bool,
+}
+
+impl Loop {
+    /// A test of the header's parameters and constants that every latch has just passed.
+    pub fn closing_test(&self, graph: &Cfg<Block>) -> Option<Test> {
+        let passed_by = |&latch: &BlockId| {
+            let above = graph.predecessors(latch).next()?;
+            let Operation::Branch { mut test, guard: None } = *graph[above].ending() else {
+                return None;
+            };
+            for operand in
+                [&mut test.left, &mut test.right].into_iter().filter(|it| it.place().is_some())
+            {
+                let position =
+                    graph[latch].passed().iter().position(|argument| argument == operand)?;
+                *operand = graph[self.header].parameters[position].into();
+            }
+            Some(if graph.successors(above)[0] == latch { test } else { test.negate() })
+        };
+        let test = passed_by(self.latches.first()?)?;
+        self.latches.iter().all(|latch| passed_by(latch) == Some(test)).then_some(test)
+    }
 }
 
 /// A graph's orders and dominators. Changing an edge makes them stale.

@@ -3,11 +3,15 @@
 use framewright_ir::{Block, BlockId, IdVec, Operand, Procedure, Variable};
 use rustc_hash::FxHashMap;
 
-/// Copies `region` and sends the jumps of `entering` to the copy of its first block, which it
-/// returns. The copies' own edges to that first block still go to the original.
+/// Copies `region` and sends the jumps of `entering` to the copy of its first block.
+/// Returns the copies. Their own edges to that first block still go to the original.
 ///
 /// The copies define the same variables again, so the normal form must be restored afterwards.
-pub fn duplicate(procedure: &mut Procedure, region: &[BlockId], entering: &[BlockId]) -> BlockId {
+pub fn duplicate(
+    procedure: &mut Procedure,
+    region: &[BlockId],
+    entering: &[BlockId],
+) -> Vec<BlockId> {
     let graph = &mut procedure.graph;
     let copies: FxHashMap<BlockId, BlockId> =
         region.iter().map(|&id| (id, graph.add(graph[id].clone()))).collect();
@@ -20,7 +24,7 @@ pub fn duplicate(procedure: &mut Procedure, region: &[BlockId], entering: &[Bloc
     }
     let head = copies[&region[0]];
     entering.iter().for_each(|&id| graph.set_successors(id, &[head]));
-    head
+    region.iter().map(|id| copies[id]).collect()
 }
 
 /// Adds all of `guest` to `host`, with new variables. Returns the new blocks, the entry first.

@@ -65,6 +65,19 @@ pub fn lone(operation: Operation, span: Span) -> Block {
     Block { instructions: vec![Instruction { operation, span }], ..Block::default() }
 }
 
+/// Adds a block that has parameters like another's, and only passes them on to it.
+pub fn add_forwarder(procedure: &mut Procedure, to: BlockId) -> BlockId {
+    let mut parameters = procedure.graph[to].parameters.clone();
+    for parameter in &mut parameters {
+        *parameter = procedure.variables.push(procedure.variables[*parameter].clone());
+    }
+    let arguments = parameters.iter().map(|&parameter| parameter.into()).collect();
+    let span = procedure.graph[to].instructions[0].span;
+    let id = procedure.graph.add(Block { parameters, ..lone(Operation::Jump { arguments }, span) });
+    procedure.graph.set_successors(id, &[to]);
+    id
+}
+
 /// Makes a block end with a jump.
 pub fn end_with_jump(procedure: &mut Procedure, id: BlockId, to: BlockId, arguments: Vec<Operand>) {
     *procedure.graph[id].ending_mut() = Operation::Jump { arguments };

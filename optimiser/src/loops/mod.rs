@@ -1,6 +1,7 @@
 //! The passes that make loops shorter.
 
 mod hoist;
+mod nest;
 mod reassociate;
 mod reshape;
 
@@ -9,22 +10,33 @@ use framewright_ir::{BlockId, IdVec, Operand, Procedure, Variable};
 use crate::conditional::convert_branches;
 use crate::graph::{Dominance, Ending, as_offset, homes};
 use crate::{Context, simplify};
+use reshape::Tests;
 
-/// Also converts branches to conditional moves, between the passes that expose and that use that.
 pub fn improve_loops(procedure: &mut Procedure, context: &Context) {
     let has_cycle = |order: Vec<BlockId>| !procedure.graph.loops(&order).is_empty();
     if !has_cycle(procedure.graph.reverse_postorder()) {
-        return convert_branches(procedure, context);
+        return;
+    }
+    // An `if` inside a loop is no longer a second way round it, once it is a conditional move.
+    convert_branches(procedure, context);
+    if nest::nest_loops(procedure) {
+        simplify(procedure, context);
     }
     if reshape::peel(procedure, context) {
         simplify(procedure, context);
     }
-    convert_branches(procedure, context);
     reassociate::reassociate(procedure);
     simplify(procedure, context);
     hoist::hoist_invariants(procedure);
-    if reshape::rotate(procedure) {
+    if context.is_small && reshape::unroll(procedure) {
         simplify(procedure, context);
+        reassociate::reassociate(procedure);
+        simplify(procedure, context);
+    }
+    for tests in [Tests::Invariant, Tests::Invariant, Tests::Any] {
+        if reshape::rotate(procedure, tests) {
+            simplify(procedure, context);
+        }
     }
 }
 

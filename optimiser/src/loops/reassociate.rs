@@ -21,6 +21,9 @@ const CARRIED_READY: Time = 200;
 /// The most instructions in one tree.
 const LARGEST_TREE: usize = 32;
 
+/// Up to here a product may be a shift or an lea, which its powers would not be.
+const SMALL_FACTOR: u64 = 9;
+
 fn latency(operation: &Operation) -> Time {
     match operation {
         Operation::Binary { operator: Binary::Multiply, .. } => 3,
@@ -45,6 +48,8 @@ struct Regrouping<'a> {
     ready: IdVec<Variable, Time>,
     /// The arithmetic since the block's last call whose result has one use.
     inner: FxHashMap<Variable, Step>,
+    /// For a value that is `base * factor + constant`, those three.
+    affine: FxHashMap<Variable, (Variable, i64, i64)>,
     output: Vec<Instruction>,
 }
 
@@ -57,8 +62,14 @@ pub fn reassociate(procedure: &mut Procedure) {
         found.blocks.iter().for_each(|&id| headers[id] = Some(found.header));
     }
     let (uses, ready) = (use_counts(procedure), IdVec::filled(0, procedure.variables.len()));
-    let mut regrouping =
-        Regrouping { procedure, uses, ready, inner: FxHashMap::default(), output: Vec::new() };
+    let mut regrouping = Regrouping {
+        procedure,
+        uses,
+        ready,
+        inner: FxHashMap::default(),
+        affine: FxHashMap::default(),
+        output: Vec::new(),
+    };
     for &id in dominance.order.iter().filter(|&&id| headers[id].is_some()) {
         let block = &mut regrouping.procedure.graph[id];
         for &parameter in &block.parameters {
@@ -89,8 +100,10 @@ impl Regrouping<'_> {
         {
             let (step, span) = ((operator, left, right), instruction.span);
             let old = self.finished(&instruction.operation);
-            let regrouped =
-                self.regroup_sum(step, old, span).or_else(|| self.regroup_product(step, span));
+            let regrouped = self
+                .leap(step, span)
+                .or_else(|| self.regroup_sum(step, old, span))
+                .or_else(|| self.regroup_product(step, span));
             if let Some((operator, left, right)) = regrouped {
                 instruction.operation = Operation::Binary { to, operator, left, right };
             }
@@ -102,6 +115,9 @@ impl Regrouping<'_> {
         let operation = &instruction.operation;
         let finished = self.finished(operation);
         operation.results().iter().for_each(|&result| self.ready[result] = finished);
+        if let Operation::Binary { to, operator, left, right } = *operation {
+            self.affine.extend(self.as_affine((operator, left, right)).map(|affine| (to, affine)));
+        }
         match *operation {
             Operation::Binary { to, operator, left, right }
                 if self.uses[to] == 1 && self.procedure.variables[to].kind == Kind::Word =>
@@ -194,6 +210,31 @@ impl Regrouping<'_> {
             last = (if factor == -1 { Binary::Subtract } else { Binary::Add }, so_far, term);
         }
         Some(last)
+    }
+
+    fn as_affine(&self, step: Step) -> Option<(Variable, i64, i64)> {
+        let (operator, Place(left), Integer(right)) = step else { return None };
+        let (base, factor, constant) = self.affine.get(&left).copied().unwrap_or((left, 1, 0));
+        match operator {
+            Binary::Add => Some((base, factor, constant.wrapping_add(right))),
+            Binary::Multiply => {
+                Some((base, factor.wrapping_mul(right), constant.wrapping_mul(right)))
+            }
+            _ => None,
+        }
+    }
+
+    /// Takes a further step of a linear recurrence from its carried value, and not from the last.
+    fn leap(&mut self, step: Step, span: Span) -> Option<Step> {
+        let (Binary::Multiply, Place(left), Integer(by)) = step else { return None };
+        let (base, factor, constant) = self.as_affine(step)?;
+        let &(_, so_far, _) = self.affine.get(&left)?;
+        (by.unsigned_abs() > SMALL_FACTOR && so_far != 1 && self.ready[base] == CARRIED_READY).then(
+            || {
+                let product = self.emit((Binary::Multiply, base.into(), Integer(factor)), span);
+                (Binary::Add, product, Integer(constant))
+            },
+        )
     }
 
     /// `(late * a) * b` as `late * (a * b)`.

@@ -109,9 +109,6 @@ impl Folder<'_> {
             | (And, _, Integer(-1)) => is(left),
             (_, _, Integer(outer)) => match (operator, self.with_constant(left)) {
                 (Add, Some((Add, base, inner))) => again(Add, base, inner.wrapping_add(outer)),
-                (Multiply, Some((Multiply, base, inner))) => {
-                    again(Multiply, base, inner.wrapping_mul(outer))
-                }
                 (_, Some((undone, base, count)))
                     if count == outer && self.undoes(operator, undone, base, count) =>
                 {

@@ -41,7 +41,7 @@ fn thread(procedure: &mut Procedure, threads: &[Thread]) -> bool {
         let graph = &procedure.graph;
         if graph.contains(from) && graph[through].ending().successor_count() == Some(2) {
             let copy = duplicate(procedure, &[through], &[from]);
-            take_arm(procedure, copy, arm);
+            take_arm(procedure, copy[0], arm);
             changed = true;
         }
     }

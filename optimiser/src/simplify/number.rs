@@ -53,6 +53,8 @@ struct Walk<'a> {
     /// Where each computation was last made, and its values.
     computed: FxHashMap<Computation, (BlockId, SmallVec<[Operand; 1]>)>,
     arrivals: IdVec<BlockId, Option<Box<Arrival>>>,
+    /// For each loop's header, a test of its parameters that every edge seen so far has passed.
+    loop_tests: IdVec<BlockId, Option<Test>>,
     versions: Versions,
     clock: u32,
     outcome: Outcome,
@@ -62,7 +64,9 @@ struct Walk<'a> {
 pub fn number_values(procedure: &mut Procedure, context: &Context) -> Outcome {
     let dominance = Dominance::of(&procedure.graph);
     let mut loop_changes = procedure.graph.table(None);
+    let mut loop_tests = procedure.graph.table(None);
     for found in dominance.loops(&procedure.graph) {
+        loop_tests[found.header] = found.closing_test(&procedure.graph);
         let inside = found.blocks.iter().flat_map(|&id| &procedure.graph[id].instructions);
         loop_changes[found.header] = Some(Changes::by(inside.map(|it| &it.operation), context));
     }
@@ -74,6 +78,7 @@ pub fn number_values(procedure: &mut Procedure, context: &Context) -> Outcome {
         facts: Facts::new(procedure.variables.len()),
         computed: FxHashMap::default(),
         arrivals: procedure.graph.table(()).iter().map(|()| None).collect(),
+        loop_tests,
         versions: Versions::default(),
         clock: 0,
         outcome: Outcome::default(),
@@ -110,6 +115,9 @@ impl Walk<'_> {
         self.versions = arrival.versions;
         if let Some(changes) = loop_changes {
             self.versions.change(changes, &mut self.clock);
+            if let Some(test) = self.loop_tests[id] {
+                self.facts.assume(test, None);
+            }
             return true;
         }
         let parameters = &self.procedure.graph[id].parameters;
@@ -150,6 +158,11 @@ impl Walk<'_> {
     }
 
     fn leave(&mut self, from: BlockId, to: BlockId, test: Option<(Test, Option<Guard>)>) {
+        if let Some(test) = self.loop_tests[to]
+            && self.facts.decide(self.on_edge(test, from, to), None) != Some(true)
+        {
+            self.loop_tests[to] = None;
+        }
         let passed = self.procedure.graph[from].passed();
         if let Some(arrival) = &mut self.arrivals[to] {
             arrival.versions.meet(&self.versions, &mut self.clock);
@@ -167,7 +180,7 @@ impl Walk<'_> {
     fn thread(&self, from: BlockId, through: BlockId) -> Option<Thread> {
         let graph = &self.procedure.graph;
         let join = &graph[through];
-        let Operation::Branch { mut test, guard } = *join.ending() else { return None };
+        let Operation::Branch { test, guard } = *join.ending() else { return None };
         // Skipping a loop's header would give the loop a second way in.
         if join.instructions.len() > THREADED_SIZE
             || self.dominance.closes_cycle[through]
@@ -176,12 +189,19 @@ impl Walk<'_> {
         {
             return None;
         }
+        let holds = self.facts.decide(self.on_edge(test, from, through), guard)?;
+        Some(Thread { from, through, arm: usize::from(!holds) })
+    }
+
+    /// A test at the start of `to`, in terms of what `from` passes to it.
+    fn on_edge(&self, mut test: Test, from: BlockId, to: BlockId) -> Test {
+        let graph = &self.procedure.graph;
         for operand in [&mut test.left, &mut test.right] {
-            let position = join.parameters.iter().position(|&it| *operand == it.into());
+            let position = graph[to].parameters.iter().position(|&it| *operand == it.into());
             *operand =
                 position.map_or(self.replacements.get(*operand), |at| graph[from].passed()[at]);
         }
-        Some(Thread { from, through, arm: usize::from(!self.facts.decide(test, guard)?) })
+        test
     }
 
     /// Improves an operation, and says whether it must stay.

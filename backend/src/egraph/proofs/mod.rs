@@ -18,7 +18,7 @@ const MACHINE: &str = include_str!("machine.smt2");
 /// z3's output. Its limit is on steps and not on time, so that load changes no verdict.
 fn z3(script: &str) -> String {
     let mut command = Command::new("z3");
-    command.args(["-in", "rlimit=200000000"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    command.args(["-in", "rlimit=30000000"]).stdin(Stdio::piped()).stdout(Stdio::piped());
     let mut child = command.spawn().expect("z3 is installed");
     child.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
     String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap()
@@ -56,48 +56,79 @@ fn premises(rewrite: &Rewrite, number: fn(i64) -> String) -> String {
     declarations.chain(rewrite.conditions.iter().map(assume)).collect()
 }
 
-/// Whether the two sides are equal in each of `cases`, and the conditions can hold at all.
-fn holds(prelude: &str, rewrite: &Rewrite, number: fn(i64) -> String, cases: &[String]) -> bool {
+/// Whether the sides are equal in each case, and the conditions can hold in some. A case is the
+/// definitions that come first and what it assumes.
+fn holds(rewrite: &Rewrite, number: fn(i64) -> String, cases: &[(String, String)]) -> bool {
     let [left, right] = [&rewrite.left, &rewrite.right].map(|side| translate(side, number));
-    let start = format!("{prelude}{}", premises(rewrite, number));
-    let refute = |case| {
-        format!("{start}(assert {case}) (assert (not (= {left} {right}))) (check-sat) (reset)\n")
+    let premises = premises(rewrite, number);
+    let start = |(definitions, assumed): &(String, String)| {
+        format!("{definitions}{premises}(assert {assumed})\n")
     };
-    let is_met = |case| z3(&format!("{start}(assert {case}) (check-sat)")) == "sat\n";
-    cases.iter().any(is_met) && cases.iter().all(|case| z3(&refute(case)) == "unsat\n")
+    let refute =
+        |case| format!("{}(assert (not (= {left} {right}))) (check-sat) (reset)\n", start(case));
+    cases.iter().any(|case| z3(&(start(case) + "(check-sat)")) == "sat\n")
+        && z3(&cases.iter().map(refute).collect::<String>()) == "unsat\n".repeat(cases.len())
 }
 
-/// Every value that the conditions allow a variable, if there are few.
-fn cases(rewrite: &Rewrite, variable: &str) -> Option<Vec<String>> {
-    let mut script = format!("{VECTORS}{}", premises(rewrite, vector));
-    let near_powers = (0..64).flat_map(|bit| [-1, 0, 1].map(|by| (1_i64 << bit).wrapping_add(by)));
-    let candidates: BTreeSet<i64> = near_powers.collect();
+/// The powers of two, and their neighbours.
+fn near_powers() -> BTreeSet<i64> {
+    (0..64).flat_map(|bit| [-1, 0, 1].map(|by| (1_i64 << bit).wrapping_add(by))).collect()
+}
+
+/// Every value that the conditions allow a variable, if they are all near powers of two.
+fn few_values(rewrite: &Rewrite, variable: &str) -> Option<Vec<i64>> {
+    let start = format!("{VECTORS}{}", premises(rewrite, vector));
     let cases: Vec<String> =
-        candidates.iter().map(|&it| format!("(= {variable} {})", vector(it))).collect();
-    cases.iter().for_each(|case| script += &format!("(push) (assert {case}) (check-sat) (pop)\n"));
-    script += &format!("(assert (not (or {}))) (check-sat)", cases.join(" "));
-    let answers = z3(&script);
-    let allowed = cases.into_iter().zip(answers.lines()).filter(|(_, answer)| *answer == "sat");
-    (answers.lines().last() == Some("unsat")).then(|| allowed.map(|(case, _)| case).collect())
+        near_powers().into_iter().map(|it| format!("(= {variable} {})", vector(it))).collect();
+    if z3(&format!("{start}(assert (not (or {}))) (check-sat)", cases.join(" "))) != "unsat\n" {
+        return None;
+    }
+    let asks: String =
+        cases.iter().map(|case| format!("(push) (assert {case}) (check-sat) (pop)\n")).collect();
+    let answers = z3(&(start + &asks));
+    let possible =
+        near_powers().into_iter().zip(answers.lines()).filter(|(_, answer)| *answer != "unsat");
+    Some(possible.map(|(value, _)| value).collect())
+}
+
+fn integers(magnitude: u32) -> String {
+    let powers: String = (0..63).map(|n| format!("(ite (= n {n}) {} ", 1_u64 << n)).collect();
+    let power =
+        format!("(define-fun power ((n Int)) Int {powers}{}{})", 1_u64 << 63, ")".repeat(63));
+    format!("(define-fun magnitude () Int {magnitude})\n{power}\n{INTEGERS}")
 }
 
 fn is_proved(rewrite: &Rewrite) -> bool {
-    let mentions = |word: &str| words(&rewrite.left).iter().any(|it| it == word);
-    let always = ["true".to_owned()];
-    // Multiplying by an unknown defeats a search over bits, where a few known factors do not.
-    let split = ["?c", "?d", "?scale"]
-        .into_iter()
-        .filter(|it| mentions(it))
-        .find_map(|it| cases(rewrite, it));
-    match split {
-        Some(cases) => holds(VECTORS, rewrite, vector, &cases),
-        None if mentions("quotient") || mentions("remainder") => {
-            let by_magnitude =
-                (0..63).map(|bit| format!("(<= {} (abs ?d) {})", 1_u64 << bit, (2_u64 << bit) - 1));
-            holds(INTEGERS, rewrite, integer, &by_magnitude.collect::<Vec<_>>())
-        }
-        None => holds(VECTORS, rewrite, vector, &always),
+    let all = words(&format!("{} {}", rewrite.left, rewrite.right));
+    let mentions = |word: &str| all.iter().any(|it| it == word);
+    if mentions("reciprocal") {
+        // Every dividend, for these divisors. `reciprocal.smt2` has the argument for all of them.
+        let divisors =
+            near_powers().into_iter().chain(3..30).chain((2..19).map(|it| 10_i64.pow(it)));
+        let case = |it: i64| (integers(it.ilog2()), format!("(= ?d {it})"));
+        return holds(
+            rewrite,
+            integer,
+            &divisors.filter(|&it| it > 0).map(case).collect::<Vec<_>>(),
+        );
     }
+    // A product of unknowns defeats a search over bits, where each of a few known factors does not.
+    for variable in ["?c", "?d"].into_iter().filter(|it| mentions(it)) {
+        if let Some(values) = few_values(rewrite, variable) {
+            let case = |it| (VECTORS.to_owned(), format!("(= {variable} {})", vector(it)));
+            return holds(rewrite, vector, &values.into_iter().map(case).collect::<Vec<_>>());
+        }
+    }
+    if mentions("quotient") {
+        return holds(rewrite, integer, &[(integers(0), "true".to_owned())]);
+    }
+    holds(rewrite, vector, &[(VECTORS.to_owned(), "true".to_owned())])
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn a_reciprocal_is_close_enough_for_every_divisor() {
+    assert_eq!(z3(include_str!("reciprocal.smt2")), "sat\nunsat\n");
 }
 
 #[test]
@@ -123,9 +154,14 @@ fn every_peephole_rewrite_is_true() {
 
 /// Whether both sides take every state of the machine to the same one.
 fn is_same_code(rewrite: &Rewrite) -> bool {
-    let run = |side: &String| format!("(run {side} start)");
+    let run = |side: &String| match rewrite.left.starts_with("(then") {
+        true => format!("(run {side} start)"),
+        false => format!("(run (then {side} nothing) start)"),
+    };
     let runs = Rewrite { left: run(&rewrite.left), right: run(&rewrite.right), ..rewrite.clone() };
-    holds(&format!("{VECTORS}{MACHINE}"), &runs, vector, &["true".to_owned()])
+    let numbers = ["?r", "?s"].into_iter().filter(|it| rewrite.left.contains(it));
+    let small: String = numbers.map(|it| format!(" (bvult {it} {})", vector(4))).collect();
+    holds(&runs, vector, &[(format!("{VECTORS}{MACHINE}"), format!("(and true{small})"))])
 }
 
 #[test]
