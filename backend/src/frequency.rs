@@ -1,6 +1,6 @@
 //! How often each block runs for one activation: estimated, or taken from a profile.
 
-use framewright_ir::{BlockId, IdVec, Operation};
+use framewright_ir::{BlockId, Comparison, IdVec, Operation};
 
 use crate::Selected;
 use crate::machine::Block;
@@ -12,6 +12,8 @@ const ITERATIONS: f32 = 8.0;
 const COLD_ODDS: f32 = 1.0 / 512.0;
 /// The odds of an arm that makes a call and then joins one that does not.
 const DETOUR_ODDS: f32 = 0.5;
+/// The odds of the arm on which two values are equal, which is usually a base case.
+const EQUAL_ODDS: f32 = 0.4;
 const LEAST: f32 = 1e-6;
 const MOST: f32 = 1e12;
 
@@ -44,6 +46,16 @@ fn estimate(selected: &mut Selected) {
         graph[id].frequency = frequency.clamp(LEAST, MOST);
         graph[id].cold |= !reached_warm[id] || fails(&graph[id]);
 
+        let successors = graph.successors(id);
+        let stays = successors.iter().all(|&next| nesting[next] >= nesting[id]);
+        let when_equal = match graph[id].last().operation() {
+            Some(Operation::Branch { test, .. })
+                if stays && test.comparison == Comparison::Equal =>
+            {
+                Some(successors[usize::from(test.negated)])
+            }
+            _ => None,
+        };
         let odds = |next: BlockId| {
             let block = &graph[next];
             let rejoins = graph.successors(next).iter().any(|&beyond| graph.is_join(beyond));
@@ -51,13 +63,14 @@ fn estimate(selected: &mut Selected) {
                 COLD_ODDS
             } else if nesting[next] < nesting[id] {
                 1.0 / (ITERATIONS - 1.0)
+            } else if when_equal == Some(next) {
+                EQUAL_ODDS
             } else if rejoins && calls(block) {
                 DETOUR_ODDS
             } else {
                 1.0
             }
         };
-        let successors = graph.successors(id);
         let total: f32 = successors.iter().map(|&next| odds(next)).sum();
         for &next in &successors {
             arriving[next] += graph[id].frequency * odds(next) / total;
