@@ -91,6 +91,13 @@
 (define (sqrt z)
   (if (and (%flonum? z) (%not (%< z 0.0)))
       (%flsqrt z)
+      (%general-sqrt z)))
+
+;; Below 2^50, a flonum's root is whole only if the root is exact.
+(define (%general-sqrt z)
+  (if (and (%fixnum? z) (%fx< -1 z) (%fx< z 1125899906842624))
+      (let ((root (%flsqrt (%fixnum->flonum z))))
+        (if (%= root (%whole-part root)) (%flonum->fixnum root) root))
       (%checked ($sqrt z))))
 
 (define (expt base exponent)

@@ -1,17 +1,17 @@
-//! The services for arithmetic and comparison. Each tries machine numbers before the tower, whose
-//! values live in the allocator.
+//! The services for arithmetic and comparison.
 
 use std::cmp::Ordering;
 
 use num_bigint::BigInt;
-use num_complex::Complex64;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
 use super::context::Context;
 use super::failure::{Failure, Outcome};
+use super::machine::{flonum, fraction, fraction_to_value, inexact_complex, is_flonum};
+use super::machine::{wide, wide_to_value};
 use super::number::{Undefined, greatest_common_divisor, integer_from_value, integer_to_value};
-use super::{Compound, FIXNUM_MAX, FIXNUM_MIN, Heap, Number, Real, View};
+use super::{Compound, Heap, Number, Real, View};
 
 pub(super) fn number<H: Heap>(value: &H::Value) -> Outcome<H, Number> {
     Number::from_value::<H>(value).ok_or_else(|| Failure::wrong("not a number", value))
@@ -35,7 +35,7 @@ fn integer<H: Heap>(value: &H::Value) -> Outcome<H, BigInt> {
 }
 
 impl Undefined {
-    pub(super) fn failure<V: Clone>(self, irritant: &V) -> Failure<V> {
+    fn failure<V: Clone>(self, irritant: &V) -> Failure<V> {
         match self {
             Self::DivisionByZero => Failure::wrong("division by zero", irritant),
             Self::TooLarge => Failure::wrong("the result is too large", irritant),
@@ -43,49 +43,8 @@ impl Undefined {
     }
 }
 
-/// An exact integer of 127 bits at most, which is what fixnums overflow into.
-#[inline(always)]
-fn wide<H: Heap>(value: &H::Value) -> Option<i128> {
-    if let Some(fixnum) = H::as_fixnum(value) {
-        return Some(fixnum.into());
-    }
-    let (negative, magnitude) = match H::view(value) {
-        View::Bignum { negative, limbs: &[low] } => (negative, i128::from(low)),
-        View::Bignum { negative, limbs: &[low, high] } => {
-            (negative, i128::from(i64::try_from(high).ok()?) << 64 | i128::from(low))
-        }
-        _ => return None,
-    };
-    Some(if negative { -magnitude } else { magnitude })
-}
-
-fn wide_to_value<H: Heap>(heap: &mut H, integer: i128) -> H::Value {
-    if let Ok(fixnum @ FIXNUM_MIN..=FIXNUM_MAX) = i64::try_from(integer) {
-        return H::fixnum(fixnum);
-    }
-    let limbs = [integer.unsigned_abs() as u64, (integer.unsigned_abs() >> 64) as u64];
-    heap.bignum(integer < 0, limbs.into_iter().take(if limbs[1] == 0 { 1 } else { 2 }))
-}
-
-/// A flonum, or a fixnum that a flonum holds exactly.
-#[inline(always)]
-fn flonum<H: Heap>(value: &H::Value) -> Option<f64> {
-    let is_short = |fixnum: &i64| fixnum.abs() <= 1 << f64::MANTISSA_DIGITS;
-    H::as_flonum(value).or_else(|| Some(H::as_fixnum(value).filter(is_short)? as f64))
-}
-
-fn is_flonum<H: Heap>(value: &H::Value) -> bool {
-    H::as_flonum(value).is_some()
-}
-
-#[inline(always)]
-fn inexact_complex<H: Heap>(value: &H::Value) -> Option<Complex64> {
-    H::as_compound(value, Compound::Complex)?;
-    Some(Complex64::new(H::as_flonum(&H::field(value, 0))?, H::as_flonum(&H::field(value, 1))?))
-}
-
 macro_rules! ring_operations {
-    ($($name:ident $operator:tt $checked:ident;)*) => {$(
+    ($($name:ident $operator:tt $checked:ident $on_fractions:expr;)*) => {$(
         #[inline(always)]
         pub(super) fn $name<H: Heap>(
             context: &mut Context<H>,
@@ -98,6 +57,8 @@ macro_rules! ring_operations {
                     wide_to_value(heap, result)
                 } else if let (Some(a), Some(b)) = (flonum::<H>(a), flonum::<H>(b)) {
                     heap.flonum(a $operator b)
+                } else if let (Some(a), Some(b)) = (fraction::<H>(a), fraction::<H>(b)) {
+                    fraction_to_value(heap, $on_fractions(a, b))
                 } else if let Some(a) = integer_from_value::<H>(a)
                     && let Some(b) = integer_from_value::<H>(b)
                 {
@@ -120,37 +81,28 @@ macro_rules! ring_operations {
 }
 
 ring_operations! {
-    add + checked_add;
-    subtract - checked_sub;
-    multiply * checked_mul;
+    add + checked_add |(a, b), (c, d)| (a * d + c * b, b * d);
+    subtract - checked_sub |(a, b), (c, d)| (a * d - c * b, b * d);
+    multiply * checked_mul |(a, b), (c, d)| (a * c, b * d);
 }
 
 pub(super) fn divide<H: Heap>(context: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
     let heap = &mut *context.heap;
-    match (H::view(a), H::view(b)) {
-        (View::Fixnum(a), View::Fixnum(b)) if b != 0 => {
-            let factor = a.gcd(&b) * b.signum();
-            let parts = [a / factor, b / factor].map(|part| wide_to_value(heap, part.into()));
-            let whole = b == factor;
-            return Ok(if whole {
-                parts[0].clone()
-            } else {
-                heap.compound(Compound::Ratio, &parts)
-            });
+    if H::as_fixnum(b) != Some(0) {
+        if let (Some((a, b)), Some((c, d))) = (fraction::<H>(a), fraction::<H>(b)) {
+            return Ok(fraction_to_value(heap, (a * d, b * c)));
+        } else if let (Some(a), Some(b)) = (flonum::<H>(a), flonum::<H>(b)) {
+            return Ok(heap.flonum(a / b));
         }
-        (View::Flonum(a), View::Fixnum(b)) if b != 0 => return Ok(heap.flonum(a / b as f64)),
-        (View::Fixnum(a), View::Flonum(b)) => return Ok(heap.flonum(a as f64 / b)),
-        _ => {}
     }
     let quotient = number::<H>(a)?.divide(&number::<H>(b)?).map_err(|why| why.failure(a))?;
     Ok(quotient.to_value(heap))
 }
 
-/// Orders exact integers by their limbs, with no copy.
+/// Orders a bignum and an exact integer by their limbs, with no copy.
 fn compare_integers<H: Heap>(a: &H::Value, b: &H::Value) -> Option<Ordering> {
     let sign = |negative| if negative { Ordering::Less } else { Ordering::Greater };
     Some(match (H::view(a), H::view(b)) {
-        (View::Fixnum(a), View::Fixnum(b)) => a.cmp(&b),
         (View::Bignum { negative, .. }, View::Fixnum(_)) => sign(negative),
         (View::Fixnum(_), View::Bignum { negative, .. }) => sign(!negative),
         (View::Bignum { negative, limbs: a }, View::Bignum { negative: other, limbs: b }) => {
@@ -164,12 +116,14 @@ fn compare_integers<H: Heap>(a: &H::Value, b: &H::Value) -> Option<Ordering> {
 }
 
 fn compare<H: Heap>(a: &H::Value, b: &H::Value) -> Outcome<H, Option<Ordering>> {
-    Ok(match (flonum::<H>(a), flonum::<H>(b)) {
-        (Some(a), Some(b)) => a.partial_cmp(&b),
-        _ => match compare_integers::<H>(a, b) {
-            None => real::<H>(a)?.compare(&real::<H>(b)?),
-            order => order,
-        },
+    Ok(if let (Some(a), Some(b)) = (flonum::<H>(a), flonum::<H>(b)) {
+        a.partial_cmp(&b)
+    } else if let (Some((a, b)), Some((c, d))) = (fraction::<H>(a), fraction::<H>(b)) {
+        Some((a * d).cmp(&(c * b)))
+    } else if let Some(order) = compare_integers::<H>(a, b) {
+        Some(order)
+    } else {
+        real::<H>(a)?.compare(&real::<H>(b)?)
     })
 }
 
@@ -235,7 +189,7 @@ divisions! {
 }
 
 pub(super) fn gcd<H: Heap>(context: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
-    if let (View::Fixnum(a), View::Fixnum(b)) = (H::view(a), H::view(b)) {
+    if let (Some(a), Some(b)) = (H::as_fixnum(a), H::as_fixnum(b)) {
         return Ok(wide_to_value(context.heap, a.gcd(&b).into()));
     }
     on_integers(context.heap, [a, b], |a, b| Some(greatest_common_divisor(&a, &b)))
@@ -245,6 +199,17 @@ pub(super) fn lcm<H: Heap>(context: &mut Context<H>, a: &H::Value, b: &H::Value)
     on_integers(context.heap, [a, b], |a, b| {
         Some(if a.is_zero() { a } else { (&b / greatest_common_divisor(&a, &b) * a).abs() })
     })
+}
+
+pub(super) fn power<H: Heap>(context: &mut Context<H>, z: &H::Value, w: &H::Value) -> Outcome<H> {
+    let small = || i128::from(H::as_fixnum(z)?).checked_pow(H::as_fixnum(w)?.try_into().ok()?);
+    if let Some(power) = small() {
+        return Ok(wide_to_value(context.heap, power));
+    } else if let (Some(base @ 0.0..), Some(exponent)) = (H::as_flonum(z), flonum::<H>(w)) {
+        return Ok(context.heap.flonum(base.powf(exponent)));
+    }
+    let power = number::<H>(z)?.power(&number::<H>(w)?).map_err(|why| why.failure(w))?;
+    Ok(power.to_value(context.heap))
 }
 
 pub(super) fn integer_root<H: Heap>(context: &mut Context<H>, value: &H::Value) -> Outcome<H> {

@@ -10,6 +10,7 @@ mod host;
 pub mod lexer;
 #[cfg(not(image))]
 mod library;
+mod machine;
 mod number;
 mod numerics;
 mod ports;

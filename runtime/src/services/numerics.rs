@@ -84,7 +84,6 @@ functions! {
     magnitude |z| number::<H>(z)?.magnitude();
     angle |z| number::<H>(z)?.angle();
     square_root |z| number::<H>(z)?.square_root();
-    power |z, w| number::<H>(z)?.power(&number::<H>(w)?).map_err(|why| why.failure(w))?;
     logarithm |z| number::<H>(z)?.logarithm();
     exponential |z| number::<H>(z)?.map_inexact(f64::exp, Complex64::exp);
     sine |z| number::<H>(z)?.map_inexact(f64::sin, Complex64::sin);

@@ -126,7 +126,7 @@ services! {
     Magnitude "$magnitude" numerics::magnitude [z];
     Angle "$angle" numerics::angle [z];
     SquareRoot "$sqrt" numerics::square_root [z];
-    Power "$expt" numerics::power [z w];
+    Power "$expt" arithmetic::power [z w];
     Logarithm "$log" numerics::logarithm [z];
     Exponential "$exp" numerics::exponential [z];
     Sine "$sin" numerics::sine [z];

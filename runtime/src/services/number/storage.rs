@@ -58,8 +58,11 @@ impl Real {
 
 impl Number {
     /// Reads a value, if it is a number.
+    #[inline]
     pub(crate) fn from_value<H: Heap>(value: &H::Value) -> Option<Self> {
-        if let View::Compound(Compound::Complex, _) = H::view(value) {
+        if let Some(flonum) = H::as_flonum(value) {
+            return Some(flonum.into());
+        } else if H::as_compound(value, Compound::Complex).is_some() {
             let part = |index| Real::from_value::<H>(&H::field(value, index));
             return Some(Self::Complex(Box::new([part(0)?, part(1)?])));
         }
