@@ -33,7 +33,7 @@ pub(crate) struct Annotate {
 impl Annotate {
     pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
         let (input, settings) = driver.start(&self.file, &self.options)?;
-        let palette = palette(&settings)?;
+        let palette = palette(driver, &settings)?;
         let text = match &input.program {
             Source::Course(Program::Assembly(assembly)) => {
                 driver.time("annotate", |_| match self.assign {
@@ -49,7 +49,7 @@ impl Annotate {
             let error = Diagnostic::error(Span { file: input.file, start: 0, end: 0 }, message);
             return Err(error.with_note("`relations` gives other languages' analyses").into());
         };
-        output::text(self.output.as_deref(), &text, &driver.sources)
+        output::text(self.output.as_deref(), &text?, &driver.sources)
     }
 }
 
@@ -69,22 +69,23 @@ pub(crate) fn code(
     assembly: &Assembly,
     settings: &Settings,
 ) -> Result<Code, Failure> {
-    let palette = palette(settings)?;
+    let palette = palette(driver, settings)?;
     let mut faults = driver.time("verify", |_| assembly.verify(Claims::Homes));
     faults.retain(|fault| fault.severity == Severity::Error);
     faults.iter_mut().for_each(|fault| fault.severity = Severity::Warning);
     driver.warn(&faults);
-    let listing = driver.time("assign", |_| assembly.listing(&|it| palette.colour(it)));
+    let listing = driver.time("assign", |_| assembly.listing(&|it| palette.colour(it)))?;
     Ok(driver.time("patch", |_| Code::of_listing(listing)))
 }
 
 /// What the rules derive from each procedure as it is written.
-pub(crate) fn report(assembly: &Assembly, settings: &Settings) -> Result<Report, Failure> {
-    let palette = palette(settings)?;
-    let outlines = assembly.outlines(&|it| palette.colour(it)).ok_or_else(|| {
-        let message = "Para-asm and Paren-x64 have no procedures, so there is no graph to describe";
-        Diagnostic::error(assembly.span(), message)
-    })?;
+pub(crate) fn report(
+    driver: &Driver,
+    assembly: &Assembly,
+    settings: &Settings,
+) -> Result<Report, Failure> {
+    let palette = palette(driver, settings)?;
+    let outlines = assembly.outlines(&|it| palette.colour(it))?;
     let procedures = outlines.into_iter().map(|outline| procedure_report(outline, settings));
     Ok(Report { procedures: procedures.collect::<Result<_, _>>()?, ..Report::default() })
 }
@@ -108,15 +109,10 @@ fn procedure_report(outline: Outline, settings: &Settings) -> Result<ProcedureRe
     })
 }
 
-fn palette(settings: &Settings) -> Result<Palette, Failure> {
+fn palette(driver: &Driver, settings: &Settings) -> Result<Palette, Failure> {
     if settings.switches.convention == Some(Convention::Native) {
         let message = "Imp-cmf and the languages below it already follow the course's convention";
         return Err(Failure::Usage(format!("cannot use `--convention native`: {message}")));
     }
-    Palette::new(&settings.backend.registers).map_err(|error| match error {
-        framewright_backend::Error::Register { register, problem } => {
-            Failure::Usage(format!("cannot use {register}: it {problem}"))
-        }
-        _ => unreachable!("choosing registers has no other way to fail"),
-    })
+    Palette::new(&settings.backend.registers).map_err(|error| driver.explain(error, settings))
 }

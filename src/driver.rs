@@ -132,7 +132,7 @@ impl Driver {
     /// Compiles a program for what the analyses find in it.
     pub fn report(&mut self, input: Input, mut settings: Settings) -> Result<Report, Failure> {
         if let Source::Course(course::Program::Assembly(assembly)) = &input.program {
-            return crate::course::report(assembly, &settings);
+            return crate::course::report(self, assembly, &settings);
         }
         settings.backend.keep_findings = true;
         let Build { program, compiled, tables } = self.compile(input, &settings)?;

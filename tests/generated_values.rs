@@ -19,6 +19,7 @@ use values::{Sexp, evaluate, program, shrink, to_asm_pred};
 
 /// How long a command may take before its program is taken to be in an endless loop.
 const PATIENCE: Duration = Duration::from_secs(30);
+const ENDLESS: &str = "it did not end";
 
 fn seeds(usual_count: u64) -> std::ops::Range<u64> {
     let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect(name));
@@ -64,6 +65,8 @@ fn run(text: &str, options: &str) -> Result<String, String> {
     while child.try_wait().unwrap().is_none() {
         if start.elapsed() > PATIENCE {
             child.kill().unwrap();
+            child.wait().unwrap();
+            return Err(ENDLESS.into());
         }
         std::thread::sleep(Duration::from_millis(2));
     }
@@ -93,9 +96,11 @@ fn compiled_programs_print_what_the_interpreter_does() {
                 let found = run(&module.to_string(), &options);
                 (found != expected).then(|| format!("expected {expected:?}, found {found:?}"))
             };
-            if fault(&module).is_some() {
+            if let Some(first) = fault(&module) {
+                let message = format!("seed {seed}, {options}: {first}\n{module}");
+                assert!(!first.contains(ENDLESS), "too slow to shrink: {message}");
                 // Shrinking takes a while, and whoever cuts a long run short should still know.
-                writeln!(std::io::stderr(), "seed {seed} fails with {options}").unwrap();
+                writeln!(std::io::stderr(), "{message}").unwrap();
                 let small = shrink(module.clone(), |candidate| fault(candidate).is_some());
                 panic!("seed {seed}, {options}\n{small}\n{}", fault(&small).unwrap_or_default());
             }

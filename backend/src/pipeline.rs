@@ -110,7 +110,7 @@ impl Job<'_> {
         let too_large =
             |cause| Error::TooLarge { procedure: name.clone(), span: procedure.span, cause };
         let liveness =
-            stopwatch.time("liveness", || liveness::analyse_or_refuse(&flow)).map_err(too_large)?;
+            stopwatch.time("liveness", || liveness::analyse(&flow)).map_err(too_large)?;
         let mut context =
             Context::new(procedure, &selected, &flow, &liveness, &self.callees, options);
         let allocation = stopwatch.time("allocate", || allocate(&context));

@@ -89,7 +89,7 @@ impl Procedure {
     }
 
     fn facts(&self) -> FrameFacts {
-        FrameFacts::new(&self.flow, &liveness::analyse(&self.flow), self.landmarks.clone())
+        FrameFacts::new(&self.flow, &liveness::analyse(&self.flow).unwrap(), self.landmarks.clone())
     }
 }
 

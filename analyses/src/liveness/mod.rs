@@ -69,14 +69,8 @@ impl Limits {
     const USUAL: Self = Self { pairs: 25_000_000, batch: 2_000_000 };
 }
 
-/// Runs the rules, however much memory they take.
-pub fn analyse(flow: &Flow) -> Liveness {
-    analyse_within(flow, Limits { pairs: usize::MAX, ..Limits::USUAL })
-        .expect("nothing is too large")
-}
-
 /// Runs the rules, unless too much is live.
-pub fn analyse_or_refuse(flow: &Flow) -> Result<Liveness, TooLarge> {
+pub fn analyse(flow: &Flow) -> Result<Liveness, TooLarge> {
     analyse_within(flow, Limits::USUAL)
 }
 

@@ -60,7 +60,7 @@ impl Usage {
         survey.visit_blocks();
         let Survey { places, points, mut flow, locations, items, mut areas, calls, .. } = survey;
         (flow.points, flow.locations) = (points.len(), places.len());
-        let liveness = liveness::analyse_or_refuse(&flow)?;
+        let liveness = liveness::analyse(&flow)?;
         for (area, point) in calls {
             areas[area].survivors = liveness.call_live(point).to_vec();
         }

@@ -2,6 +2,7 @@
 //!
 //! An undead-out tree is laid out like the body that it describes, with one set on each line.
 
+use framewright_ir::Diagnostic;
 use framewright_ir::course::{Labels, symbol};
 
 use super::Trees;
@@ -12,10 +13,10 @@ use crate::reader::deeper;
 /// Past this column, deeper nesting is indented no further, so that the text stays linear in size.
 const DEEPEST_INDENT: usize = 80;
 
-pub(super) fn annotate(trees: &Trees) -> String {
+pub(super) fn annotate(trees: &Trees) -> Result<String, Diagnostic> {
     let mut text = String::from("(module");
     let main = &trees.procedures[trees.entry];
-    Printer::new(main, &trees.labels, &mut text).info(2);
+    Printer::new(main, &trees.labels, &mut text).info(2)?;
     for procedure in trees.procedures.iter() {
         let mut printer = Printer::new(procedure, &trees.labels, &mut text);
         let Some(label) = procedure.label else {
@@ -23,11 +24,11 @@ pub(super) fn annotate(trees: &Trees) -> String {
             continue;
         };
         printer.line(2, &format!("(define {}", symbol(trees.labels.name(label))));
-        printer.info(4);
+        printer.info(4)?;
         printer.body(procedure.body, 4);
         text.push(')');
     }
-    text + ")\n"
+    Ok(text + ")\n")
 }
 
 struct Printer<'a> {
@@ -66,10 +67,10 @@ impl<'a> Printer<'a> {
         self.text.push_str("))");
     }
 
-    fn info(&mut self, indent: usize) {
+    fn info(&mut self, indent: usize) -> Result<(), Diagnostic> {
         let (procedure, inner) = (self.procedure, indent + 1);
         let graph = Graph::of(procedure);
-        let analysis = graph.analyse(Calls::Beside);
+        let analysis = graph.analyse(Calls::Beside)?;
         self.line(indent, "(");
         // Once frames are allocated the field is gone, and to bring it back would undo them.
         if procedure.info.new_frames.is_some() || !procedure.is_framed() {
@@ -93,6 +94,7 @@ impl<'a> Printer<'a> {
         }
         procedure.info.others.iter().for_each(|field| self.line(inner, field));
         self.text.push(')');
+        Ok(())
     }
 
     /// An entry for each variable, and for each other location that has a conflict.

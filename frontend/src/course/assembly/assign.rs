@@ -4,7 +4,7 @@
 //! already has are kept.
 
 use framewright_ir::course::{Binop, Candidate};
-use framewright_ir::{IdVec, Span};
+use framewright_ir::{Diagnostic, IdVec, Span};
 use rustc_hash::FxHashSet;
 
 use super::Colour;
@@ -13,8 +13,8 @@ use super::tree::{Aloc, Assigned, Expression, Homes, Location, Procedure, WORD};
 
 /// The chapter's way: what outlives a call goes to the frame, then the frames are sized, then the
 /// rest is coloured, and what gets no register takes the first frame variable that it can.
-pub(super) fn assign(procedure: &mut Procedure, colour: Colour) {
-    let analysis = Graph::of(procedure).analyse(Calls::Through);
+pub(super) fn assign(procedure: &mut Procedure, colour: Colour) -> Result<(), Diagnostic> {
+    let analysis = Graph::of(procedure).analyse(Calls::Through)?;
     let mut homes = procedure.homes();
     let call_undead: Vec<Location> = analysis.call_undead().into_iter().map(|it| it.0).collect();
     for &location in &call_undead {
@@ -40,6 +40,7 @@ pub(super) fn assign(procedure: &mut Procedure, colour: Colour) {
         spill(aloc, &analysis, &mut homes);
     }
     settle(procedure, &homes, frame);
+    Ok(())
 }
 
 /// The interpreter's way, which rests on no analysis: each variable gets a word of its own, and a

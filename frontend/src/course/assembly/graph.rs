@@ -168,7 +168,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Runs the liveness rules.
-    pub fn analyse(&self, calls: Calls) -> Analysis {
+    pub fn analyse(&self, calls: Calls) -> Result<Analysis, Diagnostic> {
         let mut flow = Flow { points: self.steps.len(), ..Flow::default() };
         let (mut locations, mut numbers) = (IdVec::default(), FxHashMap::default());
         for (point, step) in self.steps.entries() {
@@ -196,8 +196,10 @@ impl<'a> Graph<'a> {
             flow.edges.extend(self.successors(point, calls).into_iter().map(|next| (point, next)));
         }
         flow.locations = locations.len();
-        let liveness = liveness::analyse(&flow);
-        Analysis { calls, flow, liveness, locations, numbers }
+        let liveness = liveness::analyse(&flow).map_err(|cause| {
+            Diagnostic::error(self.procedure.span, format!("this procedure is too large: {cause}"))
+        })?;
+        Ok(Analysis { calls, flow, liveness, locations, numbers })
     }
 
     /// A point's successors as the rules are told them, each once.

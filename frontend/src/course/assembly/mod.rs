@@ -18,6 +18,8 @@ mod parse;
 mod statements;
 mod tree;
 
+use std::convert::Infallible;
+
 use framewright_ir::course::{Candidate, Labels, Listing, Register};
 use framewright_ir::{Diagnostic, IdVec, ProcedureId, Span};
 
@@ -93,7 +95,8 @@ impl Assembly {
             && self.language <= Language::NestedAsm
         {
             for procedure in trees.procedures.iter() {
-                claims::verify(procedure, &trees.labels, self.language, claims, &mut report);
+                claims::verify(procedure, &trees.labels, self.language, claims, &mut report)
+                    .unwrap_or_else(|refusal| report.push(refusal));
             }
         }
         report.finish()
@@ -101,42 +104,49 @@ impl Assembly {
 
     /// The program's value on the course's machine.
     pub fn interpret(&self) -> Result<i64, Failure> {
-        machine::run(&self.flattened(assign::assign_naively))
+        let Ok(listing) = self.flattened(|procedure| {
+            assign::assign_naively(procedure);
+            Ok::<(), Infallible>(())
+        });
+        machine::run(&listing)
     }
 
     /// The program as statements. Homes and frames that the file gives are kept, right or wrong.
-    pub fn listing(&self, colour: Colour) -> Listing {
+    pub fn listing(&self, colour: Colour) -> Result<Listing, Diagnostic> {
         self.flattened(|procedure| assign::assign(procedure, colour))
     }
 
     /// An Asm-pred program with its analyses filled in and, given a way to colour, its homes and
     /// frames. None for any other language.
-    pub fn annotate(&self, colour: Option<Colour>) -> Option<String> {
+    pub fn annotate(&self, colour: Option<Colour>) -> Option<Result<String, Diagnostic>> {
         let Body::Trees(trees) = &self.body else { return None };
         (Language::AsmPred..=Language::Assignments).contains(&self.language).then(|| {
             let mut trees = trees.clone();
             if let Some(colour) = colour {
-                trees.procedures.iter_mut().for_each(|each| assign::assign(each, colour));
+                trees.procedures.iter_mut().try_for_each(|each| assign::assign(each, colour))?;
             }
             annotate::annotate(&trees)
         })
     }
 
-    /// Each procedure as the rules see it. None for a language that has only statements.
-    pub fn outlines(&self, colour: Colour) -> Option<Vec<Outline>> {
-        let Body::Trees(trees) = &self.body else { return None };
-        Some(trees.procedures.iter().map(|it| Outline::of(it, &trees.labels, colour)).collect())
+    /// Each procedure as the rules see it.
+    pub fn outlines(&self, colour: Colour) -> Result<Vec<Outline>, Diagnostic> {
+        let Body::Trees(trees) = &self.body else {
+            let message = format!("{} has no procedures to analyse", self.language.title());
+            return Err(Diagnostic::error(self.span, message));
+        };
+        trees.procedures.iter().map(|each| Outline::of(each, &trees.labels, colour)).collect()
     }
 
-    fn flattened(&self, assign: impl Fn(&mut Procedure)) -> Listing {
+    fn flattened<E>(&self, assign: impl Fn(&mut Procedure) -> Result<(), E>) -> Result<Listing, E> {
         match &self.body {
-            Body::Statements(listing) => listing.clone(),
+            Body::Statements(listing) => Ok(listing.clone()),
             Body::Trees(trees) => {
                 let mut trees = trees.clone();
                 if self.language <= Language::Assignments {
-                    trees.procedures.iter_mut().for_each(assign);
+                    trees.procedures.iter_mut().try_for_each(assign)?;
                 }
-                flatten::flatten(trees)
+                Ok(flatten::flatten(trees))
             }
         }
     }

@@ -4,7 +4,7 @@ use framewright_analyses::frames::Landmarks;
 use framewright_analyses::liveness::{Flow, Liveness};
 use framewright_analyses::{self as analyses, Point};
 use framewright_ir::course::Labels;
-use framewright_ir::{Id, IdVec, Span};
+use framewright_ir::{Diagnostic, Id, IdVec, Span};
 
 use super::Colour;
 use super::assign::assign;
@@ -26,12 +26,16 @@ pub struct Outline {
 }
 
 impl Outline {
-    pub(super) fn of(procedure: &Procedure, labels: &Labels, colour: Colour) -> Self {
+    pub(super) fn of(
+        procedure: &Procedure,
+        labels: &Labels,
+        colour: Colour,
+    ) -> Result<Self, Diagnostic> {
         let graph = Graph::of(procedure);
-        let analysis = graph.analyse(Calls::Beside);
+        let analysis = graph.analyse(Calls::Beside)?;
         let mut assigned = procedure.clone();
         if !procedure.alocs.is_empty() {
-            assign(&mut assigned, colour);
+            assign(&mut assigned, colour)?;
         }
         let homes = assigned.homes();
         let variables = analysis.locations.entries().filter_map(|(number, &location)| {
@@ -49,7 +53,7 @@ impl Outline {
         let blocks = blocks(&flow);
         let point = |point| (blocks[point], graph.span(point), graph.text(point, labels));
         let text = |location| procedure.location_text(location);
-        Self {
+        Ok(Self {
             name: procedure.name(labels),
             points: graph.steps.ids().map(point).collect(),
             locations: analysis.locations.iter().copied().map(text).collect(),
@@ -57,7 +61,7 @@ impl Outline {
             liveness: analysis.liveness,
             landmarks,
             assignment: variables.into_iter().map(|(number, home)| (number, text(home))).collect(),
-        }
+        })
     }
 }
 

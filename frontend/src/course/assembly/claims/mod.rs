@@ -59,17 +59,20 @@ pub(super) fn verify(
     language: Language,
     claims: Claims,
     report: &mut Report,
-) {
+) -> Result<(), Diagnostic> {
     let (graph, homes) = (&Graph::of(procedure), &procedure.homes());
-    let facts = |calls| Facts { procedure, labels, graph, homes, analysis: graph.analyse(calls) };
+    let facts = |calls| {
+        graph.analyse(calls).map(|analysis| Facts { procedure, labels, graph, homes, analysis })
+    };
     if claims == Claims::All {
-        let as_in_the_course = facts(Calls::Beside);
+        let as_in_the_course = facts(Calls::Beside)?;
         undead::verify(&as_in_the_course, report);
         conflicts::verify(&as_in_the_course, report);
     }
-    let as_on_the_machine = facts(Calls::Through);
+    let as_on_the_machine = facts(Calls::Through)?;
     homes::verify(&as_on_the_machine, language, report);
     frames::verify(&as_on_the_machine, language, report);
+    Ok(())
 }
 
 /// What is true of a procedure, and ways to say why.
