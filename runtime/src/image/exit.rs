@@ -60,7 +60,9 @@ pub fn catch_panics() {
 /// The system's allocator, except that running out is a run-time error and not an abort.
 struct Reporting;
 
-#[global_allocator]
+// Clippy sees this module as part of the compiler, which has an allocator of its own.
+#[cfg_attr(image, global_allocator)]
+#[cfg_attr(not(image), used)]
 static ALLOCATOR: Reporting = Reporting;
 
 fn granted(memory: *mut u8) -> *mut u8 {
