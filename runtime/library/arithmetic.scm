@@ -57,7 +57,9 @@
      (let-syntax ((best (syntax-rules ()
                           ((_ a b)
                            (let ((winner (if (beats? b a) b a)))
-                             (if (%eq? (%flonum? a) (%flonum? b)) winner (inexact winner)))))))
+                             (if (%eq? (%flonum? a) (%flonum? b))
+                                 winner
+                                 ($inexact winner)))))))
        (case-lambda
          ((a b) (best a b))
          ((a . rest) (%fold (lambda (a b) (best a b)) a (%cons a rest))))))))
