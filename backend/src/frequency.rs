@@ -12,7 +12,7 @@ const ITERATIONS: f32 = 8.0;
 const COLD_ODDS: f32 = 1.0 / 512.0;
 /// The odds of an arm that makes a call and then joins one that does not.
 const DETOUR_ODDS: f32 = 0.5;
-/// The odds of the arm on which two values are equal, which is usually a base case.
+/// The odds, within a loop, of the arm on which two values are equal.
 const EQUAL_ODDS: f32 = 0.4;
 const LEAST: f32 = 1e-6;
 const MOST: f32 = 1e12;
@@ -47,7 +47,7 @@ fn estimate(selected: &mut Selected) {
         graph[id].cold |= !reached_warm[id] || fails(&graph[id]);
 
         let successors = graph.successors(id);
-        let stays = successors.iter().all(|&next| nesting[next] >= nesting[id]);
+        let stays = nesting[id] > 0 && successors.iter().all(|&next| nesting[next] >= nesting[id]);
         let when_equal = match graph[id].last().operation() {
             Some(Operation::Branch { test, .. })
                 if stays && test.comparison == Comparison::Equal =>
