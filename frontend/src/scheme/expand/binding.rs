@@ -195,7 +195,10 @@ impl<'a> Expander<'a> {
                 statements.push(Statement { variable: Some(variable), value });
             }
             let body = this.body(form.span, body)?;
-            Ok(this.build_letrec(form.span, statements, body))
+            let is_parallel = form.keyword == Keyword::Letrec && !statements.is_empty();
+            let letrec = this.build_letrec(form.span, statements, body);
+            this.letrecs.extend(is_parallel.then_some(letrec));
+            Ok(letrec)
         })
     }
 

@@ -19,6 +19,7 @@ mod names;
 mod quasiquote;
 mod quote;
 mod record;
+mod reentry;
 mod standard;
 mod syntax;
 mod top_level;
@@ -31,7 +32,7 @@ use framewright_ir::{Diagnostic, IdVec, Sources, Span};
 
 use self::macros::{Macro, MacroId};
 use self::names::Names;
-use super::ast::Program;
+use super::ast::{ExpressionId, Program};
 use crate::reader::{Datum, MAX_NESTING, deeper};
 
 /// How many pieces of syntax and code macros and the expander may make for one program.
@@ -76,6 +77,7 @@ pub fn expand(
         libraries: Default::default(),
         standard: Default::default(),
         top_level: Default::default(),
+        letrecs: Vec::new(),
         errors: Vec::new(),
         warnings: Vec::new(),
         work: 0,
@@ -105,6 +107,8 @@ struct Expander<'a> {
     libraries: library::Libraries<'a>,
     standard: standard::Standard<'a>,
     top_level: top_level::TopLevel,
+    /// Each `letrec`, which starts as a `letrec*`.
+    letrecs: Vec<ExpressionId>,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     /// Counts towards [`MAX_WORK`].

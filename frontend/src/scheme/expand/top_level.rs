@@ -50,6 +50,7 @@ impl<'a> Expander<'a> {
         self.unit(forms);
         let units = std::mem::take(&mut self.top_level.units);
         self.check_unused_libraries();
+        self.allow_reentry();
 
         self.standard_binding(FAIL);
         let end = self.standard_call(Span::NONE, END, Vec::new());
