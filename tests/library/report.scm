@@ -65,5 +65,26 @@
   (expect '("a" "b" "c")
           (let* ((a (read-line port)) (b (read-line port))) (list a b (read-line port)))))
 
+;; The report's special cases of log and atan.
+(expect '(-inf.0+3.141592653589793i 1.5707963267948966 -1.5707963267948966)
+        (list (log -0.0) (atan 0.0 0) (atan -0.0 0)))
+
+;; Far from the origin and on the cuts. The answers are Chez Scheme's.
+(define (expect-near expected actual)
+  (define (near? part)
+    (<= (abs (- (part actual) (part expected))) (* 1e-14 (abs (part expected)))))
+  (expect expected (if (and (near? real-part) (near? imag-part)) expected actual)))
+(expect-near 1.5707963267948966-1.3169578969248166i (asin 2))
+(expect-near -1.5707963267948966+23.7189981105004i (asin -1e10))
+(expect-near 1.5707963267948966-461.2101657793691i (asin 1e200))
+(expect-near 0.7853981633974483+24.065571700780374i (asin 1e10+1e10i))
+(expect-near 1e-20+1e-20i (asin 1e-20+1e-20i))
+(expect-near 0.0+23.7189981105004i (acos 1e10))
+(expect-near 3.141592653589793-23.7189981105004i (acos -1e10))
+(expect-near 1.1437177404024206-1.528570919480998i (acos 1+2i))
+(expect-near 0.0-1.0i (tan 1-1000i))
+(expect-near 5e-21+1.0i (sqrt -1+1e-20i))
+(expect-near 0.09966865249116204 (atan (expt 10 400) (expt 10 401)))
+
 (write (list passed 'passed))
 (newline)

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::arithmetic::{number, real};
 use super::context::{Context, text};
 use super::failure::{Failure, Outcome};
-use super::number::Rounding;
+use super::number::{Rounding, branches};
 use super::{Compound, Heap, Number, Real, View};
 
 /// The narrowest level of the tower that holds a number.
@@ -88,11 +88,11 @@ functions! {
     exponential |z| number::<H>(z)?.map_inexact(f64::exp, Complex64::exp);
     sine |z| number::<H>(z)?.map_inexact(f64::sin, Complex64::sin);
     cosine |z| number::<H>(z)?.map_inexact(f64::cos, Complex64::cos);
-    tangent |z| number::<H>(z)?.map_inexact(f64::tan, Complex64::tan);
-    arcsine |z| number::<H>(z)?.map_inexact(f64::asin, Complex64::asin);
-    arccosine |z| number::<H>(z)?.map_inexact(f64::acos, Complex64::acos);
+    tangent |z| number::<H>(z)?.map_inexact(f64::tan, branches::tangent);
+    arcsine |z| number::<H>(z)?.map_inexact(f64::asin, branches::arcsine);
+    arccosine |z| number::<H>(z)?.map_inexact(f64::acos, branches::arccosine);
     arctangent |z| number::<H>(z)?.map_inexact(f64::atan, Complex64::atan);
-    angle_of |y, x| Real::Flonum(real::<H>(y)?.to_flonum().atan2(real::<H>(x)?.to_flonum()));
+    angle_of |y, x| Real::Flonum(real::<H>(y)?.angle_over(&real::<H>(x)?));
 }
 
 /// The numerator and the denominator, each as exact as the number.

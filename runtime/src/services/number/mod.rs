@@ -1,6 +1,7 @@
 //! The number tower, apart from any heap. Every value is in its one normal form: a ratio is in
 //! lowest terms and is no integer, and an exact complex number is not real.
 
+pub(super) mod branches;
 mod complex;
 mod format;
 mod parse;

@@ -1,14 +1,14 @@
 //! Roots, powers, logarithms and trigonometry. A result is exact only where roots and powers of
 //! exact numbers allow, and is complex only where no real one exists.
 
-use std::f64::consts::{LN_2, PI};
+use std::f64::consts::{FRAC_PI_2, LN_2, PI};
 
 use num_bigint::BigInt;
 use num_complex::Complex64;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
-use super::{Number, Real, Undefined};
+use super::{Number, Real, Undefined, branches};
 
 /// The most bits that an exact power may have: 512 MiB.
 const LARGEST_POWER_BITS: u64 = 1 << 32;
@@ -43,6 +43,24 @@ impl Real {
             Self::Flonum(fraction.sqrt() * ((exponent / 2) as f64).exp2())
         })
     }
+
+    /// The angle of the point that lies this far above `x`.
+    pub(crate) fn angle_over(&self, x: &Self) -> f64 {
+        if let Self::Flonum(y) = *self
+            && y == 0.0
+            && x.is_exact_zero()
+        {
+            return FRAC_PI_2.copysign(y);
+        }
+        // Exact numbers beyond the range of flonums may still have a slope within it.
+        if (self.scaled().1 != 0 || x.scaled().1 != 0)
+            && let Ok(slope) = self.divide(&x.magnitude())
+            && slope.is_exact()
+        {
+            return slope.to_flonum().atan2(if x.is_negative() { -1.0 } else { 1.0 });
+        }
+        self.to_flonum().atan2(x.to_flonum())
+    }
 }
 
 impl Number {
@@ -52,12 +70,15 @@ impl Number {
         real: fn(f64) -> f64,
         complex: fn(Complex64) -> Complex64,
     ) -> Self {
-        let argument = self.to_complex();
+        let mut argument = self.to_complex();
         if let Self::Real(_) = self {
             let result = real(argument.re);
             if !result.is_nan() || !argument.re.is_finite() {
                 return result.into();
             }
+            // The report's formulas put a real number below a cut on the right, and above one on
+            // the left.
+            argument.im = 0.0_f64.copysign(-argument.re);
         }
         Self::inexact_complex(complex(argument))
     }
@@ -75,7 +96,7 @@ impl Number {
     pub(crate) fn angle(&self) -> Real {
         match self {
             Self::Real(real) if real.is_exact() && !real.is_negative() => 0.into(),
-            _ => self.to_complex().arg().into(),
+            _ => self.imaginary_part().angle_over(self.real_part()).into(),
         }
     }
 
@@ -85,7 +106,7 @@ impl Number {
             Self::Real(real) if real.is_negative() => Self::rectangular(0.into(), (-real).root()),
             Self::Real(real) => Self::Real(real.root()),
             Self::Complex(parts) => self.exact_complex_root(parts).unwrap_or_else(|| {
-                let root = self.to_complex().sqrt();
+                let root = branches::root(self.to_complex());
                 let imaginary = if root.re == 0.0 { root.im.abs() } else { root.im };
                 Self::inexact_complex(Complex64::new(root.re, imaginary))
             }),
@@ -103,7 +124,7 @@ impl Number {
         let Self::Real(real) = self else { return Self::inexact_complex(self.to_complex().ln()) };
         let (fraction, exponent) = real.scaled();
         let logarithm = fraction.abs().ln() + exponent as f64 * LN_2;
-        if real.is_negative() {
+        if fraction.is_sign_negative() && !fraction.is_nan() {
             Self::inexact_complex(Complex64::new(logarithm, PI))
         } else {
             logarithm.into()
