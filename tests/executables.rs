@@ -155,6 +155,23 @@ fn gdb_shows_lines_and_a_right_backtrace_at_every_instruction() {
 }
 
 #[test]
+#[ignore = "needs gdb"]
+fn a_backtrace_from_the_runtime_reaches_the_program() {
+    let program = "(define (inner) (newline) (flush-output-port) 2)\n\
+                   (define (outer) (+ (inner) 3))\n\
+                   (display (outer))\n";
+    let folder = tempfile::tempdir().unwrap();
+    build(folder.path(), program, "--as-written");
+    let mut gdb = Command::new("gdb");
+    gdb.args(["-nx", "-batch", "-ex", "break -qualified write", "-ex", "run", "-ex", "bt"]);
+    let printed = finish(gdb.arg("out").current_dir(folder.path()), "").success();
+    let frames = printed.lines().filter(|line| line.starts_with('#'));
+    let places: Vec<_> = frames.filter_map(|line| line.split_once("program.txt:")).collect();
+    assert_eq!(places.iter().map(|place| place.1).collect::<String>(), "123", "{printed}");
+    assert!(!printed.contains("??") && !printed.contains("corrupt"), "{printed}");
+}
+
+#[test]
 #[ignore = "needs nasm"]
 fn nasm_and_ld_make_a_working_executable_whatever_the_names() {
     let wide_constants = "(module (define f (lambda (x) (let ([y (* x 81985529216486895)])

@@ -45,11 +45,16 @@ unsafe extern "C" fn leave_rust(entry: Address) -> ! {
 
 /// Calls the Rust function at rax on Rust's stack, on behalf of a routine that compiled code has
 /// called and that has pushed nothing. Arguments and results pass through as System V has them.
-// SAFETY: only assembly calls it, and that expects no more than a C function would keep.
+/// gdb follows a backtrace from one stack to another only through a function of this name.
+// SAFETY: only assembly calls it, and that expects no more than a C function would keep. Nothing
+// is built with split stacks, so the name is free.
 #[unsafe(naked)]
+#[unsafe(export_name = "__morestack")]
 pub unsafe extern "C" fn switch() {
     naked_asm!(
+        ".cfi_startproc",
         "lea r12, [rsp + 8]",
+        ".cfi_def_cfa r12, 0",
         "mov [rip + {program_stack}], r12",
         "mov [rip + {heap_pointer}], r15",
         "mov rsp, [rip + {rust_stack}]",
@@ -57,6 +62,7 @@ pub unsafe extern "C" fn switch() {
         "lea rsp, [r12 - 8]",
         "mov r15, [rip + {heap_pointer}]",
         "ret",
+        ".cfi_endproc",
         rust_stack = sym RUST_STACK,
         program_stack = sym PROGRAM_STACK,
         heap_pointer = sym HEAP_POINTER,
@@ -71,9 +77,11 @@ macro_rules! routine {
         #[unsafe(export_name = $symbol)]
         unsafe extern "C" fn $routine() {
             naked_asm!(
+                ".cfi_startproc",
                 "mov eax, offset {function}",
                 "call {switch}",
                 "ret",
+                ".cfi_endproc",
                 function = sym $function,
                 switch = sym switch,
             )
