@@ -163,7 +163,7 @@ fn a_backtrace_from_the_runtime_reaches_the_program() {
     let folder = tempfile::tempdir().unwrap();
     build(folder.path(), program, "--as-written");
     let mut gdb = Command::new("gdb");
-    gdb.args(["-nx", "-batch", "-ex", "break -qualified write", "-ex", "run", "-ex", "bt"]);
+    gdb.args(["-nx", "-batch", "-ex", "catch syscall write", "-ex", "run", "-ex", "bt"]);
     let printed = finish(gdb.arg("out").current_dir(folder.path()), "").success();
     let frames = printed.lines().filter(|line| line.starts_with('#'));
     let places: Vec<_> = frames.filter_map(|line| line.split_once("program.txt:")).collect();
