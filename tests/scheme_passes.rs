@@ -179,7 +179,9 @@ fn likely_flonums_get_a_copy_of_their_own() {
         ))
     };
     assert!(graph("work", "", &program("1.5")).contains("float-multiply"));
-    assert!(!graph("work", "", &program("3")).contains("float"));
+    for step in ["3", "(abs n)", "(- n)"] {
+        assert!(!graph("work", "", &program(step)).contains("float-multiply"), "{step}");
+    }
 }
 
 #[test]
@@ -254,11 +256,11 @@ fn deep_and_wide_programs_compile() {
     let programs = [
         (
             format!(
-                "(define (f x) {} x {}) (write (map f '(0)))",
-                "(let ((x (- x))) ".repeat(10_000),
+                "(define (f x) {} x {}) (write (map f (list (make-list 10001 0))))",
+                "(let ((x (cdr x))) ".repeat(10_000),
                 ")".repeat(10_000)
             ),
-            "(0)",
+            "((0))",
         ),
         (
             format!("(write (procedure? {} 1 {}))", "(lambda () ".repeat(3_000), ")".repeat(3_000)),

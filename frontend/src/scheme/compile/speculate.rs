@@ -85,12 +85,16 @@ impl Speculator<'_> {
             && !self.is_floating(operand)
     }
 
-    /// Whether an arm is the library's way of dealing with numbers of other types.
-    fn is_general_case(&self, conditional: NodeId, arm: NodeId) -> bool {
+    /// The arm of a conditional in which the library deals with what is not a flonum.
+    fn general_case(&self, node: NodeId) -> Option<NodeId> {
+        let tree = &*self.tree;
+        let (Form::If, &[test, _, arm]) = (tree[node].form, &tree[node].parts[..]) else {
+            return None;
+        };
         let tests_flonum =
-            |it: NodeId| self.tree[it].form == Form::Primitive(IsFlonum) && self.is_floating(it);
-        self.tree.known_callee(arm).is_some_and(|callee| self.tree[callee].role == Role::Fallback)
-            && self.tree.descendants(self.tree[conditional].parts[0]).take(8).any(tests_flonum)
+            |it: NodeId| tree[it].form == Form::Primitive(IsFlonum) && self.is_floating(it);
+        let is_general = tree[tree.known_callee(arm)?].role == Role::Fallback;
+        (is_general && tree.descendants(test).take(8).any(tests_flonum)).then_some(arm)
     }
 
     fn summarise(&mut self, node: NodeId) -> Summary {
@@ -103,14 +107,11 @@ impl Speculator<'_> {
             let summary = deeper(|| self.summarise(part));
             let tested = self.is_floating(node) && self.needs_test(part);
             whole.guesses |= summary.guesses || tested;
-            // What comes later can start a region of its own.
-            let early = whole.repeatable && !self.tree.is_tail_part(node, index);
-            whole.guesses_early |=
-                early && (summary.guesses_early || (tested && summary.repeatable));
-            whole.guesses_early |=
-                whole.repeatable && summary.guesses_early && matches!(form, Form::Let(_));
-            whole.repeatable &= summary.repeatable
-                || (form == Form::If && index > 0 && self.is_general_case(node, part));
+            // An arm or a later statement can start a region of its own.
+            let belongs = matches!(form, Form::Let(_)) || !self.tree.is_tail_part(node, index);
+            let early = summary.guesses_early || (tested && summary.repeatable);
+            whole.guesses_early |= whole.repeatable && belongs && early;
+            whole.repeatable &= summary.repeatable || self.general_case(node) == Some(part);
         }
         whole.repeatable &= is_repeatable(form);
         whole.guesses_early &=
@@ -141,14 +142,9 @@ impl Speculator<'_> {
             .copied()
             .filter(|&it| self.is_floating(node) && self.needs_test(it))
             .collect();
-        let general: Parts = parts
-            .iter()
-            .copied()
-            .skip(1)
-            .filter(|&it| form == Form::If && self.is_general_case(node, it))
-            .collect();
+        let general = self.general_case(node);
         for (index, &part) in parts.iter().enumerate() {
-            if let Some(restart) = restart.filter(|_| general.contains(&part)) {
+            if let Some(restart) = restart.filter(|_| general == Some(part)) {
                 let jump = self.jump(restart, self.tree[part].span);
                 self.tree.replace(part, jump);
                 continue;

@@ -19,9 +19,9 @@ pub(super) struct Facts {
     pub gives: Vec<(Value, u64, Value, u64)>,
     pub gives_exactly: Vec<(Value, u64, Value, u64)>,
     pub operand: Vec<(Value, Value, u64, u64)>,
-    pub arm: Vec<(Value, u64, Value, Value)>,
     pub flonum_source: Vec<(Value, u64)>,
 
+    pub quoted_flonums: usize,
     pub integer: Vec<Value>,
     pub counts: Vec<Value>,
     pub combined: Vec<(Value, Value)>,
@@ -58,7 +58,7 @@ impl Facts {
     }
 
     pub fn for_types(&self) -> types::Input<'_> {
-        let Self { is, flows, gives, gives_exactly, operand, arm, flonum_source, .. } = self;
-        types::Input { is, flows, gives, gives_exactly, operand, arm, flonum_source }
+        let Self { is, flows, gives, gives_exactly, operand, flonum_source, .. } = self;
+        types::Input { is, flows, gives, gives_exactly, operand, flonum_source }
     }
 }

@@ -16,6 +16,9 @@ use super::tree::{NodeId, Tree, VariableId};
 use facts::Facts;
 pub(super) use set::Types;
 
+/// How many uses of integers one source of flonums outweighs.
+const COUNTS_PER_FLONUM: usize = 20;
+
 /// What the rules found, for the guesses that build on it.
 pub(super) struct Typing {
     facts: Facts,
@@ -66,11 +69,15 @@ impl Typing {
         };
         let (certain, possible) =
             (values(|it| it == Types::FLONUM), values(|it| it.meets(Types::FLONUM)));
-        let flows = facts.flows.iter().map(|row| (row.0, row.1));
-        let mut becomes: Vec<_> = flows.chain(self.solution.taken.unordered()).collect();
+        let made: Vec<Value> = facts.flonum_source.iter().map(|row| row.0).collect();
+        let mut becomes: Vec<_> = facts.flows.iter().map(|row| (row.0, row.1)).collect();
         becomes.retain(|&(from, to)| self.types[from].meets(self.types[to]));
         let Facts { integer, counts, combined, stored, loaded, .. } = facts;
+        // One flonum in one pair says nothing of the pairs of a large program that is all integers.
+        let is_numeric = (made.len() + facts.quoted_flonums) * COUNTS_PER_FLONUM >= counts.len();
+        let stored = if is_numeric { &stored[..] } else { &[] };
         flonums::run(flonums::Input {
+            made: &made,
             certain: &certain,
             integer,
             possible: &possible,

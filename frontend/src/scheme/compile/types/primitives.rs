@@ -13,8 +13,7 @@ impl Walker<'_> {
     pub fn primitive(&mut self, primitive: Primitive, operands: &[NodeId]) -> Walked {
         let values = self.values(operands);
         if let Some(tested) = Types::tested_by(primitive) {
-            let dispatches = tested.within(Types::NUMBER);
-            return Walked { dispatches, ..self.predicate(operands[0], values[0], tested) };
+            return self.predicate(operands[0], values[0], tested);
         }
         self.checks(primitive, operands, &values);
         let row = primitive.row();
@@ -34,6 +33,12 @@ impl Walker<'_> {
                 let result = self.fresh();
                 self.facts.gives(values[0], Types::SMALL, result, Types::SMALL);
                 self.facts.gives(values[0], Types::ANY - Types::SMALL, result, Types::LARGE);
+                result
+            }
+            // The library's flonum case is there whether or not any flonum comes to it.
+            FlonumNegate | FlonumAbsolute => {
+                let result = self.fresh();
+                self.facts.flows(values[0], result, Types::FLONUM);
                 result
             }
             VectorLength | StringLength | BytevectorLength | BytevectorRef | CharacterToInteger => {
@@ -159,15 +164,14 @@ impl Walker<'_> {
         let is_flonum = |id: &ConstantId| matches!(constants[*id], Constant::Flonum(_));
         let flonum = self.fixed(Types::FLONUM);
         for constant in constants.iter() {
-            match constant {
-                Constant::Vector(items) if items.iter().any(is_flonum) => {
-                    self.facts.stored.push((flonum, Container::Vector as u8));
-                }
-                Constant::Pair(car, _) if is_flonum(car) => {
-                    self.facts.stored.push((flonum, Container::Pair as u8))
-                }
-                _ => {}
-            }
+            let (container, items) = match constant {
+                Constant::Vector(items) => (Container::Vector, &items[..]),
+                Constant::Pair(car, _) => (Container::Pair, std::slice::from_ref(car)),
+                _ => continue,
+            };
+            let count = items.iter().filter(|item| is_flonum(item)).count();
+            self.facts.quoted_flonums += count;
+            self.facts.stored.extend((count > 0).then_some((flonum, container as u8)));
         }
     }
 

@@ -20,7 +20,7 @@ macro_rules! basic_types {
 
 basic_types! {
     /// A fixnum that comes from a small one by adding or subtracting at most [`Types::STEP`] at a
-    /// time. Leaving the range that way would take 2^56 dependent additions, which is months, so
+    /// time. Reaching 2^59 that way would take 2^57 dependent additions, which is a year, so
     /// neither one more step nor the sum of two such numbers needs a test for overflow.
     0 SMALL "small";
     /// Any fixnum.

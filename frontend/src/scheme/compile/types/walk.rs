@@ -12,13 +12,11 @@ use smallvec::SmallVec;
 use super::Types;
 use super::facts::Facts;
 use crate::reader::deeper;
-use crate::scheme::compile::tree::{Constant, ConstantId, Form, NodeId, Tree, VariableId};
+use crate::scheme::compile::primitive::Primitive;
+use crate::scheme::compile::tree::{Constant, ConstantId, Form, NodeId, Role, Tree, VariableId};
 
 /// How much is remembered of the variables along one way out of an expression.
 const MOST_NARROWINGS: usize = 16;
-
-/// How many arms are tied to their tests. The rule that joins them is not linear.
-const MOST_ARMS: usize = 2_000;
 
 /// What is known of variables along some path, or `None` if there is no such path.
 pub(super) type Path = Option<SmallVec<[(VariableId, Types); 2]>>;
@@ -28,17 +26,15 @@ pub(super) struct Walked {
     pub value: Value,
     /// What else is known once it has turned out true, and false.
     pub paths: [Path; 2],
-    /// Whether it tests for a type of number, so that the types are apt to decide it.
-    pub dispatches: bool,
 }
 
 impl Walked {
     pub fn plain(value: Value) -> Self {
-        Self { value, paths: [Some(SmallVec::new()), Some(SmallVec::new())], dispatches: false }
+        Self { value, paths: [Some(SmallVec::new()), Some(SmallVec::new())] }
     }
 
     fn never(value: Value) -> Self {
-        Self { value, paths: [None, None], dispatches: false }
+        Self { value, paths: [None, None] }
     }
 }
 
@@ -238,23 +234,17 @@ impl Walker<'_> {
         let test = self.walk(parts[0]);
         let mut whole = Walked::never(self.fresh());
         let mut after = None;
-        let truths = [Types::ANY - Types::FALSE, Types::FALSE];
-        for ((&arm, entry), when) in parts[1..].iter().zip(test.paths).zip(truths) {
+        for (&arm, entry) in parts[1..].iter().zip(test.paths) {
             let mark = self.trail.len();
             entry.iter().flatten().for_each(|&(variable, types)| self.narrow(variable, types));
             let walked = self.walk(arm);
             let learnt =
                 self.undo(mark).filter(|_| entry.is_some() && walked.paths != [None, None]);
-            if test.dispatches && self.facts.arm.len() < MOST_ARMS {
-                self.facts.arm.push((test.value, when.0, walked.value, whole.value));
-            } else {
-                self.facts.flows(walked.value, whole.value, Types::UNKNOWN);
-            }
+            self.facts.flows(walked.value, whole.value, Types::UNKNOWN);
             for (merged, path) in whole.paths.iter_mut().zip(walked.paths) {
                 *merged = either(merged.take(), both(&learnt, path));
             }
             after = either(after, learnt);
-            whole.dispatches |= test.dispatches || walked.dispatches;
         }
         after.iter().flatten().for_each(|&(variable, types)| self.narrow(variable, types));
         whole
@@ -307,11 +297,29 @@ impl Walker<'_> {
         }
     }
 
+    /// The library's general case of an operation can return anything, which would spoil the types
+    /// of the quick cases. So its call has a result only if the tests leave its operand some type.
+    fn general_case(&mut self, callee: VariableId, arguments: &[NodeId]) -> Option<Value> {
+        let tree = self.tree;
+        let checks_for_error =
+            |node: NodeId| tree[node].form == Form::Primitive(Primitive::IsError);
+        if tree[callee].role != Role::Fallback
+            || !tree.descendants(tree.definition(callee).1).any(checks_for_error)
+        {
+            return None;
+        }
+        let (operand, _) = arguments.iter().find_map(|&it| self.narrowed[self.subject(it)?])?;
+        let result = self.fresh();
+        self.facts.gives(operand, Types::ANY, result, Types::ANY);
+        Some(result)
+    }
+
     fn call(&mut self, call: NodeId) -> Walked {
         let parts = &self.tree[call].parts;
         if let Some(callee) = self.tree.known_callee(call) {
             self.pass(callee, &parts[1..]);
-            return Walked::plain(self.variable(callee));
+            let result = self.general_case(callee, &parts[1..]);
+            return Walked::plain(result.unwrap_or_else(|| self.variable(callee)));
         }
         self.values(parts);
         if let Some(callee) = self.subject(parts[0]) {
