@@ -6,11 +6,14 @@
 mod generate;
 pub mod support;
 
+use std::process::Command;
+
 use fastrand::Rng;
+use framewright_analyses::frames::Policy;
 use support::{Outcome, command, finish, on_text};
 
 const CHOICES: [(&str, &[&str]); 6] = [
-    ("--policy", &["entry", "per-call", "twobit", "hoisted", "lazy", "split", "profiled"]),
+    ("--policy", &Policy::NAMES),
     ("--lift", &["always", "never", "twobit"]),
     ("--slots", &["naive", "greedy", "colour"]),
     ("--restore", &["eager", "lazy"]),
@@ -49,7 +52,11 @@ impl Trial {
     }
 
     fn run(&self, text: &str) -> Outcome {
-        let mut run = command(["run", "-"].iter().chain(&self.options));
+        let plain = command(["run", "-"].iter().chain(&self.options));
+        // Wrong code may never end, so its processor time is limited.
+        let mut run = Command::new("sh");
+        run.args(["-c", "ulimit -t 120 && exec \"$@\"", "sh"]);
+        run.arg(plain.get_program()).args(plain.get_args());
         finish(run.env("FRAMEWRIGHT_GC_STRESS", if self.stress { "1" } else { "0" }), text)
     }
 

@@ -3,7 +3,7 @@
 use std::io::Read;
 
 /// The size of the largest file that is read.
-pub const MAX_FILE_BYTES: usize = 64 << 20;
+const MAX_FILE_BYTES: usize = 64 << 20;
 
 /// Reads a file or a stream and decodes it. The error is the cause, without the file's name.
 pub fn load(input: impl Read) -> Result<String, String> {

@@ -11,7 +11,7 @@ use super::{Datum, Shape};
 pub const MAX_NESTING: usize = 100_000;
 
 /// How many data, at all depths, one file may hold.
-pub const MAX_DATA: usize = 6_000_000;
+const MAX_DATA: usize = 6_000_000;
 
 /// Reads every datum of a file. A `#!` line at its start and a `#lang` line before the first datum
 /// are skipped.

@@ -15,6 +15,7 @@ impl Expander<'_> {
     }
 
     pub(super) fn variable(&mut self, name: &str, span: Span) -> VariableId {
+        self.work += name.len() / 32;
         self.program.variables.push(Variable { name: name.into(), span, assigned: false })
     }
 

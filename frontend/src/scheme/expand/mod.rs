@@ -35,7 +35,8 @@ use self::names::Names;
 use super::ast::{ExpressionId, Program};
 use crate::reader::{Datum, MAX_NESTING, deeper};
 
-/// How many pieces of syntax and code macros and the expander may make for one program.
+/// How many steps the expansion of one program may take. A step makes about one piece of syntax,
+/// so this bounds memory as well as time.
 const MAX_WORK: usize = 16_000_000;
 
 /// More errors than anyone is shown.

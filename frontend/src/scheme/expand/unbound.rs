@@ -36,6 +36,7 @@ impl Expander<'_> {
     /// The expression that fails in an unbound variable's place. Warns once for each name.
     pub(super) fn unbound(&mut self, identifier: Identifier, span: Span) -> ExpressionId {
         let name = self.names.name(identifier);
+        self.work += name.len() / 32;
         let warning = Diagnostic::warning(span, format!("unbound variable `{name}`"));
         let is_new = self.warnings.iter().all(|earlier| earlier.message != warning.message);
         if is_new && self.warnings.len() < MAX_WARNINGS {

@@ -122,7 +122,7 @@ impl<'a> Expander<'a> {
         };
         self.nested(form.span, |this| {
             for rule in rules {
-                this.work += 1;
+                this.work += 1 + rule.slots / 16;
                 let mut captures = vec![Capture::Many(&[]); rule.slots];
                 if this.matches(&rule.pattern, form.skip(1), environment, &mut captures) {
                     let aliases = vec![None; rule.insertions];

@@ -168,6 +168,7 @@ impl<'a> Expander<'a> {
             (Some(spare), Some(repeat)) => repeat.position..repeat.position + spare,
             _ => return false,
         };
+        self.work += patterns.fixed.len() / 4;
         let fixed = items[..repeated.start].iter().chain(&items[repeated.end..]);
         let mut pairs = patterns.fixed.iter().zip(fixed);
         pairs.all(|(pattern, &item)| self.matches(pattern, item, home, captures))
