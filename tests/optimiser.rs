@@ -91,6 +91,13 @@ fn branches_of_a_recursion_share_their_calls() {
 }
 
 #[test]
+fn unrolling_ends_even_if_merging_keeps_the_procedure_small() {
+    let calls = "[x (call f m b 9)] [y (if (= m 4294967295) (call f m 5 m) a)]";
+    let body = format!("(let ([m (- a 1)]) (let ({calls}) (* c 3)))");
+    assert_overflows(&module(&[("f", "a b c", &body)], "(call f 1 0 2)"));
+}
+
+#[test]
 fn an_unrolled_loop_stops_after_any_number_of_trips() {
     let next =
         "(let ([x (let ([x (* x 6364136223846793005)]) (+ x 11))] [n (- n 1)]) (call f n y x))";

@@ -29,6 +29,7 @@ mod loops;
 mod raise;
 mod simplify;
 mod sink;
+mod tail_arms;
 
 use framewright_analyses::calls::{Effect, effects, invoked};
 use framewright_ir::{
@@ -61,7 +62,7 @@ struct Context<'a> {
     sources: &'a Sources,
     data: &'a IdVec<DataId, Data>,
     effects: IdVec<ProcedureId, Effect>,
-    /// Whether the program is small enough that compile time can be spent on unrolling loops.
+    /// Whether the program is small enough that compile time can be spent on small gains.
     is_small: bool,
 }
 
@@ -106,6 +107,7 @@ pub fn optimise(program: &mut Program, sources: &Sources, options: &Options) {
         sink::sink(procedure);
         raise::raise(procedure);
         allocations::merge_allocations(procedure);
+        tail_arms::mark_tail_arms(procedure);
         graph::renumber_variables(procedure);
     });
     debug_assert_eq!(framewright_ir::validate(program), Ok(()));

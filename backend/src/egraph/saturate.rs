@@ -1,7 +1,8 @@
 //! Grows an e-graph from terms by the rewrites of some files.
 
 use egg::{
-    Analysis, Applier, DidMerge, ENodeOrVar, Id, Language, Pattern, PatternAst, Subst, Symbol,
+    Analysis, Applier, DidMerge, ENodeOrVar, Id, Language, Pattern, PatternAst, SearchMatches,
+    Subst, Symbol,
 };
 use framewright_rules::rewrites;
 use smallvec::SmallVec;
@@ -20,19 +21,30 @@ const ITERATIONS: usize = 6;
 #[derive(Default)]
 pub struct Constants;
 
-impl Analysis<Node> for Constants {
-    type Data = Option<i64>;
+/// What is known of a class.
+#[derive(Debug)]
+pub struct Known {
+    value: Option<i64>,
+    /// The number of a term that it is part of, which is the only one unless it is a constant.
+    owner: u32,
+}
 
-    fn make(graph: &mut EGraph, node: &Node, _: Id) -> Option<i64> {
-        node.evaluate(|child| graph[child].data)
+impl Analysis<Node> for Constants {
+    type Data = Known;
+
+    fn make(graph: &mut EGraph, node: &Node, _: Id) -> Known {
+        let unknown =
+            node.children().iter().map(|&it| &graph[it].data).find(|it| it.value.is_none());
+        let owner = unknown.map_or(node.owner, |child| child.owner);
+        Known { value: node.evaluate(|child| graph[child].data.value), owner }
     }
 
-    fn merge(&mut self, known: &mut Option<i64>, other: Option<i64>) -> DidMerge {
-        egg::merge_option(known, other, |_, _| DidMerge(false, false))
+    fn merge(&mut self, known: &mut Known, other: Known) -> DidMerge {
+        egg::merge_option(&mut known.value, other.value, |_, _| DidMerge(false, false))
     }
 
     fn modify(graph: &mut EGraph, id: Id) {
-        if let Some(value) = graph[id].data {
+        if let Some(value) = graph[id].data.value {
             let literal = graph.add(Node::new(Head::Integer(value), 0, &[]));
             graph.union(id, literal);
             graph[id].nodes.retain(|node| matches!(node.head, Head::Integer(_)));
@@ -55,7 +67,7 @@ fn constants(
     let mut values: SmallVec<[Option<i64>; 16]> = SmallVec::new();
     for part in pattern {
         values.push(match part {
-            ENodeOrVar::Var(variable) => graph[bound[*variable]].data,
+            ENodeOrVar::Var(variable) => graph[bound[*variable]].data.value,
             ENodeOrVar::ENode(node) => node.evaluate(|child| values[usize::from(child)]),
         });
     }
@@ -131,16 +143,35 @@ pub fn saturate(terms: &[&Term], rewrites: &[Rewrite]) -> (EGraph, Vec<Id>) {
     let roots =
         terms.iter().zip(0..).map(|(term, owner)| add_term(&mut graph, term, owner)).collect();
     graph.rebuild();
+    let mut growing = vec![true; terms.len()];
     for _ in 0..ITERATIONS {
-        let matches: Vec<_> = rewrites.iter().map(|rewrite| rewrite.search(&graph)).collect();
-        let mut grew = false;
-        for (rewrite, matches) in rewrites.iter().zip(&matches) {
-            grew |= !rewrite.apply(&mut graph, matches).is_empty();
+        let matches: Vec<_> = rewrites.iter().map(|it| search(it, &graph, &growing)).collect();
+        growing.fill(false);
+        for (rewrite, matches) in rewrites.iter().zip(matches) {
+            for (owner, found) in matches {
+                growing[owner] |= !rewrite.apply(&mut graph, &[found]).is_empty();
+            }
         }
-        if !grew {
+        if !growing.contains(&true) {
             break;
         }
         graph.rebuild();
     }
     (graph, roots)
+}
+
+/// A rewrite's matches in the terms that are still growing, each with its term's number.
+fn search<'a>(
+    rewrite: &'a Rewrite,
+    graph: &EGraph,
+    growing: &[bool],
+) -> Vec<(usize, SearchMatches<'a, Node>)> {
+    let Some(ENodeOrVar::ENode(top)) = rewrite.searcher.get_pattern_ast().and_then(|it| it.last())
+    else {
+        return Vec::new();
+    };
+    let classes = graph.classes_for_op(&top.head).into_iter().flatten();
+    let owned = classes.map(|class| (graph[class].data.owner as usize, class));
+    let found = |(owner, class)| Some((owner, rewrite.searcher.search_eclass(graph, class)?));
+    owned.filter(|&(owner, _)| growing[owner]).filter_map(found).collect()
 }

@@ -154,7 +154,7 @@ pub fn operands(heads: &[Head]) -> [&[Head]; MOST_OPERANDS] {
 pub struct Node {
     pub head: Head,
     /// For an unknown value, the number of its term in the batch, which keeps the terms apart.
-    owner: u32,
+    pub owner: u32,
     children: [Id; MOST_OPERANDS],
 }
 

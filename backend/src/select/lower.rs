@@ -21,7 +21,8 @@ pub fn lower(
             *address = lowering.mode(term)
         }
         Operation::Check { test, .. } | Operation::Branch { test, .. } => {
-            *test = lowering.test(term)
+            let lowered = lowering.test(term);
+            *test = if test.negated { lowered.negate() } else { lowered }
         }
         _ => *operation = lowering.operation(operation.results()[0], term),
     }

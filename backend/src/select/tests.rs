@@ -32,7 +32,9 @@ const EDGES: [i64; 16] = [
 /// A procedure of X and Y that returns what `body` gives.
 fn procedure(body: impl FnOnce(&mut Builder) -> Operand) -> Procedure {
     let mut builder = Builder::new("test", Span::NONE, Linkage::Known, vec![Kind::Word]);
-    ["x", "y"].map(|name| builder.parameter(builder.entry(), Some(name), Kind::Word));
+    for name in ["x", "y"] {
+        builder.parameter(builder.entry(), Some(name), Kind::Word);
+    }
     let result = body(&mut builder);
     builder.push(Operation::Return { values: vec![result] });
     builder.finish()

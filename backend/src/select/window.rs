@@ -1,6 +1,8 @@
 //! Describes an instruction, with the instructions that only it reads, as a term.
 
-use framewright_ir::{Address, Comparison, IdVec, Operand, Operation, Test, Unary, Variable};
+use framewright_ir::{
+    Address, Binary, Comparison, IdVec, Operand, Operation, Test, Unary, Variable,
+};
 use smallvec::SmallVec;
 
 use crate::egraph::{Head, Term};
@@ -25,6 +27,10 @@ pub struct Window {
 /// Whether the rewrites know an operation as a value.
 pub fn is_arithmetic(operation: &Operation) -> bool {
     match *operation {
+        // A division that may trap has no value for the rewrites to keep.
+        Operation::Binary { operator: Binary::Quotient | Binary::Remainder, right, .. } => {
+            matches!(right, Operand::Integer(divisor) if divisor != 0 && divisor != -1)
+        }
         Operation::Binary { operator, .. } => Head::Binary(operator).has_name(),
         Operation::Select { test, .. } => is_on_integers(test),
         Operation::Unary { operator: Unary::Negate, .. } | Operation::Sum { .. } => true,
@@ -54,7 +60,8 @@ impl Window {
             Operation::Check { test, .. } | Operation::Branch { test, guard: None }
                 if is_on_integers(test) =>
             {
-                describer.test(test, REACH);
+                // A branch takes either sense of its test, so both share one window.
+                describer.test(Test { negated: false, ..test }, REACH);
             }
             _ if is_arithmetic(operation) => describer.value(operation, REACH),
             _ => return None,
@@ -71,6 +78,15 @@ impl Describer<'_> {
 
     fn value(&mut self, operation: &Operation, reach: usize) {
         match *operation {
+            // No rewrite looks into a product or a difference of two unknowns.
+            Operation::Binary {
+                operator: operator @ (Binary::Multiply | Binary::Subtract),
+                left: left @ Operand::Place(_),
+                right: right @ Operand::Place(_),
+                ..
+            } => {
+                self.apply(Head::Binary(operator), &[left, right], 0);
+            }
             Operation::Binary { operator, left, right, .. } => {
                 self.apply(Head::Binary(operator), &[left, right], reach)
             }

@@ -159,6 +159,7 @@ impl Inliner<'_> {
         (group == 1 || (in_same_cycle && group <= TIGHT_CYCLE))
             && callee.graph.count() <= LARGEST_ONCE_USED
             && size(callee) <= LARGEST_ONCE_USED
-            && callee.instructions().all(|each| invoked(&each.operation) != Some(id))
+            && !(self.graph.is_recursive(id)
+                && callee.instructions().any(|it| invoked(&it.operation) == Some(id)))
     }
 }

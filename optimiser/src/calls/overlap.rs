@@ -15,6 +15,8 @@ use crate::{Context, simplify};
 
 /// How many calls may be inlined in a row without any merging.
 const PATIENCE: usize = 3;
+/// How many are inlined at all. Merging can keep a procedure small for ever.
+const MOST_INLINED: usize = 16;
 
 /// None if no calls merge.
 pub fn unroll_overlapping(
@@ -31,7 +33,10 @@ pub fn unroll_overlapping(
     let mut path = main_path(original, id);
     let fan_out = path.len();
     let (mut procedure, mut best, mut fruitless) = (original.clone(), None, 0);
-    while fan_out > 1 && fruitless < PATIENCE && size(&procedure) + size(original) <= limit {
+    for _ in 0..MOST_INLINED {
+        if fan_out < 2 || fruitless == PATIENCE || size(&procedure) + size(original) > limit {
+            break;
+        }
         let Some(site) = nearest(&procedure, &path) else { break };
         let unmerged = path.len() - 1 + fan_out;
         inline_apart(&mut procedure, site, original, context);

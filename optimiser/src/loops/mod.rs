@@ -13,31 +13,29 @@ use crate::{Context, simplify};
 use reshape::Tests;
 
 pub fn improve_loops(procedure: &mut Procedure, context: &Context) {
-    let has_cycle = |order: Vec<BlockId>| !procedure.graph.loops(&order).is_empty();
-    if !has_cycle(procedure.graph.reverse_postorder()) {
+    let graph = &procedure.graph;
+    if graph.loops(&graph.reverse_postorder()).iter().all(|&(header, _)| graph[header].cold) {
         return;
     }
+    // Says whether the pass has changed anything.
+    let run = |procedure: &mut Procedure, pass: &dyn Fn(&mut Procedure) -> bool| {
+        pass(procedure).then(|| simplify(procedure, context)).is_some()
+    };
     // An `if` inside a loop is no longer a second way round it, once it is a conditional move.
     convert_branches(procedure, context);
-    if nest::nest_loops(procedure) {
-        simplify(procedure, context);
+    if context.is_small {
+        run(procedure, &nest::nest_loops);
     }
-    if reshape::peel(procedure, context) {
-        simplify(procedure, context);
-    }
-    reassociate::reassociate(procedure);
-    simplify(procedure, context);
+    run(procedure, &|procedure| reshape::peel(procedure, context));
+    run(procedure, &reassociate::reassociate);
     hoist::hoist_invariants(procedure);
-    if context.is_small && reshape::unroll(procedure) {
-        simplify(procedure, context);
-        reassociate::reassociate(procedure);
-        simplify(procedure, context);
-    }
-    for tests in [Tests::Invariant, Tests::Invariant, Tests::Any] {
-        if reshape::rotate(procedure, tests) {
-            simplify(procedure, context);
+    if context.is_small {
+        if run(procedure, &reshape::unroll) {
+            run(procedure, &reassociate::reassociate);
         }
+        run(procedure, &|procedure| reshape::rotate(procedure, Tests::Invariant));
     }
+    run(procedure, &|procedure| reshape::rotate(procedure, Tests::Any));
 }
 
 /// Which variables count: the parameters of loops that some way round steps by a constant, and

@@ -51,10 +51,11 @@ struct Regrouping<'a> {
     /// For a value that is `base * factor + constant`, those three.
     affine: FxHashMap<Variable, (Variable, i64, i64)>,
     output: Vec<Instruction>,
+    changed: bool,
 }
 
-/// Leaves the instructions that it has replaced for the sweep.
-pub fn reassociate(procedure: &mut Procedure) {
+/// Says whether it has replaced any instructions, which it leaves for the sweep.
+pub fn reassociate(procedure: &mut Procedure) -> bool {
     let dominance = Dominance::of(&procedure.graph);
     let counters = counters(procedure, &dominance);
     let mut headers = procedure.graph.table(None);
@@ -69,6 +70,7 @@ pub fn reassociate(procedure: &mut Procedure) {
         inner: FxHashMap::default(),
         affine: FxHashMap::default(),
         output: Vec::new(),
+        changed: false,
     };
     for &id in dominance.order.iter().filter(|&&id| headers[id].is_some()) {
         let block = &mut regrouping.procedure.graph[id];
@@ -80,6 +82,7 @@ pub fn reassociate(procedure: &mut Procedure) {
         regrouping.procedure.graph[id].instructions = std::mem::take(&mut regrouping.output);
         regrouping.inner.clear();
     }
+    regrouping.changed
 }
 
 impl Regrouping<'_> {
@@ -106,6 +109,7 @@ impl Regrouping<'_> {
                 .or_else(|| self.regroup_product(step, span));
             if let Some((operator, left, right)) = regrouped {
                 instruction.operation = Operation::Binary { to, operator, left, right };
+                self.changed = true;
             }
         }
         self.push(instruction);

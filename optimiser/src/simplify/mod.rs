@@ -19,10 +19,11 @@ pub use memory::Changes;
 pub use tidy::{merge_blocks, straighten};
 
 /// Each round can expose work for the next, but few do after the second.
-const ROUNDS: usize = 4;
+const ROUNDS: usize = 2;
+const ROUNDS_IF_SMALL: usize = 4;
 
 pub fn simplify(procedure: &mut Procedure, context: &Context) {
-    for _ in 0..ROUNDS {
+    for _ in 0..if context.is_small { ROUNDS_IF_SMALL } else { ROUNDS } {
         let outcome = number::number_values(procedure, context);
         let threaded = context.options.local_optimizations && thread(procedure, &outcome.threads);
         sweep::sweep(procedure, context);

@@ -5,7 +5,7 @@ use framewright_analyses::calls::Effect;
 use framewright_ir::{
     BlockId, Guard, IdVec, Kind, Operand, Operation, Procedure, Test, Unary, Variable, Width,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::bounds::Bounds;
@@ -76,7 +76,7 @@ pub fn number_values(procedure: &mut Procedure, context: &Context) -> Outcome {
         replacements: Replacements::of_idle_parameters(procedure, &dominance.order),
         definitions: IdVec::filled(None, procedure.variables.len()),
         facts: Facts::new(procedure.variables.len()),
-        computed: FxHashMap::default(),
+        computed: FxHashMap::with_capacity_and_hasher(procedure.variables.len() / 2, FxBuildHasher),
         arrivals: procedure.graph.table(()).iter().map(|()| None).collect(),
         loop_tests,
         versions: Versions::default(),

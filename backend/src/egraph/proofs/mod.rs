@@ -15,10 +15,10 @@ const VECTORS: &str = include_str!("vectors.smt2");
 const INTEGERS: &str = include_str!("integers.smt2");
 const MACHINE: &str = include_str!("machine.smt2");
 
-/// z3's output. Its limit is on steps and not on time, so that load changes no verdict.
+/// z3's output. The true rewrites take it moments; the limit is for one that it cannot settle.
 fn z3(script: &str) -> String {
     let mut command = Command::new("z3");
-    command.args(["-in", "rlimit=30000000"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    command.args(["-in", "-t:20000"]).stdin(Stdio::piped()).stdout(Stdio::piped());
     let mut child = command.spawn().expect("z3 is installed");
     child.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
     String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap()
@@ -91,26 +91,25 @@ fn few_values(rewrite: &Rewrite, variable: &str) -> Option<Vec<i64>> {
     Some(possible.map(|(value, _)| value).collect())
 }
 
-fn integers(magnitude: u32) -> String {
+/// The integer operators. `division` defines or only declares the division of naturals.
+fn integers(magnitude: u32, division: &str) -> String {
     let powers: String = (0..63).map(|n| format!("(ite (= n {n}) {} ", 1_u64 << n)).collect();
     let power =
         format!("(define-fun power ((n Int)) Int {powers}{}{})", 1_u64 << 63, ")".repeat(63));
-    format!("(define-fun magnitude () Int {magnitude})\n{power}\n{INTEGERS}")
+    format!("(define-fun magnitude () Int {magnitude})\n{power}\n{division}\n{INTEGERS}")
 }
 
 fn is_proved(rewrite: &Rewrite) -> bool {
     let all = words(&format!("{} {}", rewrite.left, rewrite.right));
     let mentions = |word: &str| all.iter().any(|it| it == word);
     if mentions("reciprocal") {
-        // Every dividend, for these divisors. `reciprocal.smt2` has the argument for all of them.
-        let divisors =
-            near_powers().into_iter().chain(3..30).chain((2..19).map(|it| 10_i64.pow(it)));
-        let case = |it: i64| (integers(it.ilog2()), format!("(= ?d {it})"));
-        return holds(
-            rewrite,
-            integer,
-            &divisors.filter(|&it| it > 0).map(case).collect::<Vec<_>>(),
-        );
+        let given = "(and (< (power magnitude) ?d (* 2 (power magnitude))) (lemma ?x ?d))";
+        let case =
+            |it| (integers(it, "(declare-fun times-within (Int Int) Int)"), given.to_owned());
+        // The cases leave out only divisors that the conditions must rule out as well.
+        let outside = "(assert (or (bvsle ?d one) (= (x64.power-of-two ?d) one))) (check-sat)";
+        return z3(&format!("{VECTORS}{}{outside}", premises(rewrite, vector))) == "unsat\n"
+            && holds(rewrite, integer, &(1..63).map(case).collect::<Vec<_>>());
     }
     // A product of unknowns defeats a search over bits, where each of a few known factors does not.
     for variable in ["?c", "?d"].into_iter().filter(|it| mentions(it)) {
@@ -120,7 +119,8 @@ fn is_proved(rewrite: &Rewrite) -> bool {
         }
     }
     if mentions("quotient") {
-        return holds(rewrite, integer, &[(integers(0), "true".to_owned())]);
+        let division = "(define-fun times-within ((a Int) (b Int)) Int (div a b))";
+        return holds(rewrite, integer, &[(integers(0, division), "true".to_owned())]);
     }
     holds(rewrite, vector, &[(VECTORS.to_owned(), "true".to_owned())])
 }
@@ -135,12 +135,7 @@ fn a_reciprocal_is_close_enough_for_every_divisor() {
 #[ignore = "needs z3"]
 fn every_selection_rewrite_is_true() {
     let mut rewrites = rewrites::read(SELECTION).unwrap();
-    rewrites.retain(|rewrite| {
-        let t = std::time::Instant::now();
-        let r = !is_proved(rewrite);
-        eprintln!("{} {} {:?}", rewrite.name, r, t.elapsed());
-        r
-    });
+    rewrites.retain(|rewrite| !is_proved(rewrite));
     assert_eq!(rewrites, []);
 }
 
@@ -169,7 +164,8 @@ fn is_same_code(rewrite: &Rewrite) -> bool {
 fn false_rewrites_are_not_proved() {
     let wrong = "overflow: (< (+ ?x 1) ?y) => (< ?x (- ?y 1))
 rounds-down: (quotient ?x ?d) => (>> ?x (log2 ?d)) if (power-of-two ?d)
-truncates: (quotient ?x ?d) => (>> (+ (*high ?x (reciprocal ?d)) ?x) (log2 ?d)) if (< 2 ?d)
+truncates: (quotient ?x ?d) => (>> (+ (*high ?x (reciprocal ?d)) ?x) (log2 ?d))
+  if (< 2 ?d) if (not (power-of-two ?d))
 vacuous: (+ ?x ?y) => ?x if (< ?y ?y)";
     assert!(!rewrites::read(&[wrong]).unwrap().iter().any(is_proved));
     let reads_it = "reads-it: (then (copy ?x ?y) (copy ?x ?z)) => (then nothing (copy ?x ?z))";
