@@ -104,8 +104,9 @@ fn is_proved(rewrite: &Rewrite) -> bool {
     let mentions = |word: &str| all.iter().any(|it| it == word);
     if mentions("reciprocal") {
         let given = "(and (< (power magnitude) ?d (* 2 (power magnitude))) (lemma ?x ?d))";
-        let case =
-            |it| (integers(it, "(declare-fun times-within (Int Int) Int)"), given.to_owned());
+        // All is linear here, and z3's plain simplex solver is the steadier one for that.
+        let opaque = "(declare-fun times-within (Int Int) Int) (set-option :smt.arith.solver 2)";
+        let case = |it| (integers(it, opaque), given.to_owned());
         // The cases leave out only divisors that the conditions must rule out as well.
         let outside = "(assert (or (bvsle ?d one) (= (x64.power-of-two ?d) one))) (check-sat)";
         return z3(&format!("{VECTORS}{}{outside}", premises(rewrite, vector))) == "unsat\n"
