@@ -15,7 +15,7 @@ use crate::driver::Driver;
 use crate::failure::Failure;
 
 /// The frame policy that measures fastest.
-pub(crate) const DEFAULT_POLICY: &str = "lazy";
+pub(crate) const DEFAULT_POLICY: &str = "split";
 pub(crate) const DEFAULT_LIFT: &str = "twobit";
 
 /// How a file is read.

@@ -86,24 +86,21 @@ fn the_interpreter_agrees_with_an_evaluator_that_shares_nothing_with_it() {
 
 #[test]
 fn compiled_programs_print_what_the_interpreter_does() {
-    const TURNS: u64 = 3;
-    for seed in seeds(40) {
-        let (module, _) = program(seed);
-        for options in (seed * TURNS..).take(TURNS as usize).map(options) {
-            let fault = |module: &Sexp| {
-                let program = checked(module).filter(|_| evaluate(module).is_some())?;
-                let expected = Ok(format!("{}\n", program.interpret().unwrap()));
-                let found = run(&module.to_string(), &options);
-                (found != expected).then(|| format!("expected {expected:?}, found {found:?}"))
-            };
-            if let Some(first) = fault(&module) {
-                let message = format!("seed {seed}, {options}: {first}\n{module}");
-                assert!(!first.contains(ENDLESS), "too slow to shrink: {message}");
-                // Shrinking takes a while, and whoever cuts a long run short should still know.
-                writeln!(std::io::stderr(), "{message}").unwrap();
-                let small = shrink(module.clone(), |candidate| fault(candidate).is_some());
-                panic!("seed {seed}, {options}\n{small}\n{}", fault(&small).unwrap_or_default());
-            }
+    for seed in seeds(120) {
+        let ((module, _), options) = (program(seed), options(seed));
+        let fault = |module: &Sexp| {
+            let program = checked(module).filter(|_| evaluate(module).is_some())?;
+            let expected = Ok(format!("{}\n", program.interpret().unwrap()));
+            let found = run(&module.to_string(), &options);
+            (found != expected).then(|| format!("expected {expected:?}, found {found:?}"))
+        };
+        if let Some(first) = fault(&module) {
+            let message = format!("seed {seed}, {options}: {first}\n{module}");
+            assert!(!first.contains(ENDLESS), "too slow to shrink: {message}");
+            // Shrinking takes a while, and whoever cuts a long run short should still know.
+            writeln!(std::io::stderr(), "{message}").unwrap();
+            let small = shrink(module.clone(), |candidate| fault(candidate).is_some());
+            panic!("seed {seed}, {options}\n{small}\n{}", fault(&small).unwrap_or_default());
         }
     }
 }

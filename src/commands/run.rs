@@ -12,7 +12,7 @@ use crate::settings::Compiling;
 
 /// Compile a program and run it
 #[derive(Args)]
-#[command(after_help = "Example:\n  framewright run examples/fib.vl --policy split")]
+#[command(after_help = "Example:\n  framewright run examples/fib.vl --policy twobit")]
 pub(super) struct Run {
     /// The program, or - for standard input
     file: PathBuf,
