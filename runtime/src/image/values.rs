@@ -118,6 +118,11 @@ impl services::Heap for Heap {
     }
 
     #[inline(always)]
+    fn as_bytevector(value: &Value) -> Option<&[Cell<u8>]> {
+        headed_length(*value, Kind::Bytevector).map(|length| value.address().word(1).slice(length))
+    }
+
+    #[inline(always)]
     fn as_compound(value: &Value, kind: Compound) -> Option<usize> {
         match kind {
             Compound::Pair => value.is(Tag::Pair.pattern()).then_some(2),

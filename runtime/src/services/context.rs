@@ -83,11 +83,9 @@ pub(super) fn text<H: Heap>(value: &H::Value) -> Outcome<H, String> {
     Ok(characters::<H>(value)?.iter().map(Cell::get).collect())
 }
 
+#[inline(always)]
 pub(super) fn bytes<H: Heap>(value: &H::Value) -> Outcome<H, &[Cell<u8>]> {
-    match H::view(value) {
-        View::Bytevector(bytes) => Ok(bytes),
-        _ => Err(Failure::wrong("not a bytevector", value)),
-    }
+    H::as_bytevector(value).ok_or_else(|| Failure::wrong("not a bytevector", value))
 }
 
 pub(super) fn count<H: Heap>(value: &H::Value) -> Outcome<H, usize> {

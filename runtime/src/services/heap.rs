@@ -107,6 +107,10 @@ pub trait Heap {
     fn as_string(value: &Self::Value) -> Option<&[Cell<char>]> {
         if let View::String(characters) = Self::view(value) { Some(characters) } else { None }
     }
+    /// The contents of a [`View::Bytevector`].
+    fn as_bytevector(value: &Self::Value) -> Option<&[Cell<u8>]> {
+        if let View::Bytevector(bytes) = Self::view(value) { Some(bytes) } else { None }
+    }
     /// The length of a [`View::Compound`] of this kind.
     fn as_compound(value: &Self::Value, kind: Compound) -> Option<usize> {
         let View::Compound(own, length) = Self::view(value) else { return None };

@@ -84,15 +84,48 @@ functions! {
     magnitude |z| number::<H>(z)?.magnitude();
     angle |z| number::<H>(z)?.angle();
     square_root |z| number::<H>(z)?.square_root();
-    logarithm |z| number::<H>(z)?.logarithm();
-    exponential |z| number::<H>(z)?.map_inexact(f64::exp, Complex64::exp);
-    sine |z| number::<H>(z)?.map_inexact(f64::sin, Complex64::sin);
-    cosine |z| number::<H>(z)?.map_inexact(f64::cos, Complex64::cos);
-    tangent |z| number::<H>(z)?.map_inexact(f64::tan, branches::tangent);
-    arcsine |z| number::<H>(z)?.map_inexact(f64::asin, branches::arcsine);
-    arccosine |z| number::<H>(z)?.map_inexact(f64::acos, branches::arccosine);
-    arctangent |z| number::<H>(z)?.map_inexact(f64::atan, Complex64::atan);
-    angle_of |y, x| Real::Flonum(real::<H>(y)?.angle_over(&real::<H>(x)?));
+}
+
+/// Each function has the real function that it is on flonums, wherever that gives no NaN, and then
+/// its meaning on any number.
+macro_rules! elementary_functions {
+    ($($name:ident $real:path, |$number:ident| $general:expr;)*) => {$(
+        pub(super) fn $name<H: Heap>(context: &mut Context<H>, value: &H::Value) -> Outcome<H> {
+            if let Some(result) = H::as_flonum(value).map($real).filter(|result| !result.is_nan()) {
+                return Ok(context.heap.flonum(result));
+            }
+            let $number = number::<H>(value)?;
+            Ok($general.to_value(context.heap))
+        }
+    )*};
+}
+
+elementary_functions! {
+    logarithm real_logarithm, |z| z.logarithm();
+    exponential f64::exp, |z| z.map_inexact(f64::exp, Complex64::exp);
+    sine f64::sin, |z| z.map_inexact(f64::sin, Complex64::sin);
+    cosine f64::cos, |z| z.map_inexact(f64::cos, Complex64::cos);
+    tangent f64::tan, |z| z.map_inexact(f64::tan, branches::tangent);
+    arcsine f64::asin, |z| z.map_inexact(f64::asin, branches::arcsine);
+    arccosine f64::acos, |z| z.map_inexact(f64::acos, branches::arccosine);
+    arctangent f64::atan, |z| z.map_inexact(f64::atan, Complex64::atan);
+}
+
+/// The report puts negative zero below the cut, where the logarithm is not real.
+fn real_logarithm(flonum: f64) -> f64 {
+    if flonum.is_sign_negative() { f64::NAN } else { flonum.ln() }
+}
+
+pub(super) fn angle_of<H: Heap>(
+    context: &mut Context<H>,
+    y: &H::Value,
+    x: &H::Value,
+) -> Outcome<H> {
+    let angle = match H::as_flonum(y).zip(H::as_flonum(x)) {
+        Some((y, x)) => y.atan2(x),
+        None => real::<H>(y)?.angle_over(&real::<H>(x)?),
+    };
+    Ok(context.heap.flonum(angle))
 }
 
 /// The numerator and the denominator, each as exact as the number.

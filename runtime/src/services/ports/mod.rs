@@ -47,11 +47,16 @@ fn flags<H: Heap>(value: &H::Value) -> usize {
     H::as_compound(value, Compound::Port).map_or(0, |_| number_field::<H>(value, FLAGS))
 }
 
+/// The data of an open port that has these flags.
+#[inline(always)]
+fn open_data<H: Heap>(port: &H::Value, wanted: usize) -> Option<H::Value> {
+    ((wanted | OPEN) & !flags::<H>(port) == 0).then(|| H::field(port, DATA))
+}
+
 /// The place of the file of an open port that has these flags, if it is a file port.
 #[inline(always)]
 fn file_place<H: Heap>(port: &H::Value, wanted: usize) -> Option<usize> {
-    let suits = (wanted | OPEN) & !flags::<H>(port) == 0;
-    suits.then(|| H::as_fixnum(&H::field(port, DATA)))?.map(|place| place as usize)
+    H::as_fixnum(&open_data::<H>(port, wanted)?).map(|place| place as usize)
 }
 
 /// Checks that a value is a port with all of these flags.

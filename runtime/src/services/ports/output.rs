@@ -6,7 +6,7 @@ use std::iter::repeat_n;
 
 use super::file::OutputFile;
 use super::{BINARY, DATA, OPEN, OUTPUT, POSITION, TEXTUAL};
-use super::{file_place, number_field, require, set_number_field};
+use super::{file_place, number_field, open_data, require, set_number_field};
 use crate::services::context::{Context, byte, bytes, character, characters, part};
 use crate::services::failure::{Failure, Outcome};
 use crate::services::host::{STANDARD_ERROR, STANDARD_OUTPUT};
@@ -71,12 +71,26 @@ fn send_characters<H: Heap>(
     Ok(H::UNSPECIFIED)
 }
 
-/// Puts a byte in the buffer of a file port with this content, if that is all it takes.
+/// Puts a byte in the buffer of a port with this content, if that is all it takes.
 #[inline(always)]
-fn buffer_byte<H: Heap>(host: &mut Host, port: &H::Value, content: usize, byte: u8) -> bool {
-    let file =
-        file_place::<H>(port, OUTPUT | content).and_then(|place| host.outputs.get_mut(place));
-    file.and_then(Option::as_mut).is_some_and(|file| file.accepts(byte))
+fn buffer_byte<H: Heap>(
+    context: &mut Context<H>,
+    port: &H::Value,
+    content: usize,
+    byte: u8,
+) -> bool {
+    let Some(data) = open_data::<H>(port, OUTPUT | content) else { return false };
+    if let Some(place) = H::as_fixnum(&data) {
+        let file = context.host.outputs.get_mut(place as usize);
+        return file.and_then(Option::as_mut).is_some_and(|file| file.accepts(byte));
+    }
+    let position = number_field::<H>(port, POSITION);
+    let Some(room) = H::as_bytevector(&data).and_then(|all| all.get(position)) else {
+        return false;
+    };
+    room.set(byte);
+    set_number_field(context.heap, port, POSITION, position + 1);
+    true
 }
 
 #[inline(always)]
@@ -86,7 +100,7 @@ pub(crate) fn write_character<H: Heap>(
     port: &H::Value,
 ) -> Outcome<H> {
     let character = character::<H>(value)?;
-    if character.is_ascii() && buffer_byte::<H>(context.host, port, TEXTUAL, character as u8) {
+    if character.is_ascii() && buffer_byte(context, port, TEXTUAL, character as u8) {
         return Ok(H::UNSPECIFIED);
     }
     encode_character(context, character, port)
@@ -124,7 +138,7 @@ pub(crate) fn write_byte<H: Heap>(
     port: &H::Value,
 ) -> Outcome<H> {
     let byte = byte::<H>(value)?;
-    if buffer_byte::<H>(context.host, port, BINARY, byte) {
+    if buffer_byte(context, port, BINARY, byte) {
         return Ok(H::UNSPECIFIED);
     }
     require::<H>(port, OUTPUT | OPEN | BINARY)?;
