@@ -59,6 +59,18 @@ fn a_stack_parameter_keeps_its_place_as_its_slot() {
 }
 
 #[test]
+fn the_first_read_of_a_stack_parameter_is_not_a_restore() {
+    let program = "(module
+      (define pass (lambda (a b c d) (if (< a b) (+ a c) (call pass b a d c))))
+      (call pass 2 1 3 4))";
+    for slots in ["naive", "greedy", "colour"] {
+        let row =
+            measure(program, "pass", &format!("--policy split --arg-registers 0 --slots {slots}"));
+        assert_eq!((&*row["stores"], &*row["loads"]), ("0", "0"), "{slots}");
+    }
+}
+
+#[test]
 fn an_unchanged_value_is_saved_once() {
     let program = "(module
       (define f (lambda (n a)

@@ -158,9 +158,8 @@ fn traffic(instructions: &[Instruction]) -> impl Iterator<Item = Count> {
     for instruction in instructions {
         match instruction.operation() {
             None | Some(Operation::Call { .. } | Operation::Fail { .. }) => continue,
-            Some(operation) if operation.is_exit() || instruction.role == Role::Relocate => {
-                continue;
-            }
+            Some(operation) if operation.is_exit() => continue,
+            Some(_) if matches!(instruction.role, Role::Forward | Role::Relocate) => continue,
             Some(Operation::Check { test, .. }) => {
                 let read = [test.left, test.right].into_iter().filter_map(|each| each.place());
                 loads += read.filter(|place| place.is_on_stack()).count() as i32;

@@ -144,6 +144,8 @@ pub enum Role {
     Pass,
     /// It reads a parameter or a result from where it arrived.
     Fetch,
+    /// It does both: passes on a parameter from where that arrived.
+    Forward,
     /// It moves the return address.
     Relocate,
 }

@@ -1,6 +1,7 @@
 //! Carries out the calling convention at the entry, at calls and at exits.
 
 use framewright_ir::{Callee, Operand, Operation};
+use rustc_hash::FxHashSet;
 
 use super::AreaSize;
 use super::outlook::{Advice, crossing};
@@ -58,7 +59,11 @@ impl Walk<'_> {
 
         let mut copies = self.copies(&passed, arguments);
         let callee = self.keep_callee(callee, &mut copies);
-        self.assign(copies, |to, _| if to.is_on_stack() { Role::Pass } else { Role::Work });
+        self.assign(
+            copies,
+            arguments,
+            |to, _| if to.is_on_stack() { Role::Pass } else { Role::Work },
+        );
         if let Some(area) = area {
             self.emit(Action::SetDepth(Depth::Area(area, size.outgoing)));
         }
@@ -71,7 +76,8 @@ impl Walk<'_> {
         }
 
         for group in crossing(self.context, self.allocation, point) {
-            self.whereabouts[group].register = None;
+            let whereabouts = &mut self.whereabouts[group];
+            (whereabouts.register, whereabouts.unfetched) = (None, false);
         }
         self.fetch(point, &arrivals, advice);
         if self.context.options.restore == Restore::Eager {
@@ -90,7 +96,7 @@ impl Walk<'_> {
         passed.extend(self.link());
         let mut copies = self.copies(&passed, arguments);
         let callee = self.keep_callee(callee, &mut copies);
-        self.leave(copies, self.surplus(passings));
+        self.leave(copies, arguments, self.surplus(passings));
         let call = Operation::TailCall { callee, arguments: operands(&passed) };
         self.emit_point(Action::Do(call), point);
     }
@@ -104,12 +110,12 @@ impl Walk<'_> {
             passed
                 .push(held.filter(|it| !it.is_on_stack() && !passed.contains(it)).unwrap_or(link));
         }
-        self.leave(self.copies(&passed, values), self.surplus(passings).max(0));
+        self.leave(self.copies(&passed, values), values, self.surplus(passings).max(0));
         self.emit_point(Action::Do(Operation::Return { values: operands(&passed) }), point);
     }
 
     /// Makes an exit's copies, moves the return address to `depth`, and closes the frame.
-    fn leave(&mut self, mut copies: Copies, depth: i32) {
+    fn leave(&mut self, mut copies: Copies, values: &[Operand<Place>], depth: i32) {
         let (old, new) = (Place::Position(0), Place::Position(depth));
         if depth != 0 {
             copies.push((new, old.into()));
@@ -118,7 +124,7 @@ impl Walk<'_> {
             let room = if self.framed { Depth::FrameOr(depth) } else { Depth::Position(depth) };
             self.emit(Action::SetDepth(room));
         }
-        self.assign(copies, |to, from| match to {
+        self.assign(copies, values, |to, from| match to {
             _ if depth != 0 && (to == new || from == old.into()) => Role::Relocate,
             Place::Position(_) => Role::Pass,
             _ => Role::Work,
@@ -191,21 +197,30 @@ impl Walk<'_> {
             }
         }
         let from_stack = |from: Operand<Place>| from.place().is_some_and(Place::is_on_stack);
-        self.assign(copies, |_, from| if from_stack(from) { Role::Fetch } else { Role::Work });
+        self.assign(copies, &[], |_, from| if from_stack(from) { Role::Fetch } else { Role::Work });
     }
 
-    /// Makes copies as if all at once.
-    fn assign(&mut self, copies: Copies, role: impl Fn(Place, Operand<Place>) -> Role) {
+    /// Makes copies as if all at once. `values` are the variables that they read.
+    fn assign(
+        &mut self,
+        copies: Copies,
+        values: &[Operand<Place>],
+        role: impl Fn(Place, Operand<Place>) -> Role,
+    ) {
+        let parameters = values.iter().filter(|&&value| self.reading([value]) == Role::Fetch);
+        let unfetched: FxHashSet<_> = parameters.map(|&value| self.operand(value)).collect();
         let memory = copies.iter().any(|&(to, from)| {
             to.is_on_stack() && from.place().is_some_and(|from| from.is_on_stack() && from != to)
         });
         for (to, from) in
             parallel::sequence(copies, |held| self.context.target.temporary(held, memory))
         {
-            self.output.push(Instruction {
-                role: role(to, from),
-                ..Instruction::copy(to, from, self.span)
-            });
+            let role = match role(to, from) {
+                Role::Work if unfetched.contains(&from) => Role::Fetch,
+                Role::Pass if unfetched.contains(&from) => Role::Forward,
+                role => role,
+            };
+            self.output.push(Instruction { role, ..Instruction::copy(to, from, self.span) });
         }
     }
 }

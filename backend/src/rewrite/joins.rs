@@ -24,6 +24,7 @@ struct Arrivals {
     unloaded: Option<f32>,
     stack: Option<Place>,
     always_saved: bool,
+    unfetched: bool,
 }
 
 impl Walk<'_> {
@@ -51,9 +52,11 @@ impl Walk<'_> {
                 state.push((group, find(before[0].1, group)));
                 continue;
             }
-            let mut arrivals = Arrivals { always_saved: true, ..Arrivals::default() };
+            let mut arrivals =
+                Arrivals { always_saved: true, unfetched: true, ..Arrivals::default() };
             for &(frequency, exit) in &before {
-                let Whereabouts { register, stack } = find(exit, group);
+                let Whereabouts { register, stack, unfetched } = find(exit, group);
+                arrivals.unfetched &= unfetched;
                 match register {
                     Some(_) => arrivals.loaded += frequency,
                     None => *arrivals.unloaded.get_or_insert(0.0) += frequency,
@@ -67,7 +70,12 @@ impl Walk<'_> {
             };
             let stack = saved.then(|| arrivals.stack.unwrap_or_else(|| self.stack_place(group)));
             let register = self.allocation.homes[group].register.filter(|_| loaded || !saved);
-            state.push((group, Whereabouts { register, stack }));
+            let body = self.outlook.loops[id].as_ref();
+            let disturbed = body.is_some_and(|it| {
+                [&it.crossed, &it.defined].iter().any(|all| all.binary_search(&group).is_ok())
+            });
+            let unfetched = arrivals.unfetched && !disturbed;
+            state.push((group, Whereabouts { register, stack, unfetched }));
         }
         state
     }
@@ -123,9 +131,8 @@ impl Walk<'_> {
                 }
                 _ => {}
             }
-            if let (None, Some(stack), Some(register)) = (had.register, had.stack, wanted.register)
-            {
-                copies.push(Instruction::copy(Place::Register(register), stack.into(), span));
+            if let (None, Some(register)) = (had.register, wanted.register) {
+                copies.push(had.load(register, span));
             }
         }
         instructions.splice(jump..jump, copies);

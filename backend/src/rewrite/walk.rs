@@ -10,7 +10,8 @@ use crate::allocate::{Allocation, Group};
 use crate::context::Context;
 use crate::frames::{Outline, Step};
 use crate::machine::{
-    Action, Area, Block, Depth, Instruction, Place, Point, Register, RegisterSet, Slot, Survivors,
+    Action, Area, Block, Depth, Instruction, Place, Point, Register, RegisterSet, Role, Slot,
+    Survivors,
 };
 
 /// Where a live group's value is. It is in at least one of the two.
@@ -18,6 +19,18 @@ use crate::machine::{
 pub(super) struct Whereabouts {
     pub register: Option<Register>,
     pub stack: Option<Place>,
+    /// Whether it is a stack parameter that no call has put out of its register yet, so that reading
+    /// it is not a restore.
+    pub unfetched: bool,
+}
+
+impl Whereabouts {
+    /// The copy from the stack to a register.
+    pub fn load(self, register: Register, span: Span) -> Instruction {
+        let from = self.stack.expect("a live value is somewhere");
+        let role = if self.unfetched { Role::Fetch } else { Role::Work };
+        Instruction { role, ..Instruction::copy(Place::Register(register), from.into(), span) }
+    }
 }
 
 pub(super) struct Walk<'a> {
@@ -59,7 +72,7 @@ impl<'a> Walk<'a> {
         };
         for (group, home) in allocation.homes.entries() {
             let stack = home.register.is_none().then(|| walk.stack_place(group));
-            walk.whereabouts.push(Whereabouts { register: home.register, stack });
+            walk.whereabouts.push(Whereabouts { register: home.register, stack, unfetched: false });
         }
         walk
     }
@@ -162,10 +175,11 @@ impl<'a> Walk<'a> {
     fn copy(&mut self, point: Point, to: Place, from: Operand<Place>, advice: &Advice) {
         let merged = from.place().is_some_and(|from| self.group(from) == self.group(to));
         if !merged && self.context.is_live_out(point, to.variable()) {
-            let from = self.operand(from);
+            let (role, from) = (self.reading([from]), self.operand(from));
             for place in self.receive(self.group(to), from, advice) {
                 if from != place.into() {
-                    self.output.push(Instruction::copy(place, from, self.span));
+                    self.output
+                        .push(Instruction { role, ..Instruction::copy(place, from, self.span) });
                 }
             }
         }
@@ -191,20 +205,25 @@ impl<'a> Walk<'a> {
                 self.restore(self.group(place));
             }
         });
+        let mut operands = Vec::new();
+        operation.each_operand(|&operand| operands.push(operand));
+        let role = self.reading(operands);
         let mut placed = operation.clone();
         placed.each_operand_mut(|operand| *operand = self.operand(*operand));
         let result = operation.results().first().map(|&to| self.group(to));
         if let Some(group) = result {
             if let Some(home) = self.allocation.homes[group].register {
                 let register = self.target_argument(point, group, ahead).unwrap_or(home);
-                self.whereabouts[group] = Whereabouts { register: Some(register), stack: None };
+                self.whereabouts[group] =
+                    Whereabouts { register: Some(register), ..Whereabouts::default() };
             }
             placed.results_mut()[0] = self.place(group);
         }
         let survivors = operation.resumes_from_slow_path().then(|| self.survivors(point));
         let slow_kinds = self.slow_kinds(operation);
         let instruction = self.emit_point(Action::Do(placed), point);
-        (instruction.survivors, instruction.slow_kinds) = (survivors, slow_kinds);
+        (instruction.survivors, instruction.slow_kinds, instruction.role) =
+            (survivors, slow_kinds, role);
         if self.framed {
             advice.save.iter().for_each(|&group| self.save(group));
         }
@@ -260,7 +279,8 @@ impl<'a> Walk<'a> {
         let loaded = !saved || (advice.read.contains(&group) && (eager || !stays));
         let stack = saved.then(|| self.stack_place(group));
         let register = home.register.filter(|_| loaded);
-        self.whereabouts[group] = Whereabouts { register, stack };
+        let unfetched = stays && home.position.is_some();
+        self.whereabouts[group] = Whereabouts { register, stack, unfetched };
         stack.into_iter().chain(register.map(Place::Register)).collect()
     }
 
@@ -288,8 +308,7 @@ impl<'a> Walk<'a> {
         if self.whereabouts[group].register.is_none()
             && let Some(home) = self.allocation.homes[group].register
         {
-            let from = self.place(group);
-            self.output.push(Instruction::copy(Place::Register(home), from.into(), self.span));
+            self.output.push(self.whereabouts[group].load(home, self.span));
             self.whereabouts[group].register = Some(home);
         }
     }
@@ -305,9 +324,17 @@ impl<'a> Walk<'a> {
         })
     }
 
+    /// The role of an instruction that reads these variables where they now are.
+    pub fn reading(&self, operands: impl IntoIterator<Item = Operand<Place>>) -> Role {
+        let read =
+            operands.into_iter().filter_map(|it| Some(self.whereabouts[self.group(it.place()?)]));
+        let from_stack = read.filter(|it| it.register.is_none()).map(|it| it.unfetched);
+        if from_stack.reduce(|a, b| a && b) == Some(true) { Role::Fetch } else { Role::Work }
+    }
+
     /// The best place to read a group's value from.
     pub fn place(&self, group: Group) -> Place {
-        let Whereabouts { register, stack } = self.whereabouts[group];
+        let Whereabouts { register, stack, .. } = self.whereabouts[group];
         register.map(Place::Register).or(stack).expect("a live value is somewhere")
     }
 
