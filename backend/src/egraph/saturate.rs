@@ -152,10 +152,10 @@ pub fn saturate(terms: &[&Term], rewrites: &[Rewrite]) -> (EGraph, Vec<Id>) {
                 growing[owner] |= !rewrite.apply(&mut graph, &[found]).is_empty();
             }
         }
+        graph.rebuild();
         if !growing.contains(&true) {
             break;
         }
-        graph.rebuild();
     }
     (graph, roots)
 }
