@@ -9,15 +9,13 @@ use framewright_rules::Table;
 
 use crate::allocate::Allocation;
 use crate::counters::Counters;
-use crate::machine::{Action, Arrangement, Graph, Register, RegisterSet, Signature};
+use crate::machine::{Action, Arrangement, Graph, RegisterSet, Signature};
 use crate::{Convention, Layout, Placed, Selected, Usage};
 
 /// A program in final code.
 #[derive(Debug)]
 pub struct Compiled {
     pub convention: Convention,
-    /// The registers in which `Linkage::Standard` passes words.
-    pub argument_registers: Vec<Register>,
     /// None for a procedure that nothing reaches.
     pub procedures: IdVec<ProcedureId, Option<CompiledProcedure>>,
     /// A distinct name for each procedure.

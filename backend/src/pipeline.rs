@@ -54,8 +54,7 @@ pub fn compile(program: &Program, options: &Options) -> Result<Compiled, Error> 
         counters = own.as_mut().map_or(counters, |own| own.move_to(counters, code));
     }
     let timings = job.stopwatch.totals();
-    let argument_registers = target.arguments.clone();
-    Ok(Compiled { convention, argument_registers, procedures, names, counters, timings })
+    Ok(Compiled { convention, procedures, names, counters, timings })
 }
 
 struct Job<'a> {

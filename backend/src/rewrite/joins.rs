@@ -46,12 +46,13 @@ impl Walk<'_> {
         let before: Vec<(f32, &State)> = (self.outline.predecessors(id))
             .filter_map(|each| Some((self.outline[each].frequency, exits[each].as_ref()?)))
             .collect();
+        let entering = &self.outlook.entering[id];
+        if !self.outline.is_join(id) {
+            return entering.iter().map(|&group| (group, find(before[0].1, group))).collect();
+        }
+        let body = self.outlook.loops[id].as_ref();
         let mut state = State::new();
-        for &group in &self.outlook.entering[id] {
-            if !self.outline.is_join(id) {
-                state.push((group, find(before[0].1, group)));
-                continue;
-            }
+        for &group in entering {
             let mut arrivals =
                 Arrivals { always_saved: true, unfetched: true, ..Arrivals::default() };
             for &(frequency, exit) in &before {
@@ -64,13 +65,12 @@ impl Walk<'_> {
                 arrivals.stack = arrivals.stack.or(stack);
                 arrivals.always_saved &= stack.is_some();
             }
-            let (saved, loaded) = match &self.outlook.loops[id] {
+            let (saved, loaded) = match body {
                 Some(body) => self.choose_for_loop(id, group, &arrivals, body),
                 None => self.choose_for_join(id, group, &arrivals),
             };
             let stack = saved.then(|| arrivals.stack.unwrap_or_else(|| self.stack_place(group)));
             let register = self.allocation.homes[group].register.filter(|_| loaded || !saved);
-            let body = self.outlook.loops[id].as_ref();
             let disturbed = body.is_some_and(|it| {
                 [&it.crossed, &it.defined].iter().any(|all| all.binary_search(&group).is_ok())
             });

@@ -2,6 +2,7 @@
 
 use framewright_ir::{BlockId, Id, IdVec, Kind, Operand, Operation, Span};
 use petgraph::unionfind::UnionFind;
+use smallvec::SmallVec;
 
 use super::outlook::{Advice, Outlook, each_register_use};
 use super::{AreaSize, Placed};
@@ -205,7 +206,7 @@ impl<'a> Walk<'a> {
                 self.restore(self.group(place));
             }
         });
-        let mut operands = Vec::new();
+        let mut operands: SmallVec<[Operand<Place>; 4]> = SmallVec::new();
         operation.each_operand(|&operand| operands.push(operand));
         let role = self.reading(operands);
         let mut placed = operation.clone();
