@@ -12,6 +12,11 @@ use outline::{Declaration, Flaw, Outline, Role, snake_case};
 /// The column types that `src/columns.rs` writes out.
 const WRITTEN_TYPES: [&str; 2] = ["Locations", "Reason"];
 
+/// Starts a line of an interface that stands for the text of another file.
+const INCLUDE: &str = "// include:";
+/// Starts a line of an interface that lists members in the order in which users see them.
+const ORDER: &str = "// order:";
+
 struct RuleFile {
     path: PathBuf,
     text: String,
@@ -20,20 +25,21 @@ struct RuleFile {
 
 fn main() {
     let root = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").expect("cargo sets it"));
+    let root = canonical(&root);
     let output = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets it"));
     println!("cargo::rerun-if-changed=.");
     let files = rule_files(&root);
 
     let interfaces: Vec<&RuleFile> = files.iter().filter(|it| it.name() == "interface").collect();
+    let included: Vec<PathBuf> = interfaces.iter().flat_map(|it| it.includes()).collect();
     let mut code = String::new();
     for interface in &interfaces {
-        let beside = |file: &&RuleFile| file.path.parent() == interface.path.parent();
-        let members = files.iter().filter(beside).filter(|file| file.path != interface.path);
-        code += &family(interface, &members.collect::<Vec<_>>());
+        code += &family(&interface.with_includes(), &members(interface, &files));
     }
     let alone =
         |file: &&RuleFile| interfaces.iter().all(|it| it.path.parent() != file.path.parent());
-    code += &join(files.iter().filter(alone), analysis);
+    let analyses = files.iter().filter(alone).filter(|file| !included.contains(&file.path));
+    code += &join(analyses, analysis);
     let texts = join(files.iter().filter(alone).chain(interfaces.iter().copied()), |file| {
         format!("{:?},", (file.path.strip_prefix(&root).unwrap_or(&file.path), &file.text))
     });
@@ -55,11 +61,25 @@ fn rule_files(folder: &Path) -> Vec<RuleFile> {
             files.extend(rule_files(&path));
         } else if path.extension().is_some_and(|extension| extension == "dl") {
             let text = fs::read_to_string(&path).expect("a rule file is UTF-8");
-            let outline = Outline::read(&text).unwrap_or_else(|flaw| refuse(&path, &text, &flaw));
-            files.push(RuleFile { path, text, outline });
+            files.push(RuleFile::new(path, text));
         }
     }
     files
+}
+
+/// The other files in an interface's folder: those that it lists, and then the rest by name.
+fn members<'a>(interface: &RuleFile, files: &'a [RuleFile]) -> Vec<&'a RuleFile> {
+    let lists = interface.text.lines().filter_map(|line| line.strip_prefix(ORDER));
+    let listed: Vec<&str> = lists.flat_map(|list| list.split([' ', ','])).collect();
+    let beside = files.iter().filter(|file| file.path.parent() == interface.path.parent());
+    let mut members: Vec<_> = beside.filter(|file| file.path != interface.path).collect();
+    members
+        .sort_by_key(|file| listed.iter().position(|&it| it == file.name()).unwrap_or(usize::MAX));
+    members
+}
+
+fn canonical(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|cause| panic!("{}: {cause}", path.display()))
 }
 
 fn refuse(path: &Path, text: &str, flaw: &Flaw) -> ! {
@@ -72,6 +92,30 @@ fn stem(path: &Path) -> String {
 }
 
 impl RuleFile {
+    fn new(path: PathBuf, text: String) -> Self {
+        let outline = Outline::read(&text).unwrap_or_else(|flaw| refuse(&path, &text, &flaw));
+        Self { path, text, outline }
+    }
+
+    /// The file that one of this file's lines includes, if it includes any.
+    fn included_by(&self, line: &str) -> Option<PathBuf> {
+        let relative = line.strip_prefix(INCLUDE)?.trim();
+        Some(canonical(&self.path.with_file_name(relative)))
+    }
+
+    fn includes(&self) -> impl Iterator<Item = PathBuf> {
+        self.text.lines().filter_map(|line| self.included_by(line))
+    }
+
+    /// This file with the text of each included file in place of the line that names it.
+    fn with_includes(&self) -> Self {
+        let text = join(self.text.lines(), |line| match self.included_by(line) {
+            Some(path) => fs::read_to_string(path).expect("a rule file is UTF-8") + "\n",
+            None => format!("{line}\n"),
+        });
+        Self::new(self.path.clone(), text)
+    }
+
     fn name(&self) -> String {
         stem(&self.path)
     }
@@ -207,7 +251,7 @@ fn member(file: &RuleFile, interface: &Outline) -> String {
     format!(
         "pub mod {module} {{
             {program}
-            pub fn run(_supply: crate::Supply<'_>, keep: crate::Keep) -> Vec<crate::Table> {{
+            pub fn run(_supply: crate::Supply<'_>, _texts: &[String], keep: crate::Keep) -> Vec<crate::Table> {{
                 let mut engine = Crepe::new();
                 {load}
                 let ({names}) = engine.run_with_hasher::<rustc_hash::FxBuildHasher>();
@@ -220,7 +264,10 @@ fn member(file: &RuleFile, interface: &Outline) -> String {
         program = program(file, &relations),
         load = join(of(Role::Input), |it| {
             let (name, width) = (&it.name, it.types.len().max(1));
-            let values = per_column(it, |column| format!("Numeric::from_number(_row[{column}])"));
+            let values = per_column(it, |column| match it.is_text(column) {
+                true => format!("crate::family::intern(&_texts[_row[{column}] as usize])"),
+                false => format!("Numeric::from_number(_row[{column}])"),
+            });
             format!(
                 "engine.extend(_supply({name:?}).chunks_exact({width}).map(|_row| {name}({values})));\n"
             )

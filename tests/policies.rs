@@ -95,13 +95,20 @@ fn a_file_may_be_saved_in_any_usual_way() {
         with_rules("relations --only save", odd.replace(' ', "\t").trim_end()).success(),
         expected
     );
-    let outcome = with_rules("relations --only save", utf16);
-    assert!(outcome.stdout == expected || outcome.stderr.contains("UTF-16"), "{outcome:?}");
+    assert_eq!(with_rules("relations --only save", &utf16).success(), expected);
+    let lone_surrogate = [&utf16[..], &[0x00, 0xd8]].concat();
+    assert_mentions(&with_rules("run", lone_surrogate).failure(1), &["not valid UTF-16"]);
 }
 
 #[test]
 fn errors_point_into_the_users_file() {
-    let cases: [(&str, &[&str]); 10] = [
+    let cases: [(&str, &[&str]); 16] = [
+        ("Save(P) <- Entry(P);", &["dl:2:6", "upper-case", "write `p`"]),
+        ("Save(p) :- Entry(p).", &["dl:2:9", "Soufflé", "`<-`"]),
+        ("Save(p) :- Entry(p);", &["dl:2:9", "Soufflé", "`<-`"]),
+        (".decl Near(p: number)", &["dl:2:1", "`.decl` is Soufflé's"]),
+        ("Entry(p) <- Exit(p);", &["dl:2:1", "cannot derive an input"]),
+        ("struct A(Point); struct A(u8);", &["dl:2:18", "already declared"]),
         ("/* λ */ Save(p) <- Entri(p);", &["dl:2:20", "no relation `Entri`", "Entry(point)"]),
         ("Save(q) <- Entry(p);", &["dl:2:6", "`q` is not bound"]),
         ("Save(p) <- Edge(p);", &["dl:2:12", "arity 2"]),
@@ -127,7 +134,114 @@ fn an_unframed_need_is_refused_with_its_path() {
 #[test]
 fn rules_that_never_end_are_stopped() {
     let counting = "struct N(u64);\nN(0);\nN(n + 1) <- N(n);\nSave(p) <- Entry(p);";
-    assert_mentions(&with_rules("run", counting).failure(1), &["my policy.dl", "did not finish"]);
+    let expected = ["my policy.dl:3:1", "did not finish", "computes new values"];
+    assert_mentions(&within_a_second(counting).failure(1), &expected);
+}
+
+fn within_a_second(rules: &str) -> Outcome {
+    let folder = tempfile::tempdir().unwrap();
+    finish(prepared(folder.path(), "run", rules).env("FRAMEWRIGHT_RULES_SECONDS", "1"), "")
+}
+
+#[test]
+fn finite_rules_that_are_too_slow_are_not_called_endless() {
+    let product = "struct N(u32);
+        N(n) <- Entry(_), for n in 0..1000;
+        Save(p) <- Entry(p), N(a), N(b), N(c), N(d), (std::hint::black_box(a + b + c + d) == 0);";
+    let expected = ["limit of 1 second", "finite, but too slow", "1 of `Entry`", "RULES_SECONDS"];
+    assert_mentions(&within_a_second(product).failure(1), &expected);
+}
+
+#[test]
+fn rules_that_run_long_are_optimised_and_give_the_same_answer() {
+    // They take two seconds over the first request that any engine gets.
+    let folder = tempfile::tempdir().unwrap();
+    let rules = novel_rules().replace(
+        " > 0)",
+        r#" > 0), ({
+            if std::fs::File::create_new("asked").is_ok() {
+                std::thread::sleep(std::time::Duration::from_secs(2));
+            }
+            std::fs::write("engine", std::env::args().next().unwrap()).is_ok()
+        })"#,
+    );
+    assert_eq!(finish(&mut prepared(folder.path(), "run", &rules), "").success(), "192\n");
+    std::fs::remove_file(folder.path().join("engine")).unwrap();
+    assert_eq!(finish(&mut prepared(folder.path(), "run", &rules), "").success(), "192\n");
+    assert!(std::fs::read_to_string(folder.path().join("engine")).unwrap().ends_with("-2"));
+}
+
+/// Runs new rules in a folder that has this configuration for cargo.
+fn with_configuration(configuration: &str, cache: Option<&Path>) -> Outcome {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join(".cargo")).unwrap();
+    std::fs::create_dir(folder.path().join("vendor")).unwrap();
+    std::fs::write(folder.path().join(".cargo/config.toml"), configuration).unwrap();
+    let mut command = prepared(folder.path(), "run", novel_rules());
+    command.envs(cache.map(|cache| ("XDG_CACHE_HOME", cache)));
+    finish(command.env("CARGO_NET_OFFLINE", "true"), "")
+}
+
+#[test]
+fn the_target_and_flags_of_the_users_own_projects_are_ignored() {
+    let configuration = "build.target = 'wasm32-unknown-unknown'\nbuild.rustflags = ['--nonsense']";
+    assert_eq!(with_configuration(configuration, None).success(), "192\n");
+}
+
+#[test]
+fn vendored_sources_are_where_cargo_looks() {
+    let configuration = "source.crates-io.replace-with = 'mine'\nsource.mine.directory = 'vendor'";
+    let cache = tempfile::tempdir().unwrap();
+    let error = with_configuration(configuration, Some(cache.path())).failure(1);
+    assert_mentions(&error, &["no matching package", "/vendor"]);
+}
+
+#[test]
+fn a_failure_of_cargo_is_quoted_and_not_retried() {
+    let error = with_configuration("[build", None).failure(1);
+    assert_mentions(&error, &["cargo could not build", "config.toml"]);
+    assert!(!error.contains("fetch"), "{error}");
+}
+
+#[test]
+fn a_damaged_engine_is_built_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let note = r#" > 0), (std::fs::write("engine", std::env::args().next().unwrap()).is_ok())"#;
+    let rules = novel_rules().replace(" > 0)", note);
+    finish(&mut prepared(folder.path(), "run", &rules), "").success();
+    let engine = std::fs::read_to_string(folder.path().join("engine")).unwrap();
+    std::fs::write(engine, "#!/bin/sh\necho\n").unwrap();
+    let outcome = finish(&mut prepared(folder.path(), "run", &rules), "");
+    assert_mentions(&outcome.stderr, &["building"]);
+    assert_eq!(outcome.success(), "192\n");
+}
+
+#[test]
+fn files_of_the_first_release_keep_their_meaning() {
+    let cases = [
+        ("examples/three-calls.vl", "--policy", "hoisted", "tests/released/hoisted.dl"),
+        ("tests/scheme/closures.scm", "--lift", "twobit", "tests/released/lifting.dl"),
+    ];
+    for (program, option, name, file) in cases {
+        let build =
+            |rules| framewright(["build", program, "--emit", "asm", option, rules]).success();
+        assert_eq!(build(file), build(name), "{file}");
+    }
+}
+
+#[test]
+fn a_helper_may_have_the_name_of_a_newer_relation_or_of_a_type() {
+    let names = "Defines Uses LiveIn LiveOut Call CallLive Destroys Callee LiveCount Ipdom LoopDepth \
+                 LoopHeader Frequency Line Framed Opens Store Reload Value Point Vec String Option";
+    let mut rules = String::new();
+    let mut previous = "Entry";
+    for name in names.split(' ') {
+        rules += &format!("struct {name}(Point);\n{name}(p) <- {previous}(p);\n");
+        previous = name;
+    }
+    rules += &format!("Save(p) <- {previous}(p);");
+    let expected = with_rules("relations --only save", "Save(p) <- Entry(p);").success();
+    assert_eq!(with_rules("relations --only save", rules).success(), expected);
 }
 
 #[test]

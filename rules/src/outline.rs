@@ -28,6 +28,16 @@ pub struct Declaration {
     pub meaning: String,
     /// Where the declaration stands, in bytes.
     pub range: Range<usize>,
+    /// Whether it is marked `#[added]`: an output that its family's first release did not have, so
+    /// that a stored file may have a helper of its name.
+    pub added: bool,
+}
+
+impl Declaration {
+    /// Whether a column's type is `&'static str`.
+    pub fn is_text(&self, column: usize) -> bool {
+        self.types[column].split_whitespace().collect::<String>() == "&'staticstr"
+    }
 }
 
 /// A rule file, taken apart.
@@ -83,6 +93,7 @@ impl Outline {
                 let comment = &text[previous_end..statement[0].start];
                 declarations.push(declaration(text, &statement, comment)?);
             } else {
+                refuse_other_dialects(text, &statement)?;
                 places.push(statement[0].start..statement[statement.len() - 1].end);
                 for token in &statement {
                     let word = &text[token.clone()];
@@ -97,8 +108,8 @@ impl Outline {
         Ok(Self { declarations, rules, places, mentions })
     }
 
-    /// The relations that this file works with as a policy: those of `interface` that it needs,
-    /// and its own helpers, each of which hides an input of its name.
+    /// The relations that this file works with as a member of a family: those of `interface` that
+    /// it needs, and its own helpers. A helper hides an input or an added output of its name.
     pub fn relations_under(&self, interface: &Outline) -> Result<Vec<Declaration>, Flaw> {
         // crepe names its variables after relations in lower case.
         let same =
@@ -107,9 +118,10 @@ impl Outline {
         for own in &self.declarations {
             let (name, range) = (&own.name, own.range.clone());
             if own.role == Role::Input {
-                return flaw(range, "a policy does not declare inputs: they are supplied");
+                return flaw(range, "a rule file does not declare inputs: they are supplied");
             }
-            if interface.declarations.iter().any(|it| it.role == Role::Output && same(it, own)) {
+            let mut outputs = interface.declarations.iter().filter(|it| it.role == Role::Output);
+            if outputs.any(|it| !it.added && same(it, own)) {
                 return flaw(range, format!("`{name}` is an output, which is declared for you"));
             }
             if let Some(earlier) = relations.iter().find(|it| same(it, own)) {
@@ -119,7 +131,7 @@ impl Outline {
         }
         let supplied = interface.declarations.iter().filter(|it| {
             let hidden = self.declarations.iter().any(|own| same(own, it));
-            it.role == Role::Output || (self.mentions.contains(&it.name) && !hidden)
+            !hidden && (it.role == Role::Output || self.mentions.contains(&it.name))
         });
         Ok(supplied.cloned().chain(relations).collect())
     }
@@ -151,11 +163,40 @@ fn statements(text: &str) -> Result<Vec<Vec<Range<usize>>>, Flaw> {
             _ => {}
         }
     }
-    match (open.pop(), current.pop()) {
+    match (open.pop(), current.last()) {
         (Some(bracket), _) => flaw(bracket, "this bracket is never closed"),
-        (None, Some(last)) => flaw(last, "expected `;` after this"),
+        (None, Some(last)) => {
+            refuse_other_dialects(text, &current)?;
+            flaw(last.clone(), "expected `;` after this")
+        }
         (None, None) => Ok(statements),
     }
+}
+
+/// Names the habits of Soufflé and Prolog in a statement.
+fn refuse_other_dialects(text: &str, tokens: &[Range<usize>]) -> Result<(), Flaw> {
+    let mut depth = 0;
+    for pair in tokens.windows(2) {
+        let range = pair[0].start..pair[1].end;
+        match (&text[pair[0].clone()], &text[pair[1].clone()]) {
+            ("(" | "[" | "{", _) => depth += 1,
+            (")" | "]" | "}", _) => depth -= 1,
+            (":", "-") if depth == 0 => {
+                let message = "`:-` is Soufflé's and Prolog's; here a rule has `<-` and ends in \
+                               `;`, as in `Near(q) <- Entry(p), Edge(p, q);`";
+                return flaw(range, message);
+            }
+            (".", word @ ("decl" | "input" | "output" | "type")) if pair[0] == tokens[0] => {
+                let message = format!(
+                    "`.{word}` is Soufflé's; here a helper is declared as `struct Near(Point);`, \
+                     inputs and outputs are declared for you, and a rule has `<-` for `:-`"
+                );
+                return flaw(range, message);
+            }
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 /// The first word, literal or single mark at or after `at` that is outside comments.
@@ -254,7 +295,8 @@ fn declaration(text: &str, tokens: &[Range<usize>], comment: &str) -> Result<Dec
     let (heading, meaning) = split_comment(name, comment);
     let columns = named_columns(&heading).filter(|names| names.len() == types.len());
     let columns = columns.unwrap_or_else(|| columns_from_types(&types));
-    Ok(Declaration { role, name: (*name).to_owned(), types, columns, meaning, range })
+    let added = words[..start].contains(&"added");
+    Ok(Declaration { role, name: (*name).to_owned(), types, columns, meaning, range, added })
 }
 
 /// The comment lines just above a declaration, as what stands in `Name(...)` and the rest.

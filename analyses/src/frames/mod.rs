@@ -71,13 +71,13 @@ impl Policy {
     }
 
     fn ask(&self, facts: &FrameFacts) -> Result<Placement, PolicyError> {
-        let tables = self.0.run(&|relation| facts.supply(relation), Keep::Outputs)?;
+        let tables = self.0.run(&|relation| facts.supply(relation), &[], Keep::Outputs)?;
         Ok(Placement { saves: points(&tables[0], facts), releases: points(&tables[1], facts) })
     }
 
     /// The helper relations that the policy derives about one procedure.
     pub fn helpers(&self, facts: &FrameFacts) -> Result<Vec<Table>, PolicyError> {
-        Ok(self.0.run(&|relation| facts.supply(relation), Keep::Everything)?.split_off(2))
+        Ok(self.0.run(&|relation| facts.supply(relation), &[], Keep::Everything)?.split_off(2))
     }
 
     /// The points at which Twobit may open a frame, as its policy derives them.

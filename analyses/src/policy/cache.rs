@@ -5,84 +5,85 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use framewright_ir::Diagnostic;
 use sha2::{Digest, Sha256};
 
-use super::cargo;
-use super::engine::{Engine, Process};
+use super::cargo::{self, Grade};
+use super::process::Process;
 use super::source::Source;
 
-const MANIFEST: &str = r#"[package]
-name = "framewright-engine"
-version = "0.0.0"
-edition = "2024"
+/// The project's files, apart from the user's rules.
+const PROJECT: [(&str, &str); 3] = [
+    ("Cargo.toml", include_str!("project/manifest.toml")),
+    ("Cargo.lock", include_str!("project/versions.lock")),
+    ("harness.rs", include_str!("project/harness.rs")),
+];
 
-[lib]
-name = "harness"
-path = "harness.rs"
+/// The place in the cache of one rule file's engines.
+#[derive(Debug)]
+pub(super) struct Entry {
+    folder: PathBuf,
+    digest: String,
+}
 
-[[bin]]
-name = "engine"
-path = "rules.rs"
-
-[dependencies]
-crepe = "=0.2.0"
-rustc-hash = "2"
-
-[profile.dev]
-opt-level = 1
-debug = false
-debug-assertions = false
-overflow-checks = true
-incremental = false
-panic = "abort"
-strip = true
-
-[workspace]
-"#;
-
-const HARNESS: &str = include_str!("harness.rs");
-
-pub(super) fn engine_for(
-    source: Source,
-    name: &str,
-    progress: &dyn Fn(&str),
-) -> Result<Engine, Vec<Diagnostic>> {
-    let start = source.start();
-    let Some(folder) = dirs::cache_dir().map(|cache| cache.join("framewright")) else {
-        let message = "there is no cache directory in which to build these rules";
-        return Err(vec![
-            Diagnostic::error(start, message).with_note("set XDG_CACHE_HOME or HOME"),
-        ]);
-    };
-    let unusable = |cause: io::Error| {
-        let message = format!("cannot use the cache directory {}: {cause}", folder.display());
-        vec![Diagnostic::error(start, message).with_note("XDG_CACHE_HOME chooses another")]
-    };
-    let digest = Sha256::digest([MANIFEST, HARNESS, &source.code].concat());
-    let digest: String = digest[..16].iter().map(|byte| format!("{byte:02x}")).collect();
-    let executable =
-        folder.join("engines").join(&digest).with_extension(std::env::consts::EXE_EXTENSION);
-
-    // One that is missing and one that is damaged both fail to start.
-    if let Ok(process) = Process::start(&executable) {
-        return Ok(Engine::new(executable, source, process));
+impl Entry {
+    pub fn of(source: &Source) -> Result<Self, Vec<Diagnostic>> {
+        let Some(folder) = dirs::cache_dir().map(|cache| cache.join("framewright")) else {
+            let message = "there is no cache directory in which to build these rules";
+            let error = Diagnostic::error(source.start(), message);
+            return Err(vec![error.with_note("set XDG_CACHE_HOME or HOME")]);
+        };
+        let digest = Sha256::digest(PROJECT.map(|(_, text)| text).concat() + &source.code);
+        let digest = digest[..16].iter().map(|byte| format!("{byte:02x}")).collect();
+        Ok(Self { folder, digest })
     }
-    let project = folder.join("build");
-    let _turn = take_turn(&project, progress).map_err(unusable)?;
-    if let Ok(process) = Process::start(&executable) {
-        return Ok(Engine::new(executable, source, process));
+
+    /// The name of an engine's file, which the engine also gives when it starts.
+    fn name(&self, grade: Grade) -> String {
+        format!("{}-{}", self.digest, grade.level())
     }
-    let first = !project.join("target").exists();
-    let wait = if first { "; the first build also compiles crepe, and takes longer" } else { "" };
-    progress(&format!("building {name} with cargo{wait}"));
-    write_project(&project, &source).map_err(unusable)?;
-    let built = cargo::build(&project, &digest, &source, progress)?;
-    let process = install(&built, &executable).and_then(|()| Process::start(&executable));
-    let process = process.map_err(unusable)?;
-    Ok(Engine::new(executable, source, process))
+
+    pub fn executable(&self, grade: Grade) -> PathBuf {
+        let path = self.folder.join("engines").join(self.name(grade));
+        path.with_extension(std::env::consts::EXE_EXTENSION)
+    }
+
+    /// Whether an engine is there. One that is missing and one that is damaged both fail to start.
+    pub fn has(&self, grade: Grade) -> bool {
+        Process::start(&self.executable(grade)).is_ok()
+    }
+
+    /// Builds an engine, unless another run does so first. `name` is the rule file's.
+    pub fn build(
+        &self,
+        grade: Grade,
+        source: &Source,
+        name: &str,
+        progress: &dyn Fn(&str),
+    ) -> Result<(), Vec<Diagnostic>> {
+        let unusable = |cause: io::Error| {
+            let folder = self.folder.display();
+            let message = format!("cannot use the cache directory {folder}: {cause}");
+            let error = Diagnostic::error(source.start(), message);
+            vec![error.with_note("XDG_CACHE_HOME chooses another")]
+        };
+        let project = self.folder.join("build");
+        let _turn = take_turn(&project, progress).map_err(unusable)?;
+        if self.has(grade) {
+            return Ok(());
+        }
+        let first = !project.join("target").exists();
+        let wait =
+            if first { "; the first build also compiles crepe, and takes longer" } else { "" };
+        progress(&format!("building {name} with cargo{wait}"));
+        write_project(&project, source).map_err(unusable)?;
+        let built = cargo::build(&project, &self.name(grade), grade, source, progress)?;
+        install(&built, &self.executable(grade)).map_err(unusable)?;
+        Process::start(&self.executable(grade)).map_err(unusable)?;
+        Ok(())
+    }
 }
 
 /// Waits until no other build uses the project. Closing the file ends the turn.
@@ -101,9 +102,7 @@ fn take_turn(project: &Path, progress: &dyn Fn(&str)) -> io::Result<File> {
 }
 
 fn write_project(project: &Path, source: &Source) -> io::Result<()> {
-    for (name, text) in
-        [("Cargo.toml", MANIFEST), ("harness.rs", HARNESS), ("rules.rs", &source.code)]
-    {
+    for (name, text) in PROJECT.into_iter().chain([("rules.rs", source.code.as_str())]) {
         // Writing the same text again would have cargo build it again.
         if !fs::read_to_string(project.join(name)).is_ok_and(|old| old == text) {
             fs::write(project.join(name), text)?;

@@ -1,69 +1,108 @@
-//! Runs cargo on an engine's project, and turns its complaints into ones about the user's file.
+//! Runs cargo on an engine's project.
+//!
+//! cargo runs in the user's own folder, so that it finds their configuration: vendored sources, a
+//! mirror, a linker. Only the target and the flags of their own projects are overridden.
 
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
-use framewright_ir::{Diagnostic, Span};
+use framewright_ir::Diagnostic;
 use serde_json::Value;
 
+use super::complaints;
 use super::source::Source;
 
-const MOST_ERRORS: usize = 20;
+/// How much work rustc puts into an engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Grade {
+    Unoptimised,
+    Optimised,
+}
 
-/// Builds the project and says where the executable is.
+impl Grade {
+    /// rustc's `opt-level`.
+    pub fn level(self) -> u8 {
+        match self {
+            Grade::Unoptimised => 0,
+            Grade::Optimised => 2,
+        }
+    }
+}
+
+/// Builds the project into an engine that calls itself `name`, and says where that is.
 pub(super) fn build(
     project: &Path,
-    digest: &str,
+    name: &str,
+    grade: Grade,
     source: &Source,
     progress: &dyn Fn(&str),
 ) -> Result<PathBuf, Vec<Diagnostic>> {
-    let attempt = |options: &[&str]| {
-        let output = run(project, digest, options).map_err(|cause| vec![absent(source, &cause)])?;
-        let lines = output.stdout.split(|&byte| byte == b'\n');
-        let messages: Vec<Value> = lines.flat_map(serde_json::from_slice).collect();
-        Ok::<_, Vec<Diagnostic>>((messages, output.stderr))
-    };
+    let run = |mut command: Command| command.output().map_err(|cause| vec![absent(source, &cause)]);
     // Installing the compiler has usually left crepe in cargo's own cache.
-    let (mut messages, mut log) = attempt(&["--offline"])?;
-    if messages.is_empty() {
+    let mut output = run(compile(project, name, grade))?;
+    if lacks_a_crate(&output) {
         progress("fetching crepe");
-        (messages, log) = attempt(&[])?;
+        let fetched = run(cargo("fetch", project))?;
+        if !fetched.status.success() {
+            let message = "cargo could not fetch crepe, which these rules are built with";
+            return Err(vec![failure(source, message, &fetched)]);
+        }
+        output = run(compile(project, name, grade))?;
     }
+
+    let lines = output.stdout.split(|&byte| byte == b'\n');
+    let messages: Vec<Value> = lines.flat_map(serde_json::from_slice).collect();
     if let Some(executable) = messages.iter().find_map(|message| message["executable"].as_str()) {
         return Ok(executable.into());
     }
-
-    let complaints = messages.iter().map(|message| &message["message"]);
-    let mut errors: Vec<Diagnostic> = complaints.filter_map(|it| translate(it, source)).collect();
-    // A fault in the user's text can upset the generated text around it too.
-    if errors.iter().any(|error| error.span != source.start()) {
-        errors.retain(|error| error.span != source.start());
+    let errors = complaints::errors(&messages, source);
+    if !errors.is_empty() {
+        return Err(errors);
     }
-    errors.sort_by_key(|error| error.span);
-    errors.dedup_by_key(|error| error.span);
-    errors.truncate(MOST_ERRORS);
-    if errors.is_empty() {
-        let log = String::from_utf8_lossy(&log);
-        let cause = log.find("error").map_or(&*log, |at| &log[at..]).trim();
-        errors.push(
-            Diagnostic::error(source.start(), "cargo could not build these rules").with_note(cause),
-        );
+    let mut error = failure(source, "cargo could not build these rules", &output);
+    // Such as a missing linker, of which cargo's own log says only that rustc failed.
+    let mut complaints = messages.iter().map(|message| &message["message"]);
+    let first = complaints.find(|complaint| complaint["level"] == "error");
+    if let Some(text) = first.and_then(|complaint| complaint["rendered"].as_str()) {
+        error.notes.insert(0, text.trim().to_owned());
     }
-    Err(errors)
+    Err(vec![error])
 }
 
-fn run(project: &Path, digest: &str, options: &[&str]) -> io::Result<Output> {
-    Command::new("cargo")
-        .args(["build", "--message-format=json", "--color=never", "--target-dir=target"])
-        .args(options)
-        .current_dir(project)
-        .env("FRAMEWRIGHT_RULES_DIGEST", digest)
-        // These are meant for the user's own projects.
-        .env_remove("CARGO_BUILD_TARGET")
-        .env("CARGO_ENCODED_RUSTFLAGS", "")
-        .stdin(Stdio::null())
-        .output()
+fn cargo(subcommand: &str, project: &Path) -> Command {
+    let mut command = Command::new("cargo");
+    command.args([subcommand, "--color=never", "--target=host-tuple"]);
+    command.arg("--manifest-path").arg(project.join("Cargo.toml"));
+    command.env("CARGO_ENCODED_RUSTFLAGS", "");
+    command.stdin(Stdio::null());
+    command
+}
+
+/// `cargo rustc` gives the grade to the rules alone, so both grades share one build of crepe.
+fn compile(project: &Path, name: &str, grade: Grade) -> Command {
+    let mut command = cargo("rustc", project);
+    command.args(["--offline", "--bin=engine", "--message-format=json"]);
+    command.arg("--target-dir").arg(project.join("target"));
+    command.arg("--").arg(format!("-Copt-level={}", grade.level()));
+    if grade == Grade::Unoptimised {
+        command.arg("-Ccodegen-units=1");
+    }
+    command.env("FRAMEWRIGHT_RULES_DIGEST", name);
+    command
+}
+
+/// Whether cargo compiled nothing, and blames that on being offline.
+fn lacks_a_crate(output: &Output) -> bool {
+    output.stdout.is_empty() && String::from_utf8_lossy(&output.stderr).contains("--offline")
+}
+
+/// An error that quotes cargo's own.
+fn failure(source: &Source, message: &str, output: &Output) -> Diagnostic {
+    let log = String::from_utf8_lossy(&output.stderr);
+    let cause = log.find("error:").map_or(&*log, |at| &log[at..]).trim();
+    let note = if cause.is_empty() { output.status.to_string() } else { cause.to_owned() };
+    Diagnostic::error(source.start(), message).with_note(note)
 }
 
 fn absent(source: &Source, cause: &io::Error) -> Diagnostic {
@@ -75,44 +114,4 @@ fn absent(source: &Source, cause: &io::Error) -> Diagnostic {
     };
     let note = "install Rust, which includes cargo; built-in policies do not need it";
     Diagnostic::error(source.start(), message).with_note(note)
-}
-
-/// One of rustc's messages, if it is an error with a place.
-fn translate(complaint: &Value, source: &Source) -> Option<Diagnostic> {
-    let text = complaint["message"].as_str().filter(|_| complaint["level"] == "error")?;
-    let mut places: Vec<&Value> = complaint["spans"].as_array()?.iter().collect();
-    places.sort_by_key(|place| place["is_primary"] != true);
-    let primary = places.first()?;
-    let span = places.iter().find_map(|place| origin(place, source)).unwrap_or(source.start());
-    let error = Diagnostic::error(span, text);
-    Some(if let Some(name) = between(text, "Relation name '", "' was not found") {
-        let error = Diagnostic::error(span, format!("there is no relation `{name}`"));
-        let advice = format!("declare a helper before using it, as in `struct {name}(Point);`");
-        error.with_note(source.vocabulary()).with_note(advice)
-    } else if let Some(name) = between(text, "cannot find value `", "`") {
-        let error = Diagnostic::error(span, format!("the variable `{name}` is not bound here"));
-        error.with_note(
-            "only an atom without `!` binds a variable, for the head and what follows it",
-        )
-    } else if text.starts_with("Relations marked as @input") {
-        let error = Diagnostic::error(span, "a rule cannot derive an input");
-        error.with_note("declaring a helper of the same name hides the input")
-    } else if let Some(label) = primary["label"].as_str() {
-        error.with_note(label)
-    } else {
-        error
-    })
-}
-
-fn between<'a>(text: &'a str, before: &str, after: &str) -> Option<&'a str> {
-    Some(text.strip_prefix(before)?.split_once(after)?.0)
-}
-
-/// The user's text at a place that rustc names, or at the macro call that it came from.
-fn origin(place: &Value, source: &Source) -> Option<Span> {
-    if place["file_name"].as_str()?.ends_with("rules.rs") {
-        source.origin(place["byte_start"].as_u64()? as usize..place["byte_end"].as_u64()? as usize)
-    } else {
-        origin(&place["expansion"]["span"], source)
-    }
 }

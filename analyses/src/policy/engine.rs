@@ -1,172 +1,172 @@
-//! The compiler's side of the conversation with a built rule file. `harness.rs` is the other side.
+//! A user's rule file, built and ready for requests.
+//!
+//! Optimising the rules takes rustc several times as long as compiling them, and on a small program
+//! gains nothing. So they start unoptimised, and are built again once they have run for about as
+//! long as that takes.
 
-use std::fmt::Write as _;
-use std::io::{self, BufRead, BufReader, Write as _};
-use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
-use std::sync::{Mutex, OnceLock, PoisonError};
-use std::time::Duration;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use framewright_ir::Diagnostic;
-use framewright_rules::outline::Role;
-use framewright_rules::{Cell, Keep, Supply, Table};
+use framewright_rules::outline::{Declaration, Role};
+use framewright_rules::{Keep, Supply, Table};
 
-use super::PolicyError;
+use super::cache::Entry;
+use super::cargo::Grade;
+use super::process::{End, MEBIBYTES_LIMIT, Process};
 use super::source::Source;
+use super::wire::{self, Reply};
+use super::{PolicyError, overrun};
 
-/// How long the rules may take over one request.
-const SECONDS_LIMIT: u64 = 10;
-/// How much memory they may hold.
-const MEBIBYTES_LIMIT: u64 = 768;
+/// How long the rules may take over one request, unless this variable says otherwise.
+const SECONDS_LIMIT: u32 = 10;
+const LIMIT_VARIABLE: &str = "FRAMEWRIGHT_RULES_SECONDS";
 
-/// The harness's mark and exit statuses.
-const MARK: char = '\u{1}';
-const OUT_OF_TIME: i32 = 101;
-const OUT_OF_MEMORY: i32 = 102;
+/// How long unoptimised rules may run, over all requests.
+const PATIENCE: Duration = Duration::from_secs(1);
 
-/// A built rule file, with a process for each thread that uses it at once.
 #[derive(Debug)]
 pub(super) struct Engine {
-    executable: PathBuf,
     source: Source,
-    idle: Mutex<Vec<Process>>,
+    entry: Entry,
+    seconds_limit: u32,
+    pool: Mutex<Pool>,
     /// The first failure. Later requests get it at once, so a limit is waited for only once.
     failure: OnceLock<PolicyError>,
 }
 
+/// The processes of the grade that is in use: one for each thread that uses the rules at once.
 #[derive(Debug)]
-pub(super) struct Process {
-    child: Child,
-    requests: ChildStdin,
-    replies: BufReader<ChildStdout>,
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        // Both fail only where the process has gone already.
-        let _ = self.child.kill();
-        let _ = self.child.wait();
-    }
-}
-
-impl Process {
-    /// Starts an engine, and waits until it gives the name that its file has.
-    pub fn start(executable: &Path) -> io::Result<Self> {
-        let mut command = Command::new(executable);
-        command.args([SECONDS_LIMIT, MEBIBYTES_LIMIT << 20].map(|limit| limit.to_string()));
-        command.stdin(Stdio::piped()).stdout(Stdio::piped());
-        let mut child = match command.spawn() {
-            // Another thread's child can hold a new file open between its fork and its exec.
-            Err(error) if error.kind() == io::ErrorKind::ExecutableFileBusy => {
-                std::thread::sleep(Duration::from_millis(200));
-                command.spawn()?
-            }
-            result => result?,
-        };
-        let requests = child.stdin.take().expect("it is piped");
-        let replies = BufReader::new(child.stdout.take().expect("it is piped"));
-        let mut process = Self { child, requests, replies };
-        let digest = executable.file_stem().unwrap_or_default().to_string_lossy();
-        match process.next_line() {
-            Some(line) if line.strip_prefix("ready\t") == Some(&digest) => Ok(process),
-            _ => Err(io::Error::other("it did not answer")),
-        }
-    }
-
-    /// The next marked line, without its mark; none once the engine has ended.
-    fn next_line(&mut self) -> Option<String> {
-        let mut lines = (&mut self.replies).split(b'\n').map_while(Result::ok);
-        lines.find_map(|line| Some(String::from_utf8_lossy(&line).strip_prefix(MARK)?.to_owned()))
-    }
+struct Pool {
+    grade: Grade,
+    idle: Vec<Process>,
+    /// What is left of [`PATIENCE`]; none once there is no better grade to be had.
+    patience: Option<Duration>,
 }
 
 impl Engine {
-    pub fn new(executable: PathBuf, source: Source, first: Process) -> Self {
-        Self { executable, source, idle: Mutex::new(vec![first]), failure: OnceLock::new() }
+    /// Finds the engine in the cache, or builds it. `name` is the rule file's.
+    pub fn new(
+        source: Source,
+        name: &str,
+        progress: &dyn Fn(&str),
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let seconds_limit = seconds_limit(&source).map_err(|error| vec![*error])?;
+        let entry = Entry::of(&source)?;
+        let pool = if entry.has(Grade::Optimised) {
+            Pool { grade: Grade::Optimised, idle: Vec::new(), patience: None }
+        } else {
+            if !entry.has(Grade::Unoptimised) {
+                entry.build(Grade::Unoptimised, &source, name, progress)?;
+            }
+            Pool { grade: Grade::Unoptimised, idle: Vec::new(), patience: Some(PATIENCE) }
+        };
+        Ok(Self { source, entry, seconds_limit, pool: Mutex::new(pool), failure: OnceLock::new() })
     }
 
-    pub fn run(&self, supply: Supply<'_>, keep: Keep) -> Result<Vec<Table>, PolicyError> {
+    pub fn run(
+        &self,
+        supply: Supply<'_>,
+        texts: &[String],
+        keep: Keep,
+    ) -> Result<Vec<Table>, PolicyError> {
         if let Some(failure) = self.failure.get() {
             return Err(failure.clone());
         }
-        self.converse(supply, keep).map_err(|error| self.failure.get_or_init(|| error).clone())
-    }
-
-    fn converse(&self, supply: Supply<'_>, keep: Keep) -> Result<Vec<Table>, PolicyError> {
         let helpers = self.source.relations(Role::Helper).filter(|_| keep == Keep::Everything);
         let wanted: Vec<_> = self.source.relations(Role::Output).chain(helpers).collect();
-        let mut request = wanted.len().to_string();
-        for input in self.source.relations(Role::Input) {
-            request.push(';');
-            for number in supply(&input.name) {
-                write!(request, "{number} ").expect("a string takes any text");
-            }
-        }
-        request.push('\n');
+        let request = wire::request(&self.source, supply, texts, wanted.len());
+        let tables = self.ask(&request).and_then(|reply| self.tables(&wanted, &reply));
+        tables.map_err(|end| self.failure.get_or_init(|| self.explain(end, supply)).clone())
+    }
 
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let waiting = idle().pop();
-        let mut process = waiting
-            .map_or_else(|| Process::start(&self.executable), Ok)
-            .map_err(|cause| self.error(format!("the rules could not be started: {cause}")))?;
-        if process.requests.write_all(request.as_bytes()).is_err() {
-            return Err(self.explain_end(process));
-        }
-        let mut rows = vec![Vec::new(); wanted.len()];
+    /// The reply to a request. One that outlasts the pool's patience is asked again.
+    fn ask(&self, request: &[u8]) -> Result<Vec<u8>, End> {
         loop {
-            let Some(line) = process.next_line() else { return Err(self.explain_end(process)) };
-            match line.split('\t').collect::<Vec<_>>()[..] {
-                ["row", table, ref cells @ ..] => {
-                    if let Some(rows) = table.parse().ok().and_then(|it: usize| rows.get_mut(it)) {
-                        rows.push(cells.iter().copied().map(cell).collect());
-                    }
-                }
-                ["panic", line, column, ref words @ ..] => {
-                    return Err(self.explain_panic(line, column, &words.join(" ")));
-                }
-                _ => break,
+            let mut pool = self.ready_pool();
+            let (grade, patience, idle) = (pool.grade, pool.patience, pool.idle.pop());
+            drop(pool);
+            let mut process = match idle {
+                Some(process) => process,
+                None => Process::start(&self.entry.executable(grade))
+                    .map_err(|cause| End::Other(format!("they could not be started: {cause}")))?,
+            };
+            let start = Instant::now();
+            let limit = patience.unwrap_or(Duration::from_secs(self.seconds_limit.into()));
+            let reply = process.exchange(request, limit);
+
+            let mut pool = self.pool.lock().unwrap_or_else(PoisonError::into_inner);
+            pool.patience = pool.patience.map(|left| left.saturating_sub(start.elapsed()));
+            match reply {
+                Ok(_) if grade == pool.grade => pool.idle.push(process),
+                Err(End::OutOfTime) if patience.is_some() => continue,
+                _ => {}
+            }
+            return reply;
+        }
+    }
+
+    /// The pool, after building the optimised engine if its patience has run out.
+    fn ready_pool(&self) -> MutexGuard<'_, Pool> {
+        let mut pool = self.pool.lock().unwrap_or_else(PoisonError::into_inner);
+        if pool.patience == Some(Duration::ZERO) {
+            pool.patience = None;
+            // Without cargo, the engine that is there must do.
+            if self.entry.build(Grade::Optimised, &self.source, "", &|_| {}).is_ok() {
+                pool.grade = Grade::Optimised;
+                pool.idle.clear();
             }
         }
-        idle().push(process);
-        Ok(wanted
-            .into_iter()
-            .zip(rows)
-            .map(|(relation, rows)| Table::declared(relation, rows))
-            .collect())
+        pool
     }
 
-    fn error(&self, message: String) -> PolicyError {
-        Diagnostic::error(self.source.start(), message).into()
-    }
-
-    fn explain_panic(&self, line: &str, column: &str, message: &str) -> PolicyError {
-        let mut error = self.error(format!("a rule panicked: {message}"));
-        let place =
-            self.source.origin_of_position(line.parse().unwrap_or(0), column.parse().unwrap_or(0));
-        error.span = place.unwrap_or(error.span);
-        error
-    }
-
-    fn explain_end(&self, mut process: Process) -> PolicyError {
-        let limit = match process.child.wait() {
-            Ok(status) if status.code() == Some(OUT_OF_TIME) => format!("{SECONDS_LIMIT} seconds"),
-            Ok(status) if status.code() == Some(OUT_OF_MEMORY) => {
-                format!("{MEBIBYTES_LIMIT} MiB of memory")
+    fn tables(&self, wanted: &[&Declaration], reply: &[u8]) -> Result<Vec<Table>, End> {
+        let mut reply = Reply(reply);
+        let mut tables = Vec::new();
+        for relation in wanted {
+            let rows = reply.rows(relation).ok_or_else(|| End::Other("it was damaged".into()))?;
+            tables.push(Table::declared(relation, rows));
+        }
+        // An output that a helper hides is empty.
+        for (place, output) in self.source.outputs().enumerate() {
+            if self.source.relations(Role::Output).all(|it| it.name != output.name) {
+                tables.insert(place, Table::declared(output, Vec::new()));
             }
-            Ok(status) => {
-                return self.error(format!("the rules ended without an answer ({status})"));
+        }
+        Ok(tables)
+    }
+
+    fn explain(&self, end: End, supply: Supply<'_>) -> PolicyError {
+        let source = &self.source;
+        let error = match end {
+            End::OutOfTime => {
+                let unit = if self.seconds_limit == 1 { "second" } else { "seconds" };
+                let limit = format!("{} {unit}", self.seconds_limit);
+                let note = format!("{LIMIT_VARIABLE} sets another limit");
+                overrun::explain(source, &limit, "slow", supply).with_note(note)
             }
-            Err(cause) => return self.error(format!("the rules gave no answer: {cause}")),
+            End::OutOfMemory => {
+                let limit = format!("{MEBIBYTES_LIMIT} MiB of memory");
+                overrun::explain(source, &limit, "large", supply)
+            }
+            End::Panic { line, column, message } => {
+                let span = source.origin_of_position(line, column).unwrap_or(source.start());
+                Diagnostic::error(span, format!("a rule panicked: {message}"))
+            }
+            End::Other(cause) => {
+                let message = format!("the rules ended without an answer ({cause})");
+                Diagnostic::error(source.start(), message)
+            }
         };
-        let message = format!("the rules did not finish, and were stopped at the limit of {limit}");
-        let note = "a recursive rule that computes a new number each time never ends; bound it \
-                    with a condition such as `(n < 100)`";
-        self.error(message).with_note(note).into()
+        error.into()
     }
 }
 
-/// The harness writes each value as Rust's `Debug` does.
-fn cell(text: &str) -> Cell {
-    let unquoted = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    text.parse().map_or_else(|_| unquoted.unwrap_or(text).into(), Cell::Number)
+fn seconds_limit(source: &Source) -> Result<u32, PolicyError> {
+    let Some(setting) = std::env::var_os(LIMIT_VARIABLE) else { return Ok(SECONDS_LIMIT) };
+    let setting = setting.to_string_lossy();
+    setting.parse().ok().filter(|&seconds| seconds > 0).ok_or_else(|| {
+        let message = format!("{LIMIT_VARIABLE} is `{setting}`, and not a positive whole number");
+        Diagnostic::error(source.start(), message).into()
+    })
 }

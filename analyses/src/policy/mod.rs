@@ -6,8 +6,14 @@
 
 mod cache;
 mod cargo;
+mod complaints;
 mod engine;
+mod overrun;
+mod process;
 mod source;
+#[cfg(test)]
+mod tests;
+mod wire;
 
 use std::sync::Arc;
 
@@ -33,8 +39,7 @@ enum Origin {
 impl RuleFile {
     /// The member of `family` with this name.
     pub fn built_in(family: &'static Family, name: &str) -> Option<Self> {
-        let member = family.members.iter().find(|member| member.name == name)?;
-        Some(Self(Origin::BuiltIn(member)))
+        Some(Self(Origin::BuiltIn(family.member(name)?)))
     }
 
     /// Readies a user's member of `family`, building it unless the cache has it. `text` is that of
@@ -47,7 +52,7 @@ impl RuleFile {
         progress: &dyn Fn(&str),
     ) -> Result<Self, Vec<Diagnostic>> {
         let source = Source::new(family, text, file).map_err(|error| vec![*error])?;
-        let engine = cache::engine_for(source, name, progress)?;
+        let engine = Engine::new(source, name, progress)?;
         Ok(Self(Origin::User {
             name: name.to_owned(),
             text: text.into(),
@@ -76,11 +81,16 @@ impl RuleFile {
         matches!(self.0, Origin::BuiltIn(_))
     }
 
-    /// Runs the rules.
-    pub fn run(&self, supply: Supply<'_>, keep: Keep) -> Result<Vec<Table>, PolicyError> {
+    /// Runs the rules. A number that `supply` gives for a column of text is an index into `texts`.
+    pub fn run(
+        &self,
+        supply: Supply<'_>,
+        texts: &[String],
+        keep: Keep,
+    ) -> Result<Vec<Table>, PolicyError> {
         match &self.0 {
-            Origin::BuiltIn(member) => Ok((member.run)(supply, keep)),
-            Origin::User { engine, .. } => engine.run(supply, keep),
+            Origin::BuiltIn(member) => Ok((member.run)(supply, texts, keep)),
+            Origin::User { engine, .. } => engine.run(supply, texts, keep),
         }
     }
 }

@@ -22,6 +22,8 @@ pub(super) struct Source {
     file: FileId,
     /// Where the user's rules stand in `code`, byte for byte as in the file.
     rules: Range<usize>,
+    /// Where each rule stands in the file.
+    places: Vec<Range<usize>>,
     /// Where each helper is declared in `code`, and where in the file.
     helpers: Vec<(Range<usize>, Range<usize>)>,
 }
@@ -41,16 +43,17 @@ impl Source {
             .and_then(|outline| Ok((outline.relations_under(&interface)?, outline)))
             .map_err(|flaw| Diagnostic::error(span(file, flaw.range), flaw.message))?;
 
-        let types = interface.declarations.iter().flat_map(|relation| &relation.types);
-        let ids: BTreeSet<_> = types.filter(|name| name.starts_with(char::is_uppercase)).collect();
-        let mut code = String::from("#![allow(warnings)]\n");
+        // The types have a module of their own, so that a helper may have the name of one.
+        let ids = identifier_types(&interface);
+        let mut code = String::from("#![allow(warnings)]\nmod column_types {\n");
         code.extend(ids.iter().map(|name| format!("harness::identifier!({name});\n")));
-        code += "crepe::crepe! {\n";
+        code += "}\nuse column_types::*;\ncrepe::crepe! {\n";
         let mut helpers = Vec::new();
         for relation in &relations {
             let start = code.len();
             let role = if relation.role == Role::Input { "input" } else { "output" };
-            code += &format!("@{role} struct {}({});\n", relation.name, relation.types.join(", "));
+            let types: Vec<String> = relation.types.iter().map(|it| qualified(it, &ids)).collect();
+            code += &format!("@{role} struct {}({});\n", relation.name, types.join(", "));
             if relation.role == Role::Helper {
                 helpers.push((start..code.len(), relation.range.clone()));
             }
@@ -58,7 +61,8 @@ impl Source {
         let rules = code.len()..code.len() + outline.rules.len();
         code += &outline.rules;
         code += "\n}\n";
-        let mut source = Self { code, relations, interface, file, rules, helpers };
+        let mut source =
+            Self { code, relations, interface, file, rules, places: outline.places, helpers };
         source.code += &source.functions();
         Ok(source)
     }
@@ -68,32 +72,48 @@ impl Source {
         self.relations.iter().filter(move |relation| relation.role == role)
     }
 
-    /// `main`, and the function that the harness calls for each request.
+    /// Each rule's place in the user's file, and its text without comments.
+    pub fn rules(&self) -> impl Iterator<Item = (Span, &str)> {
+        let text = &self.code[self.rules.clone()];
+        self.places.iter().map(|place| (span(self.file, place.clone()), &text[place.clone()]))
+    }
+
+    /// The family's outputs, those that a helper hides among them.
+    pub fn outputs(&self) -> impl Iterator<Item = &Declaration> {
+        self.interface.declarations.iter().filter(|relation| relation.role == Role::Output)
+    }
+
+    /// `main`, and the function that the harness calls for each request. That is in a module,
+    /// where no helper's name is in scope.
     fn functions(&self) -> String {
-        let columns = |relation: &Declaration, each: fn(usize) -> String| {
-            (0..relation.types.len()).map(each).collect::<Vec<_>>().join(", ")
-        };
+        let ids = identifier_types(&self.interface);
         // cargo tracks the variable, and so rebuilds whatever the files' times say.
         let mut code = String::from(
-            "fn main() { harness::serve(env!(\"FRAMEWRIGHT_RULES_DIGEST\"), answer) }\n\
-             fn answer(request: &harness::Request, reply: &mut harness::Reply) {\n\
-             let mut engine = Crepe::new();\n",
+            "fn main() { harness::serve(env!(\"FRAMEWRIGHT_RULES_DIGEST\"), conversation::answer) }\n\
+             mod conversation {\n\
+             pub fn answer(request: &mut harness::Request, reply: &mut harness::Reply) {\n\
+             let tables = request.number();\n\
+             let mut engine = super::Crepe::new();\n",
         );
-        for (index, relation) in self.relations(Role::Input).enumerate() {
-            let (name, width) = (&relation.name, relation.types.len().max(1));
-            let values =
-                columns(relation, |it| format!("harness::Numeric::from_number(row[{it}])"));
-            let rows = format!("request.inputs[{index}].chunks_exact({width})");
-            code += &format!("engine.extend({rows}.map(|row| {name}({values})));\n");
+        for relation in self.relations(Role::Input) {
+            let cells = (0..relation.types.len()).map(|it| read_cell(relation, it, &ids));
+            let row = format!("super::{}({})", relation.name, cells.collect::<String>());
+            let field = relation.name.to_lowercase();
+            code += &format!("for _ in 0..request.number() {{ engine.r#{field}.push({row}); }}\n");
         }
         code += "let found = engine.run_with_hasher::<rustc_hash::FxBuildHasher>();\n";
         let derived = self.relations(Role::Output).chain(self.relations(Role::Helper));
         for (index, relation) in derived.enumerate() {
-            let cells = columns(relation, |it| format!("&row.{it}"));
-            let rows = format!("for row in &found.{index} {{ reply.row({index}, &[{cells}]); }}");
-            code += &format!("if {index} < request.tables {{ {rows} }}\n");
+            let cells = (0..relation.types.len()).map(|it| write_cell(relation, it, &ids));
+            let cells: String = cells.collect();
+            code += &format!(
+                "if {index} < tables {{\n\
+                 reply.count(found.{index}.len());\n\
+                 for row in &found.{index} {{ {cells} }}\n\
+                 }}\n"
+            );
         }
-        code + "}\n"
+        code + "}\n}\n"
     }
 
     /// The start of the user's file, for what is wrong with it as a whole.
@@ -126,6 +146,47 @@ impl Source {
             let spelled = relations.map(|it| format!("{}({})", it.name, it.columns.join(", ")));
             spelled.collect::<Vec<_>>().join(", ")
         };
-        format!("the inputs are {}; the outputs are {}", list(Role::Input), list(Role::Output))
+        match list(Role::Output).as_str() {
+            "" => format!("the inputs are {}", list(Role::Input)),
+            outputs => format!("the inputs are {}; the outputs are {outputs}", list(Role::Input)),
+        }
+    }
+}
+
+/// The column types of an interface that are numbers with a name, such as `Point`.
+fn identifier_types(interface: &Outline) -> BTreeSet<&str> {
+    let types = interface.declarations.iter().flat_map(|relation| &relation.types);
+    types.map(String::as_str).filter(|name| name.starts_with(char::is_uppercase)).collect()
+}
+
+/// A column's type, with the module's name before each of `ids` in it.
+fn qualified(column_type: &str, ids: &BTreeSet<&str>) -> String {
+    let ends_word = |letter: char| !letter.is_alphanumeric() && letter != '_';
+    let mut qualified = String::new();
+    for piece in column_type.split_inclusive(ends_word) {
+        if ids.contains(piece.trim_end_matches(ends_word)) {
+            qualified += "column_types::";
+        }
+        qualified += piece;
+    }
+    qualified
+}
+
+/// The expression that takes a cell of an input from the request, and a comma.
+fn read_cell(relation: &Declaration, column: usize, ids: &BTreeSet<&str>) -> String {
+    match relation.types[column].as_str() {
+        _ if relation.is_text(column) => "request.text(),".into(),
+        id if ids.contains(id) => format!("super::column_types::{id}(request.number() as u32),"),
+        "bool" => "request.number() != 0,".into(),
+        integer => format!("request.number() as {integer},"),
+    }
+}
+
+/// The statement that puts a cell of `row` into the reply.
+fn write_cell(relation: &Declaration, column: usize, ids: &BTreeSet<&str>) -> String {
+    match relation.types[column].as_str() {
+        _ if relation.is_text(column) => format!("reply.text(row.{column});"),
+        id if ids.contains(id) => format!("reply.number((row.{column}).0 as i64);"),
+        _ => format!("reply.other(&row.{column});"),
     }
 }

@@ -70,7 +70,7 @@ impl LiftingPolicy {
 
     /// The table of the steps to take, and then those of the helpers if they are kept.
     pub fn decide(&self, facts: &LiftingFacts, keep: Keep) -> Result<Vec<Table>, PolicyError> {
-        self.0.run(&|relation| facts.supply(relation), keep)
+        self.0.run(&|relation| facts.supply(relation), &[], keep)
     }
 }
 
