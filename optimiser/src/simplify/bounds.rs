@@ -2,23 +2,30 @@
 
 use framewright_ir::Binary;
 
+/// The bounds of a machine word.
+pub type Bounds = BoundsAt<64>;
+
 /// The integers from `low` to `high` whose lowest `known` bits are `bits`.
+///
+/// An integer has `WIDTH` bits. The tests choose so few that they can try every case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Bounds {
+pub struct BoundsAt<const WIDTH: u32> {
     pub low: i64,
     pub high: i64,
     known: u8,
     bits: u8,
 }
 
-/// Tags fit in a byte, and nothing else is worth knowing.
-const MOST_KNOWN: u32 = 8;
+impl<const WIDTH: u32> BoundsAt<WIDTH> {
+    pub const MIN: i64 = -1 << (WIDTH - 1);
+    pub const MAX: i64 = !Self::MIN;
+    pub const ANY: Self = Self { low: Self::MIN, high: Self::MAX, known: 0, bits: 0 };
 
-impl Bounds {
-    pub const ANY: Bounds = Bounds { low: i64::MIN, high: i64::MAX, known: 0, bits: 0 };
+    /// Tags fit in a byte, and nothing else is worth knowing.
+    const MOST_KNOWN: u32 = if WIDTH < 16 { WIDTH / 2 } else { 8 };
 
     pub fn exactly(value: i64) -> Self {
-        Self { low: value, high: value, known: MOST_KNOWN as u8, bits: value as u8 }
+        Self { low: value, high: value, ..Self::ending_in(value, Self::MOST_KNOWN) }
     }
 
     pub fn between(low: i64, high: i64) -> Self {
@@ -27,13 +34,14 @@ impl Bounds {
 
     /// The integers whose lowest `count` bits are those of `bits`.
     pub fn ending_in(bits: i64, count: u32) -> Self {
-        let known = count.min(MOST_KNOWN);
+        let known = count.min(Self::MOST_KNOWN);
         Self { known: known as u8, bits: (bits & ((1 << known) - 1)) as u8, ..Self::ANY }
     }
 
     /// A range of true results, if no integer in it wraps.
     fn unwrapped(low: i128, high: i128) -> Option<Self> {
-        Some(Self::between(low.try_into().ok()?, high.try_into().ok()?))
+        let fits = i128::from(Self::MIN) <= low && high <= i128::from(Self::MAX);
+        fits.then(|| Self::between(low as i64, high as i64))
     }
 
     pub fn constant(self) -> Option<i64> {
@@ -108,7 +116,9 @@ impl Bounds {
     /// The bounds of `self operator right`.
     pub fn apply(self, operator: Binary, right: Self) -> Self {
         if let (Binary::ShiftLeft, Some(count)) = (operator, right.constant()) {
-            return self.apply(Binary::Multiply, Self::exactly(1 << (count & 63)));
+            let count = count as u32 % WIDTH;
+            let factor = if count == WIDTH - 1 { Self::MIN } else { 1 << count };
+            return self.apply(Binary::Multiply, Self::exactly(factor));
         }
         self.range_of(operator, right).unwrap_or(Self::ANY).and(self.ending_of(operator, right))
     }
@@ -122,8 +132,8 @@ impl Bounds {
             Binary::ShiftRightSigned => monotonic(right.constant()?),
             Binary::ShiftRightUnsigned if self.low >= 0 => monotonic(right.constant()?),
             Binary::ShiftRightUnsigned => {
-                let high = operator.apply(-1, right.constant()?)?;
-                (high >= 0).then(|| Self::between(0, high))
+                let count = right.constant()? as u32 % WIDTH;
+                (count > 0).then(|| Self::between(0, Self::MAX >> (count - 1)))
             }
             Binary::Quotient if right.low > 0 => monotonic(right.constant()?),
             Binary::Remainder if right.low > 0 => {
@@ -152,36 +162,4 @@ impl Bounds {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    const SAMPLES: [i64; 13] =
-        [i64::MIN, i64::MIN + 8, -24, -7, -1, 0, 1, 3, 8, 40, 63, 1 << 62, i64::MAX];
-
-    fn holds(bounds: Bounds, value: i64) -> bool {
-        (bounds.low..=bounds.high).contains(&value)
-            && value & bounds.mask() == i64::from(bounds.bits)
-    }
-
-    #[test]
-    fn every_result_lies_within_its_bounds() {
-        use Binary::*;
-        let operators = [Add, Subtract, Multiply, Quotient, Remainder, And, Or, Xor];
-        let shifts = [ShiftLeft, ShiftRightSigned, ShiftRightUnsigned];
-        let pairs = || SAMPLES.iter().flat_map(|&a| SAMPLES.map(|b| (a, b)));
-        let around = |a, b| Bounds::exactly(a).or(Bounds::exactly(b));
-        for operator in operators.into_iter().chain(shifts) {
-            for ((left, a), (right, b)) in pairs().flat_map(|x| pairs().map(move |y| (x, y))) {
-                let bounds = around(left, a).apply(operator, around(right, b));
-                let result = operator.apply(left, right);
-                assert!(result.is_none_or(|it| holds(bounds, it)), "{left} {operator:?} {right}");
-            }
-        }
-    }
-
-    #[test]
-    fn a_range_shrinks_to_its_tag() {
-        let tagged = Bounds::between(1, 15).and(Bounds::ending_in(0, 3));
-        assert_eq!(tagged.constant(), Some(8));
-    }
-}
+pub(super) mod tests;

@@ -3,7 +3,7 @@
 use framewright_ir::{Binary, Comparison, Guard, IdVec, Operand, Symbol, Test, Variable};
 use rustc_hash::FxHashMap;
 
-use super::bounds::Bounds;
+use super::bounds::BoundsAt;
 
 /// A set of the ways in which two operands can stand to each other.
 type Outcomes = u8;
@@ -52,24 +52,24 @@ fn pose(test: Test, guard: Option<Guard>) -> (Question, Outcomes) {
     ((topic, left, right), if test.negated { !passing } else { passing })
 }
 
-enum Undo {
-    Bounds(Variable, Bounds),
+enum Undo<const WIDTH: u32> {
+    Bounds(Variable, BoundsAt<WIDTH>),
     Answer(Question, Option<Outcomes>),
 }
 
-/// The facts at one point of a walk down the dominator tree.
-pub struct Facts {
-    bounds: IdVec<Variable, Bounds>,
+/// The facts at one point of a walk down the dominator tree, about integers of `WIDTH` bits.
+pub struct Facts<const WIDTH: u32 = 64> {
+    bounds: IdVec<Variable, BoundsAt<WIDTH>>,
     /// For a variable that is another plus a constant, those two.
     offsets: IdVec<Variable, Option<(Variable, i64)>>,
     answers: FxHashMap<Question, Outcomes>,
-    trail: Vec<Undo>,
+    trail: Vec<Undo<WIDTH>>,
 }
 
-impl Facts {
+impl<const WIDTH: u32> Facts<WIDTH> {
     pub fn new(variables: usize) -> Self {
         Self {
-            bounds: IdVec::filled(Bounds::ANY, variables),
+            bounds: IdVec::filled(BoundsAt::ANY, variables),
             offsets: IdVec::filled(None, variables),
             answers: FxHashMap::default(),
             trail: Vec::new(),
@@ -93,21 +93,26 @@ impl Facts {
     }
 
     /// Records what a variable's definition says of it.
-    pub fn define(&mut self, variable: Variable, bounds: Bounds, offset: Option<(Variable, i64)>) {
+    pub fn define(
+        &mut self,
+        variable: Variable,
+        bounds: BoundsAt<WIDTH>,
+        offset: Option<(Variable, i64)>,
+    ) {
         self.bounds[variable] = bounds;
         self.offsets[variable] = offset;
     }
 
-    pub fn bounds(&self, operand: Operand) -> Bounds {
+    pub fn bounds(&self, operand: Operand) -> BoundsAt<WIDTH> {
         match operand {
             Operand::Place(variable) => match self.offsets[variable] {
                 Some((base, offset)) => self.bounds[variable]
-                    .and(self.bounds[base].apply(Binary::Add, Bounds::exactly(offset))),
+                    .and(self.bounds[base].apply(Binary::Add, BoundsAt::exactly(offset))),
                 None => self.bounds[variable],
             },
-            Operand::Integer(value) => Bounds::exactly(value),
-            Operand::Address(Symbol::Data(_), offset) => Bounds::ending_in(offset.into(), 4),
-            Operand::Address(..) | Operand::Float(_) => Bounds::ANY,
+            Operand::Integer(value) => BoundsAt::exactly(value),
+            Operand::Address(Symbol::Data(_), offset) => BoundsAt::ending_in(offset.into(), 4),
+            Operand::Address(..) | Operand::Float(_) => BoundsAt::ANY,
         }
     }
 
@@ -159,7 +164,7 @@ impl Facts {
             (Topic::Only(Comparison::Masked(mask), None), Operand::Integer(bits))
                 if outcomes == HOLDS =>
             {
-                self.narrow(left, Bounds::ending_in(bits, mask.trailing_ones()));
+                self.narrow(left, BoundsAt::ending_in(bits, mask.trailing_ones()));
             }
             _ => {}
         }
@@ -168,34 +173,36 @@ impl Facts {
     fn assume_ascending(&mut self, small: Operand, large: Operand, strict: bool) {
         let low = self.bounds(small).low.saturating_add(strict.into());
         let high = self.bounds(large).high.saturating_sub(strict.into());
-        self.narrow(small, Bounds::between(i64::MIN, high));
-        self.narrow(large, Bounds::between(low, i64::MAX));
+        self.narrow(small, BoundsAt::between(BoundsAt::<WIDTH>::MIN, high));
+        self.narrow(large, BoundsAt::between(low, BoundsAt::<WIDTH>::MAX));
     }
 
     fn assume_same_sign(&mut self, left: Operand, right: Operand) {
         if self.bounds(left).low >= 0 || self.bounds(right).low >= 0 {
-            [left, right].into_iter().for_each(|it| self.narrow(it, Bounds::between(0, i64::MAX)));
+            [left, right]
+                .into_iter()
+                .for_each(|it| self.narrow(it, BoundsAt::between(0, BoundsAt::<WIDTH>::MAX)));
         }
     }
 
-    fn narrow(&mut self, operand: Operand, to: Bounds) {
+    fn narrow(&mut self, operand: Operand, to: BoundsAt<WIDTH>) {
         let Operand::Place(variable) = operand else { return };
         let narrowed = self.bounds(operand).and(to);
         self.set(variable, narrowed);
         if let Some((base, offset)) = self.offsets[variable] {
-            let shifted = narrowed.apply(Binary::Subtract, Bounds::exactly(offset));
+            let shifted = narrowed.apply(Binary::Subtract, BoundsAt::exactly(offset));
             self.set(base, self.bounds[base].and(shifted));
         }
     }
 
-    fn set(&mut self, variable: Variable, bounds: Bounds) {
+    fn set(&mut self, variable: Variable, bounds: BoundsAt<WIDTH>) {
         let old = std::mem::replace(&mut self.bounds[variable], bounds);
         self.trail.push(Undo::Bounds(variable, old));
     }
 }
 
 /// The ways in which two integers within these bounds can be ordered.
-fn orders(left: Bounds, right: Bounds) -> Outcomes {
+fn orders<const WIDTH: u32>(left: BoundsAt<WIDTH>, right: BoundsAt<WIDTH>) -> Outcomes {
     let same_sign = (left.high >= 0 && right.high >= 0) || (left.low < 0 && right.low < 0);
     let ways = [
         (EQUAL, left.overlaps(right)),
@@ -208,47 +215,4 @@ fn orders(left: Bounds, right: Bounds) -> Outcomes {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    const VALUES: [i64; 6] = [i64::MIN, -1, 0, 1, 2, i64::MAX];
-
-    /// Every integer test between two variables, or between one of them and a constant.
-    fn all_tests() -> Vec<Test> {
-        use Comparison::*;
-        let (x, y) = (Variable(0).into(), Variable(1).into());
-        let mut pairs = vec![(x, y), (y, x)];
-        pairs.extend(VALUES.map(Operand::Integer).iter().flat_map(|&it| [(x, it), (it, y)]));
-        let mut tests = vec![Test::new(Masked(3), x, Operand::Integer(2))];
-        for comparison in [Equal, Less, LessOrEqual, Below, BelowOrEqual] {
-            tests.extend(pairs.iter().map(|&(left, right)| Test::new(comparison, left, right)));
-        }
-        tests.iter().flat_map(|&test| [test, test.negate()]).collect()
-    }
-
-    fn holds(test: Test, values: [i64; 2]) -> bool {
-        let value = |operand| match operand {
-            Operand::Place(Variable(index)) => values[index as usize],
-            Operand::Integer(value) => value,
-            _ => unreachable!(),
-        };
-        test.comparison.holds(value(test.left), value(test.right)) != Some(test.negated)
-    }
-
-    #[test]
-    fn decisions_agree_with_arithmetic() {
-        let tests = all_tests();
-        for (index, values) in VALUES.iter().flat_map(|&x| VALUES.map(|y| [x, y])).enumerate() {
-            let true_tests: Vec<Test> =
-                tests.iter().copied().filter(|&it| holds(it, values)).collect();
-            for (&first, &second) in true_tests.iter().zip(true_tests.iter().cycle().skip(index)) {
-                let mut facts = Facts::new(2);
-                facts.assume(first, None);
-                facts.assume(second, None);
-                assert_eq!(facts.decide(first, None), Some(true));
-                assert!(true_tests.iter().all(|&test| facts.decide(test, None) != Some(false)));
-                assert!(true_tests.iter().all(|it| facts.decide(it.negate(), None) != Some(true)));
-            }
-        }
-    }
-}
+mod tests;
