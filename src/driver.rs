@@ -83,7 +83,11 @@ impl Driver {
     /// Checks a file that has been read.
     pub fn check(&mut self, file: FileId, reading: &Reading) -> Result<Input, Failure> {
         let data = self.time("read", |driver| reader::read(file, driver.text(file)))?;
-        if reading.lang.map_or_else(|| !course::recognises(&data), |it| it == Language::Scheme) {
+        let is_scheme = match reading.lang {
+            Some(language) => language == Language::Scheme,
+            None => framewright_frontend::is_scheme(self.name(file), &data),
+        };
+        if is_scheme {
             let program = Source::Scheme(scheme::expand(self, file, &data, reading)?);
             return Ok(Input { file, language: Language::Scheme, program });
         }

@@ -13,8 +13,10 @@
 //! ```
 
 pub mod course;
+mod detect;
 mod language;
 pub mod reader;
 pub mod scheme;
 
+pub use detect::is_scheme;
 pub use language::Language;
