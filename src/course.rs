@@ -46,7 +46,7 @@ impl Annotate {
         let Some(text) = text else {
             let title = input.language.title();
             let message = format!("`annotate` takes Asm-pred-lang v6, and this is {title}");
-            let error = Diagnostic::error(Span { file: input.file, start: 0, end: 0 }, message);
+            let error = Diagnostic::error(Span::new(input.file, 0, 0), message);
             return Err(error.with_note("`relations` gives other languages' analyses").into());
         };
         output::text(self.output.as_deref(), &text?, &driver.sources)

@@ -1,23 +1,32 @@
 //! Source files, and spans of them.
 
-use crate::{IdVec, id};
+use crate::{Chain, Chains, IdVec, id};
 
 id! {
     /// A file in [`Sources`].
     pub struct FileId;
 }
 
-/// A range of bytes in a source file.
+/// A range of bytes in a source file, and how its code came to be where it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
     pub file: FileId,
     pub start: u32,
     pub end: u32,
+    /// The inlined calls that lead to it, in [`Sources::chains`].
+    pub chain: Chain,
+    /// Whether it is a call that is written in tail position, whatever inlining has made of it.
+    pub is_tail_call: bool,
 }
 
 impl Span {
     /// The span of code that no source text stands for.
-    pub const NONE: Span = Span { file: FileId(u32::MAX), start: 0, end: 0 };
+    pub const NONE: Span = Span::new(FileId(u32::MAX), 0, 0);
+
+    /// The bytes of a file from `start` up to `end`.
+    pub const fn new(file: FileId, start: u32, end: u32) -> Span {
+        Span { file, start, end, chain: Chain::EMPTY, is_tail_call: false }
+    }
 }
 
 /// A line and a column, both counted from 1. Columns count characters.
@@ -90,6 +99,8 @@ impl SourceFile {
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: IdVec<FileId, SourceFile>,
+    /// The inlined calls that spans refer to.
+    pub chains: Chains,
 }
 
 impl Sources {
@@ -106,6 +117,11 @@ impl Sources {
     /// Every file, in the order of reading.
     pub fn files(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {
         self.files.entries()
+    }
+
+    /// Whether a span is in the user's program, and not in the compiler's own library.
+    pub fn is_users(&self, span: Span) -> bool {
+        self.get(span.file).is_some_and(|file| !file.library)
     }
 
     /// Where a span starts.

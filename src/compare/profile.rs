@@ -80,7 +80,7 @@ impl Recorded {
         let file = driver.read_text(path)?;
         let (name, text) = (path.display().to_string(), driver.text(file));
         let refuse = |offset: usize, cause: String| {
-            let span = Span { file, start: offset as u32, end: offset as u32 };
+            let span = Span::new(file, offset as u32, offset as u32);
             let error = Diagnostic::error(span, format!("{name} is not a usable profile: {cause}"));
             Failure::from(error.with_note("`framewright compare --profile-out FILE` writes one"))
         };

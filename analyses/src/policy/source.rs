@@ -29,7 +29,7 @@ pub(super) struct Source {
 }
 
 fn span(file: FileId, range: Range<usize>) -> Span {
-    Span { file, start: range.start as u32, end: range.end as u32 }
+    Span::new(file, range.start as u32, range.end as u32)
 }
 
 impl Source {

@@ -87,7 +87,7 @@ impl Source<'_> {
 fn only_program(file: FileId, data: &[Datum]) -> Result<&Datum, Diagnostic> {
     let is_program = |datum| recognises(std::slice::from_ref(datum));
     match data {
-        [] => Err(Diagnostic::error(Span { file, start: 0, end: 0 }, "the file holds no program")),
+        [] => Err(Diagnostic::error(Span::new(file, 0, 0), "the file holds no program")),
         [only] => Ok(detect::unquoted(only)),
         [first, second, ..] => {
             let stray = if is_program(first) { second } else { first };

@@ -99,7 +99,7 @@ impl<'a> Parser<'a> {
         loop {
             let token = self.lexer.token();
             let Text { token_start, offset, .. } = self.lexer.source;
-            let span = Span { file: self.file, start: token_start as u32, end: offset as u32 };
+            let span = Span::new(self.file, token_start as u32, offset as u32);
             match token {
                 Ok(Token::End) => break,
                 Ok(token) => self.accept(token, span)?,
