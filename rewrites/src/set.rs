@@ -117,8 +117,19 @@ impl RuleSet {
 
     /// The rules that lead from a term to its answer, each once.
     pub fn explain(&self, question: &Question, answer: &Answer) -> Vec<&Rule> {
-        let numbers = self.saturate(question, true).rules_leading_to(&answer.term());
-        numbers.into_iter().map(|number| &*self.rules[number]).collect()
+        let mut rules: Vec<&Rule> = Vec::new();
+        for (_, rule) in self.explain_choices(question, answer) {
+            if rules.iter().all(|known| known.name != rule.name) {
+                rules.push(rule);
+            }
+        }
+        rules
+    }
+
+    /// The same rules, each with the index of every choice of the answer that it was used for.
+    pub fn explain_choices(&self, question: &Question, answer: &Answer) -> Vec<(usize, &Rule)> {
+        let uses = self.saturate(question, true).rules_leading_to(&answer.term());
+        uses.into_iter().map(|(choice, number)| (choice, &*self.rules[number])).collect()
     }
 
     /// Every form that the rules find for a term, with the prices and the winner.

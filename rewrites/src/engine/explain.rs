@@ -2,50 +2,58 @@
 
 use std::rc::Rc;
 
-use egg::TreeTerm;
+use egg::{Id, TreeTerm};
 use rustc_hash::FxHashSet;
 
 use super::Saturated;
-use super::graph::{Node, add_term};
+use super::graph::{EGraph, Node, add_term};
 use crate::Head;
 
 impl Saturated {
-    /// The numbers of the rules that make the term equal to `answer`, in the order of their use.
-    pub fn rules_leading_to(mut self, answer: &[Head]) -> Vec<usize> {
-        let end = add_term(&mut self.graph, answer)[0];
-        if self.graph.find(end) != self.root() {
+    /// The number of each rule that makes the term equal to `answer`, in the order of their use,
+    /// after the start of the smallest part of the answer that it was used for.
+    pub fn rules_leading_to(mut self, answer: &[Head]) -> Vec<(usize, usize)> {
+        let parts = add_term(&mut self.graph, answer);
+        if self.graph.find(parts[0]) != self.root() {
             return Vec::new();
         }
-        let explanation = self.graph.explain_id_equivalence(self.parts[0], end);
-        let mut reader = Reader::default();
-        reader.read(&explanation.explanation_trees);
-        reader.rules
+        let explanation = self.graph.explain_id_equivalence(self.parts[0], parts[0]);
+        let classes = parts.into_iter().map(|part| self.graph.find(part)).collect();
+        let (uses, seen) = Default::default();
+        let mut reader = Reader { graph: &self.graph, classes, uses, seen };
+        reader.read(&explanation.explanation_trees, 0);
+        reader.uses
     }
 }
 
-#[derive(Default)]
-struct Reader {
-    rules: Vec<usize>,
-    /// An explanation shares its parts.
+struct Reader<'a> {
+    graph: &'a EGraph,
+    /// The class of the part of the answer that starts at each of its heads.
+    classes: Vec<Id>,
+    uses: Vec<(usize, usize)>,
+    /// An explanation shares its steps.
     seen: FxHashSet<*const TreeTerm<Node>>,
 }
 
-impl Reader {
-    fn read(&mut self, steps: &[Rc<TreeTerm<Node>>]) {
+impl Reader<'_> {
+    /// Reads steps that rewrite an operand of the part that starts at `outer`.
+    fn read(&mut self, steps: &[Rc<TreeTerm<Node>>], outer: usize) {
         for step in steps {
             let is_new = self.seen.insert(Rc::as_ptr(step));
             if !is_new {
                 continue;
             }
+            let class = self.graph.lookup(step.node.clone());
+            let part = self.classes.iter().position(|&it| Some(it) == class).unwrap_or(outer);
             // The reason for folding a constant is not a number.
             let reason = step.forward_rule.or(step.backward_rule);
             if let Some(number) = reason.and_then(|reason| reason.as_str().parse().ok())
-                && !self.rules.contains(&number)
+                && !self.uses.contains(&(part, number))
             {
-                self.rules.push(number);
+                self.uses.push((part, number));
             }
             for operand in &step.child_proofs {
-                self.read(operand);
+                self.read(operand, part);
             }
         }
     }

@@ -5,12 +5,26 @@ use std::sync::Arc;
 use super::graph::Heads;
 use crate::read::MOST_VARIABLES;
 use crate::term::{operands, split_first};
-use crate::{Dead, Head, MOST_OPERANDS, Operator, Question, Rule, Stage, meaning};
+use crate::{Dead, Head, MOST_OPERANDS, Operator, OperatorKind, Question, Rule, Stage, meaning};
 
 pub struct Index {
     by_operator: Vec<Vec<Entry>>,
     /// By operator, whether it occurs in any left side.
     is_sought: Vec<bool>,
+    /// The left sides again, for matching a term that is not in an e-graph. The first nodes are
+    /// the roots, by operator.
+    trie: Vec<TrieNode>,
+}
+
+/// A node of a discrimination tree: the left sides that start with the same heads.
+#[derive(Default)]
+struct TrieNode {
+    /// Where each next head leads.
+    by_head: Vec<(Head, usize)>,
+    /// Where a variable leads.
+    by_variable: Option<usize>,
+    /// The left sides that end here, by their ranks among the entries of their operator.
+    ends: Vec<usize>,
 }
 
 pub struct Entry {
@@ -70,19 +84,48 @@ impl Entry {
 
 impl Index {
     pub fn new(rules: &[Arc<Rule>], stage: Stage) -> Self {
-        let mut by_operator: Vec<Vec<Entry>> = Operator::all().map(|_| Vec::new()).collect();
-        let mut is_sought = vec![false; Operator::COUNT];
+        let mut index = Self {
+            by_operator: Operator::all().map(|_| Vec::new()).collect(),
+            is_sought: vec![false; Operator::COUNT],
+            trie: Operator::all().map(|_| TrieNode::default()).collect(),
+        };
         for (number, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.stage == stage) {
-            if let Head::Apply(root) = rule.left[0] {
-                by_operator[root.index()].push(Entry::new(rule, number));
-            }
-            for head in &rule.left {
-                if let Head::Apply(operator) = head {
-                    is_sought[operator.index()] = true;
-                }
-            }
+            index.add(rule, number);
         }
-        Self { by_operator, is_sought }
+        index
+    }
+
+    fn add(&mut self, rule: &Arc<Rule>, number: usize) {
+        let Head::Apply(root) = rule.left[0] else { return };
+        self.is_sought[root.index()] = true;
+        let mut node = root.index();
+        for &head in &rule.left[1..] {
+            if let Head::Apply(operator) = head {
+                self.is_sought[operator.index()] = true;
+            }
+            node = self.child(node, head);
+        }
+        let entries = &mut self.by_operator[root.index()];
+        self.trie[node].ends.push(entries.len());
+        entries.push(Entry::new(rule, number));
+    }
+
+    /// The node of the trie that a head of a left side leads to, which may be new.
+    fn child(&mut self, parent: usize, head: Head) -> usize {
+        let new = self.trie.len();
+        let parent = &mut self.trie[parent];
+        let child = match (head, parent.follow(head)) {
+            (Head::Input(_), _) => *parent.by_variable.get_or_insert(new),
+            (_, Some(child)) => child,
+            (_, None) => {
+                parent.by_head.push((head, new));
+                new
+            }
+        };
+        if child == new {
+            self.trie.push(TrieNode::default());
+        }
+        child
     }
 
     pub fn has_rules_for(&self, operator: Operator) -> bool {
@@ -113,20 +156,39 @@ impl Index {
             if is_constant(operator, &part[1..]) {
                 return true;
             }
-            if !self.has_rules_for(operator) {
-                return false;
-            }
-            let first = |operand: &[Head]| operand.first().copied().map(Heads::of);
-            let found = operands(part).map(|operand| first(operand).unwrap_or_default());
-            self.candidates(operator, found)
-                .filter(|entry| start == 0 || !entry.is_for_root)
-                .any(|entry| entry.applies(part, question.dead))
+            let applies = |rank: usize| {
+                let entry = &self.by_operator[operator.index()][rank];
+                (start == 0 || !entry.is_for_root) && entry.applies(part, question.dead)
+            };
+            self.has_rules_for(operator) && self.any_end(operator.index(), &part[1..], &applies)
         })
+    }
+
+    /// Whether the heads lead from a node of the trie to a left side that `applies` accepts.
+    fn any_end(&self, node: usize, heads: &[Head], applies: &impl Fn(usize) -> bool) -> bool {
+        let node = &self.trie[node];
+        if !node.ends.is_empty() {
+            return node.ends.iter().any(|&rank| applies(rank));
+        }
+        let by_head = node.follow(heads[0]);
+        by_head.is_some_and(|next| self.any_end(next, &heads[1..], applies))
+            || node
+                .by_variable
+                .is_some_and(|next| self.any_end(next, split_first(heads).1, applies))
+    }
+}
+
+impl TrieNode {
+    fn follow(&self, head: Head) -> Option<usize> {
+        self.by_head.iter().find(|&&(known, _)| known == head).map(|&(_, child)| child)
     }
 }
 
 /// Whether an operator folds to a constant, given the heads that follow it.
 fn is_constant(operator: Operator, following: &[Head]) -> bool {
+    if operator.kind() == OperatorKind::Code {
+        return false;
+    }
     let mut values = [0; MOST_OPERANDS];
     let values = &mut values[..operator.arity()];
     for (value, &head) in values.iter_mut().zip(following) {

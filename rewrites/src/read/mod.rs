@@ -110,7 +110,7 @@ struct Source<'a> {
 impl Source<'_> {
     fn span(&self, range: Range<usize>) -> Span {
         let (start, end) = (range.start as u32, range.end as u32);
-        self.file.map_or(Span::NONE, |file| Span { file, start, end })
+        self.file.map_or(Span::NONE, |file| Span::new(file, start, end))
     }
 
     fn rule(&self, entry: &Entry) -> Result<Rule, Flaw> {
