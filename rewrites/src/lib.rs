@@ -73,6 +73,7 @@
 //! from what its conditions call dead: `(dead (register ?r))`, `(dead flags)`, or some of the flags,
 //! as in `(dead (flag (or carry overflow)))`.
 
+pub mod check;
 mod engine;
 mod files;
 pub mod meaning;
