@@ -35,8 +35,10 @@ use framewright_analyses::calls::{Effect, effects, invoked};
 use framewright_ir::{
     Data, DataId, Id, IdVec, Operation, Procedure, ProcedureId, Program, Sources,
 };
+use framewright_rewrites::RuleSet;
 use rayon::prelude::*;
 
+pub use simplify::History;
 use simplify::simplify;
 
 /// What the optimiser may do.
@@ -60,6 +62,8 @@ impl Default for Options {
 struct Context<'a> {
     options: &'a Options,
     sources: &'a Sources,
+    rules: simplify::Rules<'a>,
+    history: Option<&'a History>,
     data: &'a IdVec<DataId, Data>,
     effects: IdVec<ProcedureId, Effect>,
     /// Whether the program is small enough that compile time can be spent on small gains.
@@ -83,12 +87,24 @@ impl Context<'_> {
 
 /// Improves every procedure that a program reaches.
 pub fn optimise(program: &mut Program, sources: &Sources, options: &Options) {
+    optimise_by(program, sources, options, &RuleSet::built_in(), None);
+}
+
+/// As [`optimise`], with these rewrites. Those that are used go into `history`, if there is one.
+pub fn optimise_by(
+    program: &mut Program,
+    sources: &Sources,
+    options: &Options,
+    rewrites: &RuleSet,
+    history: Option<&History>,
+) {
     if options.as_written {
         return each_procedure(program, |_, procedure| simplify::straighten(procedure));
     }
     let data = program.data.clone();
     let is_small = program.procedures.iter().map(graph::size).sum::<usize>() <= SMALL_PROGRAM;
-    let context = &Context { options, sources, data: &data, effects: effects(program), is_small };
+    let (rules, effects) = (simplify::Rules::new(rewrites), effects(program));
+    let context = &Context { options, sources, rules, history, data: &data, effects, is_small };
 
     each_procedure(program, |id, procedure| {
         graph::normalise_edges(procedure);

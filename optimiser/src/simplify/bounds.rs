@@ -57,6 +57,12 @@ impl<const WIDTH: u32> BoundsAt<WIDTH> {
         self.bits.trailing_zeros().min(self.known.into())
     }
 
+    /// How many of the bits below the sign are surely copies of it.
+    pub fn spare_bits(self) -> u32 {
+        let magnitude = self.high.max(!self.low);
+        magnitude.leading_zeros() - (64 - WIDTH) - 1
+    }
+
     /// Whether `value & mask == bits`, if that is the same for every value.
     pub fn matches(self, mask: i64, bits: i64) -> Option<bool> {
         if let Some(value) = self.constant() {

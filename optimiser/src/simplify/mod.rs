@@ -1,9 +1,11 @@
 //! The clean-up that runs after every change of shape: it folds, numbers values, threads jumps,
 //! drops dead code and merges blocks. It takes and leaves the normal form.
 
+mod algebra;
 mod bounds;
 mod facts;
 mod fold;
+mod history;
 mod memory;
 mod number;
 mod sweep;
@@ -15,6 +17,8 @@ use crate::Context;
 use crate::graph::{Ending, duplicate, restore_normal_form, take_arm};
 use number::Thread;
 
+pub use algebra::Rules;
+pub use history::History;
 pub use memory::Changes;
 pub use tidy::{merge_blocks, straighten};
 

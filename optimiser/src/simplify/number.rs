@@ -3,14 +3,17 @@
 
 use framewright_analyses::calls::Effect;
 use framewright_ir::{
-    BlockId, Guard, IdVec, Kind, Operand, Operation, Procedure, Test, Unary, Variable, Width,
+    BlockId, Guard, IdVec, Instruction, Kind, Operand, Operation, Procedure, Test, Unary, Variable,
+    Width,
 };
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::algebra::Algebra;
 use super::bounds::Bounds;
 use super::facts::Facts;
 use super::fold::Folder;
+use super::history::Recorder;
 use super::memory::{Changes, Versions};
 use super::tidy::Replacements;
 use crate::Context;
@@ -58,6 +61,7 @@ struct Walk<'a> {
     versions: Versions,
     clock: u32,
     outcome: Outcome,
+    recorder: Option<Recorder<'a>>,
 }
 
 /// Leaves behind the parameters and instructions that it has made useless, for the sweep.
@@ -82,6 +86,7 @@ pub fn number_values(procedure: &mut Procedure, context: &Context) -> Outcome {
         versions: Versions::default(),
         clock: 0,
         outcome: Outcome::default(),
+        recorder: context.history.map(|history| Recorder::new(history, context.sources)),
         procedure,
     };
     let mut marks = walk.procedure.graph.table(0);
@@ -135,7 +140,7 @@ impl Walk<'_> {
 
     fn visit(&mut self, id: BlockId) {
         let mut instructions = std::mem::take(&mut self.procedure.graph[id].instructions);
-        instructions.retain_mut(|instruction| self.is_needed(id, &mut instruction.operation));
+        instructions.retain_mut(|instruction| self.keeps(id, instruction));
         self.procedure.graph[id].instructions = instructions;
         let successors = self.procedure.graph.successors(id);
         match *self.procedure.graph[id].ending() {
@@ -204,6 +209,19 @@ impl Walk<'_> {
         test
     }
 
+    /// [`Walk::is_needed`], with a note in the history if there is one.
+    fn keeps(&mut self, id: BlockId, instruction: &mut Instruction) -> bool {
+        if self.recorder.is_none() {
+            return self.is_needed(id, &mut instruction.operation);
+        }
+        let before = instruction.operation.clone();
+        let stays = self.is_needed(id, &mut instruction.operation);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.note(instruction.span, &before, stays.then_some(&instruction.operation));
+        }
+        stays
+    }
+
     /// Improves an operation, and says whether it must stay.
     fn is_needed(&mut self, id: BlockId, operation: &mut Operation) -> bool {
         // A constant in place of one argument would hide that all the arguments are the same.
@@ -250,13 +268,15 @@ impl Walk<'_> {
     fn fold(&mut self, operation: &mut Operation) {
         let was_checked = matches!(operation, Operation::Checked { .. });
         let (facts, definitions) = (&self.facts, &self.definitions);
-        Folder { facts, definitions, data: self.context.data }.fold(operation);
+        let used = self.recorder.as_mut().map(|recorder| &mut recorder.used);
+        let algebra = Algebra { rules: &self.context.rules, facts, definitions, used };
+        Folder { algebra, facts, data: self.context.data }.fold(operation);
         match operation {
             // Only the slow path could have given an object.
             Operation::Binary { to, .. } | Operation::Copy { to, .. } if was_checked => {
                 self.procedure.variables[*to].kind = Kind::Word;
             }
-            // Static data does not say which of its words are floats.
+            // Neither static data nor the rewrites say which words are floats.
             Operation::Copy { to, from } if self.procedure.variables[*to].kind == Kind::Float => {
                 if let Operand::Integer(bits) = *from {
                     *from = Operand::Float(bits as u64);

@@ -138,9 +138,11 @@ fn meeting_and_joining_lose_no_integer() {
 }
 
 #[test]
-fn what_is_said_of_the_lowest_bits_holds_of_every_integer() {
+fn what_is_said_of_the_bits_holds_of_every_integer() {
     for (bounds, values) in Small::all() {
         assert!(values.iter().all(|value| value.trailing_zeros() >= bounds.zeros()), "{bounds:?}");
+        let mut shifted = values.iter().map(|value| value << bounds.spare_bits());
+        assert!(shifted.all(|it| Small::ANY.contains(it)), "{bounds:?}");
         assert!(bounds.constant().is_none_or(|constant| values == [constant]), "{bounds:?}");
         for mask in Small::MIN..=Small::MAX {
             for bits in (Small::MIN..=Small::MAX).filter(|bits| bits & mask == *bits) {
