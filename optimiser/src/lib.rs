@@ -29,6 +29,7 @@ mod loops;
 mod raise;
 mod simplify;
 mod sink;
+mod strides;
 mod tail_arms;
 
 use framewright_analyses::calls::{Effect, effects, invoked};
@@ -39,7 +40,7 @@ use framewright_rewrites::RuleSet;
 use rayon::prelude::*;
 
 pub use simplify::History;
-use simplify::simplify;
+use strides::simplify;
 
 /// What the optimiser may do.
 #[derive(Clone, Copy, Debug)]

@@ -5,6 +5,8 @@
 //! operands of one call, at most one is not pure. Loops have constant bounds, and a running estimate
 //! of cost keeps calls and loops from multiplying too far.
 
+#[path = "scheme/counters.rs"]
+mod counters;
 #[path = "scheme/grammar.rs"]
 mod grammar;
 #[path = "scheme/marked.rs"]
@@ -27,7 +29,8 @@ pub fn program(seed: u64) -> Program {
     let mut generator =
         Generator { rng: Rng::with_seed(seed), scope: Vec::new(), names: 0, cost: 0, size: 0 };
     let forms: Vec<_> = (0..generator.rng.usize(5..14)).map(|_| generator.top_level()).collect();
-    Program::new(PRELUDE.to_owned() + &forms.concat())
+    let counter = mark("", &counters::counter(&mut generator.rng));
+    Program::new(PRELUDE.to_owned() + &counter + &forms.concat())
 }
 
 /// A form that shows an expression's value, or else what it raises.

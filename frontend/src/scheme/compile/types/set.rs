@@ -20,8 +20,9 @@ macro_rules! basic_types {
 
 basic_types! {
     /// A fixnum that comes from a small one by adding or subtracting at most [`Types::STEP`] at a
-    /// time. Reaching 2^59 that way would take 2^57 dependent additions, which is a year, so
-    /// neither one more step nor the sum of two such numbers needs a test for overflow.
+    /// time. The optimiser's `strides` folds only a few dozen such steps into one instruction, so
+    /// reaching 2^59 would take weeks of dependent additions. Hence neither one more step nor the
+    /// sum of two such numbers needs a test for overflow.
     0 SMALL "small";
     /// Any fixnum.
     1 LARGE "fixnum";
