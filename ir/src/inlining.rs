@@ -67,6 +67,13 @@ impl Chains {
         table.join(inner, call.chain)
     }
 
+    /// The chain of code that was written in the procedure `name`, and has moved out to one that
+    /// only stands in for it. Its one call has no place.
+    pub fn stand_in(&self, name: &str) -> Chain {
+        let call = Span { is_tail_call: true, ..Span::NONE };
+        self.table().intern(Rope::One(InlinedCall { name: name.into(), call }), 1)
+    }
+
     /// What a span becomes when the body that holds it is inlined with the chain `outer`.
     pub fn nest(&self, span: Span, outer: Chain) -> Span {
         let chain = match (span.chain, outer) {

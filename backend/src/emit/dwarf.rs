@@ -1,9 +1,13 @@
-//! What a debugger needs: procedures' names, source lines, and how to walk the stack.
+//! What a debugger needs: procedures' names, source lines, inlined calls, and how to walk the stack.
 
-use framewright_ir::Sources;
+use std::ops::Range;
+use std::sync::Arc;
+
+use framewright_ir::{Chain, FileId, InlinedCall, Sources, Span};
 use gimli::write::{
-    Address, AttributeValue, CallFrameInstruction, CommonInformationEntry, DwarfUnit, EndianVec,
-    FrameDescriptionEntry, FrameTable, LineProgram, LineString, Sections,
+    self, Address, AttributeValue, CallFrameInstruction, CommonInformationEntry, DwarfUnit,
+    EndianVec, FrameDescriptionEntry, FrameTable, LineProgram, LineString, RangeList, Sections,
+    Unit, UnitEntryId,
 };
 use gimli::{Encoding, Format, LineEncoding, LittleEndian, X86_64};
 use rustc_hash::FxHashMap;
@@ -52,7 +56,7 @@ fn unit(routines: &[Placed], sources: &Sources) -> DwarfUnit {
     // The directory of the build is left out, so that the bytes do not depend on it.
     let directory = b".".to_vec();
     let mut dwarf = DwarfUnit::new(ENCODING);
-    let mut lines = LineProgram::new(
+    dwarf.unit.line_program = LineProgram::new(
         ENCODING,
         LineEncoding::default(),
         LineString::String(directory.clone()),
@@ -60,21 +64,23 @@ fn unit(routines: &[Placed], sources: &Sources) -> DwarfUnit {
         LineString::String(name.clone()),
         None,
     );
-    add_lines(&mut lines, routines, sources);
-    dwarf.unit.line_program = lines;
 
     let root = dwarf.unit.root();
-    let mut describe = |entry: Option<_>, name, start: &Placed, last: &Placed| {
-        let entry = entry.unwrap_or_else(|| dwarf.unit.add(root, gimli::DW_TAG_subprogram));
-        let entry = dwarf.unit.get_mut(entry);
-        let bytes = last.address + last.encoded.bytes.len() as u64 - start.address;
-        entry.set(gimli::DW_AT_name, AttributeValue::String(name));
-        entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(Address::Constant(start.address)));
-        entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(bytes));
+    let code = routines[0].address..end_of(&routines[routines.len() - 1]);
+    let mut writer = Writer {
+        unit: &mut dwarf.unit,
+        sources,
+        start: code.start,
+        files: FxHashMap::default(),
+        origins: FxHashMap::default(),
     };
-    describe(Some(root), name, &routines[0], &routines[routines.len() - 1]);
+    writer.set_name_and_extent(root, name, code);
     for placed in routines {
-        describe(None, string(&placed.encoded.routine.name), placed, placed);
+        let entry = writer.unit.add(root, gimli::DW_TAG_subprogram);
+        let name = string(&placed.encoded.routine.name);
+        writer.set_name_and_extent(entry, name, placed.address..end_of(placed));
+        let rows = writer.add_inlined_calls(entry, placed);
+        writer.add_lines(placed, &rows);
     }
     let root = dwarf.unit.get_mut(root);
     root.set(gimli::DW_AT_comp_dir, AttributeValue::String(directory));
@@ -82,36 +88,159 @@ fn unit(routines: &[Placed], sources: &Sources) -> DwarfUnit {
     dwarf
 }
 
-fn add_lines(lines: &mut LineProgram, routines: &[Placed], sources: &Sources) {
-    let directory = lines.default_directory();
-    let mut files = FxHashMap::default();
-    for Placed { address, encoded } in routines {
+fn end_of(placed: &Placed) -> u64 {
+    placed.address + placed.encoded.bytes.len() as u64
+}
+
+/// Fills the program's one compilation unit.
+struct Writer<'a> {
+    unit: &'a mut Unit,
+    sources: &'a Sources,
+    /// The address that ranges of code are counted from.
+    start: u64,
+    files: FxHashMap<FileId, write::FileId>,
+    /// The entry that all inlined copies of a procedure refer to, by its name.
+    origins: FxHashMap<Arc<str>, UnitEntryId>,
+}
+
+/// The code of one inlined call, with that of the calls within it.
+struct Scope {
+    entry: UnitEntryId,
+    call: Span,
+    ranges: Vec<Range<u64>>,
+}
+
+impl Scope {
+    /// Adds code that lies after all that it has so far.
+    fn cover(&mut self, code: Range<u64>) {
+        match self.ranges.last_mut() {
+            Some(last) if last.end == code.start => last.end = code.end,
+            _ => self.ranges.push(code),
+        }
+    }
+}
+
+/// The inlined calls of one routine. A scope is named by its index.
+#[derive(Default)]
+struct Scopes {
+    all: Vec<Scope>,
+    /// The scope of each call that is made directly within an entry.
+    by_call: FxHashMap<(UnitEntryId, InlinedCall), usize>,
+}
+
+impl Writer<'_> {
+    fn set_name_and_extent(&mut self, entry: UnitEntryId, name: Vec<u8>, code: Range<u64>) {
+        let entry = self.unit.get_mut(entry);
+        entry.set(gimli::DW_AT_name, AttributeValue::String(name));
+        entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(Address::Constant(code.start)));
+        entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(code.end - code.start));
+    }
+
+    /// The file and the line of a span.
+    fn place(&mut self, span: Span) -> Option<(write::FileId, u64)> {
+        let source = self.sources.get(span.file)?;
+        let lines = &mut self.unit.line_program;
+        let file = *self.files.entry(span.file).or_insert_with(|| {
+            let directory = lines.default_directory();
+            lines.add_file(LineString::String(string(&source.name)), directory, None)
+        });
+        Some((file, source.position(span.start).line.into()))
+    }
+
+    /// Each inlined copy of a line gets a row, so that a breakpoint finds them all.
+    fn add_lines(&mut self, Placed { address, encoded }: &Placed, rows: &[(u32, Span)]) {
         let mut previous = None;
-        for &(offset, span) in &encoded.spans {
-            let Some(position) = sources.position(span) else { continue };
-            let place = Some((span.file, position.line));
-            if previous == place {
+        for &(offset, span) in rows {
+            let Some((file, line)) = self.place(span) else { continue };
+            let present = Some((file, line, span.chain));
+            if previous == present {
                 continue;
             }
+            let lines = &mut self.unit.line_program;
             if previous.is_none() {
                 lines.begin_sequence(Some(Address::Constant(*address)));
                 // A frame may open anywhere or not at all, so there is no prologue to skip.
                 lines.row().prologue_end = true;
             }
-            previous = place;
-            let file = *files.entry(span.file).or_insert_with(|| {
-                let name = string(sources.get(span.file).map_or("", |file| &file.name));
-                lines.add_file(LineString::String(name), directory, None)
-            });
+            previous = present;
             let row = lines.row();
             row.address_offset = offset.into();
             row.file = file;
-            row.line = position.line.into();
+            row.line = line;
             lines.generate_row();
         }
         if previous.is_some() {
-            lines.end_sequence(encoded.bytes.len() as u64);
+            self.unit.line_program.end_sequence(encoded.bytes.len() as u64);
         }
+    }
+
+    /// Returns the routine's spans by offset. An inlined call has no code of its own, so its span
+    /// is added where its callee's code starts, and a breakpoint on its line stops there.
+    fn add_inlined_calls(&mut self, routine: UnitEntryId, placed: &Placed) -> Vec<(u32, Span)> {
+        let (spans, length) = (&placed.encoded.spans, placed.encoded.bytes.len() as u32);
+        let base = placed.address - self.start;
+        let mut rows = Vec::with_capacity(spans.len());
+        let mut scopes = Scopes::default();
+        let mut paths = FxHashMap::default();
+        for (index, &(offset, span)) in spans.iter().enumerate() {
+            let end = spans.get(index + 1).map_or(length, |next| next.0);
+            if span.chain != Chain::EMPTY && end > offset {
+                let path = paths
+                    .entry(span.chain)
+                    .or_insert_with(|| self.path(routine, span.chain, &mut scopes));
+                for &scope in path.iter() {
+                    let scope = &mut scopes.all[scope];
+                    if scope.ranges.is_empty() {
+                        rows.push((offset, scope.call));
+                    }
+                    scope.cover(base + u64::from(offset)..base + u64::from(end));
+                }
+            }
+            rows.push((offset, span));
+        }
+        for Scope { entry, ranges, .. } in scopes.all {
+            let pair = |it: Range<u64>| write::Range::OffsetPair { begin: it.start, end: it.end };
+            let list = self.unit.ranges.add(RangeList(ranges.into_iter().map(pair).collect()));
+            self.unit.get_mut(entry).set(gimli::DW_AT_ranges, AttributeValue::RangeListRef(list));
+        }
+        rows
+    }
+
+    /// The scopes of a chain's calls, outermost first. Those that are new get an entry.
+    fn path(&mut self, routine: UnitEntryId, chain: Chain, scopes: &mut Scopes) -> Vec<usize> {
+        let (mut parent, mut path) = (routine, Vec::new());
+        for call in self.sources.chains.calls(chain).into_iter().rev() {
+            let scope = *scopes.by_call.entry((parent, call)).or_insert_with_key(|(_, call)| {
+                let entry = self.add_call(parent, call);
+                scopes.all.push(Scope { entry, call: call.call, ranges: Vec::new() });
+                scopes.all.len() - 1
+            });
+            parent = scopes.all[scope].entry;
+            path.push(scope);
+        }
+        path
+    }
+
+    fn add_call(&mut self, parent: UnitEntryId, inlined: &InlinedCall) -> UnitEntryId {
+        let (origin, place) = (self.origin(&inlined.name), self.place(inlined.call));
+        let id = self.unit.add(parent, gimli::DW_TAG_inlined_subroutine);
+        let entry = self.unit.get_mut(id);
+        entry.set(gimli::DW_AT_abstract_origin, AttributeValue::UnitRef(origin));
+        if let Some((file, line)) = place {
+            entry.set(gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(file)));
+            entry.set(gimli::DW_AT_call_line, AttributeValue::Udata(line));
+        }
+        id
+    }
+
+    fn origin(&mut self, name: &Arc<str>) -> UnitEntryId {
+        *self.origins.entry(name.clone()).or_insert_with(|| {
+            let id = self.unit.add(self.unit.root(), gimli::DW_TAG_subprogram);
+            let entry = self.unit.get_mut(id);
+            entry.set(gimli::DW_AT_name, AttributeValue::String(string(name)));
+            entry.set(gimli::DW_AT_inline, AttributeValue::Inline(gimli::DW_INL_inlined));
+            id
+        })
     }
 }
 

@@ -5,7 +5,7 @@
 
 use framewright_analyses::calls::CallGraph;
 use framewright_ir::{
-    BlockId, Callee, IdVec, Linkage, Operation, Procedure, ProcedureId, Program, Symbol,
+    BlockId, Callee, IdVec, Linkage, Operation, Procedure, ProcedureId, Program, Span, Symbol,
 };
 
 use super::site::{Site, inline_all};
@@ -105,6 +105,8 @@ fn opening(procedure: &Procedure, id: ProcedureId) -> Option<Opening> {
     let arguments = alone.parameters().iter().map(|&parameter| parameter.into()).collect();
     let rest = &mut alone.graph[block];
     rest.instructions.truncate(1);
+    // This call takes the span of the one that the opening is inlined at.
+    rest.instructions[0].span = Span::NONE;
     *rest.ending_mut() =
         Operation::TailCall { callee: Callee::Direct(Symbol::Procedure(id)), arguments };
     alone.graph.set_successors(block, &[]);

@@ -1,7 +1,9 @@
 //! Call sites, and putting a procedure's body in the place of one.
 
 use framewright_analyses::calls::invoked;
-use framewright_ir::{Block, BlockId, Instruction, Operation, Procedure, ProcedureId, Span};
+use framewright_ir::{
+    Block, BlockId, Chain, Instruction, Operation, Procedure, ProcedureId, Sources, Span,
+};
 
 use crate::Context;
 use crate::graph::{Ending, end_with_jump, splice};
@@ -93,11 +95,13 @@ pub fn inline(
         Operation::TailCall { arguments, .. } => (arguments, None),
         _ => unreachable!("a site is a call"),
     };
+    let call = Span { is_tail_call: span.is_tail_call || after.is_none(), ..span };
+    let chain = context.sources.chains.enter(&body.name, call);
     let blocks = splice(caller, body);
     end_with_jump(caller, site.block, blocks[0], arguments);
     for id in blocks {
         caller.graph[id].cold |= cold;
-        blame_user(&mut caller.graph[id], span, context);
+        move_spans(&mut caller.graph[id], call, chain, context.sources);
         if let Some(after) = after {
             caller.graph[id].tail_arm = false;
             continue_at(caller, id, after);
@@ -106,12 +110,18 @@ pub fn inline(
     after
 }
 
+/// Gives a block the spans that it has in the place of a call, whose callee's body has `chain`.
 /// An error in the library is reported at the user's call, which is about to lose its frame.
-pub fn blame_user(block: &mut Block, call: Span, context: &Context) {
-    let is_users = |span: Span| context.sources.get(span.file).is_some_and(|file| !file.library);
-    if is_users(call) {
-        let others = block.instructions.iter_mut().filter(|each| !is_users(each.span));
-        others.for_each(|each| each.span = call);
+fn move_spans(block: &mut Block, call: Span, chain: Chain, sources: &Sources) {
+    for instruction in &mut block.instructions {
+        let is_blamed_on_call = sources.is_users(call) && !sources.is_users(instruction.span);
+        if is_blamed_on_call {
+            instruction.span = call;
+        } else {
+            instruction.span = sources.chains.nest(instruction.span, chain);
+            instruction.span.is_tail_call |=
+                matches!(instruction.operation, Operation::TailCall { .. });
+        }
     }
 }
 

@@ -1,8 +1,10 @@
 //! Turns tail calls into jumps: a procedure's calls of itself, and those within a group of
 //! procedures that tail-call each other.
 
+use std::collections::VecDeque;
+
 use framewright_analyses::calls::{CallGraph, invoked};
-use framewright_ir::{BlockId, Linkage, Operation, Procedure, ProcedureId, Program};
+use framewright_ir::{BlockId, Linkage, Operation, Procedure, ProcedureId, Program, Sources, Span};
 use rustc_hash::FxHashMap;
 
 use super::ALLOWANCE;
@@ -26,14 +28,14 @@ pub fn open_entry(procedure: &mut Procedure) -> BlockId {
 pub fn loop_tail_calls(
     procedure: &mut Procedure,
     id: ProcedureId,
-    others: &[(ProcedureId, &Procedure)],
+    others: &[(ProcedureId, Procedure)],
 ) {
     if others.is_empty() && !procedure.graph.blocks().any(|it| invoked(it.ending()) == Some(id)) {
         return;
     }
     let mut starts: FxHashMap<ProcedureId, (BlockId, Option<&Procedure>)> = others
         .iter()
-        .map(|&(other, body)| (other, (splice(procedure, body)[0], Some(body))))
+        .map(|(other, body)| (*other, (splice(procedure, body)[0], Some(body))))
         .collect();
     starts.insert(id, (open_entry(procedure), None));
     for block in procedure.graph.ids().collect::<Vec<_>>() {
@@ -74,11 +76,42 @@ pub fn loop_mutual_tail_calls(program: &mut Program, context: &Context) {
         }
     }
     replace_procedures(program, &chosen, |id, program| {
-        let others = tails.group(id).iter().filter(|&&other| other != id);
-        let others: Vec<_> = others.map(|&other| (other, &program.procedures[other])).collect();
+        let mut nested = nested_members(program, id, tails.group(id), context.sources);
+        let members = tails.group(id).iter();
+        let others: Vec<_> =
+            members.filter_map(|&other| Some((other, nested.remove(&other)?))).collect();
         let mut procedure = program.procedures[id].clone();
         loop_tail_calls(&mut procedure, id, &others);
         simplify(&mut procedure, context);
         Some(procedure)
     });
+}
+
+/// Copies of the other members of a group, with the spans that they have inside `way_in`. A loop
+/// does not record which way it went, so each one's chain is the shortest that leads to it.
+fn nested_members(
+    program: &Program,
+    way_in: ProcedureId,
+    group: &[ProcedureId],
+    sources: &Sources,
+) -> FxHashMap<ProcedureId, Procedure> {
+    let tail_calls = |procedure: &Procedure| -> Vec<(ProcedureId, Span)> {
+        let blocks = procedure.graph.blocks();
+        blocks.filter_map(|block| Some((invoked(block.ending())?, block.ending_span()))).collect()
+    };
+    let mut nested = FxHashMap::default();
+    let mut waiting = VecDeque::from(tail_calls(&program.procedures[way_in]));
+    while let Some((callee, span)) = waiting.pop_front() {
+        if callee == way_in || nested.contains_key(&callee) || !group.contains(&callee) {
+            continue;
+        }
+        let mut body = program.procedures[callee].clone();
+        let chain = sources.chains.enter(&body.name, Span { is_tail_call: true, ..span });
+        for instruction in body.graph.blocks_mut().flat_map(|block| &mut block.instructions) {
+            instruction.span = sources.chains.nest(instruction.span, chain);
+        }
+        waiting.extend(tail_calls(&body));
+        nested.insert(callee, body);
+    }
+    nested
 }
