@@ -59,11 +59,14 @@ impl<'a> Expander<'a> {
         Ok(Head::Other(syntax))
     }
 
-    /// Whether a form is an identifier that means this keyword. One that the program neither
-    /// imports nor binds is taken at its word.
+    /// Whether a form is an identifier that means this keyword. An unbound `else` or `=>` could
+    /// only be an error, so it is taken at its word.
     pub(super) fn is_keyword(&self, syntax: Syntax<'a>, keyword: Keyword) -> bool {
         syntax.identifier().is_some_and(|identifier| match self.names.resolve(identifier) {
-            Binding::Unbound(symbol) => self.names.name(symbol) == keyword.name(),
+            Binding::Unbound(symbol) => {
+                matches!(keyword, Keyword::Else | Keyword::Arrow)
+                    && self.names.name(symbol) == keyword.name()
+            }
             binding => binding == Binding::Keyword(keyword),
         })
     }

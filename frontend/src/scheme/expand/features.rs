@@ -2,7 +2,7 @@
 
 use framewright_ir::Span;
 
-use super::keyword::Special;
+use super::keyword::{Keyword, Special};
 use super::syntax::Syntax;
 use super::{Expander, Result};
 use crate::scheme::ast::{ExpressionId, Form};
@@ -36,7 +36,9 @@ impl<'a> Expander<'a> {
             let Some([requirement, forms @ ..]) = clause.list() else {
                 return Err(form.malformed_at(clause));
             };
-            if self.name_of(*requirement) == Some("else") || self.is_met(*requirement)? {
+            let is_else = self.name_of(*requirement) == Some("else")
+                || self.is_keyword(*requirement, Keyword::Else);
+            if is_else || self.is_met(*requirement)? {
                 return Ok(forms);
             }
         }

@@ -3,14 +3,18 @@
 //! A library is expanded when it is first imported, so its statements precede its importer's.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::fs::File;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
+
+use framewright_ir::Span;
 
 use super::keyword::{Keyword, Special};
 use super::names::{Binding, Identifier};
 use super::syntax::Syntax;
 use super::unbound::with_suggestion;
 use super::{Expander, Result};
+use crate::reader::{self, Datum};
 use crate::scheme::ast::Constant;
 
 /// The libraries of the report that need a compiler at run time.
@@ -46,6 +50,31 @@ struct Contents<'a> {
 
 fn key(parts: &[String]) -> String {
     format!("({})", parts.join(" "))
+}
+
+/// Whether a file defines the library with this name. One that is meant to, but is malformed,
+/// counts too, so that importing it reports the fault.
+fn defines(path: &Path, parts: &[String]) -> bool {
+    if !path.is_file() {
+        return false;
+    }
+    let Ok(text) = File::open(path).map_err(|error| error.to_string()).and_then(reader::load)
+    else {
+        return false;
+    };
+    let Ok(data) = reader::read(Span::NONE.file, &text) else {
+        return text.contains("(define-library");
+    };
+    let spelling = |part: &Datum| {
+        let written = &text[part.span.start as usize..part.span.end as usize];
+        part.symbol().unwrap_or(written).to_owned()
+    };
+    data.iter().any(|datum| match datum.form() {
+        Some(("define-library", [name, ..])) => {
+            name.list().is_some_and(|name| name.iter().map(spelling).eq(parts.iter().cloned()))
+        }
+        _ => false,
+    })
 }
 
 impl<'a> Expander<'a> {
@@ -95,8 +124,12 @@ impl<'a> Expander<'a> {
 
     pub(super) fn library_exists(&self, name: Syntax<'a>) -> Result<bool> {
         let parts = self.name_parts(name)?;
-        Ok(self.libraries.by_name.contains_key(&key(&parts))
-            || self.library_paths(&parts).iter().any(|path| path.is_file()))
+        let key = key(&parts);
+        if REFUSED.contains(&key.as_str()) {
+            return Ok(false);
+        }
+        Ok(self.libraries.by_name.contains_key(&key)
+            || self.library_paths(&parts).iter().any(|path| defines(path, &parts)))
     }
 
     fn library_paths(&self, parts: &[String]) -> Vec<PathBuf> {
@@ -136,7 +169,10 @@ impl<'a> Expander<'a> {
     /// Declares the libraries in the file that a name leads to.
     fn load_library(&mut self, name: Syntax<'a>, parts: &[String]) -> Result<()> {
         let key = key(parts);
-        let Some(path) = self.library_paths(parts).into_iter().find(|path| path.is_file()) else {
+        let mut files = self.library_paths(parts);
+        files.retain(|path| path.is_file());
+        // If none defines it, reading the first shows why.
+        let Some(path) = files.iter().find(|path| defines(path, parts)).or(files.first()) else {
             let error = name.error(format!("cannot find the library {key}"));
             let known = self.libraries.by_name.keys().map(String::as_str);
             return Err(with_suggestion(error, &key, known).with_note(format!(
@@ -144,7 +180,7 @@ impl<'a> Expander<'a> {
                 parts.join("/")
             )));
         };
-        for &form in self.read_file(name.span, &path, crate::reader::read)? {
+        for &form in self.read_file(name.span, path, reader::read)? {
             if let Some(("define-library", operands)) = self.named_form(form) {
                 let keyword = Keyword::DefineLibrary;
                 self.declare_library(Special { keyword, span: form.span, operands })?;
