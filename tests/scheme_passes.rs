@@ -273,3 +273,36 @@ fn deep_and_wide_programs_compile() {
         assert_eq!(on_text("run", &program).success(), expected);
     }
 }
+
+/// The frames that `f` opens, as written, under a policy.
+fn frames_of_f(policy: &str, program: &str) -> u64 {
+    let line = format!("compare --as-written --by procedure --format csv --policy {policy}");
+    let table = on_text(&line, program).success();
+    let mut rows = csv::Reader::from_reader(table.as_bytes());
+    let headers = rows.headers().unwrap().clone();
+    let column = |name| headers.iter().position(|it| it == name).unwrap();
+    let row = rows.records().map(Result::unwrap).find(|row| &row[column("procedure")] == "f");
+    row.unwrap()[column("frames")].parse().unwrap()
+}
+
+/// The counts are those that Twobit's notes on frames give for their own `f`.
+#[test]
+fn a_tail_call_as_written_needs_no_frame() {
+    for last in ["(list x y z)", "(max x y z)", "(append '() '() z)", "(own x y z)", "(show z)"] {
+        let program = |n: i32| {
+            format!(
+                "(define (show x) (display x))
+                 (define (own . all) all)
+                 (define (f x y z)
+                   (if (> x 0) (show x))
+                   (if (> y 0) (show y))
+                   (if (> z 0) (show z))
+                   {last})
+                 (write (f {n} {n} {n}))"
+            )
+        };
+        assert_eq!(frames_of_f("lazy", &program(0)), 0, "{last}");
+        assert_eq!(frames_of_f("lazy", &program(1)), 3, "{last}");
+        assert_eq!(frames_of_f("twobit", &program(1)), 1, "{last}");
+    }
+}

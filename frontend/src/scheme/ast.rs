@@ -96,6 +96,8 @@ pub struct Lambda {
     /// The name of the variable that it is bound to where it is written, if any.
     pub name: Option<String>,
     pub clauses: Vec<Clause>,
+    /// Whether it exists to keep its caller small, so that it must not be inlined.
+    pub stays_apart: bool,
 }
 
 #[derive(Debug)]

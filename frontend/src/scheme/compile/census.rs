@@ -81,11 +81,14 @@ fn mention(tree: &mut Tree, variable: VariableId, usage: Usage) {
 /// Visits or drops the first part of a sequence.
 fn visit_effect(tree: &mut Tree, sequence: NodeId) {
     let (first, then) = (tree[sequence].parts[0], tree[sequence].parts[1]);
-    let mut nodes = tree.descendants(first);
-    let idle = nodes.by_ref().take(MOST_NODES_DROPPED).all(|node| is_idle(tree[node].form));
-    let idle = idle && nodes.next().is_none();
-    drop(nodes);
-    if idle { tree.replace(sequence, then) } else { count_uses(tree, first) }
+    if has_no_effect(tree, first) { tree.replace(sequence, then) } else { count_uses(tree, first) }
+}
+
+/// Whether an expression is small, has no effect and cannot fail.
+pub(super) fn has_no_effect(tree: &Tree, node: NodeId) -> bool {
+    let mut nodes = tree.descendants(node);
+    let is_idle_so_far = nodes.by_ref().take(MOST_NODES_DROPPED).all(|it| is_idle(tree[it].form));
+    is_idle_so_far && nodes.next().is_none()
 }
 
 /// Whether a form has no effect and cannot fail.

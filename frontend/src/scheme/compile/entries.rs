@@ -5,6 +5,7 @@
 //! procedure is either *known*, which is only called, and with exactly its parameters, or *open*,
 //! which is only reached through its closure.
 
+use framewright_ir::Span;
 use rustc_hash::FxHashMap;
 
 use super::census::count_uses;
@@ -91,7 +92,8 @@ fn move_clause(tree: &mut Tree, open: VariableId, clause: NodeId, group: NodeId)
 
     let mut required = tree.twins(&parameters);
     let arguments = tree.references(&required, span);
-    let body = tree.call(known, &arguments, span);
+    // The call has no place, so that a backtrace does not show the procedure twice.
+    let body = tree.call(known, &arguments, Span::NONE);
     let rest = formals.rest.and_then(|_| required.pop());
     let forwarding = tree.clause(Formals { required, rest }, body, span);
     tree.replace(clause, forwarding);

@@ -3,6 +3,7 @@
 //! `(define (map f l) ... (map f (cdr l)))` becomes a procedure that binds `f` once around a local
 //! recursion on `l`. It is then no longer recursive, so `simplify` can copy it for a known `f`.
 
+use framewright_ir::Span;
 use rustc_hash::FxHashMap;
 
 use super::census::count_uses;
@@ -52,6 +53,7 @@ fn hoist(tree: &mut Tree, procedure: VariableId, lambda: NodeId, calls: &[NodeId
     let changing = || (0..parameters.len()).filter(|&index| !invariant[index]);
     let inner = tree.temporary();
     tree[inner].name = tree[procedure].name.clone();
+    tree[inner].is_from_library = tree[procedure].is_from_library;
     for &call in calls {
         let arguments: Vec<NodeId> = changing().map(|index| tree[call].parts[index + 1]).collect();
         let shorter = tree.call(inner, &arguments, tree[call].span);
@@ -67,7 +69,7 @@ fn hoist(tree: &mut Tree, procedure: VariableId, lambda: NodeId, calls: &[NodeId
         outer_parameters[index] = tree.twin(parameters[index]);
         arguments.push(tree.reference(outer_parameters[index], span));
     }
-    let start = tree.call(inner, &arguments, span);
+    let start = tree.call(inner, &arguments, Span { is_tail_call: true, ..span });
     let body = tree.wrap(Binding::Procedures([inner].into_iter().collect()), start);
     let outer = tree.simple_lambda(procedure, &outer_parameters, body, span);
     tree.replace(lambda, outer);

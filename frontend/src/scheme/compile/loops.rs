@@ -5,14 +5,15 @@
 //! where that context does, and becomes a label there. Afterwards a procedure's tail calls of itself
 //! are jumps too, and every loop has one way in.
 
-use framewright_ir::IdVec;
+use framewright_ir::{IdVec, Sources};
 use petgraph::algo::dominators::{Dominators, simple_fast};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, EdgeRef, Walker};
 use rustc_hash::FxHashMap;
 
+use super::ancestry::nest_labels;
 use super::census::count_uses;
-use super::tree::{Form, NodeId, Origin, Parts, Tree, VariableId};
+use super::tree::{Form, NodeId, Origin, Parts, Role, Tree, VariableId};
 use crate::reader::deeper;
 
 /// The weight of the largest top-level procedure that moves into another.
@@ -21,11 +22,12 @@ const LARGEST_MOVED: u32 = 200;
 /// After this many attempts to give each loop one way in, no loop of several procedures is made.
 const ATTEMPTS: u32 = 8;
 
-pub(super) fn find_loops(tree: &mut Tree) {
+pub(super) fn find_loops(tree: &mut Tree, sources: &Sources) {
     let mut contexts = Contexts::of(tree);
     let dominators = contexts.reducible_dominators();
     let mut is_label = IdVec::filled(false, tree.variables.len());
     let mut arrivals: FxHashMap<NodeId, Parts> = FxHashMap::default();
+    let mut entrances = FxHashMap::default();
     for &Member { variable, group, home } in &contexts.members {
         let dominator = dominators.immediate_dominator(contexts.procedures[&variable]);
         let Some(dominator) = dominator.filter(|&it| it != contexts.outside) else { continue };
@@ -33,6 +35,11 @@ pub(super) fn find_loops(tree: &mut Tree) {
         let place =
             if dominator == home { tree[group].parts[0] } else { contexts.graph[dominator] };
         arrivals.entry(place).or_default().extend(tree[variable].lambda);
+        let entrance = match contexts.calls.get(&(dominator, variable)).map(Vec::as_slice) {
+            Some(&[only]) => only,
+            _ => first_choice(tree, place),
+        };
+        entrances.insert(variable, entrance);
     }
 
     for node in tree.descendants(tree.root).collect::<Vec<_>>() {
@@ -51,7 +58,19 @@ pub(super) fn find_loops(tree: &mut Tree) {
     for member in contexts.members.iter().filter(|member| !is_label[member.variable]) {
         loop_on_itself(tree, member.variable);
     }
+    nest_labels(tree, sources, &entrances);
     count_uses(tree, tree.root);
+}
+
+/// What follows the bindings that an expression starts with. It stands for the call of a label that
+/// several calls lead to.
+fn first_choice(tree: &Tree, mut node: NodeId) -> NodeId {
+    while tree[node].form != Form::If
+        && let Some(next) = tree.tail_parts(node).next()
+    {
+        node = next;
+    }
+    node
 }
 
 fn make_jump(tree: &mut Tree, call: NodeId, label: VariableId) {
@@ -96,14 +115,16 @@ struct Contexts {
     outside: NodeIndex,
     procedures: FxHashMap<VariableId, NodeIndex>,
     members: Vec<Member>,
+    /// The calls that each context makes of each known procedure.
+    calls: FxHashMap<(NodeIndex, VariableId), Vec<NodeId>>,
 }
 
 impl Contexts {
     fn of(tree: &Tree) -> Self {
         let mut graph = DiGraph::new();
         let outside = graph.add_node(tree.root);
-        let mut contexts =
-            Self { graph, outside, procedures: FxHashMap::default(), members: Vec::new() };
+        let (procedures, members, calls) = Default::default();
+        let mut contexts = Self { graph, outside, procedures, members, calls };
         contexts.visit(tree, tree.root, tree.root, &mut None);
         contexts
     }
@@ -114,6 +135,7 @@ impl Contexts {
         if let Some(callee) = tree.known_callee(node) {
             let caller = self.enter(start, context);
             self.graph.add_edge(caller, self.procedures[&callee], ());
+            self.calls.entry((caller, callee)).or_default().push(node);
         } else if tree[node].form == Form::Fix {
             let home = self.enter(start, context);
             deeper(|| self.visit_group(tree, node, home));
@@ -145,7 +167,7 @@ impl Contexts {
             self.procedures.insert(variable, context);
             self.members.push(Member { variable, group, home });
             let stays = match tree[variable].origin {
-                Origin::Local => false,
+                Origin::Local => tree[variable].role == Role::Part,
                 Origin::TopLevel => tree.weight(body, LARGEST_MOVED).is_none(),
                 // As a label it would hide the user's line from the errors that it raises.
                 Origin::Library => true,

@@ -3,6 +3,7 @@
 //! The passes share one tree. The first few reshape it, the next two decide where variables live and
 //! what they hold, and the last writes the graph of each procedure that the program can reach.
 
+mod ancestry;
 mod arguments;
 mod census;
 mod closures;
@@ -12,6 +13,7 @@ mod globals;
 mod invariants;
 mod loops;
 mod lower;
+mod offsets;
 mod outline;
 pub mod primitive;
 mod relations;
@@ -66,7 +68,8 @@ pub fn compile(
     options: &Options,
 ) -> Result<(Program, Vec<Table>), PolicyError> {
     let mut relations = Vec::new();
-    let tree = &mut translate::translate(program, options);
+    let tree = &mut translate::translate(program, sources, options);
+    ancestry::mark_tail_calls(tree);
     if !options.as_written {
         entries::split_entries(tree, Extent::Variadic);
         outline::outline_services(tree);
@@ -76,7 +79,7 @@ pub fn compile(
     }
     entries::split_entries(tree, Extent::All);
     if !options.as_written {
-        loops::find_loops(tree);
+        loops::find_loops(tree, sources);
     }
     globals::allocate_globals(tree);
     let closures = closures::convert_closures(tree, options, &mut relations)?;
@@ -84,6 +87,9 @@ pub fn compile(
         arguments::order_arguments(tree, &closures);
     }
     let mut typing = types::infer_types(tree);
+    if !options.as_written && offsets::sum_offsets(tree) {
+        typing = types::infer_types(tree);
+    }
     if !options.as_written && speculate::speculate_on_flonums(tree, &typing.guess_flonums(tree)) {
         typing = types::infer_types(tree);
     }

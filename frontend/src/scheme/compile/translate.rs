@@ -4,23 +4,25 @@
 //! variable is a cell that only `Let` binds and only `Read` and `Write` mention. A call of a library
 //! procedure that stands for a primitive has become that primitive.
 
-use framewright_ir::{Id, Span};
+use framewright_ir::{Id, Sources, Span};
 use rustc_hash::FxHashMap;
 
 use super::Options;
 use super::primitive::{Arity, FAIL, Primitive, message};
 use super::schedule::{Schedule, Step, is_active, schedule_definitions};
 use super::tree::{
-    Binding, Constant, Form, Formals, NodeId, Origin, Parts, Routine, Tree, Variable, VariableId,
+    Binding, Constant, Form, Formals, NodeId, Origin, Parts, Role, Routine, Tree, Variable,
+    VariableId,
 };
 use crate::reader::deeper;
 use crate::scheme::ast::{self, ExpressionId, Program, Statement};
 
-pub(super) fn translate(mut program: Program, options: &Options) -> Tree {
+pub(super) fn translate(mut program: Program, sources: &Sources, options: &Options) -> Tree {
     let constants = std::mem::take(&mut program.constants);
     let variable = |source: &ast::Variable| Variable {
         name: Some(source.name.as_str().into()),
         assigned: source.assigned,
+        is_from_library: !sources.is_users(source.span),
         ..Variable::default()
     };
     let mut tree = Tree {
@@ -44,7 +46,7 @@ pub(super) fn translate(mut program: Program, options: &Options) -> Tree {
     );
     let flags = FxHashMap::default();
     let mut translator =
-        Translator { program: &program, tree, schedule, primitives, flags, lambdas: 0 };
+        Translator { program: &program, sources, tree, schedule, primitives, flags, lambdas: 0 };
     let mut bindings = translator.statements(None, &program.top_level);
     let mut tree = translator.tree;
 
@@ -103,6 +105,7 @@ fn defines_procedure(statement: &Statement, program: &Program, tree: &Tree) -> b
 
 struct Translator<'a> {
     program: &'a Program,
+    sources: &'a Sources,
     tree: Tree,
     schedule: Schedule,
     primitives: FxHashMap<VariableId, Primitive>,
@@ -142,6 +145,10 @@ impl Translator<'_> {
             ast::Form::Lambda(lambda) => {
                 let variable = self.tree.temporary();
                 self.tree[variable].name = lambda.name.as_deref().map(Into::into);
+                self.tree[variable].is_from_library = !self.sources.is_users(span);
+                if lambda.stays_apart {
+                    self.tree[variable].role = Role::Part;
+                }
                 self.procedure(variable, id);
                 let value = self.tree.reference(variable, span);
                 self.tree.wrap(Binding::Procedures([variable].into_iter().collect()), value)

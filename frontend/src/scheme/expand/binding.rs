@@ -88,7 +88,7 @@ impl<'a> Expander<'a> {
             _ => Err(form.malformed_at(clause)),
         });
         let clauses = clauses.collect::<Result<_>>()?;
-        Ok(self.build(form.span, Form::Lambda(Lambda { name: None, clauses })))
+        Ok(self.build(form.span, Form::Lambda(Lambda { name: None, clauses, stays_apart: false })))
     }
 
     pub(super) fn plain_or_named_let(&mut self, form: Special<'a>) -> Result<ExpressionId> {

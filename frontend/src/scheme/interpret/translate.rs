@@ -90,7 +90,7 @@ impl<'a> Translator<'a> {
 
     fn expression(&mut self, expression: ExpressionId, position: Position) {
         let span = self.program.expressions[expression].span;
-        let is_users = self.sources.get(span.file).is_some_and(|file| !file.library);
+        let is_users = self.sources.is_users(span);
         let outer = std::mem::replace(&mut self.site, is_users.then_some(span));
         deeper(|| self.form(expression, position));
         self.site = outer;

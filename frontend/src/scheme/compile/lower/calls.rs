@@ -9,11 +9,13 @@ use super::procedures::{BEFORE_LIST, REGISTER_ARGUMENTS, count_operand};
 use super::results::Shape;
 use super::routines::Helper;
 use super::{Destination, Job, Lowering, Reached, Typed, Value};
+use crate::scheme::compile::census::has_no_effect;
 use crate::scheme::compile::primitive::{Primitive, Selection, Sort};
 use crate::scheme::compile::tree::{Form, NodeId, Origin, Routine, VariableId};
 use crate::scheme::compile::types::Types;
 
 /// A call that is ready to be made.
+#[derive(Clone)]
 pub(super) struct Call {
     pub callee: Callee,
     pub arguments: Vec<Operand>,
@@ -37,11 +39,13 @@ impl Lowering<'_> {
         let closure = self.require(operands[0], Sort::Procedure, Who::Nobody)?;
         let arguments = self.all_objects(&operands[1..]);
         let mut call = self.unknown_call(closure, arguments);
-        let is_primitive = matches!(self.tree[self.tree[node].parts[0]].form, Form::Read(it) if self.stands_for_operation(it));
-        if is_primitive {
-            call.types = Types::ANY;
+        match self.tree[self.tree[node].parts[0]].form {
+            Form::Read(variable) if self.stands_for_operation(variable) => {
+                call.types = Types::ANY;
+                self.call_library(node, variable, call, destination);
+            }
+            _ => self.make_call(call, destination),
         }
-        self.call_from(node, call, is_primitive, destination);
         Some(())
     }
 
@@ -84,21 +88,31 @@ impl Lowering<'_> {
         }
         let callee = Callee::Direct(self.request(Job::Procedure(procedure)));
         let call = Call { callee, arguments, shape: Shape::of(types), types };
-        self.call_from(node, call, !self.is_users(tree.definition(procedure).1), destination);
+        let body = tree.definition(procedure).1;
+        if self.sources.is_users(tree[body].span) || (self.as_written && has_no_effect(tree, body))
+        {
+            self.make_call(call, destination);
+        } else {
+            self.call_library(node, procedure, call, destination);
+        }
         Some(())
-    }
-
-    fn is_users(&self, node: NodeId) -> bool {
-        self.sources.get(self.tree[node].span.file).is_some_and(|file| !file.library)
     }
 
     /// The library's errors find the user's line on the stack. Keeping it there is no leak unless
     /// the callee tail-calls a procedure that it was given.
-    fn call_from(&mut self, node: NodeId, call: Call, to_library: bool, destination: Destination) {
-        if to_library && self.is_users(node) && !call.types.meets(Types::FOREIGN) {
-            self.call_and_return(call, destination);
-        } else {
+    fn call_library(
+        &mut self,
+        node: NodeId,
+        callee: VariableId,
+        call: Call,
+        destination: Destination,
+    ) {
+        if !self.sources.is_users(self.tree[node].span) || call.types.meets(Types::FOREIGN) {
             self.make_call(call, destination);
+        } else if self.as_written && matches!(destination, Destination::Return) {
+            self.call_through_relay(self.tree.procedure_name(callee), call);
+        } else {
+            self.call_and_return(call, destination);
         }
     }
 
@@ -149,7 +163,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn call_and_return(
+    pub(super) fn call_and_return(
         &mut self,
         Call { callee, arguments, shape, types }: Call,
         destination: Destination,

@@ -12,6 +12,7 @@ mod control;
 mod objects;
 mod predicates;
 mod procedures;
+mod relays;
 mod results;
 mod routines;
 mod statics;
@@ -31,6 +32,7 @@ use super::closures::Closures;
 use super::tree::{ConstantId, Form, NodeId, Routine, Tree, VariableId};
 use super::types::Types;
 use blocks::{Join, JoinId};
+use relays::{Relay, RelayId};
 use results::Shape;
 use routines::Helper;
 use statics::Statics;
@@ -56,6 +58,7 @@ pub(super) fn lower(
         externals: IdVec::default(),
         requested: FxHashMap::default(),
         waiting: VecDeque::new(),
+        relays: IdVec::default(),
         builder: Builder::new("", Span::NONE, Linkage::Fixed, Vec::new()),
         shape: Shape::Object,
         homes: IdVec::filled(None, tree.variables.len()),
@@ -82,6 +85,7 @@ enum Job {
     /// The slow path that calls a known procedure that never returns.
     Raise(VariableId),
     Helper(Helper),
+    Relay(RelayId),
 }
 
 /// How a value is held.
@@ -123,6 +127,7 @@ struct Lowering<'a> {
     requested: FxHashMap<Job, ProcedureId>,
     /// In the order of their ids.
     waiting: VecDeque<Job>,
+    relays: IdVec<RelayId, Relay>,
 
     // The rest concerns the procedure being written.
     builder: Builder,
@@ -160,6 +165,7 @@ impl Lowering<'_> {
             Job::Procedure(variable) => self.open_procedure(variable),
             Job::Raise(variable) => self.raising_path(variable),
             Job::Helper(helper) => self.write_helper(helper),
+            Job::Relay(relay) => self.write_relay(relay),
         }
         let idle = Builder::new("", Span::NONE, Linkage::Fixed, Vec::new());
         std::mem::replace(&mut self.builder, idle).finish()

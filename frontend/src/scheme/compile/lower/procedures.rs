@@ -14,12 +14,15 @@ use super::{Destination, Job, Lowering, Value};
 use crate::scheme::compile::closures::OPEN_PREFIX;
 use crate::scheme::compile::primitive::message;
 use crate::scheme::compile::relations::TOP_LEVEL;
-use crate::scheme::compile::tree::{Formals, NodeId, Role, VariableId};
+use crate::scheme::compile::tree::{Form, Formals, NodeId, Role, VariableId};
 
 pub(super) const REGISTER_ARGUMENTS: usize = Linkage::FIXED_PARAMETERS - OPEN_PREFIX;
 
 /// How many arguments precede the list, when there is one.
 pub(super) const BEFORE_LIST: usize = REGISTER_ARGUMENTS - 1;
+
+/// No top level of this many nodes is refused.
+const NEVER_TOO_LARGE: usize = 3000;
 
 pub(super) fn count_operand(count: usize) -> Operand {
     Operand::Integer(fixnum(count as i64))
@@ -27,8 +30,33 @@ pub(super) fn count_operand(count: usize) -> Operand {
 
 impl Lowering<'_> {
     pub(super) fn top_level(&mut self) {
-        self.start(TOP_LEVEL, Span::NONE, Linkage::Fixed, Shape::Object);
+        self.start(TOP_LEVEL, self.place_of_top_level(), Linkage::Fixed, Shape::Object);
         self.deliver(self.tree.root, Destination::Return);
+    }
+
+    /// The top level has no place of its own. If it may be refused as too large, it takes that of
+    /// its largest form, for the message.
+    fn place_of_top_level(&self) -> Span {
+        let tree = self.tree;
+        let (mut total, mut largest, mut place) = (0, 0, Span::NONE);
+        let mut next = Some(tree.root);
+        while let Some(node) = next {
+            let form = match tree[node].form {
+                Form::Let(_) | Form::Sequence | Form::Receive => Some(tree[node].parts[0]),
+                Form::Fix | Form::Clause(_) => None,
+                _ => Some(node),
+            };
+            next = tree.tail_parts(node).next().filter(|_| form != Some(node));
+            let Some(form) = form.filter(|&it| self.sources.is_users(tree[it].span)) else {
+                continue;
+            };
+            let size = tree.descendants(form).count();
+            total += size;
+            if size > largest {
+                (largest, place) = (size, tree[form].span);
+            }
+        }
+        if total > NEVER_TOO_LARGE { place } else { Span::NONE }
     }
 
     fn lambda(&self, variable: VariableId) -> NodeId {
@@ -37,7 +65,7 @@ impl Lowering<'_> {
 
     fn symbol_name(&self, variable: VariableId) -> String {
         let suffix = match self.tree[variable].role {
-            Role::Plain => "",
+            Role::Plain | Role::Part => "",
             Role::Entry => " (entry)",
             Role::Fallback => " (general)",
         };

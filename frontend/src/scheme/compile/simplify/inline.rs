@@ -4,10 +4,11 @@
 //! simplified first, and then copied if it is small, or if it calls a parameter whose argument is a
 //! known procedure. One that is still being simplified is never copied, which ends every recursion.
 
-use framewright_ir::Span;
+use framewright_ir::{Chain, Span};
 use framewright_runtime::services::Service;
 
 use super::{Atom, Context, Outcome, Round, Scope, Simplifier};
+use crate::scheme::compile::ancestry::chain_of_body;
 use crate::scheme::compile::census::count_uses;
 use crate::scheme::compile::tree::{
     Binding, Constant, Form, NodeId, Origin, Role, Tree, VariableId,
@@ -71,7 +72,10 @@ impl Simplifier<'_> {
             return;
         };
         self.procedures.insert(variable, Procedure::Opaque);
-        let (span, scope) = (self.span(lambda, scope), Scope { repeats: true, ..scope });
+        // A chain leads only as far as the procedure that holds the code.
+        let site = scope.site.map(|site| Span::new(site.file, site.start, site.end));
+        let scope = Scope { site, chain: Chain::EMPTY, repeats: true, ..scope };
+        let span = self.span(lambda, scope);
         let clauses = self.tree.parts(lambda).into_iter().map(|clause| {
             let formals = self.rename_formals(clause, scope);
             let body = self.closed(self.tree[clause].parts[0], scope, Context::Value);
@@ -83,7 +87,7 @@ impl Simplifier<'_> {
         let mentions_itself = |node: NodeId| self.tree[node].form == Form::Reference(variable);
         if self.only_raises(lambda) {
             self.procedures.insert(variable, Procedure::Raising);
-        } else if self.tree[variable].role != Role::Fallback
+        } else if !matches!(self.tree[variable].role, Role::Fallback | Role::Part)
             && self.tree.weight(lambda, 2 * SPECIALISED).is_some()
             && !self.tree.descendants(lambda).any(mentions_itself)
         {
@@ -118,12 +122,14 @@ impl Simplifier<'_> {
         context: Context,
     ) -> Outcome {
         let arguments = &operands[1..];
-        let scope = Scope { site: Some(span).filter(|&span| self.is_users(span)), ..scope };
+        let scope = Scope { site: Some(span).filter(|&span| self.sources.is_users(span)), ..scope };
         if let Outcome::Atom(Atom::Variable(callee)) = operands[0]
             && let Some((clause, inner)) = self
                 .take_only_call(callee, arguments, scope)
                 .or_else(|| self.start_copy(callee, arguments, scope))
         {
+            let chain = chain_of_body(self.tree, self.sources, callee, span);
+            let inner = Scope { chain, ..inner };
             self.bind_arguments(clause, arguments, span, inner);
             return self.expression(self.tree[clause].parts[0], inner, context);
         }
@@ -143,6 +149,7 @@ impl Simplifier<'_> {
         };
         let clause = self.tree.clause_for(lambda, arguments.len())?;
         let due = match self.tree[callee].origin {
+            _ if self.tree[callee].role == Role::Part => false,
             Origin::Local => true,
             Origin::TopLevel if self.round == Round::Last => true,
             _ => arguments.iter().any(|&argument| self.is_procedure(argument)),

@@ -7,7 +7,7 @@
 mod fold;
 mod inline;
 
-use framewright_ir::{Sources, Span};
+use framewright_ir::{Chain, Sources, Span};
 use rustc_hash::FxHashMap;
 
 use super::census::count_uses;
@@ -39,7 +39,7 @@ pub(super) fn simplify(tree: &mut Tree, sources: &Sources, round: Round) {
         pairs: FxHashMap::default(),
         bindings: Vec::new(),
     };
-    let scope = Scope { copy: 0, depth: 0, site: None, repeats: false };
+    let scope = Scope { copy: 0, depth: 0, site: None, chain: Chain::EMPTY, repeats: false };
     tree.root = simplifier.closed(root, scope, Context::Value);
     count_uses(tree, tree.root);
 }
@@ -74,6 +74,8 @@ struct Scope {
     depth: u32,
     /// The user's call that inlined library code takes its span from.
     site: Option<Span>,
+    /// The inlined calls that lead here from the procedure being written.
+    chain: Chain,
     /// Whether it is inside a procedure, and so may run often.
     repeats: bool,
 }
@@ -211,13 +213,14 @@ impl Simplifier<'_> {
         formals
     }
 
-    fn is_users(&self, span: Span) -> bool {
-        self.sources.get(span.file).is_some_and(|file| !file.library)
-    }
-
     fn span(&self, node: NodeId, scope: Scope) -> Span {
         let span = self.tree[node].span;
-        scope.site.filter(|_| !self.is_users(span)).unwrap_or(span)
+        match scope.site {
+            Some(site) if !self.sources.is_users(span) => site,
+            // A call that the compiler made up passes the chain on to its callee.
+            _ if span.file == Span::NONE.file => Span { chain: scope.chain, ..span },
+            _ => self.sources.chains.nest(span, scope.chain),
+        }
     }
 
     fn bind(&mut self, variable: VariableId, value: Outcome, span: Span, scope: Scope) {

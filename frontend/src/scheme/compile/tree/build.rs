@@ -131,12 +131,13 @@ impl Tree {
 
     /// A new variable that stands for the same one in the source.
     pub fn twin(&mut self, variable: VariableId) -> VariableId {
-        let Variable { ref name, assigned, origin, role, .. } = self[variable];
+        let Variable { ref name, assigned, origin, role, is_from_library, .. } = self[variable];
         self.variables.push(Variable {
             name: name.clone(),
             assigned,
             origin,
             role,
+            is_from_library,
             ..Variable::default()
         })
     }

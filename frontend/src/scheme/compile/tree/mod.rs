@@ -123,6 +123,8 @@ pub(super) enum Role {
     Entry,
     /// It deals with the cases that quicker code has turned down.
     Fallback,
+    /// It builds a part of a large table, and must stay a procedure.
+    Part,
 }
 
 /// How a variable is mentioned, as `census` last counted.
@@ -142,6 +144,8 @@ pub(super) struct Variable {
     pub assigned: bool,
     pub origin: Origin,
     pub role: Role,
+    /// Whether it was written in the standard library, at its top level or not.
+    pub is_from_library: bool,
     /// Whether it lives in static data.
     pub global: bool,
     /// The lambda that it names, if a `Fix` or `Labels` binds it.
