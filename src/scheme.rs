@@ -11,7 +11,6 @@ use framewright_runtime::services::Host;
 
 use crate::driver::Driver;
 use crate::failure::Failure;
-use crate::messages;
 use crate::settings::{Reading, Settings};
 
 /// Expands a file's data, with the libraries that they import, and shows any warnings.
@@ -25,7 +24,7 @@ pub(crate) fn expand(
     let options = scheme::Options { directory, search_path: reading.search_path.clone() };
     let Expansion { program, warnings } =
         driver.time("expand", |driver| scheme::expand(data, &mut driver.sources, &options))?;
-    messages::report(&warnings, &driver.sources);
+    driver.warn(&warnings);
     Ok(program)
 }
 

@@ -142,3 +142,110 @@ fn the_interpreter_recurses_deeply_and_frees_long_chains() {
     let report = on_text("interpret", "(make-vector 1000000000000)").failure(70);
     assert!(report.contains("out of memory"), "{report}");
 }
+
+/// The first line of each warning.
+fn warnings(program: &str) -> Vec<String> {
+    let report = on_text("check", program).failure(0);
+    report.lines().filter_map(|line| line.strip_prefix("warning: ")).map(str::to_owned).collect()
+}
+
+#[test]
+fn a_call_that_cannot_fit_gets_a_warning() {
+    let cases = [
+        ("(define (f a b) a) (f 1)", "`f` takes 2 arguments, but is given 1"),
+        ("(define (g) (f)) (define (f a . b) a)", "`f` takes at least 1 argument, but is given 0"),
+        ("(let loop ((i 0)) (loop))", "`loop` takes 1 argument, but is given 0"),
+        ("(let ((first car)) (first 1 2))", "`first` takes 1 argument, but is given 2"),
+        ("(make-vector)", "`make-vector` takes 1 or 2 arguments, but is given 0"),
+        ("((lambda () 1) 2)", "this procedure takes 0 arguments, but is given 1"),
+        (
+            "(define-record-type t (make a) t? (a t-a)) (make)",
+            "`make` takes 1 argument, but is given 0",
+        ),
+        (
+            "(define f (case-lambda ((a b c . d) 1) ((a) 2) (() 3) ((a b c d) 4))) (f 1 2)",
+            "`f` takes 0, 1 or at least 3 arguments, but is given 2",
+        ),
+    ];
+    for (program, warning) in cases {
+        assert_eq!(warnings(program), [warning]);
+    }
+}
+
+#[test]
+fn a_call_that_may_fit_gets_none() {
+    for program in [
+        "(define (f a) a) (set! f cons) (f 1 2)",
+        "(define (f a) a) (define (f a b) a) (f 1 2)",
+        "(define (g) (car 1 2)) (set! car cons)",
+        "(define (g car) (car 1 2))",
+    ] {
+        assert_eq!(warnings(program), [""; 0], "{program}");
+    }
+}
+
+/// R7RS 4.3.2: auxiliary syntax is known by its binding.
+#[test]
+fn auxiliary_syntax_that_is_not_imported_is_an_ordinary_symbol() {
+    let rules = |rule: &str, call: &str| {
+        format!("(define-syntax q (syntax-rules () {rule})) (write {call})")
+    };
+    let cases = [
+        (
+            "(rename (scheme base) (... etc))",
+            rules("((_ a etc) '(a etc ...))", "(q 1 2)"),
+            "(1 2 ...)",
+        ),
+        ("(except (scheme base) ...)", rules("((_ a ...) '(... a))", "(q 1 2)"), "(2 1)"),
+        ("(rename (scheme base) (_ any))", rules("((any _ any) '_)", "(q 1 2)"), "1"),
+        ("(only (scheme base) define-syntax syntax-rules)", rules("((q _) _)", "(q 1)"), "1"),
+        (
+            "(rename (scheme base) (unquote put) (unquote-splicing splice))",
+            "(write `((put 1) (splice '(2)) ,a ,@b))".into(),
+            "(1 2 (unquote a) (unquote-splicing b))",
+        ),
+        (
+            "(rename (scheme base) (quasiquote qq))",
+            "(write (qq `,(+ 1 2)))".into(),
+            "(quasiquote 3)",
+        ),
+        ("(rename (scheme base) (else rest))", "(cond-expand (rest (write 1)))".into(), "1"),
+    ];
+    for (import, body, expected) in cases {
+        let program = format!("(import {import} (scheme write)) {body}");
+        assert_eq!(on_text("interpret", &program).success(), expected, "{program}");
+    }
+}
+
+#[test]
+fn a_library_exists_only_if_a_file_defines_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+    let library = |name: &str| {
+        format!("(define-library {name} (export x) (import (scheme base)) (begin (define x 5)))")
+    };
+    write("plain.scm", "(define x 1)");
+    write("garbled.scm", "(define x");
+    write("other.sld", &library("(another)"));
+    write("second.sld", "");
+    write("second.scm", &library("(second)"));
+    write("7.sld", &library("(7)"));
+    let tests = ["plain", "garbled", "other", "main", "second", "7"]
+        .map(|name| format!("(cond-expand ((library ({name})) (write 1)) (else (write 0)))"));
+    let imports = "(import (scheme base) (scheme write) (second))";
+    write("main.scm", &format!("{imports} {} (write x)", tests.concat()));
+    let main = folder.path().join("main.scm");
+    assert_eq!(framewright(["interpret", main.to_str().unwrap()]).success(), "0000115");
+}
+
+#[test]
+fn an_empty_file_is_in_the_language_of_its_ending() {
+    let folder = tempfile::tempdir().unwrap();
+    let check = |name: &str| {
+        let path = folder.path().join(name);
+        std::fs::write(&path, "").unwrap();
+        framewright(["check", path.to_str().unwrap()])
+    };
+    assert!(check("empty.vl").failure(1).contains("holds no program"));
+    assert!(check("empty.scm").success().contains("Scheme"));
+}

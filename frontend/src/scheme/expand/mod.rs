@@ -4,6 +4,7 @@
 //! libraries and included files are part of it, every name is resolved, and it holds those
 //! definitions of the standard library that it reaches, and no others.
 
+mod arity;
 mod binding;
 mod body;
 mod build;
@@ -22,6 +23,7 @@ mod record;
 mod reentry;
 mod standard;
 mod syntax;
+mod tables;
 mod top_level;
 mod unbound;
 
@@ -41,6 +43,9 @@ const MAX_WORK: usize = 16_000_000;
 
 /// More errors than anyone is shown.
 const MAX_ERRORS: usize = 50;
+
+/// More warnings than anyone is shown.
+const MAX_WARNINGS: usize = 50;
 
 /// Where the files that a program names are found.
 #[derive(Clone, Debug, Default)]
@@ -87,10 +92,14 @@ pub fn expand(
     };
     expander.load_standard_library().map_err(|error| vec![error])?;
     expander.whole_program(data);
-    let Expander { program, mut errors, warnings, .. } = expander;
+    let Expander { program, mut errors, mut warnings, .. } = expander;
     errors.sort_by_key(|error| (error.span.file, error.span.start));
     errors.dedup();
-    if errors.is_empty() { Ok(Expansion { program, warnings }) } else { Err(errors) }
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    warnings.extend(arity::wrong_counts(&program, sources));
+    Ok(Expansion { program, warnings })
 }
 
 type Result<T> = std::result::Result<T, Diagnostic>;

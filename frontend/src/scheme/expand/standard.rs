@@ -12,7 +12,7 @@ use super::keyword::Keyword;
 use super::names::{Binding, Environment, Identifier, Namespace};
 use super::{Expander, Result};
 use crate::reader::{self, Datum};
-use crate::scheme::ast::{ExpressionId, Form, Program, Statement};
+use crate::scheme::ast::{ExpressionId, Form, Program, Statement, VariableId};
 use crate::scheme::compile::primitive::Primitive;
 
 const TOP_LEVEL: Environment = Environment { namespace: Namespace::STANDARD, depth: 0 };
@@ -90,6 +90,14 @@ impl<'a> Expander<'a> {
     pub(super) fn standard_binding(&mut self, name: &str) -> Binding {
         let name = self.names.intern(name);
         self.reach(self.names.trace(name, TOP_LEVEL).0)
+    }
+
+    /// The standard library's variable of this name, if the program has reached it.
+    pub(super) fn reached_variable(&mut self, name: &str) -> Option<VariableId> {
+        match self.standard.bindings.get(&self.names.intern(name)) {
+            Some(&Binding::Variable(variable)) => Some(variable),
+            _ => None,
+        }
     }
 
     /// Whether a binding is a variable, without reaching its definition.

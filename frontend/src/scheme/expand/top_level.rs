@@ -50,22 +50,23 @@ impl<'a> Expander<'a> {
         self.unit(forms);
         let units = std::mem::take(&mut self.top_level.units);
         self.check_unused_libraries();
-        self.allow_reentry();
-
-        self.standard_binding(FAIL);
-        let end = self.standard_call(Span::NONE, END, Vec::new());
-        let mut statements = self.standard_statements();
-        for (namespace, unit) in units {
-            let inherited = self.top_level.inherited.iter().filter(|entry| entry.0 == namespace);
-            statements.extend(inherited.map(|entry| entry.1).chain(unit));
-        }
-        statements.push(Statement { variable: None, value: end });
-        self.program.top_level = statements;
         for (import, reference) in &self.top_level.uses_of_imports {
             if let Some(&copy) = self.top_level.copies.get(import) {
                 self.program.expressions[*reference].form = Form::Variable(copy);
             }
         }
+        for (namespace, unit) in units {
+            let inherited = self.top_level.inherited.iter().filter(|entry| entry.0 == namespace);
+            self.program.top_level.extend(inherited.map(|entry| entry.1).chain(unit));
+        }
+        self.split_tables();
+        self.allow_reentry();
+
+        self.standard_binding(FAIL);
+        let end = self.standard_call(Span::NONE, END, Vec::new());
+        let standard = self.standard_statements();
+        self.program.top_level.splice(..0, standard);
+        self.program.top_level.push(Statement { variable: None, value: end });
     }
 
     fn import_keyword(&mut self, keyword: Keyword) {

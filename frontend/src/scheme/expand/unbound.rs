@@ -4,12 +4,9 @@
 
 use framewright_ir::{Diagnostic, Span};
 
-use super::Expander;
 use super::names::Identifier;
+use super::{Expander, MAX_WARNINGS};
 use crate::scheme::ast::{ExpressionId, Form};
-
-/// More warnings than anyone is shown.
-const MAX_WARNINGS: usize = 50;
 
 /// Longer names get no suggestion, since comparing them takes quadratic time.
 const LONGEST_COMPARED: usize = 100;
