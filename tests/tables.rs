@@ -75,3 +75,14 @@ fn the_largest_procedure_does_not_grow_with_the_table() {
         assert!(lines < 5000, "{rows} by {columns}: {lines} lines");
     }
 }
+
+#[test]
+fn too_many_live_variables_are_refused_at_their_place() {
+    for (count, line) in [(8000, ":2:"), (30_000, ":3:")] {
+        let bindings = repeat(count, |n| format!("(v{n} (read))"));
+        let uses = repeat(count, |n| format!("(write v{n})"));
+        let program = format!("(newline)\n(write (let (\n{bindings})\n{uses}))");
+        let error = on_text("build --emit ir", &program).failure(1);
+        assert!(error.contains("too large") && error.contains(line), "{error}");
+    }
+}

@@ -8,6 +8,7 @@ mod arguments;
 mod census;
 mod closures;
 mod copy;
+mod crowding;
 mod entries;
 mod globals;
 mod invariants;
@@ -60,8 +61,8 @@ impl Default for Options {
     }
 }
 
-/// The program's graph, and what the rules derived on the way if the options keep that. Only a
-/// user's lifting policy can fail.
+/// The program's graph, and what the rules derived on the way if the options keep that. It fails
+/// if a user's lifting policy does, or if far too many variables are live together.
 pub fn compile(
     program: ast::Program,
     sources: &Sources,
@@ -69,6 +70,7 @@ pub fn compile(
 ) -> Result<(Program, Vec<Table>), PolicyError> {
     let mut relations = Vec::new();
     let tree = &mut translate::translate(program, sources, options);
+    crowding::refuse_crowding(tree)?;
     ancestry::mark_tail_calls(tree);
     if !options.as_written {
         entries::split_entries(tree, Extent::Variadic);
