@@ -1,9 +1,10 @@
-//! Builds the image: this crate once more, as an optimised executable that is not position
-//! independent, to which the compiler appends each program.
+//! Builds the image: this crate once more, as an optimised executable that has no C library and is
+//! not position independent, to which the compiler appends each program.
 //!
 //! Cargo cannot give one package a second profile and target, so a nested cargo builds a copy of
-//! the sources under a manifest made here. It works in `FRAMEWRIGHT_IMAGE_CACHE` if that is set,
-//! where builds of the same sources find each other's result.
+//! the sources under a manifest made here. It never goes online, since the outer cargo has fetched
+//! every crate that it needs. It works in `FRAMEWRIGHT_IMAGE_CACHE` if that is set, where builds
+//! of the same sources with the same compiler find each other's result.
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -17,9 +18,18 @@ type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 type Package = BTreeMap<PathBuf, String>;
 
 const CACHE: &str = "FRAMEWRIGHT_IMAGE_CACHE";
-/// The collector counts bits, which takes one instruction from the second level of x86-64 on.
-const FLAGS: &[&str] =
-    &["--cfg=image", "--cap-lints=allow", "-Crelocation-model=static", "-Ctarget-cpu=x86-64-v2"];
+const FLAGS: &[&str] = &[
+    "--cfg=image",
+    "--cap-lints=allow",
+    "-Crelocation-model=static",
+    // The collector counts bits, which takes one instruction from the second level of x86-64 on.
+    "-Ctarget-cpu=x86-64-v2",
+    // Debuggers and profilers need them to walk the runtime's frames.
+    "-Cforce-unwind-tables=yes",
+    "-Clink-args=-static -nostdlib -Wl,--entry=framewright_start,--build-id=sha1",
+];
+/// The profile is the image's own and states all that matters, so that a user's settings for
+/// `release` do not reach it.
 const MANIFEST: &str = r#"
 [package]
 name = "image"
@@ -29,12 +39,21 @@ edition = "2024"
 name = "image"
 path = "src/root.rs"
 
+[features]
+default = ["rustix/use-explicitly-provided-auxv"]
+
 [workspace]
 
-[profile.release]
+[profile.image]
+inherits = "release"
+opt-level = 3
+debug = false
+debug-assertions = false
+overflow-checks = false
 panic = "abort"
 strip = "debuginfo"
 "#;
+const LOCK: &str = "Cargo.lock";
 
 fn main() -> Outcome {
     println!("cargo::rustc-check-cfg=cfg(image, has_image)");
@@ -47,7 +66,7 @@ fn main() -> Outcome {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let package = package()?;
     let image = match env::var_os(CACHE) {
-        Some(cache) => cached(&package, Path::new(&cache))?,
+        Some(cache) => cached(&package, &std::path::absolute(cache)?)?,
         None => build(&package, &out.join("package"), &[("LTO", "fat"), ("CODEGEN_UNITS", "1")])?,
     };
     fs::copy(image, out.join("image"))?;
@@ -55,7 +74,7 @@ fn main() -> Outcome {
     Ok(())
 }
 
-/// The nested package: these sources, with this crate's dependencies.
+/// The nested package: these sources, with this crate's dependencies and their locked versions.
 fn package() -> Outcome<Package> {
     let mut package = Package::new();
     add_sources(Path::new("src"), &mut package)?;
@@ -67,13 +86,20 @@ fn package() -> Outcome<Package> {
     let mut wanted = false;
     for line in fs::read_to_string("Cargo.toml")?.lines() {
         if line.starts_with('[') {
-            wanted = line.starts_with("[dependencies");
+            wanted = line.starts_with("[dependencies") || line.contains(".dependencies");
         }
         if wanted {
             manifest.extend([line, "\n"]);
         }
     }
     package.insert("Cargo.toml".into(), manifest);
+
+    // A packaged crate has a lock file of its own; in a checkout it is the workspace's.
+    let places = [PathBuf::from(LOCK), Path::new("..").join(LOCK)];
+    if let Some(lock) = places.iter().find(|path| path.exists()) {
+        println!("cargo::rerun-if-changed={}", lock.display());
+        package.insert(LOCK.into(), fs::read_to_string(lock)?);
+    }
     Ok(package)
 }
 
@@ -93,8 +119,9 @@ fn add_sources(folder: &Path, package: &mut Package) -> Outcome {
 /// Finds the package's image in the cache, or puts it there. The cache serves people who edit the
 /// runtime, so it trades the last bytes of size for a quick rebuild.
 fn cached(package: &Package, cache: &Path) -> Outcome<PathBuf> {
+    let compiler = Command::new(env::var("RUSTC")?).arg("-vV").output()?.stdout;
     let mut hasher = DefaultHasher::new();
-    (package, FLAGS, env::var("TARGET")?).hash(&mut hasher);
+    (package, FLAGS, env::var("TARGET")?, compiler).hash(&mut hasher);
     let image = cache.join(format!("image-{:016x}", hasher.finish()));
     if image.exists() {
         return Ok(image);
@@ -111,7 +138,7 @@ fn cached(package: &Package, cache: &Path) -> Outcome<PathBuf> {
     Ok(image)
 }
 
-/// Builds the package in a folder, with these settings of the release profile.
+/// Builds the package in a folder, with these settings of its profile.
 fn build(package: &Package, folder: &Path, profile: &[(&str, &str)]) -> Outcome<PathBuf> {
     for (path, text) in package {
         let path = folder.join(path);
@@ -120,44 +147,65 @@ fn build(package: &Package, folder: &Path, profile: &[(&str, &str)]) -> Outcome<
             fs::write(path, text)?;
         }
     }
-    // A packaged crate has a lock file of its own; in a checkout it is the workspace's.
-    if let Some(lock) = ["Cargo.lock", "../Cargo.lock"].iter().find_map(|path| fs::read(path).ok())
-    {
-        fs::write(folder.join("Cargo.lock"), lock)?;
+    let mut cargo = nested_cargo("build", folder, &find_sources(package, folder)?)?;
+    cargo.args(["--profile", "image"]);
+    for (key, value) in profile {
+        cargo.env(format!("CARGO_PROFILE_IMAGE_{key}"), value);
     }
-
-    let target = env::var("TARGET")?;
-    let run = |network: &[&str]| -> Outcome<_> {
-        let mut cargo = clean_cargo()?;
-        cargo.current_dir(folder).args(["build", "--release", "--target-dir", "target"]);
-        cargo.args(["--target", &target]).args(network);
-        for (key, value) in profile {
-            cargo.env(format!("CARGO_PROFILE_RELEASE_{key}"), value);
-        }
-        Ok(cargo.output()?)
-    };
-    let mut output = run(&["--offline"])?;
-    // An installation without `--locked` may have fetched other versions than the locked ones.
-    if !output.status.success() && String::from_utf8_lossy(&output.stderr).contains("offline") {
-        output = run(&[])?;
-    }
+    let output = cargo.output()?;
     if !output.status.success() {
         eprintln!("{}", String::from_utf8_lossy(&output.stderr));
         return Err("the runtime's image did not build".into());
     }
-    Ok(folder.join("target").join(target).join("release/image"))
+    Ok(folder.join("target").join(env::var("TARGET")?).join("image/image"))
 }
 
-/// A cargo that knows where the registry is, but nothing of how the outer build was configured.
-fn clean_cargo() -> Outcome<Command> {
+/// Settles the versions of the dependencies, and gives a folder from which cargo finds them.
+///
+/// Cargo reads its configuration, which may name vendored sources, from the folders around the one
+/// that it runs in. The outer cargo's is unknown, but is usually above this crate or its output.
+fn find_sources(package: &Package, folder: &Path) -> Outcome<PathBuf> {
+    let homes = [env::current_dir()?, PathBuf::from(env::var("OUT_DIR")?)];
+    let locked = package.get(Path::new(LOCK)).map_or("", String::as_str);
+    let mut complaints = Vec::new();
+    // An installation without `--locked` may have fetched other versions than the locked ones.
+    for lock in [locked, ""] {
+        for home in &homes {
+            fs::write(folder.join(LOCK), lock)?;
+            let output = nested_cargo("fetch", folder, home)?.output()?;
+            if output.status.success() {
+                return Ok(home.clone());
+            }
+            complaints.push(output.stderr);
+        }
+    }
+    eprintln!("{}", String::from_utf8_lossy(&complaints[0]));
+    Err("the crates that the runtime's image needs are not on this machine; run `cargo fetch`"
+        .into())
+}
+
+/// A command of cargo for the package in a folder, run from `home`. It knows where crates come
+/// from, but nothing of how the outer build was configured.
+fn nested_cargo(command: &str, folder: &Path, home: &Path) -> Outcome<Command> {
     const CONFIGURATION: &[&str] =
         &["CARGO_BUILD_", "CARGO_PROFILE_", "CARGO_INCREMENTAL", "RUSTC_WORKSPACE_", "CLIPPY_"];
     let mut cargo = Command::new(env::var("CARGO")?);
+    cargo.current_dir(home).args([command, "--offline", "--target", &env::var("TARGET")?]);
+    cargo.arg("--manifest-path").arg(folder.join("Cargo.toml"));
     for (name, _) in env::vars_os() {
         if CONFIGURATION.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
             cargo.env_remove(name);
         }
     }
-    cargo.env("CARGO_ENCODED_RUSTFLAGS", FLAGS.join("\x1f"));
+    // In a folder that the outer cargo has locked, this one would wait for ever.
+    cargo.env("CARGO_TARGET_DIR", folder.join("target"));
+    cargo.env("CARGO_BUILD_BUILD_DIR", folder.join("target"));
+
+    let mut flags = FLAGS.to_vec();
+    if env::var("CARGO_CFG_TARGET_ENV")? == "musl" {
+        // Rust would otherwise add musl's start-up code itself.
+        flags.push("-Clink-self-contained=no");
+    }
+    cargo.env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
     Ok(cargo)
 }

@@ -8,7 +8,7 @@ use std::process::Command;
 use framewright_analyses::frames::Policy;
 use object::read::elf::{ElfFile64, ProgramHeader};
 use object::{LittleEndian, Object, ObjectSymbol, elf};
-use support::{command, finish, on_text};
+use support::{Outcome, command, finish, on_text};
 
 /// `outer` tail-calls `wide`, which has more parameters, so the stack changes under `middle`.
 const CHAIN: &str = "(module
@@ -37,7 +37,7 @@ fn build(folder: &Path, program: &str, options: &str) -> PathBuf {
 fn no_memory_is_both_writable_and_executable_and_procedures_have_symbols() {
     let folder = tempfile::tempdir().unwrap();
     let scheme = "(define (leaf n) (* n 7)) (display (leaf 6))";
-    for (program, is_static) in [(CHAIN, true), (scheme, false)] {
+    for program in [CHAIN, scheme] {
         let path = build(folder.path(), program, "--as-written");
         assert_eq!(finish(&mut Command::new(&path), "").success().trim(), "42");
         let bytes = std::fs::read(path).unwrap();
@@ -49,19 +49,67 @@ fn no_memory_is_both_writable_and_executable_and_procedures_have_symbols() {
         assert_eq!(flags(elf::PT_GNU_STACK), [elf::PF_R | elf::PF_W]);
         assert!(!flags(elf::PT_LOAD).iter().any(|it| it.contains(elf::PF_W | elf::PF_X)));
         assert!(segments(elf::PT_LOAD).map(|it| it.p_vaddr(LittleEndian)).is_sorted());
-        assert!(!is_static || flags(elf::PT_INTERP).is_empty());
+        assert!(flags(elf::PT_INTERP).is_empty() && flags(elf::PT_DYNAMIC).is_empty());
         assert!(file.symbol_by_name("leaf").unwrap().size() > 0);
     }
 }
 
 #[test]
-fn two_programs_do_not_share_a_build_id() {
+fn a_build_id_depends_on_the_program_alone() {
     let folder = tempfile::tempdir().unwrap();
-    let [first, second] = ["(display 1)", "(display 2)"].map(|program| {
+    let [first, second, again] = ["(display 1)", "(display 2)", "(display 1)"].map(|program| {
         let bytes = std::fs::read(build(folder.path(), program, "")).unwrap();
-        ElfFile64::<LittleEndian>::parse(&*bytes).unwrap().build_id().unwrap().map(<[u8]>::to_vec)
+        let file = ElfFile64::<LittleEndian>::parse(&*bytes).unwrap();
+        file.build_id().unwrap().expect("a Scheme executable has a build id").to_vec()
     });
-    assert!(first.is_none() || first != second);
+    assert_ne!(first, second);
+    assert_eq!(first, again);
+}
+
+/// Runs the executable in a folder with that folder as its root.
+fn run_confined(root: &Path) -> Outcome {
+    let script = "[ $(id -u) = 0 ] && exec chroot . /out || exec unshare -r chroot . /out";
+    let path = std::env::var("PATH").unwrap_or_default() + ":/usr/sbin";
+    finish(Command::new("sh").args(["-c", script]).env("PATH", path).current_dir(root), "")
+}
+
+#[test]
+#[ignore = "needs chroot"]
+fn a_scheme_program_runs_where_there_is_no_other_file() {
+    let program = "(call-with-output-file \"f\" (lambda (port) (write (exp 1) port)))
+        (write (list (call-with-input-file \"f\" read) (expt 2 70) (> (current-second) 1e9)))";
+    let folder = tempfile::tempdir().unwrap();
+    build(folder.path(), program, "");
+    let printed = run_confined(folder.path()).success();
+    assert_eq!(printed, "(2.718281828459045 1180591620717411303424 #t)");
+}
+
+#[test]
+#[ignore = "needs chroot"]
+fn the_heap_limit_follows_the_tightest_control_group() {
+    let (forty, hundred) = ("41943040\n", "104857600\n");
+    let second_version = [
+        ("proc/self/cgroup", "0::/a/b/c\n"),
+        ("sys/fs/cgroup/a/b/c/memory.max", "max\n"),
+        ("sys/fs/cgroup/a/b/memory.max", forty),
+        ("sys/fs/cgroup/a/memory.max", hundred),
+    ];
+    let first_version = [
+        ("proc/self/cgroup", "5:cpu:/a\n4:blkio,memory:/not/mounted\n"),
+        ("sys/fs/cgroup/memory/a/memory.limit_in_bytes", forty),
+        ("sys/fs/cgroup/memory/memory.limit_in_bytes", hundred),
+    ];
+    for (files, limit) in [(&second_version[..], "24 MiB"), (&first_version[..], "60 MiB")] {
+        let folder = tempfile::tempdir().unwrap();
+        build(folder.path(), "(write (vector-length (make-vector 100000000 (read))))", "");
+        for (name, text) in files {
+            let path = folder.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, text).unwrap();
+        }
+        let error = run_confined(folder.path()).failure(70);
+        assert!(error.contains(&format!("the heap is limited to {limit}")), "{error}");
+    }
 }
 
 #[test]

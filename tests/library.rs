@@ -25,7 +25,8 @@ fn outcome(engine: &str, program: &str, input: &[u8]) -> Outcome {
     finish(&mut prepared(engine, program).0, input)
 }
 
-/// Each `.out` file is what Guile 3.0 prints, except that `report.scm` states its own answers.
+/// Each `.out` file is what Guile 3.0 prints, except that `report.scm` and `tower.scm` state their
+/// own answers.
 #[test]
 fn programs_print_what_is_expected() {
     for program in files("tests/library", "scm") {

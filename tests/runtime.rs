@@ -37,15 +37,21 @@ impl Executable {
     }
 
     fn run(&self, environment: &[(&str, &str)]) -> Outcome {
-        self.run_with_data_limit(2 << 20, environment)
+        self.run_after("ulimit -d 2097152", environment)
     }
 
-    /// Processor time is limited too, so that a program that should end cannot hang the tests.
-    fn run_with_data_limit(&self, kibibytes: u32, environment: &[(&str, &str)]) -> Outcome {
-        let script = format!("ulimit -t 60 && ulimit -d {kibibytes} && exec \"$0\"");
+    /// Runs it in its folder, after a command of the shell. Processor time is limited too, so that
+    /// a program that should end cannot hang the tests.
+    fn run_after(&self, preparation: &str, environment: &[(&str, &str)]) -> Outcome {
+        let script = format!("ulimit -t 60 && {preparation} && exec \"$0\"");
         let mut shell = Command::new("/bin/sh");
-        shell.env_clear().envs(environment.iter().copied());
+        shell.env_clear().envs(environment.iter().copied()).current_dir(&self.0);
         finish(shell.args(["-c", &script]).arg(self.path()), "")
+    }
+
+    /// A file that it has written.
+    fn file(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
     }
 }
 
@@ -138,11 +144,91 @@ fn exhaustion_flushes_the_output_and_names_the_limit() {
 }
 
 #[test]
-fn runaway_programs_end_under_a_data_limit() {
-    for (text, message) in [(ENDLESS_LIST, "out of memory"), (ENDLESS_RECURSION, "stack overflow")]
-    {
-        let error = Executable::of_text(text, "").run_with_data_limit(256 << 10, &[]).failure(70);
-        assert!(error.contains(message), "{text}: {error}");
+fn runaway_programs_end_under_a_resource_limit() {
+    let heap = "out of memory: the heap is limited to 168 MiB";
+    for (text, message) in [(ENDLESS_LIST, heap), (ENDLESS_RECURSION, "stack overflow")] {
+        let program = Executable::of_text(text, "");
+        for limit in ["ulimit -d 262144", "ulimit -v 262144"] {
+            let error = program.run_after(limit, &[]).failure(70);
+            assert!(error.contains(message), "{text}, {limit}: {error}");
+        }
+    }
+}
+
+#[test]
+fn a_small_program_takes_little_address_space() {
+    let program = Executable::of_text("(display (length (make-list 1000 0)))", "");
+    let large_limits = [(SMALL_HEAP.0, "1024G"), (SMALL_STACK.0, "1024G")];
+    assert_eq!(program.run_after("ulimit -v 32768", &[]).success(), "1000");
+    assert_eq!(program.run_after("ulimit -v 32768", &large_limits).success(), "1000");
+}
+
+#[test]
+fn the_stack_and_each_kind_of_object_can_have_most_of_the_address_space_in_turn() {
+    let output = Executable::of_file("phases", "").run_after("ulimit -v 262144", &[]).success();
+    assert_eq!(output, fixture("phases", "out"));
+}
+
+#[test]
+fn copies_fills_and_comparisons_are_right_at_every_length_and_overlap() {
+    assert_eq!(Executable::of_file("blocks", "").run(&[]).success(), fixture("blocks", "out"));
+}
+
+#[test]
+fn symbols_are_kept_only_while_something_holds_them() {
+    for options in ["", "--as-written --registers 0"] {
+        let program = Executable::of_file("symbols", options);
+        let output = program.run_after("ulimit -v 65536", &[]).success();
+        assert_eq!(output, fixture("symbols", "out"), "{options}");
+    }
+    let hoard = "(let more ((n 0) (all '()))
+        (let ((name (string-append (make-string 9000) (number->string n))))
+          (if (< n 5000) (more (+ n 1) (cons (string->symbol name) all)) (write (length all)))))";
+    let error = Executable::of_text(hoard, "").run(&[SMALL_HEAP]).failure(70);
+    assert!(error.contains("the heap is limited to 16 MiB"), "{error}");
+}
+
+#[test]
+fn dropped_ports_are_flushed_and_closed() {
+    let program = Executable::of_file("ports", "");
+    for limit in ["ulimit -n 40", "ulimit -n 1000"] {
+        for environment in [&[][..], &[STRESS]] {
+            let output = program.run_after(limit, environment).success();
+            assert_eq!(output, fixture("ports", "out"), "{limit}, {environment:?}");
+        }
+    }
+}
+
+#[test]
+fn output_that_a_dropped_port_loses_is_an_error() {
+    let text = r#"(write 1 (open-output-file "/dev/full"))
+        (do ((i 0 (+ i 1))) ((= i 1000)) (open-input-file "/dev/null"))"#;
+    let error = Executable::of_text(text, "").run(&[]).failure(70);
+    assert_eq!(error, "error: cannot write the program's output: No space left on device\n");
+}
+
+#[test]
+fn no_file_takes_the_place_of_a_closed_standard_stream() {
+    let text = r#"
+        (call-with-output-file "in" (lambda (port) (write 'secret port)))
+        (define files (list (open-input-file "in") (open-output-file "a") (open-output-file "b")))
+        (display "output")
+        (flush-output-port)
+        (display "errors" (current-error-port))
+        (write (read) (cadr files))
+        (write (read (car files)) (caddr files))"#;
+    let program = Executable::of_text(text, "");
+    let lost = "errorserror: cannot write the program's output: Bad file descriptor\n";
+    for (closing, status, stdout, stderr) in [
+        ("exec <&-", 0, "output", "errors"),
+        ("exec >&-", 70, "", lost),
+        ("exec 2>&-", 0, "output", ""),
+        ("exec <&- >&- 2>&-", 70, "", ""),
+    ] {
+        let expected =
+            Outcome { status: Some(status), stdout: stdout.into(), stderr: stderr.into() };
+        assert_eq!(program.run_after(closing, &[]), expected, "{closing}");
+        assert_eq!([program.file("a"), program.file("b")], ["#<eof>", "secret"], "{closing}");
     }
 }
 

@@ -50,13 +50,17 @@
 (define (even? n) (if (%fixnum? n) (%eq? (%fxand n 1) 0) (%= (%remainder n 2) 0)))
 (define (odd? n) (%not (if (%fixnum? n) (%eq? (%fxand n 1) 0) (%= (%remainder n 2) 0))))
 
-;; The argument that beats all the others, inexact if any of them is.
+(define-syntax %nan-flonum?
+  (syntax-rules ()
+    ((_ x) (and (%flonum? x) (%not (%= x x))))))
+
+;; The argument that beats all the others, inexact if any of them is. A NaN beats everything.
 (define-syntax %extremum
   (syntax-rules ()
     ((_ beats?)
      (let-syntax ((best (syntax-rules ()
                           ((_ a b)
-                           (let ((winner (if (beats? b a) b a)))
+                           (let ((winner (if (or (beats? a b) (%nan-flonum? a)) a b)))
                              (if (%eq? (%flonum? a) (%flonum? b))
                                  winner
                                  ($inexact winner)))))))

@@ -126,7 +126,7 @@
 (define log
   (case-lambda
     ((z) (%checked ($log z)))
-    ((z base) (%/ (log z) (log base)))))
+    ((z base) (%checked 'log ($log-to z base)))))
 
 (define number->string
   (%lambda-with-default (z) (radix 10) (%typed %string? ($number->string z radix))))

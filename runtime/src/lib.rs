@@ -9,7 +9,14 @@
 //! // The cdr is seven bytes past a pointer to a pair.
 //! assert_eq!(Tag::Pair.offset(1), 7);
 //! ```
+#![no_std]
 #![cfg_attr(image, no_main)]
+
+#[macro_use]
+extern crate alloc;
+// Only the interpreter's view of the operating system uses it.
+#[cfg(not(image))]
+extern crate std;
 
 pub mod layout;
 #[macro_use]
@@ -20,7 +27,7 @@ pub mod services;
 mod image;
 
 /// The x86-64 Linux executable to which a compiled program is appended. Other hosts have none.
-pub const IMAGE: Option<&[u8]> = std::cfg_select! {
+pub const IMAGE: Option<&[u8]> = core::cfg_select! {
     has_image => { Some(include_bytes!(concat!(env!("OUT_DIR"), "/image"))) }
     _ => { None }
 };

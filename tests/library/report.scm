@@ -24,6 +24,8 @@
                          '("#0=#0#" "#1#" "#u8(256)")))
 (expect "(|a b| || |1| |.| |+i| |λ| ... + a.b)"
         (rewritten write "(|a b| || |1| |.| |+i| λ ... + a.b)"))
+(expect "(|1+| |-1+| |+.| |.5x| |+.5x| |a#b| |{a}| |+inf.0x| - -> +.a .. +@ a1 a+)"
+        (rewritten write "(|1+| |-1+| |+.| |.5x| |+.5x| |a#b| |{a}| |+inf.0x| - -> +.a .. +@ a1 a+)"))
 (expect "(#\\null #\\x1 #\\space \"\\x1;\\t\\\\\" #u8(1 2))"
         (text write (list #\x0 #\x1 #\x20 (string #\x1 #\x9 #\\) (bytevector 1 2))))
 

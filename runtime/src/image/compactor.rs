@@ -3,18 +3,25 @@
 //! It runs when the nursery is empty. Every word of a live object gets a bit, so an object's new
 //! address is a count of the bits before it. Sliding keeps objects in order and needs no second
 //! space, which would double the peak memory of a program whose data is mostly live.
+//!
+//! The worklist is bounded. When it overflows it is emptied, and what it held is found again by
+//! scanning the marked words.
 
-use std::ops::Range;
+use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::continuation::Frame;
 use super::memory::{Address, Pages, WORD};
 use super::object::{Contents, Value};
+use super::region::Region;
 use super::space::{Area, Space};
 use super::worklist::Worklist;
 use crate::layout::Tag;
 
 const BLOCK_WORDS: usize = u64::BITS as usize;
 const BLOCK_BYTES: usize = BLOCK_WORDS * WORD;
+/// The worklist gets room for this many fields of a long vector at a time.
+const BATCH: usize = 1 << 16;
 
 /// What is known of 64 words in a row.
 #[derive(Clone, Copy)]
@@ -47,24 +54,56 @@ impl Numbering {
     }
 }
 
-pub struct Compactor {
+/// The memory of the worklist, which grows with it.
+struct WorkMemory<'a> {
+    region: &'a mut Region,
+    /// How far it may grow.
+    bound: Address,
+    has_overflowed: bool,
+}
+
+impl WorkMemory<'_> {
+    /// The list with room for this many more pushes, or else an empty one.
+    #[inline(always)]
+    fn with_room(&mut self, list: Worklist, pushes: usize) -> Worklist {
+        if list.end_after(pushes) <= self.region.end() { list } else { self.grow(list, pushes) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow(&mut self, list: Worklist, pushes: usize) -> Worklist {
+        let end = list.end_after(pushes);
+        if end <= self.bound && self.region.try_to_reach(end).is_ok() {
+            return list;
+        }
+        self.has_overflowed = true;
+        let empty = Worklist::at(self.region.start());
+        self.region.reach(empty.end_after(pushes));
+        empty
+    }
+}
+
+pub struct Compactor<'a> {
     blocks: Vec<Block>,
     numbering: Numbering,
     /// Values that marked objects hold.
     unseen: Worklist,
+    work: WorkMemory<'a>,
     /// The live frames, which are the only raw objects that hold pointers.
     frames: Vec<Frame>,
 }
 
-impl Compactor {
-    pub fn new(space: &Space, unseen: Worklist) -> Self {
+impl<'a> Compactor<'a> {
+    /// A compactor whose worklist may grow to `work_bytes` in a region.
+    pub fn new(space: &Space, region: &'a mut Region, work_bytes: usize) -> Self {
         let blocks = |area: &Area| area.used().div_ceil(BLOCK_BYTES);
         let (value_blocks, raw_start) = (blocks(&space.values), space.raw.start());
         let empty = Block { live: 0, destination: Address(0) };
         Self {
             blocks: vec![empty; value_blocks + blocks(&space.raw)],
             numbering: Numbering { space: space.pages, raw_start, value_blocks },
-            unseen,
+            unseen: Worklist::at(region.start()),
+            work: WorkMemory { bound: region.start() + work_bytes, region, has_overflowed: false },
             frames: Vec::new(),
         }
     }
@@ -83,6 +122,7 @@ impl Compactor {
                     set_live(blocks, first..first + 2);
                     let (car, cdr) = (value.word(0), value.word(1));
                     if in_space(car) {
+                        unseen = self.work.with_room(unseen, 1);
                         unseen.push_if(in_space(cdr), cdr);
                         value = car;
                     } else {
@@ -94,19 +134,42 @@ impl Compactor {
                 set_live(blocks, first..first + words);
                 match contents {
                     Contents::Values => {
-                        for field in value.address().slice::<Value>(words).iter().rev() {
-                            unseen.push_if(in_space(*field), *field);
+                        for fields in value.address().slice::<Value>(words).rchunks(BATCH) {
+                            unseen = self.work.with_room(unseen, fields.len());
+                            for field in fields.iter().rev() {
+                                unseen.push_if(in_space(*field), *field);
+                            }
                         }
                     }
                     Contents::Bytes => {}
                     Contents::Frame => {
                         self.frames.push(Frame(value));
+                        unseen = self.work.with_room(unseen, words);
                         unseen = with_values(unseen, Frame(value));
                     }
                 }
             }
             let Some(next) = unseen.pop() else { break };
             value = next;
+        }
+    }
+
+    /// Follows the last root, and marks what an overflow of the worklist has left out.
+    pub fn finish_marking(&mut self) {
+        while self.work.has_overflowed {
+            self.work.has_overflowed = false;
+            for index in 0..self.numbering.value_blocks {
+                let start = self.numbering.space.start + index * BLOCK_BYTES;
+                let mut live = self.blocks[index].live;
+                while live != 0 {
+                    self.mark(start.word(live.trailing_zeros() as usize));
+                    live &= live - 1;
+                }
+            }
+            for index in 0..self.frames.len() {
+                let frame = self.frames[index];
+                frame.each_root(|slot| self.mark(slot));
+            }
         }
     }
 
@@ -121,6 +184,18 @@ impl Compactor {
             end - start
         };
         place(values, self.numbering.space.start) + place(raw, self.numbering.raw_start)
+    }
+
+    /// Whether marking has reached an object of the space.
+    pub fn is_live(&self, object: Value) -> bool {
+        let is_marked =
+            |word: usize| self.blocks[word / BLOCK_WORDS].live >> (word % BLOCK_WORDS) & 1 == 1;
+        self.numbering.of(object).is_some_and(is_marked)
+    }
+
+    /// Where a live object will be.
+    pub fn destination(&self, object: Value) -> Value {
+        relocated(&self.blocks, self.numbering, object)
     }
 
     /// Points a slot at where its object will be. No slot may be updated twice.

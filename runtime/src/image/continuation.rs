@@ -9,8 +9,8 @@
 //! A frame always goes back to the address that it came from. Results that its callee left on the
 //! stack are then already where the frame expects them.
 
-use std::arch::global_asm;
-use std::mem::offset_of;
+use core::arch::global_asm;
+use core::mem::offset_of;
 
 use super::heap::Heap;
 use super::memory::{Address, WORD};
@@ -63,7 +63,7 @@ impl Frame {
 /// The sites of the current continuation, youngest first.
 pub fn sites() -> impl Iterator<Item = &'static Site> {
     let first = Frame(LINK.slot().read());
-    let chain = std::iter::successors(Some(first), |frame| {
+    let chain = core::iter::successors(Some(first), |frame| {
         frame.site().map(|_| Frame(frame.caller_slot().read()))
     });
     Walk::all().map(|frame| frame.site).chain(chain.filter_map(Frame::site))

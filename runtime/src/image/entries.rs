@@ -1,7 +1,7 @@
 //! The ways in from compiled code, by the names in [`entry`](crate::layout::entry).
 
-use std::arch::naked_asm;
-use std::iter::repeat_n;
+use core::arch::naked_asm;
+use core::iter::repeat_n;
 
 use super::continuation::{self, framewright_enter};
 use super::heap::Heap;

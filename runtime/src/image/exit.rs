@@ -1,13 +1,11 @@
 //! The ways in which a program ends. Each of them flushes its output first.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::fmt::Arguments;
-use std::io::Write;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use core::fmt::{self, Arguments, Write};
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::HOST;
 use super::memory::MEBIBYTE;
 use super::settings::{HEAP_LIMIT, STACK_LIMIT};
+use super::{HOST, linux, process};
 use crate::services::Exit;
 
 /// The status of a run-time error.
@@ -15,8 +13,7 @@ const FAILURE: Exit = Exit(70);
 
 /// Ends a program whose output is already flushed.
 pub fn leave(Exit(status): Exit) -> ! {
-    // SAFETY: it only ends the process.
-    unsafe { libc::_exit(status.into()) }
+    process::exit(status)
 }
 
 /// Where the program's entry returns to.
@@ -25,16 +22,27 @@ pub extern "C" fn succeed() -> ! {
     leave(unsafe { HOST.borrow() }.finish(Exit(0)))
 }
 
+/// Standard error, for text that must get out when no memory is left.
+struct Unbuffered;
+
+impl Write for Unbuffered {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        linux::write_error(text.as_bytes());
+        Ok(())
+    }
+}
+
 #[cold]
 pub fn fail(message: Arguments) -> ! {
     static FAILING: AtomicBool = AtomicBool::new(false);
     // Flushing may itself run out of memory and come back here.
-    if !FAILING.swap(true, Relaxed) {
-        // SAFETY: the host is set first of all, and whoever borrowed it never continues.
-        unsafe { HOST.borrow() }.flush();
+    let was_failing = FAILING.swap(true, Relaxed);
+    // SAFETY: whoever borrowed the host never continues.
+    if !was_failing && let Some(host) = unsafe { HOST.borrow_if_set() } {
+        host.flush();
     }
     // With standard error closed there is only the status to tell.
-    let _ = writeln!(std::io::stderr(), "error: {message}");
+    let _ = writeln!(Unbuffered, "error: {message}");
     leave(FAILURE)
 }
 
@@ -52,34 +60,14 @@ pub fn refused_memory() -> ! {
     fail(format_args!("out of memory: the system has no more to give"))
 }
 
-/// Makes a fault in the runtime end the program like any other error.
-pub fn catch_panics() {
-    std::panic::set_hook(Box::new(|panic| fail(format_args!("the runtime {panic}"))));
+pub fn refused_stack(size: usize) -> ! {
+    let size = size / MEBIBYTE;
+    fail(format_args!("stack overflow: the system has no memory for more than {size} MiB of stack"))
 }
 
-/// The system's allocator, except that running out is a run-time error and not an abort.
-struct Reporting;
-
-// Clippy sees this module as part of the compiler, which has an allocator of its own.
-#[cfg_attr(image, global_allocator)]
-#[cfg_attr(not(image), used)]
-static ALLOCATOR: Reporting = Reporting;
-
-fn granted(memory: *mut u8) -> *mut u8 {
-    if memory.is_null() { refused_memory() } else { memory }
-}
-
-// SAFETY: each method hands its caller's promises to the system's allocator.
-unsafe impl GlobalAlloc for Reporting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc(layout) })
-    }
-
-    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { System.realloc(memory, layout, size) })
-    }
-
-    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(memory, layout) }
-    }
+/// A fault in the runtime ends the program like any other error.
+#[cfg(image)]
+#[panic_handler]
+fn on_panic(panic: &core::panic::PanicInfo) -> ! {
+    fail(format_args!("the runtime {panic}"))
 }

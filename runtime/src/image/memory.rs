@@ -1,12 +1,14 @@
 //! Addresses, and memory from the kernel.
 
-use std::ffi::c_int;
-use std::ops::{Add, Sub};
-use std::ptr;
+use core::ops::{Add, Sub};
+use core::ptr;
+
+use rustix::mm::{self, Advice, MapFlags, MremapFlags, ProtFlags};
 
 use super::exit;
 
 pub const WORD: usize = 8;
+pub const PAGE: usize = 4096;
 pub const MEBIBYTE: usize = 1 << 20;
 /// The size of a huge page, which is the unit in which memory is taken and given back.
 pub const HUGE_PAGE: usize = 2 * MEBIBYTE;
@@ -47,7 +49,7 @@ impl Address {
     /// The items that start here. The slice must not outlive the next collection.
     pub fn slice<'a, T>(self, length: usize) -> &'a [T] {
         // SAFETY: see the type.
-        unsafe { std::slice::from_raw_parts(self.pointer(), length) }
+        unsafe { core::slice::from_raw_parts(self.pointer(), length) }
     }
 
     /// Writes items one after another.
@@ -91,38 +93,59 @@ impl Sub for Address {
     }
 }
 
-/// Whole pages that the image has to itself.
+/// The system would not give more memory.
+pub struct Refused;
+
+/// A range of addresses. One that is mapped or unmapped is whole pages, which the image has to
+/// itself.
 #[derive(Clone, Copy, Debug)]
 pub struct Pages {
     pub start: Address,
     pub bytes: usize,
 }
 
+/// Maps zeros, which take up memory once they are touched.
+fn map(start: Address, bytes: usize, placement: MapFlags) -> Result<Pages, Refused> {
+    let access = ProtFlags::READ | ProtFlags::WRITE;
+    let flags = placement | MapFlags::PRIVATE | MapFlags::NORESERVE;
+    // SAFETY: a mapping replaces another only where `Pages::map` has found none.
+    let mapped = unsafe { mm::mmap_anonymous(start.pointer(), bytes, access, flags) };
+    mapped.map(|start| Pages { start: Address::of(start), bytes }).map_err(|_| Refused)
+}
+
 impl Pages {
-    /// Address space that starts at a huge page, and costs nothing until it is committed.
-    pub fn reserve(bytes: usize) -> Self {
-        let mapped = Self::map(Address(0), bytes + HUGE_PAGE, libc::PROT_NONE, 0);
-        Self { start: Address(mapped.start.0.next_multiple_of(HUGE_PAGE)), bytes }
+    /// New memory, wherever the kernel likes.
+    pub fn anywhere(bytes: usize) -> Self {
+        map(Address(0), bytes, MapFlags::empty()).unwrap_or_else(|_| exit::refused_memory())
     }
 
-    /// Address space at a given place.
-    pub fn reserve_at(start: Address, bytes: usize) -> Self {
-        Self::map(start, bytes, libc::PROT_NONE, libc::MAP_FIXED_NOREPLACE)
-    }
-
-    /// Usable memory that the kernel accounts for as a stack, not as data.
-    pub fn stack(bytes: usize) -> Self {
-        Self::map(Address(0), bytes, libc::PROT_READ | libc::PROT_WRITE, libc::MAP_GROWSDOWN)
-    }
-
-    fn map(start: Address, bytes: usize, access: c_int, flags: c_int) -> Self {
-        let flags = flags | libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-        // SAFETY: none of the flags lets the mapping replace another.
-        let mapped = unsafe { libc::mmap(start.pointer(), bytes, access, flags, -1, 0) };
-        if mapped == libc::MAP_FAILED || start.0 != 0 && Address::of(mapped) != start {
-            exit::refused_memory();
+    /// Puts new memory at these addresses, which must be free.
+    pub fn map(self) -> Result<(), Refused> {
+        let mapped = map(self.start, self.bytes, MapFlags::FIXED_NOREPLACE)?;
+        if mapped.start != self.start {
+            // Valgrind takes the address for a hint, and follows none beyond its own range.
+            mapped.unmap();
+            map(self.start, self.bytes, MapFlags::FIXED)?;
         }
-        Self { start: Address::of(mapped), bytes }
+        Ok(())
+    }
+
+    /// Gives the memory and the addresses back.
+    pub fn unmap(self) {
+        // SAFETY: the pages are the image's own, and it is done with them.
+        let _ = unsafe { mm::munmap(self.start.pointer(), self.bytes) };
+    }
+
+    /// Changes the size of a whole mapping, which keeps its contents but may move.
+    pub fn resize(self, bytes: usize) -> Self {
+        if bytes == self.bytes {
+            return self;
+        }
+        // SAFETY: the pages are the image's own, and their owner takes the new address.
+        match unsafe { mm::mremap(self.start.pointer(), self.bytes, bytes, MremapFlags::MAYMOVE) } {
+            Ok(start) => Self { start: Address::of(start), bytes },
+            Err(_) => exit::refused_memory(),
+        }
     }
 
     pub fn end(self) -> Address {
@@ -138,36 +161,9 @@ impl Pages {
         Self { start: self.start + from, bytes: to - from }
     }
 
-    /// Makes them usable. They take up memory once they are touched.
-    pub fn commit(self) {
-        self.protect(libc::PROT_READ | libc::PROT_WRITE);
-    }
-
-    /// Gives their memory back, and makes any access a fault.
-    pub fn decommit(self) {
-        self.discard();
-        self.protect(libc::PROT_NONE);
-    }
-
-    /// Gives their memory back. They read as zeros afterwards.
-    pub fn discard(self) {
-        self.advise(libc::MADV_DONTNEED);
-    }
-
     /// Asks for huge pages, which spare most page faults.
     pub fn prefer_huge(self) {
-        self.advise(libc::MADV_HUGEPAGE);
-    }
-
-    fn protect(self, access: c_int) {
-        // SAFETY: the pages are the image's own.
-        if unsafe { libc::mprotect(self.start.pointer(), self.bytes, access) } != 0 {
-            exit::refused_memory();
-        }
-    }
-
-    fn advise(self, advice: c_int) {
-        // SAFETY: the pages are the image's own. Advice that is refused does no harm.
-        unsafe { libc::madvise(self.start.pointer(), self.bytes, advice) };
+        // SAFETY: the advice changes no contents, and does no harm if it is refused.
+        let _ = unsafe { mm::madvise(self.start.pointer(), self.bytes, Advice::LinuxHugepage) };
     }
 }

@@ -76,7 +76,7 @@ impl Value {
     /// The kind in a header.
     pub fn kind(self) -> Kind {
         // SAFETY: every header is made by `Kind::header`.
-        unsafe { std::mem::transmute::<u8, Kind>(self.0 as u8) }
+        unsafe { core::mem::transmute::<u8, Kind>(self.0 as u8) }
     }
 
     /// The size in words and the contents of a pointer's object, which starts with `first`.

@@ -1,6 +1,7 @@
 //! What the emitter tells the image about the program appended to it.
 
-use std::cell::UnsafeCell;
+use alloc::string::String;
+use core::cell::UnsafeCell;
 
 use super::memory::{Address, WORD};
 use crate::layout::HostData;
@@ -17,7 +18,7 @@ pub struct Program {
     /// How many of a hash's 32 bits do not choose a bucket.
     pub bucket_shift: usize,
     files: Address,
-    data_start: Address,
+    pub data_start: Address,
     pub data_end: Address,
     code_start: Address,
     code_end: Address,

@@ -1,7 +1,7 @@
 //! The state that Rust shares with compiled code and with the routines in assembly.
 
-use std::cell::UnsafeCell;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use core::cell::UnsafeCell;
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::memory::Address;
 
@@ -63,10 +63,19 @@ impl<T> Global<T> {
 
     /// # Safety
     ///
+    /// No earlier borrow will be used again.
+    #[allow(clippy::mut_from_ref, reason = "the caller vouches that the borrow is the only one")]
+    pub unsafe fn borrow_if_set(&self) -> Option<&mut T> {
+        // SAFETY: as the caller promises.
+        unsafe { (*self.0.get()).as_mut() }
+    }
+
+    /// # Safety
+    ///
     /// It has been set, and no earlier borrow will be used again.
     #[allow(clippy::mut_from_ref, reason = "the caller vouches that the borrow is the only one")]
     pub unsafe fn borrow(&self) -> &mut T {
         // SAFETY: as the caller promises.
-        unsafe { (*self.0.get()).as_mut().unwrap_unchecked() }
+        unsafe { self.borrow_if_set().unwrap_unchecked() }
     }
 }

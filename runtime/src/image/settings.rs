@@ -1,18 +1,20 @@
-//! What the environment says about memory.
+//! What the environment and the machine say about memory.
 
-use std::env;
-use std::ffi::c_int;
+use rustix::process::{Resource, getrlimit};
 
-use super::exit;
 use super::memory::MEBIBYTE;
+use super::start::Invocation;
+use super::{cgroup, exit};
 
 pub const HEAP_LIMIT: &str = "FRAMEWRIGHT_HEAP_LIMIT";
 pub const STACK_LIMIT: &str = "FRAMEWRIGHT_STACK_LIMIT";
 const STRESS: &str = "FRAMEWRIGHT_GC_STRESS";
 
-const DEFAULT_HEAP: usize = 2048 * MEBIBYTE;
 const DEFAULT_STACK: usize = 1024 * MEBIBYTE;
+const LEAST_DEFAULT: usize = 4 * MEBIBYTE;
 const MOST: usize = 1 << 40;
+/// What a program maps however little it keeps: its code, some stack and the least nursery.
+const OVERHEAD: usize = 32 * MEBIBYTE;
 
 pub struct Settings {
     /// The most bytes of live objects.
@@ -24,25 +26,27 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn from_environment() -> Self {
-        // The nursery, the collector's tables and the services take some data too. Address space is
-        // reserved for several times the limits.
-        let data = resource_limit(libc::RLIMIT_DATA as c_int);
-        let share = resource_limit(libc::RLIMIT_AS as c_int).saturating_sub(1 << 30) / 8;
-        let whole = |bytes: usize| bytes.max(MEBIBYTE) / MEBIBYTE * MEBIBYTE;
-        let heap = whole(DEFAULT_HEAP.min(data / 4 * 3).min(share));
+    pub fn of(invocation: Invocation) -> Self {
+        // Using more memory than there is gets the process killed, so the margin is wide.
+        let memory = machine_memory().min(cgroup::memory_limit().unwrap_or(MOST));
+        // Passing a resource limit only makes a mapping fail.
+        let mappable = resource_limit(Resource::As).min(resource_limit(Resource::Data));
+        let heap = (memory / 5 * 3).min(mappable.saturating_sub(OVERHEAD) / 4 * 3);
+        let stack = DEFAULT_STACK.min(memory / 4);
+
+        let whole = |bytes: usize| bytes.clamp(LEAST_DEFAULT, MOST) / MEBIBYTE * MEBIBYTE;
+        let stress = invocation.variable(STRESS).unwrap_or_default();
         Self {
-            heap_limit: size(HEAP_LIMIT).unwrap_or(heap),
-            stack_limit: size(STACK_LIMIT).unwrap_or(whole(DEFAULT_STACK.min(share))),
-            stress: env::var_os(STRESS).is_some_and(|value| !value.is_empty() && value != "0"),
+            heap_limit: size(invocation, HEAP_LIMIT).unwrap_or(whole(heap)),
+            stack_limit: size(invocation, STACK_LIMIT).unwrap_or(whole(stack)),
+            stress: !stress.is_empty() && stress != "0",
         }
     }
 }
 
 /// A variable that holds a number of mebibytes, or of gibibytes if it ends in `G`.
-fn size(variable: &str) -> Option<usize> {
-    let text = env::var_os(variable).filter(|text| !text.is_empty())?;
-    let text = text.to_string_lossy();
+fn size(invocation: Invocation, variable: &str) -> Option<usize> {
+    let text = invocation.variable(variable).filter(|text| !text.is_empty())?;
     let (number, unit) = match text.strip_suffix(['G', 'g']) {
         Some(number) => (number, 1024 * MEBIBYTE),
         None => (text.strip_suffix(['M', 'm']).unwrap_or(&text), MEBIBYTE),
@@ -54,9 +58,11 @@ fn size(variable: &str) -> Option<usize> {
     })
 }
 
-fn resource_limit(resource: c_int) -> usize {
-    let mut limit = libc::rlimit { rlim_cur: u64::MAX, rlim_max: u64::MAX };
-    // SAFETY: it writes only the structure that it is given.
-    unsafe { libc::getrlimit(resource as _, &mut limit) };
-    limit.rlim_cur as usize
+fn machine_memory() -> usize {
+    let machine = rustix::system::sysinfo();
+    machine.totalram as usize * machine.mem_unit as usize
+}
+
+fn resource_limit(resource: Resource) -> usize {
+    getrlimit(resource).current.map_or(usize::MAX, |bytes| bytes as usize)
 }

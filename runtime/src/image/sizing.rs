@@ -1,6 +1,5 @@
 //! How large the nursery is, and when the old generation is collected.
 
-use super::exit;
 use super::memory::MEBIBYTE;
 use super::settings::Settings;
 
@@ -42,7 +41,9 @@ impl Sizing {
     /// A larger nursery gives objects longer to die, and a smaller one stays in the cache.
     pub fn after_minor(&mut self, survived: usize, old: usize) {
         if survived > self.nursery / 8 {
-            let most = (2 * LEAST_NURSERY + old / 4).min(MOST_NURSERY);
+            // A collection maps room for all of the nursery several times over.
+            let affordable = (self.limit / 32).clamp(LEAST_NURSERY, MOST_NURSERY);
+            let most = (2 * LEAST_NURSERY + old / 4).min(affordable);
             self.nursery = (self.nursery * 2).min(most);
         } else if survived < self.nursery / 128 {
             self.nursery = (self.nursery / 2).max(LEAST_NURSERY);
@@ -52,9 +53,6 @@ impl Sizing {
 
     /// Spaces full collections so that their work is in proportion to what is promoted.
     pub fn after_full(&mut self, live: usize, old: usize, stack: usize) {
-        if live > self.limit {
-            exit::heap_exhausted(self.limit);
-        }
         let work = live + stack;
         // Close to the limit, collections must not come ever more often.
         let ceiling = self.limit.max(old + self.limit / 8);

@@ -1,55 +1,36 @@
 //! The old generation's memory.
 
-use super::exit;
-use super::memory::{Address, HUGE_PAGE, Pages};
+use super::memory::{Address, Pages};
+use super::object::Contents;
+use super::region::{AddressSpace, PageSize, Region};
 
-/// Pages that fill from one end, and are committed as they fill.
+/// Memory that fills from one end.
 pub struct Area {
-    pages: Pages,
-    committed: usize,
+    region: Region,
     /// The first free byte.
     pub top: Address,
 }
 
 impl Area {
-    fn new(pages: Pages) -> Self {
-        Self { pages, committed: 0, top: pages.start }
+    fn new(range: Pages) -> Self {
+        Self { region: Region::new(range, PageSize::Huge), top: range.start }
     }
 
     pub fn start(&self) -> Address {
-        self.pages.start
+        self.region.start()
     }
 
     pub fn used(&self) -> usize {
-        self.top - self.pages.start
+        self.top - self.start()
     }
 
-    /// Makes this many bytes past the top usable.
-    pub fn make_room(&mut self, bytes: usize) {
-        let needed = (self.used() + bytes).next_multiple_of(HUGE_PAGE);
-        if needed > self.pages.bytes {
-            exit::refused_memory();
-        }
-        if needed > self.committed {
-            self.pages.part(self.committed, needed).commit();
-            self.committed = needed;
-        }
+    /// The part that objects take.
+    pub fn filled(&self) -> Pages {
+        Pages { start: self.start(), bytes: self.used() }
     }
 
-    pub fn allocate(&mut self, bytes: usize) -> Address {
-        self.make_room(bytes);
-        let start = self.top;
-        self.top = start + bytes;
-        start
-    }
-
-    /// Gives back the memory that lies more than this many bytes past the top.
-    pub fn trim(&mut self, spare: usize) {
-        let needed = (self.used() + spare).next_multiple_of(HUGE_PAGE);
-        if needed < self.committed {
-            self.pages.part(needed, self.committed).decommit();
-            self.committed = needed;
-        }
+    fn has_room(&self, bytes: usize) -> bool {
+        self.top + bytes <= self.region.end()
     }
 }
 
@@ -58,6 +39,7 @@ impl Area {
 /// Keeping values apart from other words lets the collector scan them without regard to where one
 /// object ends and the next begins, so pairs, closures, records and flonums need no header.
 pub struct Space {
+    /// The addresses of both areas.
     pub pages: Pages,
     /// The objects whose every word is a value.
     pub values: Area,
@@ -67,15 +49,51 @@ pub struct Space {
 
 impl Space {
     /// A space that can hold this many bytes of either sort.
-    pub fn new(capacity: usize) -> Self {
-        let half = capacity.next_multiple_of(HUGE_PAGE);
-        let pages = Pages::reserve(2 * half);
-        pages.prefer_huge();
-        let (values, raw) = (pages.part(0, half), pages.part(half, 2 * half));
+    pub fn new(addresses: &mut AddressSpace, capacity: usize) -> Self {
+        let values = addresses.take(capacity);
+        let raw = addresses.take(capacity);
+        let pages = Pages { start: values.start, bytes: raw.end() - values.start };
         Self { pages, values: Area::new(values), raw: Area::new(raw) }
     }
 
     pub fn used(&self) -> usize {
         self.values.used() + self.raw.used()
+    }
+
+    /// Makes this many bytes usable past the top of each area.
+    pub fn make_room(&mut self, values: usize, raw: usize) {
+        if self.values.has_room(values) && self.raw.has_room(raw) {
+            return;
+        }
+        let (values_end, raw_end) = (self.values.top + values, self.raw.top + raw);
+        let for_values = self.values.region.try_to_reach(values_end);
+        let for_raw = self.raw.region.try_to_reach(raw_end);
+        if for_values.is_err() || for_raw.is_err() {
+            // One area may have kept spare pages that the other now needs.
+            self.values.region.release_from(values_end);
+            self.raw.region.release_from(raw_end);
+            self.values.region.reach(values_end);
+            self.raw.region.reach(raw_end);
+        }
+    }
+
+    pub fn allocate(&mut self, contents: Contents, bytes: usize) -> Address {
+        let area = if contents == Contents::Values {
+            self.make_room(bytes, 0);
+            &mut self.values
+        } else {
+            self.make_room(0, bytes);
+            &mut self.raw
+        };
+        let start = area.top;
+        area.top = start + bytes;
+        start
+    }
+
+    /// Gives back the memory that lies more than this many bytes past the top of an area.
+    pub fn trim(&mut self, spare: usize) {
+        for area in [&mut self.values, &mut self.raw] {
+            area.region.release_from(area.top + spare);
+        }
     }
 }

@@ -1,30 +1,29 @@
-//! The program's stack: its memory, its overflow, and the walk over its frames.
+//! The program's stack: the walk over its frames.
 //!
 //! A minor collection leaves *watermarks* in a deep stack. A watermark takes the place of a return
 //! address, and says that the frames beyond it have not run since they were last scanned, so they
 //! point at nothing young. Returning through one removes it.
 
-use std::arch::naked_asm;
-use std::ffi::{c_int, c_void};
+use core::arch::naked_asm;
 
-use super::exit;
-use super::memory::{Address, HUGE_PAGE, MEBIBYTE, Pages, WORD};
+use super::memory::{Address, Pages, WORD};
 use super::program::{self, Site};
-use super::registers::{Global, MARKS_END, MARKS_START, PROGRAM_STACK};
+use super::region::{AddressSpace, PageSize, Region};
+use super::registers::{MARKS_END, MARKS_START, PROGRAM_STACK};
 use super::settings::Settings;
+use super::stack_memory;
 
 /// How many bytes of frames lie between two watermarks that one collection leaves.
 const MARK_SPACING: usize = 4096;
 const STRESSED_MARK_SPACING: usize = 64;
 /// The room past the oldest frame, since restoring a frame writes a few words more than it has.
 const SLACK: usize = 64;
-const SIGNAL_STACK: usize = 256 << 10;
-
-/// The pages whose touch is an overflow, and the limit that they enforce.
-static GUARD: Global<(Pages, usize)> = Global::empty();
 
 pub struct Stack {
-    pages: Pages,
+    /// The address past the oldest frame.
+    end: Address,
+    /// The return addresses that watermarks have displaced.
+    marks: Region,
     mark_spacing: usize,
 }
 
@@ -81,29 +80,25 @@ impl Iterator for Walk {
 }
 
 impl Stack {
-    pub fn new(settings: &Settings) -> Self {
-        let limit = settings.stack_limit;
-        // No frame may reach across the guard.
-        let guard = (program::get().largest_frame_bytes + 1).next_multiple_of(MEBIBYTE);
-        let whole = Pages::stack(guard + limit);
-        let (guard, pages) = (whole.part(0, guard), whole.part(guard, whole.bytes));
-        guard.decommit();
-        GUARD.set((guard, limit));
-        catch_overflow();
-        // Most programs stay within a few small pages.
-        pages.part(0, limit - MEBIBYTE / 4).prefer_huge();
-        PROGRAM_STACK.set(pages.end() - SLACK);
+    pub fn new(addresses: &mut AddressSpace, settings: &Settings) -> Self {
+        let end = stack_memory::create(addresses, settings.stack_limit);
+        PROGRAM_STACK.set(end - SLACK);
 
         let mark_spacing = if settings.stress { STRESSED_MARK_SPACING } else { MARK_SPACING };
         // A stack that grows slowly may get a watermark in every frame.
-        let marks = Pages::stack(limit);
-        MARKS_START.set(marks.start);
-        MARKS_END.set(marks.start);
-        Self { pages, mark_spacing }
+        let marks = Region::new(addresses.take(2 * settings.stack_limit), PageSize::Small);
+        MARKS_START.set(marks.start());
+        MARKS_END.set(marks.start());
+        Self { end, marks, mark_spacing }
     }
 
     pub fn used(&self) -> usize {
-        self.pages.end() - PROGRAM_STACK.get()
+        self.end - PROGRAM_STACK.get()
+    }
+
+    /// The part that frames take.
+    pub fn filled(&self) -> Pages {
+        Pages { start: PROGRAM_STACK.get(), bytes: self.used() }
     }
 
     /// Visits every slot that holds a live value.
@@ -114,7 +109,8 @@ impl Stack {
 
     /// Visits the slots that may point into the nursery, and puts watermarks over them.
     #[inline(always)]
-    pub fn each_new_root(&self, mut visit: impl FnMut(Address)) {
+    pub fn each_new_root(&mut self, mut visit: impl FnMut(Address)) {
+        self.marks.reach(MARKS_END.get().word(self.used() / self.mark_spacing));
         let (first, mut end) = (MARKS_END.get(), MARKS_END.get());
         let mut unmarked = PROGRAM_STACK.get();
         let mut callee: Option<Activation> = None;
@@ -129,15 +125,9 @@ impl Stack {
             }
         }
         // SAFETY: the walk has just written these words, and nothing else refers to them.
-        unsafe { std::slice::from_raw_parts_mut(first.pointer::<usize>(), (end - first) / WORD) }
+        unsafe { core::slice::from_raw_parts_mut(first.pointer::<usize>(), (end - first) / WORD) }
             .reverse();
         MARKS_END.set(end);
-    }
-
-    /// Gives back the memory that a deep recursion has left behind.
-    pub fn trim(&self) {
-        let unused = (PROGRAM_STACK.get() - self.pages.start).saturating_sub(8 * HUGE_PAGE);
-        self.pages.part(0, unused / HUGE_PAGE * HUGE_PAGE).discard();
     }
 }
 
@@ -157,27 +147,4 @@ unsafe extern "C" fn watermark() {
         "jmp [r11]",
         end = sym MARKS_END,
     )
-}
-
-fn catch_overflow() {
-    let memory = Pages::stack(SIGNAL_STACK);
-    let stack = libc::stack_t { ss_sp: memory.start.pointer(), ss_flags: 0, ss_size: memory.bytes };
-    // SAFETY: a zeroed action is valid, and the handler and its stack last as long as the process.
-    unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        action.sa_sigaction = on_fault as *const () as usize;
-        action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK | libc::SA_RESETHAND;
-        libc::sigaltstack(&stack, std::ptr::null_mut());
-        libc::sigaction(libc::SIGSEGV, &action, std::ptr::null_mut());
-    }
-}
-
-/// Any fault but an overflow happens again on return, and then kills the process.
-extern "C" fn on_fault(_: c_int, fault: &libc::siginfo_t, _: *mut c_void) {
-    // SAFETY: the guard is set before the handler, and this signal comes with an address.
-    let ((guard, limit), address) = unsafe { (*GUARD.borrow(), fault.si_addr()) };
-    if guard.contains(Address::of(address)) {
-        // Only compiled code runs on that stack, so no service was interrupted.
-        exit::stack_overflow(limit);
-    }
 }

@@ -1,14 +1,49 @@
-//! The symbol table. A symbol is an index into it, so symbols are never collected.
+//! The symbol table. A symbol is an index into it.
+//!
+//! The symbols that a program mentions stay for good. Those that it makes while it runs are swept
+//! conservatively: since a symbol is no pointer, stack maps and the write barrier ignore it, so
+//! any word that looks like one keeps it.
 
-use rustc_hash::FxHashMap;
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::hash::BuildHasher;
 
-use super::memory::{Address, WORD};
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::memory::{Address, MEBIBYTE, Pages, WORD};
+use super::object::Value;
 use super::program;
+use crate::layout;
+
+/// About what a symbol takes besides its name.
+const ENTRY_BYTES: usize = 48;
+/// The symbols may always grow by this much between sweeps.
+const LEAST_GROWTH: usize = 4 * MEBIBYTE;
 
 pub struct Symbols {
-    names: Vec<&'static str>,
-    /// Filled on the first search, which most programs never make.
-    indices: FxHashMap<&'static str, usize>,
+    /// The names of the symbols that the program mentions, which have the first indices.
+    mentioned: Vec<&'static str>,
+    /// The names of the others, with gaps where some have been swept.
+    made: Vec<Option<Box<str>>>,
+    gaps: Vec<usize>,
+    /// The indices, by name. Filled on the first search, which most programs never make.
+    indices: HashTable<usize>,
+    /// The memory that the made symbols take.
+    bytes: usize,
+    /// How much they may take before the next sweep.
+    threshold: usize,
+}
+
+fn hash(name: &str) -> u64 {
+    FxBuildHasher.hash_one(name)
+}
+
+fn name_in<'a>(mentioned: &[&'a str], made: &'a [Option<Box<str>>], index: usize) -> &'a str {
+    match mentioned.get(index) {
+        Some(name) => name,
+        None => made[index - mentioned.len()].as_deref().expect("a live symbol has a name"),
+    }
 }
 
 impl Symbols {
@@ -16,28 +51,83 @@ impl Symbols {
     pub fn of_program() -> Self {
         let data = program::get().host_data();
         let mut next = Address(data.symbols as usize);
-        let names = (0..data.symbol_count).map(|_| {
+        let mut mentioned = Vec::with_capacity(data.symbol_count as usize);
+        for _ in 0..data.symbol_count {
             let bytes = next.word(1).slice::<u8>(next.read());
+            mentioned.push(str::from_utf8(bytes).unwrap_or_default());
             next = next.word(1 + bytes.len().div_ceil(WORD));
-            str::from_utf8(bytes).unwrap_or_default()
-        });
-        Self { names: names.collect(), indices: FxHashMap::default() }
+        }
+        Self {
+            mentioned,
+            made: Vec::new(),
+            gaps: Vec::new(),
+            indices: HashTable::new(),
+            bytes: 0,
+            threshold: LEAST_GROWTH,
+        }
     }
 
-    pub fn name(&self, index: usize) -> &'static str {
-        self.names[index]
+    pub fn name(&self, index: usize) -> &str {
+        name_in(&self.mentioned, &self.made, index)
     }
 
     /// The index of the symbol with this name, which is added if it is new.
     pub fn intern(&mut self, name: &str) -> usize {
         if self.indices.is_empty() {
-            self.indices.extend(self.names.iter().copied().zip(0..));
+            (0..self.mentioned.len()).for_each(|index| self.enter(index));
         }
-        self.indices.get(name).copied().unwrap_or_else(|| {
-            let name = name.to_owned().leak();
-            self.indices.insert(name, self.names.len());
-            self.names.push(name);
-            self.names.len() - 1
-        })
+        if let Some(&index) = self.indices.find(hash(name), |&index| self.name(index) == name) {
+            return index;
+        }
+        let place = self.gaps.pop().unwrap_or(self.made.len());
+        if place == self.made.len() {
+            self.made.push(None);
+        }
+        self.made[place] = Some(name.into());
+        self.bytes += ENTRY_BYTES + name.len();
+        let index = self.mentioned.len() + place;
+        self.enter(index);
+        index
+    }
+
+    /// Lets a search find the symbol with this index.
+    fn enter(&mut self, index: usize) {
+        let hash_of = |&index: &usize| hash(name_in(&self.mentioned, &self.made, index));
+        self.indices.insert_unique(hash_of(&index), index, hash_of);
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    pub fn wants_sweep(&self) -> bool {
+        self.bytes > self.threshold
+    }
+
+    /// Forgets the made symbols that no word of this memory refers to.
+    pub fn sweep(&mut self, memory: &[Pages]) {
+        if self.bytes == 0 {
+            return;
+        }
+        let mut is_live = vec![false; self.made.len()];
+        for part in memory {
+            for word in part.start.slice::<Value>(part.bytes / WORD) {
+                let place = word.payload().wrapping_sub(self.mentioned.len());
+                if word.is(layout::SYMBOL) && place < is_live.len() {
+                    is_live[place] = true;
+                }
+            }
+        }
+        let first = self.mentioned.len();
+        self.indices.retain(|&mut index| index < first || is_live[index - first]);
+        for place in (0..is_live.len()).rev().filter(|&place| !is_live[place]) {
+            if let Some(name) = self.made[place].take() {
+                self.bytes -= ENTRY_BYTES + name.len();
+                self.gaps.push(place);
+            }
+        }
+        // The next sweep's work is in proportion to the symbols that are made until then.
+        let scanned: usize = memory.iter().map(|part| part.bytes).sum();
+        self.threshold = self.bytes + LEAST_GROWTH.max((self.bytes + scanned) / 2);
     }
 }

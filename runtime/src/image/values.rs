@@ -1,14 +1,16 @@
 //! Tagged words as the services see them.
 
-use std::cell::Cell;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::cell::Cell;
 
-use super::heap::Heap;
+use super::heap::{Heap, request_collection};
 use super::memory::Address;
 use super::object::{Contents, Value, headed_shape};
 use super::program::Site;
 use super::{SYMBOLS, continuation};
 use crate::layout::{self, Kind, Tag};
-use crate::services::{self, Compound, View};
+use crate::services::{self, Compound, FilePlace, Search, View};
 
 impl Heap {
     /// Makes an object with a header, and fills it with exactly `length` items.
@@ -38,6 +40,7 @@ fn headed_length(value: Value, kind: Kind) -> Option<usize> {
     is_of_kind.then(|| value.word(0).payload())
 }
 
+/// The name must not outlive the next collection.
 fn symbol_name(symbol: Value) -> &'static str {
     // SAFETY: the table is set before the program starts, and no borrow of it outlives a call.
     unsafe { SYMBOLS.borrow() }.name(symbol.payload())
@@ -180,7 +183,12 @@ impl services::Heap for Heap {
 
     fn symbol(&mut self, name: &str) -> Value {
         // SAFETY: the table is set before the program starts, and no borrow of it outlives a call.
-        Value(layout::symbol(unsafe { SYMBOLS.borrow() }.intern(name)))
+        let symbols = unsafe { SYMBOLS.borrow() };
+        let index = symbols.intern(name);
+        if symbols.wants_sweep() {
+            request_collection();
+        }
+        Value(layout::symbol(index))
     }
 
     fn string(&mut self, length: usize, characters: impl Iterator<Item = char>) -> Value {
@@ -222,6 +230,15 @@ impl services::Heap for Heap {
         if value.is_young() && !object.is_young() && !previous.is_young() {
             self.remember(slot);
         }
+    }
+
+    fn watch_port(&mut self, port: &Value, file: FilePlace) {
+        self.ports.watch(*port, file);
+    }
+
+    fn dropped_files(&mut self, search: Search, kept: &mut Value) -> Vec<FilePlace> {
+        self.collect_for_service(search, core::slice::from_mut(kept));
+        self.ports.take_dropped()
     }
 
     fn call_site(&self) -> Option<(String, u32)> {

@@ -2,9 +2,9 @@
 
 use super::memory::{Address, WORD};
 
-/// Words that wait their turn, in memory with room for one for each word of the heap.
+/// Words that wait their turn, in memory that its user has mapped.
 ///
-/// Unlike a vector it never grows, so a loop can keep all of it in registers.
+/// Unlike a vector it never moves, so a loop can keep all of it in registers.
 #[derive(Clone, Copy)]
 pub struct Worklist {
     bottom: Address,
@@ -14,6 +14,12 @@ pub struct Worklist {
 impl Worklist {
     pub fn at(bottom: Address) -> Self {
         Self { bottom, top: bottom }
+    }
+
+    /// How far its memory must reach for this many more pushes.
+    #[inline(always)]
+    pub fn end_after(&self, pushes: usize) -> Address {
+        self.top.word(pushes)
     }
 
     /// Pushes a word if a condition holds, without a branch to mispredict.

@@ -1,6 +1,6 @@
 //! The services for arithmetic and comparison.
 
-use std::cmp::Ordering;
+use core::cmp::Ordering;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -10,8 +10,9 @@ use super::context::Context;
 use super::failure::{Failure, Outcome};
 use super::machine::{flonum, fraction, fraction_to_value, inexact_complex, is_flonum};
 use super::machine::{wide, wide_to_value};
-use super::number::{Undefined, greatest_common_divisor, integer_from_value, integer_to_value};
-use super::{Compound, Heap, Number, Real, View};
+use super::number::{Undefined, greatest_common_divisor, whole_root};
+use super::number::{integer_from_value, integer_to_value};
+use super::{Compound, Heap, Number, Real, View, math};
 
 pub(super) fn number<H: Heap>(value: &H::Value) -> Outcome<H, Number> {
     Number::from_value::<H>(value).ok_or_else(|| Failure::wrong("not a number", value))
@@ -35,7 +36,7 @@ fn integer<H: Heap>(value: &H::Value) -> Outcome<H, BigInt> {
 }
 
 impl Undefined {
-    fn failure<V: Clone>(self, irritant: &V) -> Failure<V> {
+    pub(super) fn failure<V: Clone>(self, irritant: &V) -> Failure<V> {
         match self {
             Self::DivisionByZero => Failure::wrong("division by zero", irritant),
             Self::TooLarge => Failure::wrong("the result is too large", irritant),
@@ -70,10 +71,13 @@ macro_rules! ring_operations {
             }
 
             let heap = &mut *context.heap;
-            let (Some(a), Some(b)) = (inexact_complex::<H>(a), inexact_complex::<H>(b)) else {
+            let (Some(z), Some(w)) = (inexact_complex::<H>(a), inexact_complex::<H>(b)) else {
                 return general(heap, a, b);
             };
-            let result = a $operator b;
+            let result = z $operator w;
+            if !result.is_finite() {
+                return general(heap, a, b);
+            }
             let parts = [heap.flonum(result.re), heap.flonum(result.im)];
             Ok(heap.compound(Compound::Complex, &parts))
         }
@@ -166,8 +170,17 @@ fn on_integers<H: Heap>(
     })
 }
 
+/// Gives an inexact quotient of zero the sign that dividing flonums would.
+fn sign_quotient<H: Heap>(heap: &mut H, [a, b]: [&H::Value; 2], result: H::Value) -> Outcome<H> {
+    if H::as_flonum(&result) != Some(0.0) {
+        return Ok(result);
+    }
+    let sign = real::<H>(a)?.to_flonum().signum() * real::<H>(b)?.to_flonum().signum();
+    Ok(heap.flonum(0.0 * sign))
+}
+
 macro_rules! divisions {
-    ($($name:ident |$a:ident, $b:ident| $result:expr;)*) => {$(
+    ($($name:ident |$a:ident, $b:ident| $result:expr $(, $finish:ident)?;)*) => {$(
         pub(super) fn $name<H: Heap>(
             context: &mut Context<H>,
             a: &H::Value,
@@ -176,15 +189,18 @@ macro_rules! divisions {
             if let (Some($a), Some($b @ (..=-1 | 1..))) = (wide::<H>(a), wide::<H>(b)) {
                 return Ok(wide_to_value(context.heap, $result));
             }
-            on_integers(context.heap, [a, b], |$a, $b| (!$b.is_zero()).then(|| $result))
+            let divide = |$a: BigInt, $b: BigInt| (!$b.is_zero()).then(|| $result);
+            let result = on_integers(context.heap, [a, b], divide);
+            $(let result = $finish(context.heap, [a, b], result?);)?
+            result
         }
     )*};
 }
 
 divisions! {
-    quotient |a, b| a / b;
+    quotient |a, b| a / b, sign_quotient;
     remainder |a, b| a % b;
-    floor_quotient |a, b| Integer::div_floor(&a, &b);
+    floor_quotient |a, b| Integer::div_floor(&a, &b), sign_quotient;
     modulo |a, b| a.mod_floor(&b);
 }
 
@@ -201,12 +217,22 @@ pub(super) fn lcm<H: Heap>(context: &mut Context<H>, a: &H::Value, b: &H::Value)
     })
 }
 
+#[inline(always)]
 pub(super) fn power<H: Heap>(context: &mut Context<H>, z: &H::Value, w: &H::Value) -> Outcome<H> {
+    if let (Some(base), Some(exponent)) = (flonum::<H>(z), flonum::<H>(w))
+        && (is_flonum::<H>(z) || is_flonum::<H>(w))
+        && (base >= 0.0 || math::is_whole(exponent))
+    {
+        return Ok(context.heap.flonum(math::pow(base, exponent)));
+    }
+    general_power(context, z, w)
+}
+
+#[inline(never)]
+fn general_power<H: Heap>(context: &mut Context<H>, z: &H::Value, w: &H::Value) -> Outcome<H> {
     let small = || i128::from(H::as_fixnum(z)?).checked_pow(H::as_fixnum(w)?.try_into().ok()?);
     if let Some(power) = small() {
         return Ok(wide_to_value(context.heap, power));
-    } else if let (Some(base @ 0.0..), Some(exponent)) = (H::as_flonum(z), flonum::<H>(w)) {
-        return Ok(context.heap.flonum(base.powf(exponent)));
     }
     let power = number::<H>(z)?.power(&number::<H>(w)?).map_err(|why| why.failure(w))?;
     Ok(power.to_value(context.heap))
@@ -214,7 +240,9 @@ pub(super) fn power<H: Heap>(context: &mut Context<H>, z: &H::Value, w: &H::Valu
 
 pub(super) fn integer_root<H: Heap>(context: &mut Context<H>, value: &H::Value) -> Outcome<H> {
     match integer_from_value::<H>(value) {
-        Some(square) if !square.is_negative() => Ok(integer_to_value(context.heap, &square.sqrt())),
+        Some(square) if !square.is_negative() => {
+            Ok(integer_to_value(context.heap, &whole_root(&square)))
+        }
         _ => Err(Failure::wrong("not an exact integer that is zero or more", value)),
     }
 }

@@ -1,8 +1,10 @@
 //! What every service works on, and how it takes its arguments and builds its result.
 
-use std::cell::Cell;
-use std::iter::successors;
-use std::ops::Range;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::cell::Cell;
+use core::iter::successors;
+use core::ops::Range;
 
 use super::failure::{Failure, Outcome};
 use super::{Compound, Heap, Host, View};

@@ -2,7 +2,8 @@
 //! the method of Adams and Dybvig, "Efficient nondestructive equality checking for trees and
 //! graphs": stretches of plain comparison alternate with stretches of union-find.
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashMap;
+use rustc_hash::FxBuildHasher;
 
 use super::context::Context;
 use super::failure::Outcome;
@@ -152,7 +153,7 @@ fn compare_graphs<H: Heap>(a: &H::Value, b: &H::Value) -> bool {
 #[derive(Default)]
 struct Assumptions {
     /// An object's parent in its class; a root has none.
-    parents: FxHashMap<usize, usize>,
+    parents: HashMap<usize, usize, FxBuildHasher>,
     /// Plain steps left if positive, and otherwise careful steps taken.
     steps: i64,
     noise: u64,

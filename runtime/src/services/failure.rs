@@ -1,8 +1,10 @@
 //! How a service fails, and the error objects that failures and `error` both make.
 
-use std::io;
+use alloc::boxed::Box;
+use alloc::string::String;
 
 use super::context::{Context, list_items};
+use super::system::{Cause, SystemError};
 use super::write::{Style, print};
 use super::{Compound, Heap, View};
 
@@ -57,13 +59,11 @@ impl<V: Clone> Failure<V> {
 
     /// The system refused an operation on this file or port.
     #[cold]
-    pub(super) fn file(error: &io::Error, irritant: &V) -> Self {
-        if error.kind() == io::ErrorKind::BrokenPipe {
+    pub(super) fn file(error: &SystemError, irritant: &V) -> Self {
+        if error.cause == Cause::BrokenPipe {
             return Self::Exit(Exit(BROKEN_PIPE_STATUS));
         }
-        let cause = error.to_string();
-        let cause = cause.split(" (os error").next().unwrap_or_default();
-        Self::new(ErrorKind::File, cause, Some(irritant))
+        Self::new(ErrorKind::File, &error.message, Some(irritant))
     }
 
     /// Turns the failure of the service with this name into an error object, or ends the program.

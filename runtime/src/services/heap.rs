@@ -1,7 +1,11 @@
 //! How services see Scheme values. Compiled programs implement [`Heap`] on tagged words, and the
 //! interpreter on its own values, so both run the same service code.
 
-use std::cell::Cell;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::cell::Cell;
+
+use super::FilePlace;
 
 /// The least integer that is a fixnum.
 pub const FIXNUM_MIN: i64 = -(1 << 60);
@@ -60,10 +64,19 @@ pub enum View<'a> {
     Opaque(&'static str),
 }
 
+/// How hard to look for ports that the program has dropped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Search {
+    /// Among recent objects, at a cost that does not grow with the heap.
+    Quick,
+    /// Everywhere.
+    Thorough,
+}
+
 /// A store of Scheme values.
 ///
-/// No method collects garbage or moves an object, so a service may hold values and views for as
-/// long as it runs. It keeps none after it returns.
+/// No method but [`dropped_files`](Self::dropped_files) collects garbage or moves an object, so a
+/// service may hold values and views for as long as it runs. It keeps none after it returns.
 pub trait Heap {
     /// A reference to a Scheme value.
     type Value: Clone;
@@ -138,6 +151,14 @@ pub trait Heap {
     fn compound(&mut self, kind: Compound, fields: &[Self::Value]) -> Self::Value;
     /// Changes a field of a [`View::Compound`], young or old; `index` is below its length.
     fn set_field(&mut self, object: &Self::Value, index: usize, value: Self::Value);
+
+    /// Hears that a new port has this file, in the place of any port that had it before.
+    fn watch_port(&mut self, _port: &Self::Value, _file: FilePlace) {}
+    /// The files of watched ports that the program can no longer reach, each named once. It may
+    /// move objects: afterwards the service can use only the value in `kept`.
+    fn dropped_files(&mut self, _search: Search, _kept: &mut Self::Value) -> Vec<FilePlace> {
+        Vec::new()
+    }
 
     /// The file and line of the innermost active call that is in the user's program.
     fn call_site(&self) -> Option<(String, u32)>;

@@ -3,6 +3,10 @@
 //! The lexer looks one character ahead and takes nothing after the token that it returns, so it
 //! can read from a terminal.
 
+use alloc::string::String;
+
+use super::case;
+
 /// Text that is taken one character at a time.
 pub trait Characters {
     /// The next character, which stays unread.
@@ -150,7 +154,7 @@ impl<C: Characters> Lexer<C> {
     }
 
     fn folded(&self, word: String) -> String {
-        if self.fold_case { caseless::default_case_fold_str(&word) } else { word }
+        if self.fold_case { case::fold_text(&word) } else { word }
     }
 
     /// The token that starts with `#`; none for a block comment or a directive.

@@ -2,29 +2,34 @@
 //! otherwise have to compile. It is generic over [`Heap`], never collects, and never calls Scheme.
 
 mod arithmetic;
+mod case;
 mod context;
 mod equality;
 mod failure;
 mod heap;
 mod host;
+#[cfg(not(image))]
+mod hosted;
 pub mod lexer;
 #[cfg(not(image))]
 mod library;
 mod machine;
+mod math;
 mod number;
 mod numerics;
 mod ports;
 mod process;
 mod read;
 mod sequences;
+pub(crate) mod system;
 #[macro_use]
 mod table;
 mod unicode;
 mod write;
 
 pub use failure::Exit;
-pub use heap::{Compound, FIXNUM_MAX, FIXNUM_MIN, Heap, View};
-pub use host::Host;
+pub use heap::{Compound, FIXNUM_MAX, FIXNUM_MIN, Heap, Search, View};
+pub use host::{FilePlace, Host};
 #[cfg(not(image))]
 pub use library::{EXPORTS, LIBRARY};
 pub use number::{Number, Real};

@@ -1,12 +1,11 @@
 //! The services that classify, convert and take apart numbers, and the elementary functions.
 
-use num_complex::Complex64;
-
 use super::arithmetic::{number, real};
 use super::context::{Context, text};
 use super::failure::{Failure, Outcome};
-use super::number::{Rounding, branches};
-use super::{Compound, Heap, Number, Real, View};
+use super::machine::flonum;
+use super::number::Rounding;
+use super::{Compound, Heap, Number, Real, View, math};
 
 /// The narrowest level of the tower that holds a number.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -22,7 +21,7 @@ fn level<H: Heap>(value: &H::Value) -> Option<Level> {
     Some(match H::view(value) {
         View::Fixnum(_) | View::Bignum { .. } => Level::ExactInteger,
         View::Flonum(flonum) if !flonum.is_finite() => Level::Real,
-        View::Flonum(flonum) if flonum.fract() == 0.0 => Level::Integer,
+        View::Flonum(flonum) if math::is_whole(flonum) => Level::Integer,
         View::Flonum(_) | View::Compound(Compound::Ratio, _) => Level::Rational,
         View::Compound(Compound::Complex, _) => Level::Complex,
         _ => return None,
@@ -73,10 +72,6 @@ macro_rules! functions {
 functions! {
     exact |z| number::<H>(z)?.to_exact().ok_or_else(|| Failure::wrong("not a finite number", z))?;
     inexact |z| number::<H>(z)?.to_inexact();
-    floor |x| real::<H>(x)?.round(Rounding::Floor);
-    ceiling |x| real::<H>(x)?.round(Rounding::Ceiling);
-    truncate |x| real::<H>(x)?.round(Rounding::Truncate);
-    round |x| real::<H>(x)?.round(Rounding::Nearest);
     numerator |q| { let [numerator, _] = fraction::<H>(q)?; numerator };
     denominator |q| { let [_, denominator] = fraction::<H>(q)?; denominator };
     make_rectangular |x, y| Number::rectangular(real::<H>(x)?, real::<H>(y)?);
@@ -84,36 +79,68 @@ functions! {
     magnitude |z| number::<H>(z)?.magnitude();
     angle |z| number::<H>(z)?.angle();
     square_root |z| number::<H>(z)?.square_root();
+    logarithm_to |z, base| number::<H>(z)?.logarithm_to(&number::<H>(base)?).map_err(|why| why.failure(base))?;
 }
 
-/// Each function has the real function that it is on flonums, wherever that gives no NaN, and then
-/// its meaning on any number.
-macro_rules! elementary_functions {
-    ($($name:ident $real:path, |$number:ident| $general:expr;)*) => {$(
+macro_rules! roundings {
+    ($($name:ident $rounding:ident;)*) => {$(
         pub(super) fn $name<H: Heap>(context: &mut Context<H>, value: &H::Value) -> Outcome<H> {
-            if let Some(result) = H::as_flonum(value).map($real).filter(|result| !result.is_nan()) {
+            if let Some(flonum) = H::as_flonum(value) {
+                return Ok(context.heap.flonum(Rounding::$rounding.of_flonum(flonum)));
+            }
+            Ok(real::<H>(value)?.round(Rounding::$rounding).to_value(context.heap))
+        }
+    )*};
+}
+
+roundings! {
+    floor Floor;
+    ceiling Ceiling;
+    truncate Truncate;
+    round Nearest;
+}
+
+/// Applies a function of the whole tower. It is out of line to keep the way for flonums short.
+#[inline(never)]
+fn on_tower<H: Heap>(
+    heap: &mut H,
+    value: &H::Value,
+    function: fn(&Number) -> Number,
+) -> Outcome<H> {
+    Ok(function(&number::<H>(value)?).to_value(heap))
+}
+
+/// Each function is a method of numbers. On flonums it is also the real function beside it,
+/// wherever that gives no NaN.
+macro_rules! elementary_functions {
+    ($($name:ident $real:path;)*) => {$(
+        #[inline(always)]
+        pub(super) fn $name<H: Heap>(context: &mut Context<H>, value: &H::Value) -> Outcome<H> {
+            if let Some(argument) = flonum::<H>(value)
+                && let result = $real(argument)
+                && !result.is_nan()
+            {
                 return Ok(context.heap.flonum(result));
             }
-            let $number = number::<H>(value)?;
-            Ok($general.to_value(context.heap))
+            on_tower(context.heap, value, Number::$name)
         }
     )*};
 }
 
 elementary_functions! {
-    logarithm real_logarithm, |z| z.logarithm();
-    exponential f64::exp, |z| z.map_inexact(f64::exp, Complex64::exp);
-    sine f64::sin, |z| z.map_inexact(f64::sin, Complex64::sin);
-    cosine f64::cos, |z| z.map_inexact(f64::cos, Complex64::cos);
-    tangent f64::tan, |z| z.map_inexact(f64::tan, branches::tangent);
-    arcsine f64::asin, |z| z.map_inexact(f64::asin, branches::arcsine);
-    arccosine f64::acos, |z| z.map_inexact(f64::acos, branches::arccosine);
-    arctangent f64::atan, |z| z.map_inexact(f64::atan, Complex64::atan);
+    logarithm real_logarithm;
+    exponential math::exp;
+    sine math::sin;
+    cosine math::cos;
+    tangent math::tan;
+    arcsine math::asin;
+    arccosine math::acos;
+    arctangent math::atan;
 }
 
 /// The report puts negative zero below the cut, where the logarithm is not real.
 fn real_logarithm(flonum: f64) -> f64 {
-    if flonum.is_sign_negative() { f64::NAN } else { flonum.ln() }
+    if flonum.is_sign_negative() { f64::NAN } else { math::ln(flonum) }
 }
 
 pub(super) fn angle_of<H: Heap>(
@@ -122,7 +149,7 @@ pub(super) fn angle_of<H: Heap>(
     x: &H::Value,
 ) -> Outcome<H> {
     let angle = match H::as_flonum(y).zip(H::as_flonum(x)) {
-        Some((y, x)) => y.atan2(x),
+        Some((y, x)) => math::atan2(y, x),
         None => real::<H>(y)?.angle_over(&real::<H>(x)?),
     };
     Ok(context.heap.flonum(angle))
@@ -136,7 +163,9 @@ fn fraction<H: Heap>(value: &H::Value) -> Outcome<H, [Real; 2]> {
     let (numerator, denominator) =
         fraction.ok_or_else(|| Failure::wrong("not a rational number", value))?;
     let parts = [numerator.clone(), denominator.into_owned()].map(Real::Integer);
-    Ok(if rational.is_exact() { parts } else { parts.map(|part| part.to_flonum().into()) })
+    let Real::Flonum(flonum) = rational else { return Ok(parts) };
+    let [numerator, denominator] = parts.map(|part| part.to_flonum());
+    Ok([numerator.copysign(flonum).into(), denominator.into()])
 }
 
 pub(super) fn real_part<H: Heap>(_: &mut Context<H>, value: &H::Value) -> Outcome<H> {

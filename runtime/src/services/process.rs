@@ -1,6 +1,6 @@
 //! The services for the process context, the file system and time.
 
-use std::time::{SystemTime, UNIX_EPOCH};
+use alloc::vec::Vec;
 
 use super::context::{Context, text};
 use super::failure::{Failure, Outcome};
@@ -21,34 +21,35 @@ pub(super) fn command_line<H: Heap>(context: &mut Context<H>) -> Outcome<H> {
 }
 
 pub(super) fn variable<H: Heap>(context: &mut Context<H>, name: &H::Value) -> Outcome<H> {
-    let value = std::env::var_os(text::<H>(name)?);
-    Ok(value.map_or(H::boolean(false), |value| context.string(&value.to_string_lossy())))
+    let value = context.host.system.variable(&text::<H>(name)?);
+    Ok(value.map_or(H::boolean(false), |value| context.string(&value)))
 }
 
 pub(super) fn variables<H: Heap>(context: &mut Context<H>) -> Outcome<H> {
-    let entries = std::env::vars_os().map(|(name, value)| {
-        let [name, value] = [name, value].map(|part| context.string(&part.to_string_lossy()));
+    let entries = context.host.system.variables().into_iter().map(|(name, value)| {
+        let [name, value] = [name, value].map(|part| context.string(&part));
         context.pair(name, value)
     });
     let entries: Vec<_> = entries.collect();
     Ok(context.list(entries.into_iter()))
 }
 
-pub(super) fn file_exists<H: Heap>(_: &mut Context<H>, name: &H::Value) -> Outcome<H> {
-    Ok(H::boolean(std::path::Path::new(&text::<H>(name)?).exists()))
+pub(super) fn file_exists<H: Heap>(context: &mut Context<H>, name: &H::Value) -> Outcome<H> {
+    Ok(H::boolean(context.host.system.exists(&text::<H>(name)?)))
 }
 
-pub(super) fn delete_file<H: Heap>(_: &mut Context<H>, name: &H::Value) -> Outcome<H> {
-    std::fs::remove_file(text::<H>(name)?).map_err(|error| Failure::file(&error, name))?;
+pub(super) fn delete_file<H: Heap>(context: &mut Context<H>, name: &H::Value) -> Outcome<H> {
+    let deleted = context.host.system.delete(&text::<H>(name)?);
+    deleted.map_err(|error| Failure::file(&error, name))?;
     Ok(H::UNSPECIFIED)
 }
 
 pub(super) fn current_second<H: Heap>(context: &mut Context<H>) -> Outcome<H> {
-    let elapsed = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+    let elapsed = context.host.system.since_epoch();
     Ok(context.heap.flonum(elapsed.as_secs_f64()))
 }
 
 /// Microseconds since the program started.
 pub(super) fn current_jiffy<H: Heap>(context: &mut Context<H>) -> Outcome<H> {
-    Ok(H::fixnum(context.host.started.elapsed().as_micros() as i64))
+    Ok(H::fixnum(context.host.system.since_start().as_micros() as i64))
 }

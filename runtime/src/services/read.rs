@@ -1,6 +1,10 @@
 //! Builds a value from tokens, for `read`. Nothing here recurses on the data.
 
-use rustc_hash::FxHashMap;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use hashbrown::HashMap;
+use rustc_hash::FxBuildHasher;
 
 use super::context::byte;
 use super::lexer::{Bracket, Characters, Lexer, Token};
@@ -38,7 +42,7 @@ struct Reader<'a, H: Heap> {
     open: Vec<Open>,
     items: Vec<Item<H::Value>>,
     /// The place in `labelled` of each label's latest definition.
-    labels: FxHashMap<u32, usize>,
+    labels: HashMap<u32, usize, FxBuildHasher>,
     labelled: Vec<Item<H::Value>>,
     /// The fields that wait for a labelled datum: the object, the field and the datum's place.
     holes: Vec<(H::Value, usize, usize)>,
@@ -53,7 +57,7 @@ pub(super) fn read<H: Heap>(
         heap,
         open: Vec::new(),
         items: Vec::new(),
-        labels: FxHashMap::default(),
+        labels: HashMap::default(),
         labelled: Vec::new(),
         holes: Vec::new(),
     };
@@ -224,7 +228,7 @@ impl<H: Heap> Reader<'_, H> {
 
     fn finish(mut self, datum: Item<H::Value>) -> Result<H::Value, String> {
         let incomplete = "a label refers to no datum";
-        for (object, index, place) in std::mem::take(&mut self.holes) {
+        for (object, index, place) in core::mem::take(&mut self.holes) {
             let value = self.resolve(Item::Pending(place)).ok_or(incomplete)?;
             self.heap.set_field(&object, index, value);
         }

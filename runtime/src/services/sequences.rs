@@ -1,7 +1,8 @@
 //! The services for lists, strings, symbols and bytevectors.
 
-use std::cell::Cell;
-use std::iter::repeat_n;
+use alloc::string::String;
+use core::cell::Cell;
+use core::iter::repeat_n;
 
 use super::context::{
     Context, byte, bytes, character, characters, index, list_items, list_length, part,
@@ -58,7 +59,7 @@ pub(super) fn transfer<E: Element>(to: &[Cell<E>], from: &[Cell<E>]) {
     // reference, and `copy` allows overlap. A safe loop over cells is several times slower.
     #[allow(unsafe_code)]
     unsafe {
-        std::ptr::copy(from.as_ptr(), to.as_ptr().cast_mut(), from.len());
+        core::ptr::copy(from.as_ptr(), to.as_ptr().cast_mut(), from.len());
     }
 }
 

@@ -128,6 +128,7 @@ services! {
     SquareRoot "$sqrt" numerics::square_root [z];
     Power "$expt" arithmetic::power [z w];
     Logarithm "$log" numerics::logarithm [z];
+    LogarithmTo "$log-to" numerics::logarithm_to [z base];
     Exponential "$exp" numerics::exponential [z];
     Sine "$sin" numerics::sine [z];
     Cosine "$cos" numerics::cosine [z];

@@ -1,11 +1,10 @@
 //! The services of `(scheme char)`: Unicode's properties and case mappings.
 
-use caseless::Caseless;
 use unicode_general_category::{GeneralCategory, get_general_category};
 
-use super::Heap;
 use super::context::{Context, character, text};
 use super::failure::Outcome;
+use super::{Heap, case};
 
 fn only(mut mapping: impl Iterator<Item = char>) -> Option<char> {
     mapping.next().filter(|_| mapping.next().is_none())
@@ -29,8 +28,7 @@ fn simple_lowercase(letter: char) -> char {
 }
 
 fn simple_fold(letter: char) -> char {
-    let full = [letter].into_iter().default_case_fold();
-    only(full).or_else(|| only(letter.to_lowercase())).unwrap_or(letter)
+    only(case::fold(letter)).or_else(|| only(letter.to_lowercase())).unwrap_or(letter)
 }
 
 fn is_digit(character: char) -> bool {
@@ -74,5 +72,5 @@ macro_rules! on_strings {
 on_strings! {
     upcase_string str::to_uppercase;
     downcase_string str::to_lowercase;
-    foldcase_string caseless::default_case_fold_str;
+    foldcase_string case::fold_text;
 }

@@ -1,19 +1,24 @@
 //! The text of a value, as `display` and `write` give it. Nothing here recurses on the data.
 
-use std::cell::Cell;
-use std::collections::hash_map::Entry;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::cell::Cell;
+use hashbrown::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashMap;
+use rustc_hash::FxBuildHasher;
 use unicode_general_category::{GeneralCategory, get_general_category};
 
 use super::context::is_pair;
-use super::lexer::{CHARACTER_NAMES, ESCAPES, is_delimiter};
+use super::lexer::{CHARACTER_NAMES, ESCAPES};
 use super::{Compound, Heap, Number, View, failure};
 
 /// Text is handed on in pieces of about this many bytes.
 const PIECE_BYTES: usize = 4096;
 /// A value that unfolds to no more fields than this has no cycle, and needs no table to show it.
 const SMALL_TREE: usize = 4096;
+/// What an identifier may hold besides letters and digits.
+const PUNCTUATION: &[u8] = b"!$%&*/:<=>?@^_~+-.";
 
 /// Which procedure's notation to use.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,7 +34,7 @@ pub(super) enum Style {
 }
 
 /// The objects that need labels, by identity, each with its number once it has been printed.
-type Labels = FxHashMap<usize, Option<usize>>;
+type Labels = HashMap<usize, Option<usize>, FxBuildHasher>;
 
 /// The number of fields of a pair or a vector; nothing else has any that are printed.
 fn width<H: Heap>(value: &H::Value) -> usize {
@@ -56,7 +61,7 @@ fn find_labels<H: Heap>(root: &H::Value, style: Style) -> Labels {
         return labels;
     }
     // Each object that has been met, and whether the search is still inside it.
-    let mut open = FxHashMap::from_iter([(H::identity(root), true)]);
+    let mut open = HashMap::<_, _, FxBuildHasher>::from_iter([(H::identity(root), true)]);
     let mut path = vec![(root.clone(), 0)];
     while let Some((object, index)) = path.last_mut() {
         if *index == width::<H>(object) {
@@ -244,16 +249,23 @@ fn quote(text: &mut String, mark: char, characters: impl Iterator<Item = char>) 
     text.push(mark);
 }
 
-/// Whether a reader could take the bare name for something else. The report adds every name that
-/// is not ASCII.
+/// Whether the bare name is no identifier by the report's grammar (section 7.1.1), or is a number
+/// or starts like an infinity or a NaN. The report adds every name that is not ASCII.
 fn needs_bars(name: &str) -> bool {
-    let is_plain = |c: char| c.is_ascii_graphic() && !is_delimiter(c) && !"\\'`,".contains(c);
     let starts_as_number = name.get(..6).is_some_and(|start| {
         start.starts_with(['+', '-']) && start.ends_with(".0") && Number::parse(start, 10).is_some()
     });
-    matches!(name, "" | ".")
-        || name.starts_with('#')
-        || !name.chars().all(is_plain)
-        || starts_as_number
-        || Number::parse(name, 10).is_some()
+    !is_identifier(name) || starts_as_number || Number::parse(name, 10).is_some()
+}
+
+fn is_identifier(name: &str) -> bool {
+    let is_subsequent = |byte: u8| byte.is_ascii_alphanumeric() || PUNCTUATION.contains(&byte);
+    // A sign, a dot or both may come first, but no digit may follow them.
+    let starts_well = match name.as_bytes() {
+        [] | [b'.'] | [b'+' | b'-', b'.'] => false,
+        [b'+' | b'-', b'.', next, ..] | [b'+' | b'-' | b'.', next, ..] | [next, ..] => {
+            !next.is_ascii_digit()
+        }
+    };
+    starts_well && name.bytes().all(is_subsequent)
 }

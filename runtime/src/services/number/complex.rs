@@ -1,11 +1,13 @@
 //! Arithmetic on the whole tower, in terms of real and imaginary parts.
 
-use std::borrow::Cow;
-use std::ops::{Add, Mul, Sub};
+use alloc::borrow::Cow;
+use alloc::boxed::Box;
+use core::ops::{Add, Mul, Sub};
 
 use num_complex::Complex64;
+use num_traits::Zero;
 
-use super::{Number, Real, Undefined};
+use super::{Number, Real, Undefined, branches};
 
 impl Number {
     pub(crate) fn rectangular(real: Real, imaginary: Real) -> Self {
@@ -16,13 +18,6 @@ impl Number {
         } else {
             Self::inexact_complex(Complex64::new(real.to_flonum(), imaginary.to_flonum()))
         }
-    }
-
-    pub(crate) fn polar(magnitude: Real, angle: Real) -> Self {
-        if angle.is_exact_zero() {
-            return Self::Real(magnitude);
-        }
-        Self::inexact_complex(Complex64::from_polar(magnitude.to_flonum(), angle.to_flonum()))
     }
 
     pub(super) fn inexact_complex(complex: Complex64) -> Self {
@@ -80,28 +75,67 @@ impl Number {
                 let conjugate = Self::rectangular(parts[0].clone(), -&parts[1]);
                 (self * &conjugate).divide(&(divisor * &conjugate))
             }
-            // `fdiv` scales first, so that it does not overflow where the quotient would not.
-            Self::Complex(_) => {
-                Ok(Self::inexact_complex(self.to_complex().fdiv(divisor.to_complex())))
-            }
+            Self::Complex(_) => Ok(Self::inexact_complex(self.inexact_quotient(divisor))),
         }
     }
 
-    /// Applies a real operation to the real parts, and to the imaginary parts if there are any.
-    fn by_parts(&self, other: &Self, operation: impl Fn(&Real, &Real) -> Real) -> Self {
-        let real = operation(self.real_part(), other.real_part());
-        if let (Self::Real(_), Self::Real(_)) = (self, other) {
-            return Self::Real(real);
+    fn inexact_quotient(&self, divisor: &Self) -> Complex64 {
+        let (z, w) = (self.to_bounded_complex(), divisor.to_bounded_complex());
+        if branches::is_moderate(z) && branches::is_moderate(w) && !w.is_zero() {
+            return branches::moderate_quotient(z, w);
         }
-        Self::rectangular(real, operation(&self.imaginary_part(), &other.imaginary_part()))
+        let exact = self.to_exact().zip(divisor.to_exact()).and_then(|(a, b)| a.divide(&b).ok());
+        match exact {
+            Some(exact) => exact.rounded_with_zeros_of(signs(z) * signs(w).conj()),
+            None => branches::limiting_quotient(z, w),
+        }
+    }
+
+    /// The product where a term may be beyond the range of flonums although the result is not.
+    /// There is none if a part is infinite or a NaN.
+    fn product_rounded_once(&self, other: &Self) -> Option<Self> {
+        let exact = &self.to_exact()? * &other.to_exact()?;
+        let signs = signs(self.to_bounded_complex()) * signs(other.to_bounded_complex());
+        Some(Self::inexact_complex(exact.rounded_with_zeros_of(signs)))
+    }
+
+    fn to_bounded_complex(&self) -> Complex64 {
+        Complex64::new(
+            self.real_part().to_bounded_flonum(),
+            self.imaginary_part().to_bounded_flonum(),
+        )
+    }
+
+    /// Rounds an exact number. A part that is zero takes its sign from the model's.
+    fn rounded_with_zeros_of(&self, model: Complex64) -> Complex64 {
+        let round = |part: &Real, model: f64| {
+            if part.is_exact_zero() && model == 0.0 { model } else { part.to_flonum() }
+        };
+        Complex64::new(round(self.real_part(), model.re), round(&self.imaginary_part(), model.im))
     }
 }
+
+/// The number with 1 or -1 for each part that is not zero.
+fn signs(z: Complex64) -> Complex64 {
+    let sign = |part: f64| if part == 0.0 { part } else { part.signum() };
+    Complex64::new(sign(z.re), sign(z.im))
+}
+
+// A real number has no imaginary part, not a zero one, so it leaves the sign of another's alone.
 
 impl Add for &Number {
     type Output = Number;
 
     fn add(self, other: Self) -> Number {
-        self.by_parts(other, |a, b| a + b)
+        let real = self.real_part() + other.real_part();
+        match (self, other) {
+            (Number::Real(_), Number::Real(_)) => Number::Real(real),
+            (Number::Real(_), Number::Complex(parts))
+            | (Number::Complex(parts), Number::Real(_)) => {
+                Number::rectangular(real, parts[1].clone())
+            }
+            (Number::Complex(a), Number::Complex(b)) => Number::rectangular(real, &a[1] + &b[1]),
+        }
     }
 }
 
@@ -109,7 +143,13 @@ impl Sub for &Number {
     type Output = Number;
 
     fn sub(self, other: Self) -> Number {
-        self.by_parts(other, |a, b| a - b)
+        let real = self.real_part() - other.real_part();
+        match (self, other) {
+            (Number::Real(_), Number::Real(_)) => Number::Real(real),
+            (Number::Real(_), Number::Complex(b)) => Number::rectangular(real, -&b[1]),
+            (Number::Complex(a), Number::Real(_)) => Number::rectangular(real, a[1].clone()),
+            (Number::Complex(a), Number::Complex(b)) => Number::rectangular(real, &a[1] - &b[1]),
+        }
     }
 }
 
@@ -121,11 +161,23 @@ impl Mul for &Number {
             (Number::Real(a), Number::Real(b)) => Number::Real(a * b),
             (Number::Real(scale), Number::Complex(parts))
             | (Number::Complex(parts), Number::Real(scale)) => {
-                Number::rectangular(scale * &parts[0], scale * &parts[1])
+                let real = if parts[0].is_exact_zero() { 0.into() } else { scale * &parts[0] };
+                Number::rectangular(real, scale * &parts[1])
+            }
+            // An exact imaginary number only swaps and scales the other's parts.
+            (Number::Complex(imaginary), Number::Complex(parts))
+            | (Number::Complex(parts), Number::Complex(imaginary))
+                if imaginary[0].is_exact_zero() =>
+            {
+                Number::rectangular(-&(&imaginary[1] * &parts[1]), &imaginary[1] * &parts[0])
             }
             (Number::Complex(left), Number::Complex(right)) => {
                 let ([a, b], [c, d]) = (&**left, &**right);
-                Number::rectangular(&(a * c) - &(b * d), &(a * d) + &(b * c))
+                let product = Number::rectangular(&(a * c) - &(b * d), &(a * d) + &(b * c));
+                if product.is_exact() || product.to_complex().is_finite() {
+                    return product;
+                }
+                self.product_rounded_once(other).unwrap_or(product)
             }
         }
     }

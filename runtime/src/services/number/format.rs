@@ -1,6 +1,7 @@
 //! Writes a number as the shortest text that reads back as the same number.
 
-use std::fmt;
+use alloc::string::String;
+use core::fmt;
 
 use num_bigint::BigInt;
 use num_traits::One;

@@ -1,16 +1,23 @@
 //! The number tower, apart from any heap. Every value is in its one normal form: a ratio is in
 //! lowest terms and is no integer, and an exact complex number is not real.
 
-pub(super) mod branches;
+mod approximation;
+mod branches;
 mod complex;
 mod format;
+mod integers;
+mod inverse;
 mod parse;
+mod power;
 mod real;
 mod storage;
 mod transcendental;
 
+use alloc::boxed::Box;
+pub(super) use integers::{greatest_common_divisor, whole_root};
+
 pub use real::Real;
-pub(super) use real::{Rounding, greatest_common_divisor};
+pub(super) use real::Rounding;
 pub(super) use storage::{integer_from_value, integer_to_value};
 
 /// A Scheme number. `==` is `eqv?`.

@@ -1,8 +1,9 @@
 //! Arithmetic on real numbers. An inexact operand makes the result inexact.
 
-use std::borrow::Cow;
-use std::cmp::Ordering;
-use std::ops::{Add, Mul, Neg, Sub};
+use alloc::borrow::Cow;
+use alloc::boxed::Box;
+use core::cmp::Ordering;
+use core::ops::{Add, Mul, Neg, Sub};
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -10,6 +11,8 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::Undefined;
+use super::integers::greatest_common_divisor;
+use crate::services::math;
 
 /// A real number. `==` is `eqv?`.
 #[derive(Clone, Debug)]
@@ -32,18 +35,15 @@ pub(crate) enum Rounding {
     Nearest,
 }
 
-/// The greatest common divisor, which is never negative.
-pub(crate) fn greatest_common_divisor(a: &BigInt, b: &BigInt) -> BigInt {
-    // The binary algorithm of `num-bigint` drops a bit or two in each pass over its operands,
-    // which is slow when one is much the longer. Division evens them out first.
-    let (long, short) = if a.bits() < b.bits() { (b, a) } else { (a, b) };
-    if short.is_zero() {
-        return long.abs();
-    }
-    let rest = long % short;
-    match (short.magnitude().to_u128(), rest.magnitude().to_u128()) {
-        (Some(short), Some(rest)) => short.gcd(&rest).into(),
-        _ => short.gcd(&rest),
+impl Rounding {
+    #[inline(always)]
+    pub(crate) fn of_flonum(self, flonum: f64) -> f64 {
+        match self {
+            Self::Floor => libm::floor(flonum),
+            Self::Ceiling => libm::ceil(flonum),
+            Self::Truncate => libm::trunc(flonum),
+            Self::Nearest => libm::rint(flonum),
+        }
     }
 }
 
@@ -74,6 +74,11 @@ impl Real {
         matches!(self, Self::Integer(integer) if integer.is_zero())
     }
 
+    /// Whether it is an exact zero, or an inexact one of either sign.
+    pub(super) fn is_zero(&self) -> bool {
+        self.is_exact_zero() || matches!(self, Self::Flonum(0.0))
+    }
+
     pub(crate) fn is_negative(&self) -> bool {
         match self {
             Self::Integer(integer) => integer.is_negative(),
@@ -94,7 +99,7 @@ impl Real {
     /// The exact number of the same value; an infinity or a NaN has none.
     pub(crate) fn to_exact(&self) -> Option<Self> {
         let Self::Flonum(flonum) = *self else { return Some(self.clone()) };
-        if flonum.fract() == 0.0 && flonum.abs() < i64::MAX as f64 {
+        if math::is_whole(flonum) && flonum.abs() < i64::MAX as f64 {
             return Some((flonum as i64).into());
         }
         let (numerator, denominator) = BigRational::from_float(flonum)?.into_raw();
@@ -117,7 +122,28 @@ impl Real {
             Some((numerator, denominator)) if self.is_exact() => {
                 self * &Self::reduced(&*denominator * numerator.signum(), numerator.abs())
             }
-            _ => Self::Flonum(self.to_flonum() / divisor.to_flonum()),
+            _ => self.inexactly(divisor, |a, b| a / b, |a, b| a.divide(b).ok()),
+        })
+    }
+
+    /// Applies an operation to two numbers of which one at least is inexact. An exact one becomes a
+    /// flonum first, unless it is beyond their range: then the result is rounded from the exact one.
+    fn inexactly(
+        &self,
+        other: &Self,
+        on_flonums: impl Fn(f64, f64) -> f64,
+        on_exact: impl Fn(&Self, &Self) -> Option<Self>,
+    ) -> Self {
+        let (a, b) = (self.to_flonum(), other.to_flonum());
+        let is_in_range = a.is_normal() && b.is_normal();
+        if is_in_range || !(self.is_beyond_flonums() || other.is_beyond_flonums()) {
+            return Self::Flonum(on_flonums(a, b));
+        }
+        let exact = self.to_exact().zip(other.to_exact()).and_then(|(a, b)| on_exact(&a, &b));
+        Self::Flonum(match exact {
+            Some(exact) if !exact.is_zero() => exact.to_flonum(),
+            // Only the exact operand's sign bears on a zero, an infinity or a NaN.
+            _ => on_flonums(self.to_bounded_flonum(), other.to_bounded_flonum()),
         })
     }
 
@@ -141,12 +167,7 @@ impl Real {
     pub(crate) fn round(&self, rounding: Rounding) -> Self {
         match self {
             Self::Integer(_) => self.clone(),
-            Self::Flonum(flonum) => Self::Flonum(match rounding {
-                Rounding::Floor => flonum.floor(),
-                Rounding::Ceiling => flonum.ceil(),
-                Rounding::Truncate => flonum.trunc(),
-                Rounding::Nearest => flonum.round_ties_even(),
-            }),
+            Self::Flonum(flonum) => Self::Flonum(rounding.of_flonum(*flonum)),
             Self::Ratio(ratio) => {
                 let (floor, rest) = ratio.numer().div_mod_floor(ratio.denom());
                 let up = match rounding {
@@ -216,7 +237,7 @@ impl Add for &Real {
             return Real::Integer(a + b);
         }
         let Some(((a, b), (c, d))) = self.fraction().zip(other.fraction()) else {
-            return Real::Flonum(self.to_flonum() + other.to_flonum());
+            return self.inexactly(other, |a, b| a + b, |a, b| Some(a + b));
         };
         let shared = greatest_common_divisor(&b, &d);
         let own = &*b / &shared;
@@ -233,7 +254,7 @@ impl Sub for &Real {
         match (self, other) {
             (Real::Integer(a), Real::Integer(b)) => Real::Integer(a - b),
             _ if self.is_exact() && other.is_exact() => self + &-other,
-            _ => Real::Flonum(self.to_flonum() - other.to_flonum()),
+            _ => self.inexactly(other, |a, b| a - b, |a, b| Some(a - b)),
         }
     }
 }
@@ -246,7 +267,7 @@ impl Mul for &Real {
             return Real::Integer(a * b);
         }
         let Some(((a, b), (c, d))) = self.fraction().zip(other.fraction()) else {
-            return Real::Flonum(self.to_flonum() * other.to_flonum());
+            return self.inexactly(other, |a, b| a * b, |a, b| Some(a * b));
         };
         let (first, second) = (greatest_common_divisor(a, &d), greatest_common_divisor(c, &b));
         Real::reduced((a / &first) * (c / &second), (&*b / &second) * (&*d / &first))

@@ -1,5 +1,7 @@
 //! Moves numbers between a heap and the tower.
 
+use alloc::boxed::Box;
+
 use num_bigint::{BigInt, Sign};
 use num_traits::{Signed, ToPrimitive};
 

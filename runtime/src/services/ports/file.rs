@@ -1,23 +1,26 @@
 //! Buffered files.
 
-use std::io::{self, Read, Write};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use crate::services::system::{Cause, Sink, Source, SystemError};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// A file that is open for reading.
 pub(crate) struct InputFile {
-    source: Box<dyn Read>,
+    source: Box<dyn Source>,
     buffer: Vec<u8>,
     /// The unread part of the buffer.
     start: usize,
     end: usize,
     ended: bool,
     /// What ended the file early, until a service reports it.
-    pub(super) error: Option<io::Error>,
+    pub(super) error: Option<SystemError>,
 }
 
 impl InputFile {
-    pub(crate) fn new(source: Box<dyn Read>) -> Self {
+    pub(crate) fn new(source: Box<dyn Source>) -> Self {
         Self { source, buffer: Vec::new(), start: 0, end: 0, ended: false, error: None }
     }
 
@@ -47,13 +50,13 @@ impl InputFile {
         (self.start, self.end) = (0, self.end - self.start);
         // The buffer grows as it is used, so that a short file costs little to open.
         self.buffer.resize((self.buffer.len() * 2).clamp(4096, BUFFER_BYTES), 0);
-        while !self.ended {
+        if !self.ended {
             match self.source.read(&mut self.buffer[self.end..]) {
                 Ok(count @ 1..) => {
                     self.end += count;
                     return true;
                 }
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) if error.cause == Cause::Closed => self.ended = true,
                 last => (self.ended, self.error) = (true, last.err()),
             }
         }
@@ -69,19 +72,21 @@ pub(crate) enum Buffering {
 
 /// A file that is open for writing.
 pub(crate) struct OutputFile {
-    sink: Box<dyn Write>,
+    sink: Box<dyn Sink>,
     buffer: Vec<u8>,
     /// The buffer is written out when it is this long.
     limit: usize,
+    /// Set once something is written to a standard stream that the program was started without.
+    pub(crate) discarded: Option<SystemError>,
 }
 
 impl OutputFile {
-    pub(crate) fn new(sink: Box<dyn Write>, buffering: Buffering) -> Self {
+    pub(crate) fn new(sink: Box<dyn Sink>, buffering: Buffering) -> Self {
         let limit = match buffering {
             Buffering::None => 0,
             Buffering::Block => BUFFER_BYTES,
         };
-        Self { sink, buffer: Vec::new(), limit }
+        Self { sink, buffer: Vec::new(), limit, discarded: None }
     }
 
     /// Takes a byte if that needs neither more memory nor a flush, and says whether it did.
@@ -95,14 +100,20 @@ impl OutputFile {
     }
 
     #[inline]
-    pub(crate) fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<(), SystemError> {
         self.buffer.extend_from_slice(bytes);
         if self.buffer.len() < self.limit { Ok(()) } else { self.flush() }
     }
 
-    pub(crate) fn flush(&mut self) -> io::Result<()> {
-        let written = self.sink.write_all(&self.buffer).and_then(|()| self.sink.flush());
+    pub(crate) fn flush(&mut self) -> Result<(), SystemError> {
+        let written = self.sink.write_all(&self.buffer);
         self.buffer.clear();
-        written
+        match written {
+            Err(error) if error.cause == Cause::Closed => {
+                self.discarded = Some(error);
+                Ok(())
+            }
+            other => other,
+        }
     }
 }

@@ -1,7 +1,9 @@
 //! The services that read from ports.
 
-use std::cell::Cell;
-use std::iter::from_fn;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::cell::Cell;
+use core::iter::from_fn;
 
 use super::file::{InputFile, OutputFile};
 use super::{BINARY, DATA, FLAGS, FOLD_CASE, INPUT, OPEN, POSITION, TEXTUAL};
@@ -196,33 +198,16 @@ pub(crate) fn is_ready<H: Heap, const CONTENT: usize>(
     context: &mut Context<H>,
     port: &H::Value,
 ) -> Outcome<H> {
-    with_input(context, port, CONTENT, |_, input| {
-        H::boolean(match input {
-            Input::File(file, Some(_)) => {
-                !file.unread().is_empty() || file.has_ended() || standard_input_is_ready()
-            }
-            _ => true,
-        })
-    })
-}
-
-#[cfg(unix)]
-fn standard_input_is_ready() -> bool {
-    let mut request = libc::pollfd { fd: libc::STDIN_FILENO, events: libc::POLLIN, revents: 0 };
-    // SAFETY: `poll` is given one valid request, and keeps no pointer to it.
-    #[allow(unsafe_code)]
-    let ready = unsafe { libc::poll(&raw mut request, 1, 0) };
-    ready > 0
-}
-
-#[cfg(not(unix))]
-fn standard_input_is_ready() -> bool {
-    false
+    let has_buffered = with_input(context, port, CONTENT, |_, input| match input {
+        Input::File(file, Some(_)) => !file.unread().is_empty() || file.has_ended(),
+        _ => true,
+    })?;
+    Ok(H::boolean(has_buffered || context.host.system.input_is_ready()))
 }
 
 /// A line ends with a line feed, a carriage return, or the two together.
 pub(crate) fn read_line<H: Heap>(context: &mut Context<H>, port: &H::Value) -> Outcome<H> {
-    let mut line = std::mem::take(&mut context.host.scratch);
+    let mut line = core::mem::take(&mut context.host.scratch);
     line.clear();
     let ending = with_input(context, port, TEXTUAL, |_, mut input| {
         loop {

@@ -8,14 +8,11 @@ pub(super) mod file;
 pub(super) mod input;
 pub(super) mod output;
 
-use std::fs::File;
-use std::io;
-
-use self::file::{Buffering, InputFile, OutputFile};
 use super::context::{Context, bytes, characters, text};
 use super::failure::{Failure, Outcome};
-use super::host::{STANDARD_ERROR, STANDARD_INPUT, STANDARD_OUTPUT};
-use super::{Compound, Heap, View};
+use super::host::{LEAST_FILE_ALLOWANCE, STANDARD_ERROR, STANDARD_INPUT, STANDARD_OUTPUT};
+use super::system::Cause;
+use super::{Compound, FilePlace, Heap, Host, Search, View};
 
 // The fields of a port.
 const FLAGS: usize = 0;
@@ -93,14 +90,24 @@ pub(super) fn standard<H: Heap>(context: &mut Context<H>, descriptor: &H::Value)
     Ok(make_port(context.heap, direction | TEXTUAL | BINARY, H::fixnum(place as i64)))
 }
 
-/// Puts a file in the first free place, and gives that place.
-fn enter<T>(files: &mut Vec<Option<T>>, file: T) -> usize {
-    let place = files.iter().position(Option::is_none).unwrap_or_else(|| {
-        files.push(None);
-        files.len() - 1
-    });
-    files[place] = Some(file);
-    place
+/// Closes the files whose ports the program has dropped. Only `kept` is valid afterwards.
+fn close_dropped<H: Heap>(context: &mut Context<H>, search: Search, kept: &mut H::Value) {
+    for file in context.heap.dropped_files(search, kept) {
+        context.host.close_dropped(file);
+    }
+}
+
+/// Keeps the number of open files in proportion to the number that the program can still use.
+fn limit_open_files<H: Heap>(context: &mut Context<H>, kept: &mut H::Value) {
+    let allowance = context.host.file_allowance;
+    if context.host.open_files < allowance {
+        return;
+    }
+    close_dropped(context, Search::Quick, kept);
+    if context.host.open_files > allowance / 2 {
+        close_dropped(context, Search::Thorough, kept);
+    }
+    context.host.file_allowance = LEAST_FILE_ALLOWANCE.max(2 * context.host.open_files);
 }
 
 pub(super) fn open_file<H: Heap, const KIND: usize>(
@@ -108,20 +115,22 @@ pub(super) fn open_file<H: Heap, const KIND: usize>(
     name: &H::Value,
 ) -> Outcome<H> {
     let path = text::<H>(name)?;
-    let host = &mut *context.host;
-    let place = if KIND & INPUT == 0 {
-        let open = |file| OutputFile::new(Box::new(file), Buffering::Block);
-        File::create(path).map(|file| enter(&mut host.outputs, open(file)))
-    } else {
-        File::open(path).and_then(|file| {
-            if file.metadata()?.is_dir() {
-                return Err(io::ErrorKind::IsADirectory.into());
-            }
-            Ok(enter(&mut host.inputs, InputFile::new(Box::new(file))))
-        })
-    };
-    let place = place.map_err(|error| Failure::file(&error, name))?;
-    Ok(make_port(context.heap, KIND, H::fixnum(place as i64)))
+    let mut name = name.clone();
+    limit_open_files(context, &mut name);
+
+    let open = if KIND & INPUT == 0 { Host::open_output } else { Host::open_input };
+    let mut opened = open(context.host, &path);
+    for search in [Search::Quick, Search::Thorough] {
+        if opened.as_ref().is_err_and(|error| error.cause == Cause::TooManyFiles) {
+            close_dropped(context, search, &mut name);
+            opened = open(context.host, &path);
+        }
+    }
+    let file = opened.map_err(|error| Failure::file(&error, &name))?;
+    let (FilePlace::Input(place) | FilePlace::Output(place)) = file;
+    let port = make_port(context.heap, KIND, H::fixnum(place as i64));
+    context.heap.watch_port(&port, file);
+    Ok(port)
 }
 
 pub(super) fn open_input<H: Heap, const CONTENT: usize>(
@@ -163,7 +172,7 @@ pub(super) fn is_open<H: Heap, const DIRECTION: usize>(
     Ok(H::boolean(port_flags::<H>(port)? & (DIRECTION | OPEN) == DIRECTION | OPEN))
 }
 
-/// Closes a port that has these flags. The host keeps the standard streams, for its reports.
+/// Closes a port that has these flags.
 pub(super) fn close<H: Heap, const WANTED: usize>(
     context: &mut Context<H>,
     port: &H::Value,
@@ -172,14 +181,9 @@ pub(super) fn close<H: Heap, const WANTED: usize>(
     require::<H>(port, WANTED)?;
     set_number_field(context.heap, port, FLAGS, flags & !OPEN);
     if let (View::Fixnum(place), OPEN) = (H::view(&H::field(port, DATA)), flags & OPEN) {
-        let (host, place) = (&mut *context.host, place as usize);
-        if flags & OUTPUT != 0 {
-            let flushed = host.outputs[place].as_mut().map_or(Ok(()), OutputFile::flush);
-            host.outputs[place].take_if(|_| place > STANDARD_ERROR);
-            flushed.map_err(|error| Failure::file(&error, port))?;
-        } else if place != STANDARD_INPUT {
-            host.inputs[place] = None;
-        }
+        let file = if flags & OUTPUT == 0 { FilePlace::Input } else { FilePlace::Output };
+        let closed = context.host.close(file(place as usize));
+        closed.map_err(|error| Failure::file(&error, port))?;
     }
     Ok(H::UNSPECIFIED)
 }

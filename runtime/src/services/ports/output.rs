@@ -1,8 +1,9 @@
 //! The services that write to ports.
 
-use std::cell::Cell;
-use std::io;
-use std::iter::repeat_n;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::cell::Cell;
+use core::iter::repeat_n;
 
 use super::file::OutputFile;
 use super::{BINARY, DATA, OPEN, OUTPUT, POSITION, TEXTUAL};
@@ -11,6 +12,7 @@ use crate::services::context::{Context, byte, bytes, character, characters, part
 use crate::services::failure::{Failure, Outcome};
 use crate::services::host::{STANDARD_ERROR, STANDARD_OUTPUT};
 use crate::services::sequences::transfer;
+use crate::services::system::SystemError;
 use crate::services::write::{Style, print};
 use crate::services::{Heap, Host, View};
 
@@ -19,7 +21,7 @@ const CHUNK_CHARACTERS: usize = 4096;
 
 impl Host {
     #[inline(always)]
-    fn output(&mut self, place: usize) -> io::Result<&mut OutputFile> {
+    fn output(&mut self, place: usize) -> Result<&mut OutputFile, SystemError> {
         if place == STANDARD_ERROR {
             // The two streams often go to one place, and should arrive there in order.
             self.outputs[STANDARD_OUTPUT].as_mut().map_or(Ok(()), OutputFile::flush)?;
@@ -61,7 +63,7 @@ fn send_characters<H: Heap>(
     port: &H::Value,
     characters: &[Cell<char>],
 ) -> Outcome<H> {
-    let mut text = std::mem::take(&mut context.host.scratch);
+    let mut text = core::mem::take(&mut context.host.scratch);
     for chunk in characters.chunks(CHUNK_CHARACTERS) {
         text.clear();
         text.extend(chunk.iter().map(Cell::get));
