@@ -24,6 +24,8 @@ const FLAGS: &[&str] = &[
     "-Crelocation-model=static",
     // The collector counts bits, which takes one instruction from the second level of x86-64 on.
     "-Ctarget-cpu=x86-64-v2",
+    // Packing the two halves of a double-double into one register slows the elementary functions.
+    "-Cno-vectorize-slp",
     // Debuggers and profilers need them to walk the runtime's frames.
     "-Cforce-unwind-tables=yes",
     "-Clink-args=-static -nostdlib -Wl,--entry=framewright_start,--build-id=sha1",

@@ -113,6 +113,16 @@ fn the_heap_limit_follows_the_tightest_control_group() {
 }
 
 #[test]
+#[ignore = "needs valgrind"]
+fn valgrind_can_follow_a_deep_recursion() {
+    let program = "(define (f n) (if (= n 0) 0 (- n (f (- n 1))))) (write (f 3000000))";
+    let folder = tempfile::tempdir().unwrap();
+    let mut valgrind = Command::new("valgrind");
+    valgrind.args(["--tool=none", "-q"]).arg(build(folder.path(), program, "--as-written"));
+    assert_eq!(finish(&mut valgrind, "").success(), "1500000");
+}
+
+#[test]
 fn every_integer_is_printed_in_decimal() {
     for value in [0, 7, -1, 10, -1000, i64::MAX, i64::MIN] {
         assert_eq!(on_text("run", &format!("(module {value})")).success(), format!("{value}\n"));

@@ -69,6 +69,26 @@ pub fn exit(status: u8) -> ! {
     unsafe { asm!("syscall", in("rax") EXIT_GROUP, in("rdi") u64::from(status), options(noreturn)) }
 }
 
+/// Asks with Valgrind's client request, which a real processor runs to no effect.
+pub fn is_under_valgrind() -> bool {
+    const RUNNING_ON_VALGRIND: [u64; 6] = [0x1001, 0, 0, 0, 0, 0];
+    let mut answer = 0_u64;
+    // SAFETY: the rotations add up to two whole ones, and Valgrind changes only rdx.
+    unsafe {
+        asm!(
+            "rol rdi, 3",
+            "rol rdi, 13",
+            "rol rdi, 61",
+            "rol rdi, 51",
+            "xchg rbx, rbx",
+            in("rax") &RUNNING_ON_VALGRIND,
+            inout("rdx") answer,
+            options(nostack, readonly),
+        );
+    }
+    answer != 0
+}
+
 /// Where a handler returns to. Debuggers know it by its name and its instructions.
 // SAFETY: only the return from a handler enters it.
 #[unsafe(naked)]

@@ -9,8 +9,8 @@ use super::region::AddressSpace;
 use super::registers::{Global, PROGRAM_STACK};
 use super::{exit, program};
 
-/// How much is mapped from the start, and kept below the youngest frame.
-const FIRST_BYTES: usize = 8 * MEBIBYTE;
+/// How much is mapped from the start, unless the limit is less.
+const READY_BYTES: usize = 8 * MEBIBYTE;
 /// Most programs stay within this much, which has small pages so that they clear no huge one.
 const SHALLOW_BYTES: usize = MEBIBYTE / 4;
 const SIGNAL_STACK_BYTES: usize = 256 << 10;
@@ -22,6 +22,8 @@ struct StackMemory {
     guard: Pages,
     /// Where the mapped part starts.
     lowest: Address,
+    /// How much is mapped at first. Trimming leaves twice as much below the youngest frame.
+    ready_bytes: usize,
 }
 
 static MEMORY: Global<StackMemory> = Global::empty();
@@ -44,9 +46,11 @@ pub fn create(addresses: &mut AddressSpace, limit: usize) -> Address {
     if shallow.map().is_err() {
         exit::refused_memory();
     }
-    MEMORY.set(StackMemory { range, guard, lowest: shallow.start });
+    // Valgrind cannot go on after a fault, so there the stack must never need to grow.
+    let ready_bytes = if process::is_under_valgrind() { limit } else { READY_BYTES };
+    MEMORY.set(StackMemory { range, guard, lowest: shallow.start, ready_bytes });
     // If this much is refused, the program may well need less.
-    let _ = memory().reach(range.end() - FIRST_BYTES);
+    let _ = memory().reach(range.end() - ready_bytes);
     process::catch_faults(on_fault, Pages::anywhere(SIGNAL_STACK_BYTES));
     range.end()
 }
@@ -54,7 +58,7 @@ pub fn create(addresses: &mut AddressSpace, limit: usize) -> Address {
 /// Gives back the memory that a deep recursion has left behind.
 pub fn trim() {
     let memory = memory();
-    let kept = huge_page_of(PROGRAM_STACK.get() - 2 * FIRST_BYTES);
+    let kept = huge_page_of(Address(PROGRAM_STACK.get().0.saturating_sub(2 * memory.ready_bytes)));
     if kept > memory.lowest {
         Pages { start: memory.lowest, bytes: kept - memory.lowest }.unmap();
         memory.lowest = kept;
