@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use framewright_analyses::frames::FrameFacts;
+use framewright_analyses::frames::FrameStates;
+use framewright_analyses::procedure::Facts;
 use framewright_backend::course::{Code, Palette};
-use framewright_backend::report::{FrameReport, PointReport, ProcedureReport, Report};
+use framewright_backend::observe::report::{FrameReport, PointReport, ProcedureReport, Report};
 use framewright_frontend::course::{Assembly, Claims, Outline, Program};
 use framewright_ir::{Diagnostic, Severity, Span};
 
@@ -86,24 +87,34 @@ pub(crate) fn report(
 ) -> Result<Report, Failure> {
     let palette = palette(driver, settings)?;
     let outlines = assembly.outlines(&|it| palette.colour(it))?;
-    let procedures = outlines.into_iter().map(|outline| procedure_report(outline, settings));
+    let procedures =
+        outlines.into_iter().map(|outline| procedure_report(outline, driver, settings));
     Ok(Report { procedures: procedures.collect::<Result<_, _>>()?, ..Report::default() })
 }
 
-fn procedure_report(outline: Outline, settings: &Settings) -> Result<ProcedureReport, Failure> {
-    let Outline { name, points, locations, flow, liveness, landmarks, assignment } = outline;
+fn procedure_report(
+    outline: Outline,
+    driver: &Driver,
+    settings: &Settings,
+) -> Result<ProcedureReport, Failure> {
+    let Outline { name, points, locations, flow, liveness, mut landmarks, assignment } = outline;
+    for (point, &(_, span, _)) in points.entries() {
+        landmarks
+            .lines
+            .extend(driver.sources.position(span).map(|position| (point, position.line)));
+    }
     let point = |(block, span, text)| PointReport { block, span, text };
     let policy = settings.backend.policy.clone();
-    let facts = FrameFacts::new(&flow, &liveness, landmarks);
+    let facts = Facts::new(flow, liveness, landmarks);
     let placement = policy.place(&facts).map_err(|error| *error)?;
     Ok(ProcedureReport {
         name,
         library: false,
         points: points.into_vec().into_iter().map(point).collect(),
         locations,
-        flow,
-        liveness,
-        frames: Some(FrameReport { policy, facts, placement }),
+        frames: FrameReport { states: FrameStates::new(&facts, &placement), policy, placement },
+        facts,
+        values: None,
         assignment,
         tables: Vec::new(),
     })
@@ -113,6 +124,10 @@ fn palette(driver: &Driver, settings: &Settings) -> Result<Palette, Failure> {
     if settings.switches.convention == Some(Convention::Native) {
         let message = "Imp-cmf and the languages below it already follow the course's convention";
         return Err(Failure::Usage(format!("cannot use `--convention native`: {message}")));
+    }
+    if settings.has_callee_saves() {
+        let message = "Imp-cmf and the languages below it already say what each call keeps";
+        return Err(Failure::Usage(format!("cannot use `--callee-save`: {message}")));
     }
     Palette::new(&settings.backend.registers).map_err(|error| driver.explain(error, settings))
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use framewright_backend::course::Code;
 use framewright_backend::emit::{Assembly, Link};
-use framewright_backend::report::Report;
+use framewright_backend::observe::report::Report;
 use framewright_backend::{self as backend, Compiled, Convention};
 use framewright_frontend::scheme::ast;
 use framewright_frontend::{Language, course, reader};
@@ -110,6 +110,12 @@ impl Driver {
             Source::Scheme(_) if settings.backend.convention == Convention::Course => {
                 return Err(Failure::Usage("the course's convention cannot compile Scheme".into()));
             }
+            Source::Scheme(_) if settings.has_callee_saves() => {
+                let message = "cannot use `--callee-save` with Scheme: the collector and continuations \
+                    find each object in the frame of the procedure that holds it, and could not tell \
+                    what a callee has saved for its caller";
+                return Err(Failure::Usage(message.into()));
+            }
             Source::Scheme(program) => scheme::lower(self, program, settings)?,
         };
         let options = optimiser::Options {
@@ -121,7 +127,9 @@ impl Driver {
             optimiser::optimise(&mut program, &driver.sources, &options)
         });
         let compiled = self
-            .time("back end", |_| backend::compile(&program, &settings.backend))
+            .time("back end", |driver| {
+                backend::compile(&program, &driver.sources, &settings.backend)
+            })
             .map_err(|error| self.explain(error, settings))?;
         if let Some(profile) = &settings.profile {
             profile.warn_if_stale(self.text(input.file), &compiled);
@@ -140,7 +148,7 @@ impl Driver {
         }
         settings.backend.keep_findings = true;
         let Build { program, compiled, tables } = self.compile(input, &settings)?;
-        let mut report = Report::new(&program, &compiled, &settings.backend.policy, &self.sources);
+        let mut report = Report::new(&program, &compiled, &settings.backend, &self.sources);
         report.tables.extend(tables);
         Ok(report)
     }
@@ -252,7 +260,7 @@ impl Driver {
             }
             backend::Error::Policy(diagnostic) => (*diagnostic).into(),
             backend::Error::Unframed { procedure, path } => {
-                let policy = settings.backend.policy.name();
+                let policy = settings.backend.policy.rules().name();
                 let message = format!(
                     "the policy `{policy}` leaves `{procedure}` without a frame where it needs one"
                 );

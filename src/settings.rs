@@ -4,18 +4,17 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use framewright_analyses::frames::Policy;
+use framewright_analyses::saves::{Question, ValuePolicy};
 use framewright_analyses::scheme::LiftingPolicy;
 use framewright_backend as backend;
 use framewright_backend::Registers;
-use framewright_backend::machine::Register;
+use framewright_backend::x64::Register;
 use framewright_frontend::Language;
 
 use crate::compare::profile::Recorded;
 use crate::driver::Driver;
 use crate::failure::Failure;
 
-/// The frame policy that measures fastest.
-pub(crate) const DEFAULT_POLICY: &str = "split";
 pub(crate) const DEFAULT_LIFT: &str = "twobit";
 
 /// How a file is read.
@@ -38,14 +37,17 @@ pub(crate) struct Reading {
 #[command(next_help_heading = "Compiling")]
 pub(crate) struct Choices {
     /// Where frames open and close: a built-in policy or a file of rules
-    #[arg(long, value_name = "NAME|FILE.dl", default_value = DEFAULT_POLICY)]
+    #[arg(long, value_name = "NAME|FILE.dl", default_value = backend::Options::USUAL_POLICY)]
     pub policy: String,
     /// How the stack is laid out
     #[arg(long, value_enum, default_value_t)]
     pub slots: Slots,
-    /// When a value saved for a call is reloaded
-    #[arg(long, value_enum, default_value_t)]
-    pub restore: Restore,
+    /// Where values are stored for calls: early, late, lazy, cheapest or a file of rules
+    #[arg(long, value_name = "NAME|FILE.dl", default_value = backend::Options::USUAL_SAVES)]
+    pub saves: String,
+    /// Where they are reloaded: eager, lazy, weighted or a file of rules
+    #[arg(long, value_name = "NAME|FILE.dl", default_value = backend::Options::USUAL_RESTORES)]
+    pub restore: String,
     /// Which local Scheme procedures are lifted: always, never, twobit or a file of rules
     #[arg(long, value_name = "NAME|FILE.dl", default_value = DEFAULT_LIFT)]
     pub lift: String,
@@ -53,8 +55,13 @@ pub(crate) struct Choices {
 
 impl Default for Choices {
     fn default() -> Self {
-        let (policy, lift) = (DEFAULT_POLICY.into(), DEFAULT_LIFT.into());
-        Choices { policy, slots: Slots::default(), restore: Restore::default(), lift }
+        Choices {
+            policy: backend::Options::USUAL_POLICY.into(),
+            slots: Slots::default(),
+            saves: backend::Options::USUAL_SAVES.into(),
+            restore: backend::Options::USUAL_RESTORES.into(),
+            lift: DEFAULT_LIFT.into(),
+        }
     }
 }
 
@@ -71,6 +78,12 @@ pub(crate) struct Switches {
     /// How many registers carry arguments, or their names with commas between
     #[arg(long, value_name = "N|NAMES", value_parser = registers)]
     pub arg_registers: Option<Registers>,
+    /// How many registers every call keeps, or their names with commas between; not for Scheme
+    #[arg(long, value_name = "N|NAMES", value_parser = registers)]
+    pub callee_save: Option<Registers>,
+    /// Let every call change every caller-save register, whatever its callee does
+    #[arg(long)]
+    pub no_clobber_analysis: bool,
     /// Edge counts from `compare --profile-out`, for policies and block order
     #[arg(long, value_name = "FILE")]
     pub profile: Option<PathBuf>,
@@ -127,15 +140,6 @@ pub(crate) enum Slots {
     Colour,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Restore {
-    /// Right after the call
-    Eager,
-    /// At its first use
-    #[default]
-    Lazy,
-}
-
 /// The options with their files loaded.
 #[derive(Clone)]
 pub(crate) struct Settings {
@@ -156,7 +160,10 @@ impl Settings {
             driver.rules(&choices.policy, &Policy::NAMES, Policy::built_in, Policy::load)?;
         let profile =
             switches.profile.as_ref().map(|path| Recorded::load(path, driver)).transpose()?;
-        let backend = backend::Options {
+        let mut backend = backend::Options {
+            policy,
+            saves: value_policy(Question::Saves, &choices.saves, driver)?,
+            restores: value_policy(Question::Restores, &choices.restore, driver)?,
             convention: match switches.convention {
                 Some(Convention::Course) => backend::Convention::Course,
                 Some(Convention::Native) | None => backend::Convention::Native,
@@ -168,20 +175,40 @@ impl Settings {
                 Slots::Greedy => backend::Slots::Greedy,
                 Slots::Colour => backend::Slots::Colour,
             },
-            restore: match choices.restore {
-                Restore::Eager => backend::Restore::Eager,
-                Restore::Lazy => backend::Restore::Lazy,
-            },
+            callee_save: switches.callee_save.clone().unwrap_or_default(),
+            clobber_analysis: !switches.no_clobber_analysis,
             parallel_assignment: !switches.no_parallel_assignment,
             local_optimizations: !switches.no_local_optimizations,
             profile: profile.as_ref().map(|recorded| recorded.profile.clone()),
-            verify: switches.verify || !policy.is_built_in() || cfg!(debug_assertions),
-            ..backend::Options::new(policy)
+            ..backend::Options::default()
         };
+        backend.verify = switches.verify || backend.has_users_rules() || cfg!(debug_assertions);
         let (built_in, load) = (LiftingPolicy::built_in, LiftingPolicy::load);
         let lifting = driver.rules(&choices.lift, &LiftingPolicy::NAMES, built_in, load)?;
         Ok(Settings { backend, lifting, switches: switches.clone(), profile })
     }
+
+    /// Whether calls are to keep any register.
+    pub fn has_callee_saves(&self) -> bool {
+        match &self.backend.callee_save {
+            Registers::Usual => false,
+            Registers::Count(count) => *count > 0,
+            Registers::Named(names) => !names.is_empty(),
+        }
+    }
+}
+
+fn value_policy(
+    question: Question,
+    name: &str,
+    driver: &mut Driver,
+) -> Result<ValuePolicy, Failure> {
+    driver.rules(
+        name,
+        question.names(),
+        |name| ValuePolicy::built_in(question, name),
+        |name, text, file, progress| ValuePolicy::load(question, name, text, file, progress),
+    )
 }
 
 fn language(name: &str) -> Result<Language, String> {

@@ -8,7 +8,6 @@ use std::collections::BTreeMap;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use framewright_analyses::frames::Policy;
 use framewright_backend::{Options, compile};
 use framewright_frontend::{course, reader};
 use framewright_ir::FileId;
@@ -79,15 +78,12 @@ fn split_emits_no_block_more_than_twice() {
         else {
             panic!("the generator writes Values-lang");
         };
-        let options = Options::new(Policy::built_in("split").unwrap());
-        for procedure in
-            compile(&module.into_graph(), &options).unwrap().procedures.iter().flatten()
-        {
+        let compiled = compile(&module.into_graph(), &Default::default(), &Options::default());
+        for procedure in compiled.unwrap().procedures.iter().flatten() {
             let mut copies = BTreeMap::new();
-            let instructions = procedure.code.blocks().flat_map(|block| &block.instructions);
-            instructions
-                .filter_map(|each| each.point)
-                .for_each(|point| *copies.entry(point).or_insert(0) += 1);
+            for block in procedure.code.blocks().filter(|block| !block.on_edge) {
+                *copies.entry(block.origin).or_insert(0) += 1;
+            }
             assert!(copies.values().all(|&count| count <= 2), "seed {seed}");
             duplicated += copies.values().filter(|&&count| count == 2).count();
         }

@@ -39,7 +39,7 @@ fn example(name: &str) -> String {
 #[test]
 fn every_relation_is_in_the_reference_with_its_columns() {
     let reference = read(&repository("docs"), "relations.md");
-    let folder = dump("examples/fib.vl --as-written --policy entry");
+    let folder = dump("examples/fib.vl --as-written --policy entry --saves late --restore lazy");
     let files: Vec<_> = std::fs::read_dir(&folder).unwrap().map(|it| it.unwrap().path()).collect();
     assert!(files.len() > 14);
     for file in files {

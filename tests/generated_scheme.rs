@@ -12,17 +12,22 @@ use fastrand::Rng;
 use framewright_analyses::frames::Policy;
 use support::{Outcome, command, finish, on_text};
 
-const CHOICES: [(&str, &[&str]); 6] = [
+const SCATTERED_STORES: &str = "tests/generate/rules/stores.dl";
+const SCATTERED_RELOADS: &str = "tests/generate/rules/reloads.dl";
+
+const CHOICES: [(&str, &[&str]); 7] = [
     ("--policy", &Policy::NAMES),
     ("--lift", &["always", "never", "twobit"]),
     ("--slots", &["naive", "greedy", "colour"]),
-    ("--restore", &["eager", "lazy"]),
+    ("--saves", &["early", "late", "cheapest", SCATTERED_STORES, SCATTERED_STORES]),
+    ("--restore", &["eager", "lazy", SCATTERED_RELOADS, SCATTERED_RELOADS]),
     ("--registers", &["0", "1", "2", "3", "5", "8"]),
     ("--arg-registers", &["0", "1", "2", "4"]),
 ];
 
-const SWITCHES: [&str; 6] = [
+const SWITCHES: [&str; 7] = [
     "--as-written",
+    "--no-clobber-analysis",
     "--no-parallel-assignment",
     "--no-register-targeting",
     "--no-inline-primitives",
@@ -82,6 +87,12 @@ fn reference(text: &str) -> Result<Outcome, Outcome> {
 fn compiled_programs_do_what_the_interpreter_does() {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let first: u64 = setting("FRAMEWRIGHT_SEED", 0);
+    // The first use of a rule file says that it is being built.
+    on_text(
+        &format!("run --saves {SCATTERED_STORES} --restore {SCATTERED_RELOADS}"),
+        "(display 1)",
+    )
+    .success();
     for seed in first..first + setting("FRAMEWRIGHT_PROGRAMS", 12) {
         let (program, trial) = (generate::program(seed), Trial::new(seed));
         let text = program.text();

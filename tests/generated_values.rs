@@ -20,6 +20,8 @@ use values::{Sexp, evaluate, program, shrink, to_asm_pred};
 /// How long a command may take before its program is taken to be in an endless loop.
 const PATIENCE: Duration = Duration::from_secs(30);
 const ENDLESS: &str = "it did not end";
+const SCATTERED_STORES: &str = " --saves tests/generate/rules/stores.dl";
+const SCATTERED_RELOADS: &str = " --restore tests/generate/rules/reloads.dl";
 
 fn seeds(usual_count: u64) -> std::ops::Range<u64> {
     let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect(name));
@@ -42,10 +44,13 @@ fn options(turn: u64) -> String {
             options += &format!(" {option} {count}");
         }
     }
-    let choices: [&[&str]; 6] = [
+    let choices: [&[&str]; 9] = [
         &["", "", " --convention course"],
         &["", "", " --slots greedy", " --slots naive"],
-        &[" --restore eager", " --restore lazy"],
+        &["", " --saves early", " --saves late", " --saves cheapest", SCATTERED_STORES],
+        &["", " --restore eager", " --restore lazy", SCATTERED_RELOADS],
+        &["", "", "", " --callee-save 1", " --callee-save 4"],
+        &["", " --no-clobber-analysis"],
         &["", " --as-written"],
         &["", "", "", "", "", " --no-parallel-assignment"],
         &["", "", "", "", "", " --no-local-optimizations"],

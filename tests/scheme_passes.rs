@@ -152,9 +152,9 @@ fn known_procedures_are_inlined_into_loops() {
 #[test]
 fn the_switches_send_calls_through_variables() {
     let program = "(define (last l) (if (pair? l) (last (cdr l)) l)) (write (last '(1)))";
-    assert!(graph("last", "--no-benchmark-mode", program).contains("[&last]"));
-    assert!(graph("last", "--as-written --no-inline-primitives", program).contains("[&cdr]"));
-    assert!(!graph("last", "--as-written", program).contains("load [&"));
+    assert!(graph("last", "--no-benchmark-mode", program).contains("&last"));
+    assert!(graph("last", "--as-written --no-inline-primitives", program).contains("&cdr"));
+    assert!(!graph("last", "--as-written", program).contains("&last"));
 }
 
 #[test]
@@ -168,7 +168,7 @@ fn types_remove_checks_barriers_and_boxes() {
     assert_eq!(fill.matches("check").count(), 1, "only the index needs one: {fill}");
     assert!(!fill.contains("remember"), "{fill}");
     let halve = graph("halve", "--as-written", program);
-    assert!(halve.contains("float-add") && !halve.contains("allocate"), "{halve}");
+    assert!(halve.contains("addsd") && !halve.contains("allocate"), "{halve}");
 }
 
 #[test]
@@ -178,9 +178,9 @@ fn likely_flonums_get_a_copy_of_their_own() {
             "(define (work x n) (do ((x x (* x {step})) (n n (- n 1))) ((< n 0) x)))"
         ))
     };
-    assert!(graph("work", "", &program("1.5")).contains("float-multiply"));
+    assert!(graph("work", "", &program("1.5")).contains("mulsd"));
     for step in ["3", "(abs n)", "(- n)"] {
-        assert!(!graph("work", "", &program(step)).contains("float-multiply"), "{step}");
+        assert!(!graph("work", "", &program(step)).contains("mulsd"), "{step}");
     }
 }
 

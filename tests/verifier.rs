@@ -1,17 +1,18 @@
 //! Breaks right code in many ways, and checks that the verifier notices each.
 
 use framewright_analyses::frames::Policy;
-use framewright_backend::machine::Register::{R14, Rax, Rcx};
-use framewright_backend::machine::{
-    Action, Depth, Graph, Instruction, Place, RegisterSet, Role, Signature,
-};
-use framewright_backend::verify::{Context, Fault, verify};
+use framewright_backend::code::{self, Action, Concrete, LaidOut, Source};
+use framewright_backend::verify::{Fault, Surroundings, verify};
+use framewright_backend::x64::Register::{R14, Rax, Rcx};
+use framewright_backend::x64::{RegisterSet, Signature, Target, Traffic};
 use framewright_backend::{Compiled, Convention, Options, Registers, compile};
 use framewright_frontend::{course, reader};
 use framewright_ir::{
     Binary, Builder, Callee, Data, DataId, ExternalId, FileId, Host, Kind, Linkage, Operand,
     Operation, ProcedureId, Program, Span, Symbol,
 };
+
+type Step = code::Step<Concrete, i32>;
 
 /// `f` keeps values over calls on some paths only, passes arguments on the stack, and ends in a
 /// tail call with more arguments than it got.
@@ -60,54 +61,63 @@ fn heap() -> Program {
 
 /// The procedure `f` of a program, compiled.
 struct Subject {
-    program: Program,
+    target: Target,
+    hosted: bool,
     compiled: Compiled,
     id: ProcedureId,
 }
 
 impl Subject {
     fn new(program: Program, convention: Convention) -> Self {
+        Self::with(program, Options { convention, ..Options::default() })
+    }
+
+    fn with(program: Program, options: Options) -> Self {
         let options = Options {
-            convention,
+            policy: Policy::built_in("lazy").unwrap(),
             argument_registers: Registers::Count(1),
             keep_findings: true,
-            ..Options::new(Policy::built_in("lazy").unwrap())
+            ..options
         };
-        let compiled = compile(&program, &options).unwrap();
+        let hosted = program.host.is_some();
+        let target = Target::new(&options, hosted).unwrap();
+        let compiled = compile(&program, &Default::default(), &options).unwrap();
         let id = program.procedures.entries().find(|(_, each)| each.name == "f").unwrap().0;
-        let subject = Self { program, compiled, id };
+        let subject = Self { target, hosted, compiled, id };
         assert_eq!(subject.verify(RegisterSet::ALL), Ok(()));
         subject
     }
 
     fn verify(&self, published: RegisterSet) -> Result<(), Fault> {
-        let callee = |callee, arguments: &[Kind], results: &[Kind]| match callee {
-            Callee::Direct(Symbol::Procedure(id)) => {
-                (self.compiled.procedures[id].as_ref().unwrap().signature.clone(), RegisterSet::ALL)
-            }
-            _ => {
-                let parameters = Signature::pass(arguments, &Signature::FIXED_WORDS, &[]);
-                (
-                    Signature { parameters, results: Signature::pass(results, &[Rax], &[]) },
-                    RegisterSet::ALL,
-                )
-            }
+        let kept = &self.target.callee_save;
+        let clobbers = RegisterSet::ALL.iter().filter(|each| !kept.contains(each)).collect();
+        let callee = |callee, arguments: &[Kind], results: &[Kind]| {
+            let signature = match callee {
+                Callee::Direct(Symbol::Procedure(id)) => {
+                    self.compiled.procedures[id].as_ref().unwrap().signature.clone()
+                }
+                _ => Signature {
+                    parameters: Signature::pass(arguments, &Signature::FIXED_WORDS, &[]),
+                    results: Signature::pass(results, &[Rax], &[]),
+                },
+            };
+            (signature, clobbers)
         };
-        let (convention, hosted) = (self.compiled.convention, self.program.host.is_some());
-        let context =
-            Context { convention, hosted, published, callee: &callee, collects: &|_| hosted };
-        let procedure = self.compiled.procedures[self.id].as_ref().unwrap();
-        verify(&procedure.findings.as_ref().unwrap().selected, procedure, &context)
+        let collects = &|_| self.hosted;
+        let surroundings =
+            Surroundings { target: &self.target, published, callee: &callee, collects };
+        verify(self.compiled.procedures[self.id].as_ref().unwrap(), &surroundings)
     }
 
-    fn code(&mut self) -> &mut Graph {
-        &mut self.compiled.procedures[self.id].as_mut().unwrap().code
+    fn code(&mut self) -> &mut LaidOut {
+        let procedure = self.compiled.procedures[self.id].as_mut().unwrap();
+        &mut procedure.findings.as_mut().unwrap().laid_out
     }
 
     /// Replaces each instruction in turn by what `spoil` makes of it, if anything. Every such
     /// change must be refused, and one at least in these words.
     #[track_caller]
-    fn refuses(&mut self, words: &str, spoil: impl Fn(Instruction) -> Option<Vec<Instruction>>) {
+    fn refuses(&mut self, words: &str, spoil: impl Fn(Step) -> Option<Vec<Step>>) {
         let right = self.code().clone();
         let mut messages = Vec::new();
         for block in right.reverse_postorder() {
@@ -128,15 +138,13 @@ fn both_conventions() -> [Subject; 2] {
 }
 
 /// The target of a copy that the back end made.
-fn copy_target(instruction: &Instruction) -> Option<Place> {
-    match instruction.action {
-        Action::Do(Operation::Copy { to, .. }) if instruction.point.is_none() => Some(to),
-        _ => None,
-    }
+fn copy_target(step: &Step) -> Option<Concrete> {
+    let (to, _) = step.copied()?;
+    step.point.is_none().then_some(to)
 }
 
-fn is_call(instruction: &Instruction) -> bool {
-    matches!(instruction.operation(), Some(Operation::Call { .. }))
+fn is_call(step: &Step) -> bool {
+    matches!(step.operation(), Some(code::Operation::Call { .. }))
 }
 
 #[test]
@@ -146,10 +154,9 @@ fn a_lost_or_misdirected_copy() {
         subject
             .refuses("no store comes before", |it| copy_target(&it)?.is_on_stack().then(Vec::new));
         subject.refuses("does not hold", |it| {
-            Some(vec![Instruction {
-                role: it.role,
-                ..Instruction::copy(copy_target(&it)?, Operand::Integer(77), it.span)
-            }])
+            let to = copy_target(&it)?;
+            let action = Action::Do(code::Operation::Copy { to, from: Operand::Integer(77) });
+            Some(vec![Step { action, ..it }])
         });
     }
 }
@@ -158,9 +165,10 @@ fn a_lost_or_misdirected_copy() {
 fn two_live_values_in_one_register() {
     for mut subject in both_conventions() {
         subject.refuses("does not hold", |mut it| {
-            let Action::Do(Operation::Binary { left, right, .. }) = &mut it.action else {
+            let Action::Do(code::Operation::Compute { machine, .. }) = &mut it.action else {
                 return None;
             };
+            let [left, right @ Source::Value(_)] = &mut machine.sources[..] else { return None };
             *left = *right;
             Some(vec![it])
         });
@@ -171,8 +179,10 @@ fn two_live_values_in_one_register() {
 fn another_operation_or_another_way_through_the_graph() {
     for mut subject in both_conventions() {
         subject.refuses("the selected instruction is", |mut it| {
-            let Action::Do(Operation::Branch { test, .. }) = &mut it.action else { return None };
-            *test = test.negate();
+            let Action::Do(code::Operation::Branch { test, .. }) = &mut it.action else {
+                return None;
+            };
+            test.condition = test.condition.opposite();
             Some(vec![it])
         });
         subject.refuses("is carried out where", |it| is_call(&it).then(|| vec![it.clone(), it]));
@@ -197,8 +207,8 @@ fn a_wrong_frame_state_on_any_path() {
 
 #[test]
 fn a_stack_pointer_that_covers_too_little() {
-    let shallower = |mut it: Instruction| {
-        let Action::SetDepth(Depth::Position(depth)) = &mut it.action else { return None };
+    let shallower = |mut it: Step| {
+        let Action::SetDepth(depth) = &mut it.action else { return None };
         *depth -= 1;
         Some(vec![it])
     };
@@ -213,16 +223,16 @@ fn trust_in_what_a_call_destroys() {
         both_conventions().into_iter().zip(["beyond rsp", "no store comes before"])
     {
         subject.refuses(words, |it| {
-            let Some(Operation::Call { arguments, .. }) = it.operation() else { return None };
-            let reload = Instruction::copy(Place::Register(R14), arguments[1], it.span);
+            let Some(code::Operation::Call { arguments, .. }) = it.operation() else { return None };
+            let reload = Step::copy(Concrete::Register(R14), arguments[1], it.span);
             Some(vec![it, reload])
         });
         // A stale copy of rax, kept in a register over the call, takes the result's place.
         subject.refuses("does not hold", |it| {
             let results = it.results().to_vec();
             let parked =
-                Instruction::copy(Place::Register(Rcx), Place::Register(Rax).into(), it.span);
-            let back = |to| Instruction::copy(to, Place::Register(Rcx).into(), parked.span);
+                Step::copy(Concrete::Register(Rcx), Concrete::Register(Rax).into(), it.span);
+            let back = |to| Step::copy(to, Concrete::Register(Rcx).into(), parked.span);
             is_call(&it).then(|| vec![parked.clone(), it, back(results[0])])
         });
     }
@@ -232,7 +242,7 @@ fn trust_in_what_a_call_destroys() {
 fn a_return_address_left_behind() {
     let mut subject = Subject::new(values(), Convention::Native);
     subject.refuses("return address", |it| {
-        (it.role == Role::Relocate && copy_target(&it)?.is_on_stack()).then(Vec::new)
+        (it.writes == Traffic::ReturnAddress && copy_target(&it)?.is_on_stack()).then(Vec::new)
     });
 }
 
@@ -252,7 +262,7 @@ fn a_stack_map_that_lists_too_little_or_too_much() {
         it.survivors.as_mut()?.roots.pop().map(|_| vec![it])
     });
     subject.refuses("holds no live object", |mut it| {
-        it.survivors.as_mut()?.roots.push(Place::Position(0));
+        it.survivors.as_mut()?.roots.push(0);
         Some(vec![it])
     });
     for (from, to, words) in [
@@ -268,4 +278,12 @@ fn a_stack_map_that_lists_too_little_or_too_much() {
         let saved = &mut it.survivors.as_mut()?.saved;
         (!std::mem::take(saved).is_empty()).then(|| vec![it])
     });
+}
+
+#[test]
+fn a_callee_save_register_that_is_not_given_back() {
+    let options = Options { callee_save: Registers::Count(2), ..Options::default() };
+    let mut subject = Subject::with(values(), options);
+    let kept = Concrete::Register(subject.target.callee_save[0]);
+    subject.refuses("does not hold", |it| (copy_target(&it)? == kept).then(Vec::new));
 }

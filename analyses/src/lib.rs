@@ -4,8 +4,9 @@
 //! a form that is sorted and quick to look up. None knows a machine instruction.
 //!
 //! ```
-//! use framewright_analyses::frames::{FrameFacts, Landmarks, Policy};
+//! use framewright_analyses::frames::Policy;
 //! use framewright_analyses::liveness::{self, Flow};
+//! use framewright_analyses::procedure::{Facts, Landmarks};
 //! use framewright_analyses::{Location, Point};
 //!
 //! // The entry defines a value, a call follows, and the exit uses the value.
@@ -23,11 +24,12 @@
 //! assert_eq!(liveness.call_live(call), [value]);
 //!
 //! let landmarks = Landmarks { exits: vec![exit], ..Landmarks::default() };
-//! let facts = FrameFacts::new(&flow, &liveness, landmarks);
+//! let facts = Facts::new(flow, liveness, landmarks);
 //! let placement = Policy::built_in("per-call").unwrap().place(&facts).unwrap();
 //! assert_eq!((placement.saves, placement.releases), (vec![call], vec![exit]));
 //! ```
 
+pub mod available;
 mod blocks;
 pub mod calls;
 pub mod clobbers;
@@ -35,6 +37,7 @@ pub mod frames;
 mod lists;
 pub mod liveness;
 pub mod policy;
+pub mod procedure;
 pub mod saves;
 pub mod scheme;
 mod shape;

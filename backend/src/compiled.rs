@@ -2,20 +2,21 @@
 
 use std::time::Duration;
 
-use framewright_analyses::frames::{FrameFacts, Placement};
-use framewright_analyses::liveness::{Flow, Liveness};
 use framewright_ir::{IdVec, ProcedureId};
-use framewright_rules::Table;
 
-use crate::allocate::Allocation;
-use crate::counters::Counters;
-use crate::machine::{Action, Arrangement, Graph, RegisterSet, Signature};
-use crate::{Convention, Layout, Placed, Selected, Usage};
+use crate::arrange::Arrangement;
+use crate::callgraph::OwnEffects;
+use crate::code::{Action, Final};
+use crate::observe::{Counters, Findings};
+use crate::x64::{Register, RegisterSet, Signature};
+use crate::{Convention, Options};
 
 /// A program in final code.
 #[derive(Debug)]
 pub struct Compiled {
     pub convention: Convention,
+    /// The registers that every call keeps.
+    pub callee_save: Vec<Register>,
     /// None for a procedure that nothing reaches.
     pub procedures: IdVec<ProcedureId, Option<CompiledProcedure>>,
     /// A distinct name for each procedure.
@@ -30,14 +31,17 @@ pub struct Compiled {
 #[derive(Debug)]
 pub struct CompiledProcedure {
     pub signature: Signature,
-    pub code: Graph,
+    pub code: Final,
     pub arrangement: Arrangement,
     /// The size of its frame in words.
     pub frame_words: u32,
     /// The most words of its frame that are ever live at once.
     pub least_frame_words: u32,
+    /// How many places in its code open a frame.
+    pub save_sites: usize,
     /// The registers that a call of it may change.
     pub clobbers: RegisterSet,
+    pub(crate) effects: OwnEffects,
     /// Whether a profile was given that does not describe this procedure.
     pub stale_profile: bool,
     /// Present if the code counts.
@@ -47,25 +51,29 @@ pub struct CompiledProcedure {
 }
 
 impl CompiledProcedure {
-    /// How many places in its code open a frame.
-    pub fn save_sites(&self) -> usize {
-        let instructions = self.code.blocks().flat_map(|block| &block.instructions);
-        instructions.filter(|each| each.action == Action::Open).count()
+    /// Its clobbers are not known yet.
+    pub(crate) fn new(
+        code: Final,
+        arrangement: Arrangement,
+        effects: OwnEffects,
+        counters: Option<Counters>,
+        findings: Findings,
+        options: &Options,
+    ) -> Self {
+        let Findings { allocated, frame, laid_out, .. } = &findings;
+        let steps = laid_out.blocks().flat_map(|block| &block.instructions);
+        CompiledProcedure {
+            signature: allocated.signature.clone(),
+            code,
+            arrangement,
+            frame_words: frame.layout.words,
+            least_frame_words: frame.usage.lower_bound,
+            save_sites: steps.filter(|step| step.action == Action::Open).count(),
+            clobbers: RegisterSet::ALL,
+            effects,
+            stale_profile: options.profile.is_some() && allocated.selected.counts.is_none(),
+            counters,
+            findings: (options.keep_findings || options.verify).then(|| Box::new(findings)),
+        }
     }
-}
-
-/// What each stage found out about a procedure, for those who ask why.
-#[derive(Debug)]
-pub struct Findings {
-    pub selected: Selected,
-    pub flow: Flow,
-    pub liveness: Liveness,
-    pub allocation: Allocation,
-    pub facts: FrameFacts,
-    pub placement: Placement,
-    /// The relations of `rules/saves.dl`, over the blocks of `placed` and the allocation's groups.
-    pub saves: Vec<Table>,
-    pub placed: Placed,
-    pub usage: Usage,
-    pub layout: Layout,
 }

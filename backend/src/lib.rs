@@ -1,10 +1,10 @@
-//! From the graph to x86-64: select, allocate, place frames, lay out slots, verify and emit.
+//! From the graph to x86-64: select, allocate, place, lay out slots, expand, verify and emit.
 //!
 //! This crate knows no source language. [`compile`] runs the stages as far as final code, and
-//! [`emit`] turns that into text or an executable.
+//! [`emit`] turns that into text or an executable. `pipeline.rs` lists the stages, each of which has
+//! a folder, and [`code`] has the type that each gives.
 //!
 //! ```
-//! use framewright_analyses::frames::Policy;
 //! use framewright_backend::{Options, compile};
 //! use framewright_ir::{Builder, Kind, Linkage, Operand, Operation, ProcedureId, Program, Span};
 //!
@@ -17,49 +17,32 @@
 //!     externals: Default::default(),
 //!     host: None,
 //! };
-//! let options = Options { verify: true, ..Options::new(Policy::built_in("lazy").unwrap()) };
-//! let compiled = compile(&program, &options).unwrap();
-//! assert_eq!(compiled.procedures[program.entry].as_ref().unwrap().save_sites(), 0);
+//! let options = Options { verify: true, ..Options::default() };
+//! let compiled = compile(&program, &Default::default(), &options).unwrap();
+//! assert_eq!(compiled.procedures[program.entry].as_ref().unwrap().save_sites, 0);
 //! ```
 
 pub mod allocate;
-mod arrange;
-mod callees;
-mod clobbers;
+pub mod arrange;
+mod callgraph;
+pub mod code;
 mod compiled;
 mod context;
-mod counters;
 pub mod course;
-mod egraph;
 pub mod emit;
 mod error;
-mod frames;
-mod frequency;
-mod listing;
-pub mod machine;
+mod expand;
+pub mod observe;
 mod options;
-pub mod parallel;
-pub mod peephole;
+mod peephole;
 mod pipeline;
-mod prepare;
-pub mod profile;
-pub mod report;
-mod rewrite;
-mod schedule;
-pub mod select;
-mod selected;
-mod slots;
-mod stopwatch;
-mod target;
+pub mod place;
+mod select;
+pub mod slots;
 pub mod verify;
+pub mod x64;
 
-pub use compiled::{Compiled, CompiledProcedure, Findings};
-pub use counters::{Counters, Counts};
+pub use compiled::{Compiled, CompiledProcedure};
 pub use error::Error;
-pub use listing::{Names, listing};
-pub use options::{Convention, Counting, Options, Registers, Restore, Slots};
+pub use options::{Convention, Counting, Options, Registers, Slots};
 pub use pipeline::compile;
-pub use rewrite::{AreaSize, Placed};
-pub use selected::Selected;
-pub use slots::{Layout, Usage};
-pub use target::Target;

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use framewright_analyses::frames::Policy;
+use framewright_analyses::saves::{Question, ValuePolicy};
 
-use crate::machine::Register;
-use crate::profile::Profile;
+use crate::observe::profile::Profile;
+use crate::x64::Register;
 
 /// How procedures call each other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,6 +30,13 @@ pub enum Registers {
     Named(Vec<Register>),
 }
 
+impl Registers {
+    /// Whether the register is chosen by its name.
+    pub(crate) fn names(&self, register: Register) -> bool {
+        matches!(self, Registers::Named(names) if names.contains(&register))
+    }
+}
+
 /// How slots and call areas get their positions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Slots {
@@ -39,16 +47,6 @@ pub enum Slots {
     /// By interference, with a slot for each live range.
     #[default]
     Colour,
-}
-
-/// When a saved value returns to its register.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Restore {
-    /// Right after a call, if it may be used before the next one.
-    Eager,
-    /// At its first use.
-    #[default]
-    Lazy,
 }
 
 /// What an instrumented program counts.
@@ -66,13 +64,19 @@ pub enum Counting {
 #[derive(Clone)]
 pub struct Options {
     pub convention: Convention,
+    /// Where frames open and close, where values are stored, and where they are reloaded.
     pub policy: Policy,
+    pub saves: ValuePolicy,
+    pub restores: ValuePolicy,
     /// The registers that variables may live in.
     pub registers: Registers,
     /// The registers that carry arguments, and every result but the first.
     pub argument_registers: Registers,
+    /// The registers that every call keeps. The usual choice is none.
+    pub callee_save: Registers,
+    /// Whether a call changes only what its callee is known to change.
+    pub clobber_analysis: bool,
     pub slots: Slots,
-    pub restore: Restore,
     /// Whether an argument is computed straight into its place.
     pub parallel_assignment: bool,
     /// Whether peepholes and jump threading run.
@@ -87,15 +91,32 @@ pub struct Options {
 }
 
 impl Options {
-    /// The usual choices, under this policy.
-    pub fn new(policy: Policy) -> Self {
+    /// The names of the policies that measure best together.
+    pub const USUAL_POLICY: &str = "split";
+    pub const USUAL_SAVES: &str = "lazy";
+    pub const USUAL_RESTORES: &str = "weighted";
+
+    /// Whether any of the three policies is a user's file.
+    pub fn has_users_rules(&self) -> bool {
+        let files = [self.policy.rules(), self.saves.rules(), self.restores.rules()];
+        !files.iter().all(|file| file.is_built_in())
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let built_in =
+            |question, name| ValuePolicy::built_in(question, name).expect("it is built in");
         Self {
             convention: Convention::default(),
-            policy,
+            policy: Policy::built_in(Self::USUAL_POLICY).expect("it is built in"),
+            saves: built_in(Question::Saves, Self::USUAL_SAVES),
+            restores: built_in(Question::Restores, Self::USUAL_RESTORES),
             registers: Registers::Usual,
             argument_registers: Registers::Usual,
+            callee_save: Registers::Usual,
+            clobber_analysis: true,
             slots: Slots::default(),
-            restore: Restore::default(),
             parallel_assignment: true,
             local_optimizations: true,
             profile: None,

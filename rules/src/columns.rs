@@ -75,6 +75,7 @@ pub enum Reason {
     CallArea,
     SpillSlot,
     LiveSpill,
+    CalleeSave,
 }
 
 impl Column for Reason {
@@ -84,6 +85,7 @@ impl Column for Reason {
             Reason::CallArea => "call area",
             Reason::SpillSlot => "spill slot",
             Reason::LiveSpill => "live spill",
+            Reason::CalleeSave => "callee-save register",
         })
     }
 }

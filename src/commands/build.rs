@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use framewright_backend::course::Code;
 use framewright_backend::emit::Syntax;
-use framewright_backend::listing;
+use framewright_backend::observe::listing;
 use framewright_frontend::course::Program;
 
 use crate::course;

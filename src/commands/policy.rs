@@ -2,6 +2,7 @@
 
 use clap::{Args, Subcommand};
 use framewright_analyses::frames;
+use framewright_analyses::saves::Question;
 use framewright_analyses::scheme::LiftingPolicy;
 use framewright_rules::{LIFTING, POLICIES};
 
@@ -18,6 +19,12 @@ pub(super) struct Policy {
     /// The lambda lifting policies, and not the frame policies
     #[arg(long, global = true)]
     lift: bool,
+    /// The policies that place stores
+    #[arg(long, global = true)]
+    saves: bool,
+    /// The policies that place reloads
+    #[arg(long, global = true)]
+    restore: bool,
 }
 
 #[derive(Subcommand)]
@@ -25,18 +32,25 @@ enum Action {
     /// Name each policy, and say what it does
     #[command(after_help = "Example:\n  framewright policy list")]
     List,
-    /// Print a policy's rules, ready to be saved, edited and given to --policy or --lift
+    /// Print a policy's rules, ready to be saved, edited and given to --policy, --saves, --restore or --lift
     #[command(after_help = "Example:\n  framewright policy show lazy")]
     Show { name: String },
 }
 
 impl Policy {
     pub fn execute(self) -> Result<(), Failure> {
-        let (family, names): (_, &[&str]) = match self.lift {
-            true => (&LIFTING, &LiftingPolicy::NAMES),
-            false => (&POLICIES, &frames::Policy::NAMES),
+        let (family, names): (_, &[&str]) = match (self.lift, self.saves, self.restore) {
+            (false, false, false) => (&POLICIES, &frames::Policy::NAMES),
+            (true, false, false) => (&LIFTING, &LiftingPolicy::NAMES),
+            (false, true, false) => (Question::Saves.family(), Question::Saves.names()),
+            (false, false, true) => (Question::Restores.family(), Question::Restores.names()),
+            _ => {
+                return Err(Failure::Usage(
+                    "give only one of --lift, --saves and --restore".into(),
+                ));
+            }
         };
-        let member = |name: &str| family.members.iter().find(|member| member.name == name);
+        let member = |name: &str| family.member(name);
         match self.action {
             Action::List => {
                 let members = names.iter().copied().filter_map(member);

@@ -10,7 +10,7 @@ mod runner;
 mod tables;
 mod trial;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use framewright_analyses::frames::Policy;
@@ -18,7 +18,7 @@ use framewright_analyses::frames::Policy;
 use crate::driver::Driver;
 use crate::failure::Failure;
 use crate::output;
-use crate::settings::{Choices, Reading, Restore, Settings, Slots, Switches};
+use crate::settings::{Choices, Reading, Settings, Slots, Switches};
 use progress::Progress;
 use results::Variant;
 use runner::Runner;
@@ -33,16 +33,19 @@ pub(crate) struct Compare {
     /// The programs, or - for standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// A frame policy to try; may be repeated [default: every built-in one]
+    /// A frame policy to try; like the next four, it may be repeated or take commas [default: every built-in one]
     #[arg(long, value_name = "NAME|FILE.dl")]
     policy: Vec<String>,
-    /// A stack layout to try; may be repeated
+    /// A stack layout to try
     #[arg(long, value_enum, value_delimiter = ',')]
     slots: Vec<Slots>,
-    /// A time to reload saved values; may be repeated
-    #[arg(long, value_enum, value_delimiter = ',')]
-    restore: Vec<Restore>,
-    /// A lambda lifting policy to try; may be repeated
+    /// A save policy to try
+    #[arg(long, value_name = "NAME|FILE.dl")]
+    saves: Vec<String>,
+    /// A restore policy to try
+    #[arg(long, value_name = "NAME|FILE.dl")]
+    restore: Vec<String>,
+    /// A lambda lifting policy to try
     #[arg(long, value_name = "NAME|FILE.dl")]
     lift: Vec<String>,
     /// Give a row to each procedure, besides the totals
@@ -51,6 +54,9 @@ pub(crate) struct Compare {
     /// What every run reads on its standard input [default: nothing]
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
+    /// Accept runs that print different things, as those of a program that times itself do
+    #[arg(long)]
+    allow_different_output: bool,
     /// How to write the report [default: by OUT's ending, else table]
     #[arg(long, value_enum)]
     format: Option<Format>,
@@ -101,6 +107,7 @@ impl Compare {
             progress: Progress::start(files.len() * variants.len()),
             draws: format == Format::Html,
             profiles: self.profile_out.is_some(),
+            compares_output: !self.allow_different_output,
         };
         let results: Vec<_> =
             files.iter().map(|input| trial.run(input.file)).collect::<Result<_, _>>()?;
@@ -154,19 +161,46 @@ impl Compare {
     /// Every combination of the options that were varied.
     fn choices(&self) -> Vec<Choices> {
         let usual = Choices::default();
-        let built_in = Policy::NAMES.map(String::from);
-        let mut combinations = Vec::new();
-        for policy in distinct_or(&self.policy, &built_in) {
-            for slots in distinct_or(&self.slots, &[usual.slots]) {
-                for restore in distinct_or(&self.restore, &[usual.restore]) {
-                    for lift in distinct_or(&self.lift, std::slice::from_ref(&usual.lift)) {
-                        combinations.push(Choices { policy: policy.clone(), slots, restore, lift });
-                    }
-                }
-            }
-        }
-        combinations
+        let policies = distinct_or(&with_commas(&self.policy), &Policy::NAMES.map(String::from));
+        let mut all = vec![usual.clone()];
+        all = vary(all, &policies, |it| &mut it.policy);
+        all =
+            vary(all, &distinct_or(&with_commas(&self.saves), &[usual.saves]), |it| &mut it.saves);
+        all = vary(all, &distinct_or(&self.slots, &[usual.slots]), |it| &mut it.slots);
+        all = vary(all, &distinct_or(&with_commas(&self.restore), &[usual.restore]), |it| {
+            &mut it.restore
+        });
+        vary(all, &distinct_or(&with_commas(&self.lift), &[usual.lift]), |it| &mut it.lift)
     }
+}
+
+/// Each of the combinations so far, with each value of one more option.
+fn vary<T: Clone>(
+    so_far: Vec<Choices>,
+    values: &[T],
+    option: fn(&mut Choices) -> &mut T,
+) -> Vec<Choices> {
+    let mut combinations = Vec::new();
+    for mut choices in so_far {
+        for value in values {
+            *option(&mut choices) = value.clone();
+            combinations.push(choices.clone());
+        }
+    }
+    combinations
+}
+
+/// The names in some lists with commas between. The path of a file is one name, whatever is in it.
+fn with_commas(lists: &[String]) -> Vec<String> {
+    let mut names = Vec::new();
+    for list in lists {
+        if Path::new(list).is_file() {
+            names.push(list.clone());
+        } else {
+            names.extend(list.split(',').map(|name| name.trim().to_owned()));
+        }
+    }
+    names
 }
 
 /// The values given, each once, or else the defaults.

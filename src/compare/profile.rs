@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use framewright_backend::Compiled;
-use framewright_backend::profile::{EdgeCount, ProcedureProfile, Profile};
+use framewright_backend::observe::profile::{EdgeCount, ProcedureProfile, Profile};
 use framewright_ir::{Diagnostic, Sources, Span};
 use serde::Deserialize;
 use serde_json::json;

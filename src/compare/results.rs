@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use clap::ValueEnum;
 use framewright_backend::CompiledProcedure;
-use framewright_backend::profile::Profile;
+use framewright_backend::observe::profile::Profile;
 use framewright_ir::{Diagnostic, Sources, Span};
 
 use super::Breakdown;
@@ -15,7 +15,7 @@ use crate::messages;
 use crate::settings::Choices;
 
 /// The name and the meaning of each measure but time, in the order of the columns.
-pub(super) const MEASURES: [(&str, &str); 11] = [
+pub(super) const MEASURES: [(&str, &str); 13] = [
     ("activations", "entries by call or tail call"),
     ("effective_leaves", "activations that made no non-tail call"),
     ("frames", "frames opened"),
@@ -27,9 +27,12 @@ pub(super) const MEASURES: [(&str, &str); 11] = [
     ("code_bytes", "machine code, without counters or runtime"),
     ("total_frame_bytes", "the frames of all procedures, added up"),
     ("least_frame_bytes", "the least that any layout could add up to"),
+    ("stack_references", "reads and writes of the stack, but for return addresses"),
+    ("empty_frames", "frames opened that had no bytes"),
 ];
 const ACTIVATIONS: usize = 0;
 const FRAME_BYTES: usize = 7;
+pub(super) const STACK_REFERENCES: usize = 11;
 
 /// A value for each of [`MEASURES`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,11 +55,13 @@ impl Measures {
             counts.needless_frames,
             counts.stores,
             counts.loads,
-            plain.save_sites() as u64,
+            plain.save_sites as u64,
             bytes(plain.frame_words),
             code_bytes as u64,
             bytes(plain.frame_words),
             bytes(plain.least_frame_words),
+            counts.stack_references,
+            if plain.frame_words == 0 { counts.frames } else { 0 },
         ])
     }
 
@@ -71,19 +76,18 @@ impl Measures {
     }
 }
 
-/// The options that can be varied, in the order of the columns.
-pub(super) const OPTIONS: [&str; 4] = ["policy", "slots", "restore", "lift"];
+/// The options that can be varied.
+pub(super) const OPTIONS: [&str; 5] = ["policy", "saves", "slots", "restore", "lift"];
 
 /// One way to compile: a value for each of [`OPTIONS`].
 #[derive(Clone, Debug)]
 pub(super) struct Variant(pub [String; OPTIONS.len()]);
 
 impl From<&Choices> for Variant {
-    fn from(Choices { policy, slots, restore, lift }: &Choices) -> Self {
-        fn name(choice: &impl ValueEnum) -> String {
-            choice.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
-        }
-        Self([policy.clone(), name(slots), name(restore), lift.clone()])
+    fn from(Choices { policy, slots, saves, restore, lift }: &Choices) -> Self {
+        let slots =
+            slots.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default();
+        Self([policy.clone(), saves.clone(), slots, restore.clone(), lift.clone()])
     }
 }
 
@@ -179,7 +183,8 @@ pub(super) fn verdict(comparisons: &[Comparison], sources: &Sources) -> Result<(
                 Span::NONE,
                 format!("the runs of {file} do not all print the same"),
             );
-            disagreements.push(Diagnostic { notes: notes.clone(), ..error });
+            let advice = "if the program prints its own timings, give --allow-different-output";
+            disagreements.push(Diagnostic { notes: notes.clone(), ..error }.with_note(advice));
         }
         if !ending.status.success() {
             let message =

@@ -86,8 +86,8 @@ fn rewound(mut file: &File) -> io::Result<&File> {
 }
 
 impl Run {
-    /// How this run differs from another, if it does.
-    pub fn difference(&self, other: &Run) -> io::Result<Option<String>> {
+    /// The first place where this run has printed something else than another.
+    pub fn difference_in_output(&self, other: &Run) -> io::Result<Option<String>> {
         let mut files =
             [BufReader::new(rewound(&self.output)?), BufReader::new(rewound(&other.output)?)];
         let mut lines = [Vec::new(), Vec::new()];
@@ -106,8 +106,12 @@ impl Run {
                 break;
             }
         }
+        Ok(None)
+    }
+
+    pub fn difference_in_status(&self, other: &Run) -> Option<String> {
         let (own, other) = (self.ending.status, other.ending.status);
-        Ok((own != other).then(|| format!("it ends with {own} instead of {other}")))
+        (own != other).then(|| format!("it ends with {own} instead of {other}"))
     }
 }
 

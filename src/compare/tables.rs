@@ -3,10 +3,10 @@
 use serde_json::Value;
 
 use super::Breakdown;
-use super::results::{Comparison, MEASURES, OPTIONS, Row};
+use super::results::{Comparison, MEASURES, OPTIONS, Row, STACK_REFERENCES};
 use crate::explain::naming::guarded;
 
-/// The terminal's headings for the measures that it has room for, in two lines.
+/// The terminal's headings for the first measures, which it has room for, in two lines.
 const HEADINGS: [[&str; 2]; 9] = [
     ["", "activations"],
     ["effective", "leaves"],
@@ -19,18 +19,24 @@ const HEADINGS: [[&str; 2]; 9] = [
     ["code", "bytes"],
 ];
 
-/// A row's cells by column, for programs to read. An empty cell is null.
+/// A row's cells by column, for programs to read. An empty cell is null. Programs count on the
+/// order, so a new column goes last.
 fn cells(row: &Row) -> Vec<(&'static str, Value)> {
-    let mut options =
-        OPTIONS.into_iter().zip(row.variant.0.iter().map(|value| value.as_str().into()));
-    let mut cells = vec![("file", row.file.into())];
-    cells.extend(options.next());
-    cells.push(("procedure", row.procedure.into()));
-    cells.extend(options);
-    cells.extend(
-        MEASURES.iter().zip(row.measures.0).map(|(&(name, _), value)| (name, value.into())),
-    );
+    let [policy, saves, slots, restore, lift] = row.variant.0.clone().map(Value::from);
+    let measures =
+        MEASURES.iter().zip(row.measures.0).map(|(&(name, _), value)| (name, value.into()));
+    let mut cells = vec![
+        ("file", row.file.into()),
+        ("policy", policy),
+        ("procedure", row.procedure.into()),
+        ("slots", slots),
+        ("restore", restore),
+        ("lift", lift),
+    ];
+    cells.extend(measures.clone().take(STACK_REFERENCES));
     cells.push(("seconds", row.seconds.map(|seconds| (seconds * 1e6).round() / 1e6).into()));
+    cells.push(("saves", saves));
+    cells.extend(measures.skip(STACK_REFERENCES));
     cells
 }
 
@@ -80,7 +86,7 @@ fn file_table(comparison: &Comparison, by: Option<Breakdown>) -> String {
         by.map(|_| "procedure").into_iter().chain(varied.iter().map(|&option| OPTIONS[option]));
     let mut headings: Vec<[&str; 2]> = names.map(|name| ["", name]).collect();
     let text_columns = headings.len();
-    headings.extend(HEADINGS.into_iter().chain([["", "seconds"]]));
+    headings.extend(HEADINGS.into_iter().chain([["stack", "references"], ["", "seconds"]]));
     let mut lines: Vec<Vec<String>> = (0..2)
         .map(|line| headings.iter().map(|heading| heading[line].to_owned()).collect())
         .collect();
@@ -88,6 +94,7 @@ fn file_table(comparison: &Comparison, by: Option<Breakdown>) -> String {
         let mut line = Vec::from_iter(by.map(|_| printable(row.procedure.unwrap_or("(total)"))));
         line.extend(varied.iter().map(|&option| printable(&row.variant.0[option])));
         line.extend(row.measures.0[..HEADINGS.len()].iter().map(u64::to_string));
+        line.push(row.measures.0[STACK_REFERENCES].to_string());
         line.push(row.seconds.map(|seconds| format!("{seconds:.4}")).unwrap_or_default());
         lines.push(line);
     }

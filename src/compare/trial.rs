@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use framewright_backend::Counting;
 use framewright_backend::emit::Assembly;
-use framewright_backend::profile::Profile;
+use framewright_backend::observe::profile::Profile;
 use framewright_ir::FileId;
 
 use super::html::Drawings;
@@ -30,6 +30,8 @@ pub(super) struct Trial<'a> {
     pub draws: bool,
     /// Whether to count edges.
     pub profiles: bool,
+    /// Whether runs must print the same, besides ending in the same way.
+    pub compares_output: bool,
 }
 
 /// The runs of one program so far.
@@ -37,6 +39,7 @@ struct Witness {
     /// The first run, and its variant's label.
     first: Option<(Run, String)>,
     disagreements: Vec<String>,
+    compares_output: bool,
 }
 
 impl Witness {
@@ -45,7 +48,11 @@ impl Witness {
             self.first = Some((run, label.to_owned()));
             return Ok(());
         };
-        if let Some(difference) = run.difference(first).map_err(cannot_run)? {
+        let in_output = match self.compares_output {
+            true => run.difference_in_output(first).map_err(cannot_run)?,
+            false => None,
+        };
+        if let Some(difference) = in_output.or_else(|| run.difference_in_status(first)) {
             self.disagreements.push(format!("under {label}, {difference} under {first_label}"));
         }
         Ok(())
@@ -56,7 +63,11 @@ impl Trial<'_> {
     pub fn run(&mut self, file: FileId) -> Result<Comparison, Failure> {
         let name = self.driver.name(file).to_owned();
         let varied = Variant::varied(self.variants.iter().map(|(variant, _)| variant));
-        let mut witness = Witness { first: None, disagreements: Vec::new() };
+        let mut witness = Witness {
+            first: None,
+            disagreements: Vec::new(),
+            compares_output: self.compares_output,
+        };
         let (mut outcomes, mut executables, mut profile) = (Vec::new(), Vec::new(), None);
         for (variant, settings) in self.variants {
             let label = variant.label(&varied);
@@ -86,9 +97,9 @@ impl Trial<'_> {
                 profile = Some(edge_counts(&counted, &counters));
             }
             let procedures = measure(&plain, &assembly, &counted, &counters).collect();
-            let policy = &settings.backend.policy;
+            let options = &settings.backend;
             let drawings =
-                self.draws.then(|| Drawings::new(&plain, &assembly, policy, &self.driver.sources));
+                self.draws.then(|| Drawings::new(&plain, &assembly, options, &self.driver.sources));
             outcomes.push(Outcome {
                 variant: variant.clone(),
                 label,
@@ -99,7 +110,7 @@ impl Trial<'_> {
             executables.push(executable);
         }
         self.time_again(&name, &mut outcomes, &executables)?;
-        let Witness { first, disagreements } = witness;
+        let Witness { first, disagreements, .. } = witness;
         let ending = first.expect("there is always a variant").0.ending;
         Ok(Comparison { file: name, outcomes, ending, disagreements, profile })
     }

@@ -8,7 +8,7 @@ pub mod relations;
 pub mod why;
 
 use framewright_analyses::frames::PolicyError;
-use framewright_backend::report::{ProcedureReport, Report};
+use framewright_backend::observe::report::{ProcedureReport, Report};
 
 /// Why there is nothing to show.
 #[derive(Debug)]

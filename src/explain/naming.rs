@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use framewright_backend::report::{ProcedureReport, Report};
+use framewright_backend::observe::report::{Helpers, ProcedureReport, Report};
 use framewright_ir::Sources;
 use framewright_rules::Table;
 use framewright_rules::outline::snake_case;
@@ -47,17 +47,17 @@ pub(super) fn unknown_relation<'a>(name: &str, names: impl Iterator<Item = &'a s
 
 /// Every relation, each under a name of its own.
 pub(super) struct Named {
-    /// Those of one procedure, in an order that is the same for all.
-    pub local: Vec<Table>,
+    /// Those of one procedure but the helpers, in an order that is the same for all.
+    local: Vec<Table>,
+    /// The helpers of each policy.
+    pub helpers: Vec<Helpers>,
     /// The names of the report's whole-program tables, in their order.
     pub program: Vec<String>,
-    /// Which of `local` are the policy's helpers.
-    pub helpers: std::ops::Range<usize>,
 }
 
 impl Named {
-    /// The contract's relations have first claim to a name, and a user's helpers the next, so that
-    /// no relation added later renames theirs.
+    /// The contract's relations have first claim to a name. The helpers of the frame policy and of
+    /// users' files have the next, so that no relation added later renames theirs.
     pub fn new(
         report: &Report,
         procedure: &ProcedureReport,
@@ -66,21 +66,41 @@ impl Named {
         let mut tables = procedure.relations(sources)?;
         let mut taken: HashSet<String> = tables.contract.iter().map(|it| it.name.clone()).collect();
         let mut claim = |name: &mut String, prefix: &str| {
-            while !taken.insert(name.clone()) {
-                name.insert_str(0, prefix);
+            while taken.contains(name) {
+                *name = format!("{prefix}_{name}");
             }
+            taken.insert(name.clone());
         };
+        let is_early = |it: &&mut Helpers| it.option == "policy" || !it.rules.is_built_in();
+        let (early, late): (Vec<_>, Vec<_>) = tables.helpers.iter_mut().partition(is_early);
         let mut program: Vec<String> = report.tables.iter().map(|it| it.name.clone()).collect();
-        tables.helpers.iter_mut().for_each(|table| claim(&mut table.name, "policy_"));
-        program.iter_mut().for_each(|name| claim(name, "program_"));
-        tables.further.iter_mut().for_each(|table| claim(&mut table.name, "compiler_"));
-        let helpers = tables.contract.len()..tables.contract.len() + tables.helpers.len();
-        let local =
-            [tables.contract, tables.helpers, tables.further].into_iter().flatten().collect();
-        Ok(Self { local, program, helpers })
+        for Helpers { option, tables, .. } in early {
+            tables.iter_mut().for_each(|table| claim(&mut table.name, option));
+        }
+        program.iter_mut().for_each(|name| claim(name, "program"));
+        tables.further.iter_mut().for_each(|table| claim(&mut table.name, "compiler"));
+        for Helpers { option, tables, .. } in late {
+            tables.iter_mut().for_each(|table| claim(&mut table.name, option));
+        }
+        let local = tables.contract.into_iter().chain(tables.further).collect();
+        Ok(Self { local, helpers: tables.helpers, program })
+    }
+
+    /// The relations of one procedure, in an order that is the same for all.
+    pub fn tables(&self) -> impl Iterator<Item = &Table> {
+        self.local.iter().chain(self.helpers.iter().flat_map(|helpers| &helpers.tables))
+    }
+
+    pub fn into_tables(self) -> impl Iterator<Item = Table> {
+        self.local.into_iter().chain(self.helpers.into_iter().flat_map(|helpers| helpers.tables))
+    }
+
+    /// The helpers of the policy that an option chooses.
+    pub fn helpers_of(&self, option: &str) -> Option<&Helpers> {
+        self.helpers.iter().find(|helpers| helpers.option == option)
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.local.iter().map(|table| &table.name).chain(&self.program).map(String::as_str)
+        self.tables().map(|table| &table.name).chain(&self.program).map(String::as_str)
     }
 }

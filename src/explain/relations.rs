@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use framewright_backend::report::{ProcedureReport, Report};
+use framewright_backend::observe::report::{ProcedureReport, Report};
 use framewright_ir::Sources;
 use framewright_rules::{Cell, Table};
 use rayon::prelude::*;
@@ -65,7 +65,7 @@ pub fn dump(report: &Report, sources: &Sources, request: &Request<'_>) -> Result
     let format = request.format;
 
     let mut files = BTreeMap::new();
-    for table in known.local.iter().filter(|table| wanted(&table.name)) {
+    for table in known.tables().filter(|table| wanted(&table.name)) {
         files.insert(table.name.clone(), format.header(Some("procedure"), table));
     }
     for (name, table) in known.program.iter().zip(&report.tables).filter(|(name, _)| wanted(name)) {
@@ -76,7 +76,7 @@ pub fn dump(report: &Report, sources: &Sources, request: &Request<'_>) -> Result
         files.insert(name.clone(), format.header(None, table) + &rows);
     }
     let parts = chosen.par_iter().map(|procedure| {
-        let tables = Named::new(report, procedure, sources)?.local.into_iter();
+        let tables = Named::new(report, procedure, sources)?.into_tables();
         let written = tables.filter(|table| wanted(&table.name)).map(|mut table| {
             procedure.name_locations(&mut table);
             (table.name, format.rows(Some(&procedure.name), table.rows))

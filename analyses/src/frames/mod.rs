@@ -1,20 +1,38 @@
-//! Where a procedure needs a frame, and where a policy opens and closes it.
+//! Where a policy opens and closes a procedure's frame.
 
-mod cut;
-mod facts;
-mod sketch;
+mod states;
 #[cfg(test)]
 mod tests;
 
 use framewright_ir::{Diagnostic, FileId};
 use framewright_rules::{Keep, POLICIES, Point, Table};
 
-pub use facts::{FrameFacts, Landmarks};
 pub use framewright_rules::Reason;
+pub use states::{FrameState, FrameStates};
 
+use crate::lists::marks;
 pub use crate::policy::PolicyError;
 use crate::policy::RuleFile;
-use sketch::Sketch;
+use crate::procedure::{Facts, Inputs, Sketch, View};
+
+/// The inputs of a policy that no other relation shows.
+const FURTHER_INPUTS: [&str; 15] = [
+    "Entry",
+    "Exit",
+    "ReturnPoint",
+    "TailArm",
+    "Line",
+    "Ipdom",
+    "InLoop",
+    "LoopDepth",
+    "LoopHeader",
+    "Frequency",
+    "EdgeCount",
+    "Cut",
+    "LiveCount",
+    "Callee",
+    "Destroys",
+];
 
 /// A frame policy.
 #[derive(Clone, Debug)]
@@ -47,55 +65,66 @@ impl Policy {
         RuleFile::load(&POLICIES, name, text, file, progress).map(Self)
     }
 
-    /// Whether it is part of this program, and so has been tested with it.
-    pub fn is_built_in(&self) -> bool {
-        self.0.is_built_in()
-    }
-
-    /// Its name, or the path that the user gave.
-    pub fn name(&self) -> &str {
-        self.0.name()
+    /// Its file of rules.
+    pub fn rules(&self) -> &RuleFile {
+        &self.0
     }
 
     /// Asks the policy about one procedure. The answer may leave a need unframed.
-    pub fn place(&self, facts: &FrameFacts) -> Result<Placement, PolicyError> {
+    pub fn place(&self, facts: &Facts) -> Result<Placement, PolicyError> {
         // A user's rules may count points or save without a need. A test shows that ours do neither.
-        if !self.is_built_in() {
-            self.ask(facts)
-        } else if facts.needs.is_empty() {
-            Ok(Placement::default())
-        } else {
-            let sketch = Sketch::new(facts);
-            Ok(sketch.enlarge(self.ask(&sketch.facts)?))
+        if !self.0.is_built_in() {
+            return self.ask(facts, &View::whole(facts));
         }
+        if facts.needs().is_empty() {
+            return Ok(Placement::default());
+        }
+        let sketch = sketch(facts, &[]);
+        let Placement { saves, releases } = self.ask(facts, &sketch.view)?;
+        let enlarge = |points: Vec<Point>| points.into_iter().map(|it| sketch.firsts[it]).collect();
+        Ok(Placement { saves: enlarge(saves), releases: enlarge(releases) })
     }
 
-    fn ask(&self, facts: &FrameFacts) -> Result<Placement, PolicyError> {
-        let tables = self.0.run(&|relation| facts.supply(relation), &[], Keep::Outputs)?;
-        Ok(Placement { saves: points(&tables[0], facts), releases: points(&tables[1], facts) })
+    fn ask(&self, facts: &Facts, view: &View) -> Result<Placement, PolicyError> {
+        let tables = Inputs { facts, view }.run(&self.0, Keep::Outputs)?;
+        Ok(Placement { saves: points(&tables[0], view), releases: points(&tables[1], view) })
     }
 
     /// The helper relations that the policy derives about one procedure.
-    pub fn helpers(&self, facts: &FrameFacts) -> Result<Vec<Table>, PolicyError> {
-        Ok(self.0.run(&|relation| facts.supply(relation), &[], Keep::Everything)?.split_off(2))
+    pub fn helpers(&self, facts: &Facts) -> Result<Vec<Table>, PolicyError> {
+        let view = &View::whole(facts);
+        Ok(Inputs { facts, view }.run(&self.0, Keep::Everything)?.split_off(2))
+    }
+
+    /// The inputs of a policy that no other relation shows.
+    pub fn inputs(facts: &Facts) -> Vec<Table> {
+        Inputs { facts, view: &View::whole(facts) }.tables(&POLICIES, &FURTHER_INPUTS)
     }
 
     /// The points at which Twobit may open a frame, as its policy derives them.
-    pub fn save_positions(facts: &FrameFacts) -> Result<Vec<Point>, PolicyError> {
+    pub fn save_positions(facts: &Facts) -> Result<Vec<Point>, PolicyError> {
         let helpers = Self::built_in("twobit").expect("it is built in").helpers(facts)?;
         let positions = helpers.iter().find(|table| table.name == "save_position");
-        Ok(points(positions.expect("twobit.dl declares it"), facts))
-    }
-
-    /// The text of its rules.
-    pub fn text(&self) -> &str {
-        self.0.text()
+        Ok(points(positions.expect("twobit.dl declares it"), &View::whole(facts)))
     }
 }
 
+/// The procedure with one point for each straight run of points that are alike to a built-in
+/// policy. Each of `apart` starts a run too.
+fn sketch(facts: &Facts, apart: &[Point]) -> Sketch {
+    let count = facts.flow.points;
+    let is_need = marks(count, facts.needs().iter().map(|&(point, _)| point));
+    let is_call = marks(count, facts.flow.calls.iter().copied());
+    let starts = marks(count, facts.landmarks.tail_arms.iter().chain(apart).copied());
+    View::whole(facts).sketch(|point| {
+        let previous = Point(point.0 - 1);
+        is_need[point] != is_need[previous] || is_call[previous] || starts[point]
+    })
+}
+
 /// The points in a table of one column. A user's rule can make up others, which mean nothing.
-fn points(table: &Table, facts: &FrameFacts) -> Vec<Point> {
+fn points(table: &Table, view: &View) -> Vec<Point> {
     let numbers = table.rows.iter().filter_map(|row| row.first()?.number());
-    let known = numbers.filter(|&number| (0..facts.points as i64).contains(&number));
+    let known = numbers.filter(|&number| (0..view.points.len() as i64).contains(&number));
     known.map(|number| Point(number as u32)).collect()
 }

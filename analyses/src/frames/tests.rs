@@ -8,6 +8,7 @@ use framewright_rules::{Location, POLICIES, Point};
 
 use super::*;
 use crate::liveness::{self, Flow};
+use crate::procedure::Landmarks;
 
 struct Procedure {
     flow: Flow,
@@ -88,8 +89,9 @@ impl Procedure {
         edges.filter(|(_, edge)| edge.0 == point).map(|(index, edge)| (index, edge.1)).collect()
     }
 
-    fn facts(&self) -> FrameFacts {
-        FrameFacts::new(&self.flow, &liveness::analyse(&self.flow).unwrap(), self.landmarks.clone())
+    fn facts(&self) -> Facts {
+        let liveness = liveness::analyse(&self.flow).unwrap();
+        Facts::new(self.flow.clone(), liveness, self.landmarks.clone())
     }
 }
 
@@ -104,7 +106,7 @@ struct State {
 
 impl State {
     /// The state while `point` runs, as the contract of a policy defines it.
-    fn step(mut self, point: Point, facts: &FrameFacts, placement: &Placement) -> Self {
+    fn step(mut self, point: Point, facts: &Facts, placement: &Placement) -> Self {
         if self.open && placement.releases.contains(&point) && !facts.holds_spill(point) {
             self = Self { open: false, wasted: self.wasted || !self.needed, ..self };
         }
@@ -171,12 +173,15 @@ fn a_sketch_gets_the_answer_that_the_whole_procedure_does() {
     for seed in 0..200 {
         let mut procedure = Procedure::random(seed);
         let random = &mut Rng::with_seed(seed);
-        procedure.landmarks.edge_counts =
-            procedure.flow.edges.iter().map(|_| random.u64(0..9)).collect();
+        let blocks = crate::blocks::Blocks::new(procedure.flow.points, &procedure.flow.edges);
+        let counts: Vec<u64> = (0..blocks.count()).map(|_| random.u64(0..9)).collect();
+        let frequency = |point| counts[blocks.of(Point::new(point)).index()];
+        procedure.landmarks.frequencies = (0..procedure.flow.points).map(frequency).collect();
         let facts = procedure.facts();
         without_needs += u32::from(facts.needs().is_empty());
         for policy in Policy::NAMES.map(|name| Policy::built_in(name).unwrap()) {
-            assert_eq!(policy.place(&facts), policy.ask(&facts), "{}, seed {seed}", policy.name());
+            let on_whole = policy.ask(&facts, &View::whole(&facts));
+            assert_eq!(policy.place(&facts), on_whole, "{}, seed {seed}", policy.rules().name());
         }
     }
     assert!(without_needs > 0);
@@ -188,24 +193,23 @@ fn profiled_opens_the_fewest_frames_on_the_profiled_run() {
     for seed in 0..150 {
         let mut procedure = Procedure::random(seed);
         let random = &mut Rng::with_seed(seed);
-        let mut counts = vec![0; procedure.flow.edges.len()];
+        let mut counts = vec![0; procedure.flow.points];
         let mut paths = Vec::new();
         for _ in 0..20 {
-            let (mut path, mut taken) = (vec![Point(0)], Vec::new());
+            let mut path = vec![Point(0)];
             while path.len() < 300 {
                 let choices = procedure.successors(path[path.len() - 1]);
                 // A skewed choice, so that some paths are hot.
                 let pick = random.usize(0..8).saturating_sub(5).min(choices.len().max(1) - 1);
-                let Some(&(edge, next)) = choices.iter().rev().nth(pick) else { break };
+                let Some(&(_, next)) = choices.iter().rev().nth(pick) else { break };
                 path.push(next);
-                taken.push(edge);
             }
             if path.len() < 300 {
-                taken.into_iter().for_each(|edge| counts[edge] += 1);
+                path.iter().for_each(|point| counts[point.index()] += 1);
                 paths.push(path);
             }
         }
-        procedure.landmarks.edge_counts = counts;
+        procedure.landmarks.frequencies = counts;
         let facts = procedure.facts();
         let frames = |policy| -> u32 {
             let placement = Policy::built_in(policy).unwrap().place(&facts).unwrap();
@@ -243,7 +247,7 @@ fn a_dominator_lies_on_every_path_and_a_loop_returns() {
             seen
         };
         let facts = procedure.facts();
-        let looping = facts.supply("InLoop");
+        let looping = Inputs { facts: &facts, view: &View::whole(&facts) }.supply("InLoop");
         assert_eq!(procedure.flow.immediate_dominators().len(), procedure.flow.points - 1);
         for (point, dominator) in procedure.flow.immediate_dominators() {
             assert!(!reached(Point(0), Some(dominator)).contains(&point));
@@ -256,4 +260,52 @@ fn a_dominator_lies_on_every_path_and_a_loop_returns() {
 fn every_built_in_policy_is_named() {
     let files: BTreeSet<&str> = POLICIES.members.iter().map(|member| member.name).collect();
     assert_eq!(files, Policy::NAMES.into());
+}
+
+#[test]
+fn the_rules_find_the_frame_in_the_states_that_walking_every_path_does() {
+    for (seed, name) in (0..140).zip(Policy::NAMES.into_iter().cycle()) {
+        let procedure = Procedure::random(seed);
+        let facts = procedure.facts();
+        let placement = Policy::built_in(name).unwrap().place(&facts).unwrap();
+        let walked = explore(&procedure, name);
+        let walked: BTreeSet<_> =
+            walked.iter().map(|&(point, state)| (point, state.open)).collect();
+        for (point, state) in FrameStates::new(&facts, &placement).at.entries() {
+            assert_eq!(state.runs_framed, walked.contains(&(point, true)), "seed {seed}");
+            assert_eq!(state.runs_frameless, walked.contains(&(point, false)), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_post_dominator_lies_on_every_path_to_an_end_and_a_header_dominates_its_loop() {
+    for procedure in (0..30).map(Procedure::random) {
+        let reached = |from: Point, avoiding: Point| {
+            let mut seen = BTreeSet::new();
+            let mut waiting = vec![from];
+            while let Some(point) = waiting.pop() {
+                if point != avoiding && seen.insert(point) {
+                    waiting.extend(procedure.successors(point).into_iter().map(|(_, next)| next));
+                }
+            }
+            seen
+        };
+        let facts = procedure.facts();
+        let rows = |name| {
+            let numbers = Inputs { facts: &facts, view: &View::whole(&facts) }.supply(name);
+            Vec::from_iter(numbers.chunks(2).map(|row| [row[0], row[1]].map(|it| Point(it as u32))))
+        };
+        for [point, below] in rows("Ipdom") {
+            let is_end = |point: &Point| procedure.successors(*point).is_empty();
+            assert!(!reached(point, below).iter().any(is_end));
+        }
+        let headers = rows("LoopHeader");
+        for &[point, header] in &headers {
+            assert!(!reached(Point(0), header).contains(&point));
+            assert!(reached(point, Point(0)).contains(&header));
+        }
+        let deep = rows("LoopDepth").into_iter().filter(|[_, depth]| depth.0 > 0);
+        assert!(deep.map(|[point, _]| point).eq(headers.iter().map(|&[point, _]| point)));
+    }
 }

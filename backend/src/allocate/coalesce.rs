@@ -6,17 +6,18 @@ use framewright_ir::{Id, IdVec, Variable};
 use petgraph::unionfind::UnionFind;
 
 use super::Group;
-use crate::Selected;
+use crate::code::Selected;
 
 /// Each variable's group, and the number of groups. The most frequent copies are merged first.
-/// A variable that no point defines has none.
+/// A variable that no point defines has none. Two variables are merged only if `may_merge` holds.
 pub(super) fn coalesce(
     selected: &Selected,
     flow: &Flow,
     liveness: &Liveness,
+    may_merge: impl Fn(Location, Location) -> bool,
 ) -> (IdVec<Variable, Option<Group>>, usize) {
     let frequencies: Vec<f32> =
-        selected.points().map(|(_, id, _)| selected.graph[id].frequency).collect();
+        selected.points().map(|(_, id, _)| selected.code[id].frequency).collect();
     let mut copies = flow.moves.clone();
     copies.sort_by(|a, b| frequencies[b.0.index()].total_cmp(&frequencies[a.0.index()]));
 
@@ -26,7 +27,7 @@ pub(super) fn coalesce(
     let kind = |location: Location| selected.variables[Variable(location.0)].kind;
     for (_, to, from) in copies {
         let (a, b) = (sets.find_mut(to.0), sets.find_mut(from.0));
-        if a == b || kind(to) != kind(from) {
+        if a == b || kind(to) != kind(from) || !may_merge(to, from) {
             continue;
         }
         let conflicts = |set: u32| {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::machine::{Register, RegisterSet};
+use crate::x64::{Register, RegisterSet};
 
 /// Something that wants a register. Nodes name each other by index.
 #[derive(Clone, Debug, Default)]
@@ -22,7 +22,7 @@ pub struct Node {
     pub affinities: Vec<(u32, f32)>,
 }
 
-/// How much a wish counts when it is a neighbour's, and not the node's own.
+/// How much a preference counts when it is a neighbour's, and not the node's own.
 const SECOND_HAND: f32 = 0.5;
 
 /// Gives each node one of `registers`, which are in order of preference, or none to spill it.
@@ -42,13 +42,13 @@ fn simplify(nodes: &[Node], registers: &[Register]) -> Vec<usize> {
     let mut excess: Vec<i64> =
         nodes.iter().map(|node| node.conflicts.len() as i64 - on_offer(node) as i64).collect();
     // The bits of a float that is not negative sort as it does.
-    let by_wishes = |index: usize| Reverse((wishes(&nodes[index]).to_bits(), Reverse(index)));
+    let by_stakes = |index: usize| Reverse((stakes(&nodes[index]).to_bits(), Reverse(index)));
     let by_cost = |index: usize, excess: i64| {
         Reverse(((nodes[index].spill_cost / (excess + 1) as f32).to_bits(), index, excess))
     };
     let (mut sure, mut unsure) = (BinaryHeap::new(), BinaryHeap::new());
     for (index, &excess) in excess.iter().enumerate() {
-        if excess < 0 { sure.push(by_wishes(index)) } else { unsure.push(by_cost(index, excess)) }
+        if excess < 0 { sure.push(by_stakes(index)) } else { unsure.push(by_cost(index, excess)) }
     }
 
     let mut removed = vec![false; nodes.len()];
@@ -72,14 +72,14 @@ fn simplify(nodes: &[Node], registers: &[Register]) -> Vec<usize> {
         for other in nodes[index].conflicts.iter().map(|&other| other as usize) {
             excess[other] -= 1;
             if excess[other] == -1 && !removed[other] {
-                sure.push(by_wishes(other));
+                sure.push(by_stakes(other));
             }
         }
     }
 }
 
 /// How much the node minds which register it gets.
-fn wishes(node: &Node) -> f32 {
+fn stakes(node: &Node) -> f32 {
     let gains = node.preferences.iter().map(|each| each.1);
     gains.chain(node.penalties.iter().map(|each| each.1)).fold(0.0, |sum, each| sum + each)
 }
@@ -104,22 +104,22 @@ fn choose(
     let node = &nodes[index];
     let mut taken = node.forbidden;
     let mut gain = [0.0f32; Register::ALL.len()];
-    let mut wish = |preferences: &[(Register, f32)], weigh: &dyn Fn(f32) -> f32| {
+    let mut add = |preferences: &[(Register, f32)], weigh: &dyn Fn(f32) -> f32| {
         preferences.iter().for_each(|&(register, amount)| gain[register as usize] += weigh(amount));
     };
-    wish(&node.preferences, &|amount| amount);
+    add(&node.preferences, &|amount| amount);
     for &other in &node.conflicts {
         match colours[other as usize] {
             Some(register) => taken.insert(register),
-            None => wish(&nodes[other as usize].preferences, &|amount| -amount * SECOND_HAND),
+            None => add(&nodes[other as usize].preferences, &|amount| -amount * SECOND_HAND),
         }
     }
     for &(other, affinity) in &node.affinities {
         match colours[other as usize] {
-            Some(register) => wish(&[(register, affinity)], &|amount| amount),
+            Some(register) => add(&[(register, affinity)], &|amount| amount),
             None => {
                 let preferences = &nodes[other as usize].preferences;
-                wish(preferences, &|amount| amount.min(affinity) * SECOND_HAND);
+                add(preferences, &|amount| amount.min(affinity) * SECOND_HAND);
             }
         }
     }

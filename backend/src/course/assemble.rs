@@ -6,7 +6,8 @@ use framewright_ir::course::{
 use framewright_ir::{IdVec, Symbol};
 
 use super::{Item, registers};
-use crate::emit::{self, Arithmetic, Assembly, Condition, Routine, Target};
+use crate::emit::{self, Assembly, Routine, Target};
+use crate::x64::{Condition, Opcode};
 
 pub(super) fn assemble(listing: &Listing<Item>, counters: u32) -> Assembly {
     let mut targets = listing.labels.table(Target::Done);
@@ -43,11 +44,11 @@ fn routine(
             targets[label] = Target::Label(routine.label(Some(labels.name(label))));
         }
     }
-    for &(item, span) in &section.statements {
-        routine.at(span);
+    for (item, span) in &section.statements {
+        routine.at(*span);
         match item {
-            Item::Statement(statement) => instruction(statement, targets, &mut routine),
-            Item::Count(count) => routine.count(count),
+            Item::Statement(statement) => instruction(*statement, targets, &mut routine),
+            Item::Count(counts) => routine.count(counts),
             Item::AlignLoop => routine.align_loop(),
         }
     }
@@ -71,15 +72,15 @@ fn instruction(statement: Statement, targets: &IdVec<Label, Target>, routine: &m
         }
         Statement::Set(to, from) => routine.copy(operand(to.into()), operand(from)),
         Statement::Compute(to, binop, _, right) => {
-            let operator = match binop {
-                Binop::Add => Arithmetic::Add,
-                Binop::Subtract => Arithmetic::Subtract,
-                Binop::Multiply => Arithmetic::Multiply,
+            let opcode = match binop {
+                Binop::Add => Opcode::Add,
+                Binop::Subtract => Opcode::Sub,
+                Binop::Multiply => Opcode::Imul,
             };
-            routine.arithmetic(operator, operand(to.into()), operand(right));
+            routine.machine(opcode, &[operand(to.into()), operand(right).narrowed()]);
         }
         Statement::Compare(left, right) => {
-            routine.arithmetic(Arithmetic::Compare, operand(left), operand(right));
+            routine.machine(Opcode::Cmp, &[operand(left), operand(right).narrowed()]);
         }
         Statement::Jump(Value::Label(label)) => routine.jump(targets[label]),
         Statement::Jump(register) => routine.jump_through(operand(register)),
@@ -90,7 +91,7 @@ fn instruction(statement: Statement, targets: &IdVec<Label, Target>, routine: &m
     }
 }
 
-fn condition(relop: Relop) -> Condition {
+pub(super) fn condition(relop: Relop) -> Condition {
     match relop {
         Relop::Less => Condition::Less,
         Relop::LessOrEqual => Condition::LessOrEqual,

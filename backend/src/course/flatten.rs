@@ -1,14 +1,12 @@
-//! Turns final code into statements, whose operands may still be more than x64 takes.
+//! Turns each instruction of final code into a statement of Paren-x64.
 
 use framewright_ir::course::{
     Binop, Label, Labels, Listing, Location, Register, Relop, Section, Statement, Value,
 };
-use framewright_ir::{
-    BlockId, Callee, IdVec, Operand, Operation, ProcedureId, Program, Span, Symbol,
-};
+use framewright_ir::{BlockId, IdVec, ProcedureId, Program, Span, Symbol};
 
-use super::{Item, registers};
-use crate::machine::{Action, Depth, Instruction, Place};
+use super::{Item, assemble, registers};
+use crate::x64::{Action, Condition, Instruction, Opcode, Operand};
 use crate::{Compiled, CompiledProcedure};
 
 const WORD: i32 = 8;
@@ -20,12 +18,18 @@ pub(super) fn flatten(compiled: &Compiled, program: &Program) -> Listing<Item> {
         let (source, labels) = (&program.procedures[id], &mut labels);
         let (items, span) = (Vec::new(), source.span);
         let mut flattener = Flattener { labels, entries: &entries, items, depth: 0, span };
+        if id == program.entry {
+            // The course's interpreters refuse to save a register that was never set.
+            for &register in &compiled.callee_save {
+                flattener.machine(Opcode::Mov, register.into(), Operand::Integer(0));
+            }
+        }
         flattener.blocks(procedure.as_ref()?);
         let statements = flattener.items;
         Some(Section { name: source.name.clone(), span, label: entries[id], statements })
     };
     let sections = compiled.procedures.entries().map(&mut section).collect();
-    Listing { labels, sections, entry: program.entry, patched: false }
+    Listing { labels, sections, entry: program.entry, patched: true }
 }
 
 /// The part of a procedure's name that any reader takes as part of a label.
@@ -72,56 +76,48 @@ impl Flattener<'_> {
         next: Option<Label>,
     ) {
         self.span = instruction.span;
-        match instruction.action {
-            Action::Do(Operation::Jump { .. }) => self.go_to(successors[0], next),
-            Action::Do(Operation::Branch { test, .. }) => {
-                let relop = Relop::of(&test).expect("selection keeps to the course's comparisons");
-                let (yes, no) = (successors[0], successors[1]);
-                let (relop, taken, otherwise) =
-                    if next == Some(yes) { (relop.opposite(), no, yes) } else { (relop, yes, no) };
-                self.push(Statement::Compare(self.value(test.left), self.value(test.right)));
-                self.push(Statement::JumpIf(relop, Value::Label(taken)));
-                self.go_to(otherwise, next);
-            }
-            Action::Do(ref operation) => self.operation(operation),
-            Action::SetDepth(Depth::Position(depth)) => self.set_depth(depth),
-            Action::SetDepth(_) => unreachable!("final code has only positions"),
-            Action::Count(count) => self.push(Item::Count(count)),
-            Action::Enter { .. } | Action::Rename | Action::Open | Action::Close => {}
-        }
-    }
-
-    fn operation(&mut self, operation: &Operation<Place>) {
-        match *operation {
-            Operation::Copy { to, from } if from == Operand::Place(to) => {}
-            Operation::Copy { to, from } => {
-                self.push(Statement::Set(self.location(to), self.value(from)));
-            }
-            Operation::Binary { to, operator, left, right } => {
-                let binop = Binop::of(operator).expect("selection keeps to the course's operators");
-                let (left, right) = (self.value(left), self.value(right));
-                self.push(Statement::Compute(self.location(to), binop, left, right));
-            }
-            Operation::Call { callee, .. } => {
+        match &instruction.action {
+            Action::Machine(opcode, operands) => self.machine(*opcode, operands[0], operands[1]),
+            Action::SetDepth(depth) => self.set_depth(*depth),
+            Action::Call(call) => {
                 let landing = self.labels.fresh("rp");
                 let link = Location::Register(Register::RETURN_ADDRESS);
                 self.push(Statement::Set(link, Value::Label(landing)));
-                self.enter(callee);
+                self.push(Statement::Jump(self.value(call.callee)));
                 self.push(Statement::Label(landing));
             }
-            Operation::TailCall { callee, .. } => self.enter(callee),
-            Operation::Return { ref values } => {
-                self.push(Statement::Jump(self.value(values[values.len() - 1])));
+            Action::Mark(_) => {}
+            Action::Count(counts) => self.push(Item::Count(counts.clone())),
+            Action::Jump(_) => self.go_to(successors[0], next),
+            Action::Branch(condition) => {
+                let (yes, no) = (successors[0], successors[1]);
+                let (condition, taken, otherwise) = if next == Some(yes) {
+                    (condition.opposite(), no, yes)
+                } else {
+                    (*condition, yes, no)
+                };
+                self.push(Statement::JumpIf(relop(condition), Value::Label(taken)));
+                self.go_to(otherwise, next);
             }
-            _ => unreachable!("selection keeps to the course's instructions"),
+            Action::Exit(exit) => {
+                let target = exit.target.expect("the course returns by a jump");
+                self.push(Statement::Jump(self.value(target)));
+            }
+            _ => unreachable!("the course's programs have no slow paths"),
         }
     }
 
-    fn enter(&mut self, callee: Callee<Place>) {
-        self.push(Statement::Jump(self.value(match callee {
-            Callee::Direct(symbol) => Operand::Address(symbol, 0),
-            Callee::Indirect(code, _) => code,
-        })));
+    fn machine(&mut self, opcode: Opcode, first: Operand, second: Operand) {
+        let (left, right) = (self.value(first), self.value(second));
+        let compute = |binop| Statement::Compute(self.location(first), binop, left, right);
+        self.push(match opcode {
+            Opcode::Mov => Statement::Set(self.location(first), right),
+            Opcode::Add => compute(Binop::Add),
+            Opcode::Sub => compute(Binop::Subtract),
+            Opcode::Imul => compute(Binop::Multiply),
+            Opcode::Cmp => Statement::Compare(left, right),
+            _ => unreachable!("Paren-x64 has no {opcode}"),
+        });
     }
 
     fn go_to(&mut self, label: Label, next: Option<Label>) {
@@ -139,24 +135,31 @@ impl Flattener<'_> {
         }
     }
 
-    fn location(&self, place: Place) -> Location {
-        match place {
-            Place::Register(register) => Location::Register(registers::in_course(register)),
-            Place::Position(position) => Location::Address((position - self.depth) * WORD),
-            _ => unreachable!("final code has only registers and positions"),
+    fn location(&self, operand: Operand) -> Location {
+        match operand {
+            Operand::Register(register) => Location::Register(registers::in_course(register)),
+            Operand::Stack(position, _) => Location::Address((position - self.depth) * WORD),
+            _ => unreachable!("the course's programs have no memory but the stack"),
         }
     }
 
-    fn value(&self, operand: Operand<Place>) -> Value {
+    fn value(&self, operand: Operand) -> Value {
         match operand {
-            Operand::Place(place) => self.location(place).into(),
             Operand::Integer(integer) => Value::Integer(integer),
-            Operand::Address(Symbol::Procedure(id), 0) => Value::Label(self.entries[id]),
-            _ => unreachable!("the course's programs have only integers and procedures"),
+            Operand::Symbol(Symbol::Procedure(id), 0) => Value::Label(self.entries[id]),
+            _ => self.location(operand).into(),
         }
     }
 
     fn push(&mut self, item: impl Into<Item>) {
         self.items.push((item.into(), self.span));
     }
+}
+
+fn relop(condition: Condition) -> Relop {
+    use Relop::*;
+    let mut relops = [Less, LessOrEqual, Equal, GreaterOrEqual, Greater, NotEqual].into_iter();
+    relops
+        .find(|&relop| assemble::condition(relop) == condition)
+        .expect("Paren-x64 has this condition")
 }

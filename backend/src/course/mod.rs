@@ -4,8 +4,8 @@
 //! text or as routines for the emitter.
 //!
 //! ```text
-//! final code → flatten ↘                ↗ print
-//!              listing → patch → Code → assemble
+//! final code → flatten ↘      ↗ print
+//!      listing → patch → Code → assemble
 //! ```
 
 mod assemble;
@@ -21,7 +21,7 @@ pub use registers::Palette;
 
 use crate::Compiled;
 use crate::emit::Assembly;
-use crate::machine::Count;
+use crate::x64::Count;
 
 /// A program in Paren-x64.
 #[derive(Debug)]
@@ -31,10 +31,10 @@ pub struct Code {
 }
 
 /// A statement, or something for the emitter that the course's languages cannot say.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 enum Item {
     Statement(Statement),
-    Count(Count),
+    Count(Vec<Count>),
     AlignLoop,
 }
 
@@ -47,8 +47,7 @@ impl From<Statement> for Item {
 impl Code {
     /// The code of a program that was compiled under the course's convention.
     pub fn of_compiled(compiled: &Compiled, program: &Program) -> Self {
-        let listing = patch::patch(flatten::flatten(compiled, program));
-        Self { listing, counters: compiled.counters }
+        Self { listing: flatten::flatten(compiled, program), counters: compiled.counters }
     }
 
     /// The code of a program that came in Imp-cmf or below.

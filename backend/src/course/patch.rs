@@ -1,7 +1,6 @@
 //! The course's `patch-instructions`: afterwards every statement is one of Paren-x64.
 //!
-//! A statement uses r10 only if r11 is not enough, and a `set!` of one value never does, because
-//! a parallel assignment may be holding a value there.
+//! A statement uses r10 only if r11 is not enough.
 
 use framewright_ir::Span;
 use framewright_ir::course::{
@@ -13,16 +12,13 @@ use super::Item;
 const FIRST: Location = Location::Register(Register::AUXILIARY[1]);
 const SECOND: Location = Location::Register(Register::AUXILIARY[0]);
 
-pub(super) fn patch(listing: Listing<impl Into<Item>>) -> Listing<Item> {
+pub(super) fn patch(listing: Listing) -> Listing<Item> {
     let Listing { mut labels, sections, entry, patched } = listing;
     let mut patch_section = |Section { name, span, label, statements }: Section<_>| {
         let mut patcher = Patcher { labels: &mut labels, items: Vec::new(), span };
         for (item, span) in statements {
             patcher.span = span;
-            match Into::<Item>::into(item) {
-                Item::Statement(statement) if !patched => patcher.statement(statement),
-                item => patcher.items.push((item, span)),
-            }
+            if patched { patcher.push(item) } else { patcher.statement(item) }
         }
         Section { name, span, label, statements: patcher.items }
     };

@@ -3,8 +3,8 @@
 use framewright_ir::course::{self, Candidate};
 
 use crate::allocate::{Node, colour};
-use crate::machine::Register;
-use crate::{Convention, Error, Registers, Target};
+use crate::x64::{Register, Target};
+use crate::{Convention, Error, Options, Registers};
 
 pub(super) fn on_machine(register: course::Register) -> Register {
     Register::named(register.name()).expect("the course names general registers")
@@ -22,7 +22,10 @@ impl Palette {
     /// As in the course, the result register is left out unless it is named: a jump that does not
     /// list it may still be returning a value in it.
     pub fn new(choice: &Registers) -> Result<Self, Error> {
-        let offered = |choice| Target::new(Convention::Course, false, choice, &Registers::Usual);
+        let offered = |choice: &Registers| {
+            let (convention, registers) = (Convention::Course, choice.clone());
+            Target::new(&Options { convention, registers, ..Options::default() }, false)
+        };
         let mut registers = match choice {
             Registers::Named(_) => offered(choice)?.assignable,
             _ => offered(&Registers::Usual)?.assignable.into_iter().filter(is_spare).collect(),

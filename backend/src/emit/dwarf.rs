@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use super::link::Placed;
 use super::routine::Unwind;
 use crate::Convention;
-use crate::machine::Place;
+use crate::code::Concrete;
 
 const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
 const WORD: i32 = 8;
@@ -269,12 +269,12 @@ fn frames(routines: &[Placed]) -> FrameTable {
     table
 }
 
-fn find_return_address(place: Place, words_above: i32) -> CallFrameInstruction {
+fn find_return_address(place: Concrete, words_above: i32) -> CallFrameInstruction {
     match place {
-        Place::Position(position) => {
+        Concrete::Position(position) => {
             CallFrameInstruction::Offset(X86_64::RA, -(position + words_above) * WORD)
         }
-        Place::Register(register)
+        Concrete::Register(register)
             if let Some(number) = X86_64::name_to_register(register.name()) =>
         {
             CallFrameInstruction::Register(X86_64::RA, number)

@@ -2,8 +2,8 @@
 
 use iced_x86::{Code, MemoryOperand, Register as Iced};
 
-use super::value::{Condition, Location, Target, Value};
-use crate::machine::Register;
+use super::value::{Location, Target, Value};
+use crate::x64::{Condition, Register};
 
 /// A value, and how much of it is meant if it is a general register.
 #[derive(Clone, Copy)]
@@ -70,32 +70,6 @@ impl Unlinked {
         let instruction = made.expect("an immediate is checked before its form is chosen");
         Self { instruction, displacement, immediate }
     }
-
-    /// Whether it writes all of this register, and sets the zero flag if that gives zero.
-    pub fn tests(&self, register: Register) -> bool {
-        use iced_x86::Mnemonic::{Add, And, Neg, Or, Sub, Xor};
-        let written = self.instruction.op0_register();
-        matches!(self.instruction.mnemonic(), Add | And | Neg | Or | Sub | Xor)
-            && [Iced::RAX, Iced::EAX].into_iter().any(|first| written == first + register as u32)
-            && !register.is_float()
-    }
-
-    /// Whether a comparison of registers and integers would set the same flags before and after
-    /// this instruction, which leaves them alone.
-    pub fn keeps(&self, comparison: &Unlinked) -> bool {
-        use iced_x86::Mnemonic::*;
-        let (written, compared) = (self.instruction.op0_register(), &comparison.instruction);
-        let whole = if (Iced::EAX..=Iced::R15D).contains(&written) {
-            Iced::RAX + (written as u32 - Iced::EAX as u32)
-        } else {
-            written
-        };
-        matches!(
-            self.instruction.mnemonic(),
-            Mov | Lea | Cmove | Cmovne | Cmovl | Cmovge | Cmovle | Cmovg
-        ) && (written == Iced::None
-            || ![compared.op0_register(), compared.op1_register()].contains(&whole))
-    }
 }
 
 fn part_of(register: Register, part: Part) -> Iced {
@@ -152,6 +126,8 @@ impl Condition {
             Self::GreaterOrEqual => (Jge_rel8_64, Jge_rel32_64, Cmovge_r64_rm64, Setge_rm8),
             Self::LessOrEqual => (Jle_rel8_64, Jle_rel32_64, Cmovle_r64_rm64, Setle_rm8),
             Self::Greater => (Jg_rel8_64, Jg_rel32_64, Cmovg_r64_rm64, Setg_rm8),
+            Self::Sign => (Js_rel8_64, Js_rel32_64, Cmovs_r64_rm64, Sets_rm8),
+            Self::NoSign => (Jns_rel8_64, Jns_rel32_64, Cmovns_r64_rm64, Setns_rm8),
         };
         Conditional { short_jump, near_jump, copy, set }
     }

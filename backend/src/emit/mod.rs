@@ -1,11 +1,12 @@
 //! From final code to an executable, or to assembly text.
 //!
-//! Before: verified code over registers and positions. After: the bytes of an ELF file that needs
-//! no linker. Native code is lowered here, and the course's arrives as routines already written.
+//! Before: arranged final code. After: the bytes of an ELF file that needs
+//! no linker. Native code becomes routines here, one instruction at a time, and the course's arrives
+//! as routines already written.
 //!
 //! ```text
-//! lower → routine → encode → link (startup, image, sites) → elf, dwarf
-//!                 ↘ text
+//! procedure → routine → encode → link (startup, image, sites) → elf, dwarf
+//!                     ↘ text
 //! ```
 
 mod align;
@@ -15,12 +16,11 @@ mod encode;
 mod image;
 mod instruction;
 mod link;
-mod lower;
+mod opcodes;
+pub(crate) mod procedure;
 mod routine;
 mod sites;
 mod startup;
-#[cfg(test)]
-mod tests;
 mod text;
 mod value;
 
@@ -34,8 +34,8 @@ use rayon::prelude::*;
 
 use crate::{Compiled, CompiledProcedure, Convention};
 
-pub(crate) use routine::{Arithmetic, Routine};
-pub(crate) use value::{Condition, Location, Target, Value};
+pub(crate) use routine::Routine;
+pub(crate) use value::{Location, Target, Value};
 
 const PAGE: u64 = 4096;
 
@@ -98,17 +98,17 @@ impl std::error::Error for LinkError {}
 impl Assembly {
     /// The machine code of a program compiled under the native convention.
     pub fn native(compiled: &Compiled, program: &Program) -> Self {
-        let lower = |(source, procedure): (&Procedure, &Option<_>)| match procedure {
+        let write = |(source, procedure): (&Procedure, &Option<_>)| match procedure {
             Some(CompiledProcedure { signature, code, arrangement, .. }) => {
-                let routine = Routine::new(&source.name, source.span);
-                let body = lower::Body { signature, code, arrangement };
-                let (routine, words) = lower::lower(routine, body, program.host.as_ref());
+                let mut routine = Routine::new(&source.name, source.span);
+                routine.stack_parameters = signature.stack_parameters();
+                let (routine, words) = procedure::write(routine, code, arrangement);
                 (Some(routine), words)
             }
             None => (None, 0),
         };
         let (routines, frame_words): (Vec<_>, Vec<_>) =
-            program.procedures.par_iter().zip(&*compiled.procedures).map(lower).unzip();
+            program.procedures.par_iter().zip(&*compiled.procedures).map(write).unzip();
         Self {
             convention: Convention::Native,
             routines: routines.into(),

@@ -1,29 +1,18 @@
 //! The assembler: a procedure's machine instructions in order, with labels and with the notes that
-//! debuggers and the collector need. It chooses each instruction's shortest form.
+//! debuggers and the collector need.
 
 use framewright_ir::{IdVec, Span};
-use iced_x86::Code::{self, *};
+use iced_x86::Code::{self, Jmp_rm64};
 
-use super::instruction::Part::{self, Low32, Whole};
+use super::instruction::Part::{self, Whole};
 use super::instruction::{Transfer, Unlinked};
-use super::value::{Condition, Label, Location, Target, Value};
-use crate::machine::{Count, Place, Register};
+use super::value::{Label, Location, Target, Value};
+use crate::code::Concrete;
+use crate::x64::Register::{R10, R11};
+use crate::x64::{Condition, Count, Opcode};
 
-/// How many items are searched for an earlier comparison.
-const LOOK_BACK: usize = 16;
-
-/// A two-address operation on words.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    And,
-    Or,
-    Xor,
-    /// Subtracts, and keeps only the flags.
-    Compare,
-}
+/// Where, in the start-up code's workspace, r11 and r10 wait while an instrumented program counts.
+const SPARE_WORDS: [i32; 2] = [8, 16];
 
 /// A call, as the collector sees the frame that made it.
 #[derive(Clone, Debug)]
@@ -39,7 +28,7 @@ pub(super) struct Site {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Unwind {
     pub depth: i32,
-    pub return_address: Place,
+    pub return_address: Concrete,
 }
 
 #[derive(Clone, Debug)]
@@ -77,7 +66,8 @@ impl Routine {
 
     /// Says which source text the next instructions stand for.
     pub fn at(&mut self, span: Span) {
-        if span != Span::NONE && std::mem::replace(&mut self.current_span, span) != span {
+        if span != Span::NONE && span != self.current_span {
+            self.current_span = span;
             self.items.push(Item::Span(span));
         }
     }
@@ -99,53 +89,9 @@ impl Routine {
 
     /// Copies a word, and leaves the flags alone. Memory takes a register or an immediate.
     pub fn copy(&mut self, to: Value, from: Value) {
-        let is_float = |value: Value| value.register().is_some_and(Register::is_float);
-        match (is_float(to), is_float(from)) {
-            _ if to == from => {}
-            (true, true) => self.two(Movaps_xmm_xmmm128, to, from),
-            (true, false) => match from {
-                Value::Integer(0) => self.two(Xorps_xmm_xmmm128, to, to),
-                Value::Register(_) => self.two(Movq_xmm_rm64, to, from),
-                _ => self.two(Movsd_xmm_xmmm64, to, from.pooled()),
-            },
-            (false, true) if to.is_memory() => self.two(Movsd_xmmm64_xmm, to, from),
-            (false, true) => self.two(Movq_rm64_xmm, to, from),
-            (false, false) => match from {
-                Value::Register(_) => self.two(Mov_rm64_r64, to, from),
-                Value::Memory(_) => self.two(Mov_r64_rm64, to, from),
-                Value::Integer(0..=0xffff_ffff) | Value::Address(_, 0..) if !to.is_memory() => {
-                    self.instruction(Mov_r32_imm32, &[Low32(to), Whole(from)]);
-                }
-                _ if from.is_immediate() => self.two(Mov_rm64_imm32, to, from),
-                _ => self.two(Mov_r64_imm64, to, from),
-            },
+        if to != from {
+            self.machine(Opcode::Mov, &[to, from]);
         }
-    }
-
-    /// `to = to operator from`. At most one of the two is in memory, a product goes to a register,
-    /// and memory takes no constant wider than an immediate.
-    pub fn arithmetic(&mut self, operator: Arithmetic, to: Value, from: Value) {
-        let from = from.narrowed();
-        let [from_register, from_memory, from_byte, from_immediate] = match operator {
-            Arithmetic::Multiply if from.is_constant() => return self.multiply(to, to, from),
-            Arithmetic::Multiply => return self.two(Imul_r64_rm64, to, from),
-            Arithmetic::Compare if from == Value::Integer(0) && !to.is_memory() => {
-                return self.two(Test_rm64_r64, to, to);
-            }
-            Arithmetic::Add => [Add_rm64_r64, Add_r64_rm64, Add_rm64_imm8, Add_rm64_imm32],
-            Arithmetic::Subtract => [Sub_rm64_r64, Sub_r64_rm64, Sub_rm64_imm8, Sub_rm64_imm32],
-            Arithmetic::And => [And_rm64_r64, And_r64_rm64, And_rm64_imm8, And_rm64_imm32],
-            Arithmetic::Or => [Or_rm64_r64, Or_r64_rm64, Or_rm64_imm8, Or_rm64_imm32],
-            Arithmetic::Xor => [Xor_rm64_r64, Xor_r64_rm64, Xor_rm64_imm8, Xor_rm64_imm32],
-            Arithmetic::Compare => [Cmp_rm64_r64, Cmp_r64_rm64, Cmp_rm64_imm8, Cmp_rm64_imm32],
-        };
-        let code = match from {
-            Value::Register(_) => from_register,
-            Value::Memory(_) => from_memory,
-            Value::Integer(-128..128) => from_byte,
-            _ => from_immediate,
-        };
-        self.two(code, to, from);
     }
 
     /// Jumps.
@@ -163,58 +109,37 @@ impl Routine {
         self.one(Jmp_rm64, address);
     }
 
-    /// Updates a counter. This may change the flags and r11.
-    pub fn count(&mut self, count: Count) {
+    /// Updates counters, and leaves every register and flag as it was.
+    pub fn count(&mut self, counts: &[Count]) {
         let word = |counter| Value::Memory(Location::of(Target::Counter(counter), 0));
-        match count {
-            Count::Add(to, amount) => {
-                self.arithmetic(Arithmetic::Add, word(to), Value::Integer(amount.into()));
+        let [spare, second_spare] =
+            SPARE_WORDS.map(|it| Value::from(Location::of(Target::Workspace, it)));
+        let work = Value::from(R11);
+        self.copy(spare, work);
+        for &count in counts {
+            match count {
+                Count::Set(to, amount) => self.copy(word(to), Value::Integer(amount.into())),
+                Count::Add(to, amount) => {
+                    self.copy(work, word(to));
+                    self.machine(Opcode::Lea, &[work, Location::at(R11, amount).into()]);
+                    self.copy(word(to), work);
+                }
+                Count::Accumulate { to, from } => {
+                    let sum = Location { index: Some((R10, 1)), ..Location::at(R11, 0) };
+                    self.copy(second_spare, R10.into());
+                    self.copy(R10.into(), word(from));
+                    self.copy(work, word(to));
+                    self.machine(Opcode::Lea, &[work, sum.into()]);
+                    self.copy(word(to), work);
+                    self.copy(R10.into(), second_spare);
+                }
             }
-            Count::Set(to, amount) => self.copy(word(to), Value::Integer(amount.into())),
-            Count::Accumulate { to, from } => {
-                self.copy(Register::R11.into(), word(from));
-                self.arithmetic(Arithmetic::Add, word(to), Register::R11.into());
-            }
         }
-    }
-
-    /// Whether the last instruction computed this register, and so left the zero flag to match.
-    pub(super) fn has_tested(&self, value: Value) -> bool {
-        let is_note = |item: &&Item| matches!(item, Item::Span(_) | Item::Unwind(_));
-        match (self.items.iter().rfind(|item| !is_note(item)), value) {
-            (Some(Item::Instruction(last)), Value::Register(register)) => last.tests(register),
-            _ => false,
-        }
-    }
-
-    /// Takes back the comparison just added, of registers and integers, if the flags still hold
-    /// the outcome of the same one.
-    pub(super) fn drop_repeated_comparison(&mut self) {
-        let [earlier @ .., Item::Instruction(comparison)] = &self.items[..] else { return };
-        let matters = |item: &&Item| match item {
-            Item::Span(_) | Item::Unwind(_) | Item::Transfer(Transfer::JumpIf(_), _) => false,
-            Item::Instruction(between) => !between.keeps(comparison),
-            _ => true,
-        };
-        if let Some(Item::Instruction(found)) = earlier.iter().rev().take(LOOK_BACK).find(matters)
-            && found.instruction == comparison.instruction
-            && found.immediate == comparison.immediate
-        {
-            self.items.pop();
-        }
+        self.copy(work, spare);
     }
 
     pub(super) fn call(&mut self, target: Target) {
         self.items.push(Item::Transfer(Transfer::Call, target));
-    }
-
-    /// `to = from * factor`, into a register, by an immediate.
-    pub(super) fn multiply(&mut self, to: Value, from: Value, factor: Value) {
-        let code = match factor {
-            Value::Integer(-128..128) => Imul_r64_rm64_imm8,
-            _ => Imul_r64_rm64_imm32,
-        };
-        self.instruction(code, &[Whole(to), Whole(from), Whole(factor)]);
     }
 
     pub(super) fn one(&mut self, code: Code, operand: Value) {

@@ -13,14 +13,14 @@ use iced_x86::Code::{
 };
 
 use super::instruction::Part::{Low8, Low32, Whole};
-use super::routine::Arithmetic::{Add, And, Compare, Subtract};
 use super::routine::{Item, Routine};
-use super::value::Condition::{self, *};
 use super::value::{Label, Location, Target, Value};
 use super::{Assembly, PAGE};
 use crate::Convention;
-use crate::machine::Counter;
-use crate::machine::Register::{self, *};
+use crate::x64::Condition::{self, *};
+use crate::x64::Counter;
+use crate::x64::Opcode::{self, Add, And, Cmp, Sub};
+use crate::x64::Register::{self, *};
 
 /// How many of the program's largest frames the stack holds, memory permitting.
 const DEPTH: u64 = 12_000_000;
@@ -140,7 +140,7 @@ impl Startup {
 
         self.routine.bind(handler);
         self.copy(Rax, Location::at(Rsi, linux::FAULT_ADDRESS));
-        self.routine.arithmetic(Subtract, Rax.into(), workspace(GUARD_ADDRESS));
+        self.arithmetic(Sub, Rax.into(), workspace(GUARD_ADDRESS));
         self.fail_if(Rax, Below, guard.into(), "stack overflow");
         let fault = self.failure("the program used an address that is not its own");
         self.routine.jump(fault);
@@ -173,20 +173,20 @@ impl Startup {
         self.routine.two(Shr_rm64_imm8, Rax.into(), 1.into());
         self.copy(R12, wanted.min(1 << 46) as i64);
         // Should the call have failed, 0 less 1 is no limit.
-        self.routine.arithmetic(Subtract, Rax.into(), 1.into());
-        self.routine.arithmetic(Compare, size, Rax.into());
+        self.arithmetic(Sub, Rax.into(), 1.into());
+        self.arithmetic(Cmp, size, Rax.into());
         self.routine.two(Cmova_r64_rm64, size, Rax.into());
 
         let (retry, mapped) = (self.routine.label(None), self.routine.label(None));
         self.routine.bind(retry);
-        self.routine.arithmetic(And, size, (-(PAGE as i64)).into());
+        self.arithmetic(And, size, (-(PAGE as i64)).into());
         self.fail_if(R12, Below, (guard + SMALL_PAGES).into(), "no memory for the stack");
         self.map(0.into(), size, linux::MAP_PRIVATE_ANONYMOUS_NORESERVE, (-1).into());
-        self.routine.arithmetic(Compare, Rax.into(), 0.into());
+        self.arithmetic(Cmp, Rax.into(), 0.into());
         self.routine.jump_if(Greater, Target::Label(mapped));
         self.copy(Rax, size);
         self.routine.two(Shr_rm64_imm8, Rax.into(), 3.into());
-        self.routine.arithmetic(Subtract, size, Rax.into());
+        self.arithmetic(Sub, size, Rax.into());
         self.routine.jump(Target::Label(retry));
 
         self.routine.bind(mapped);
@@ -195,8 +195,8 @@ impl Startup {
         self.routine.two(Lea_r64_m, Rsi.into(), Location::at(R12, -SMALL_PAGES as i32).into());
         self.system_call(linux::MADVISE, &[Rbx.into(), Rsi.into(), linux::MADV_HUGEPAGE.into()]);
         self.system_call(linux::MPROTECT, &[Rbx.into(), guard.into(), linux::PROT_NONE.into()]);
-        self.routine.arithmetic(Add, Rbx.into(), size);
-        self.routine.arithmetic(Subtract, Rbx.into(), MARGIN.into());
+        self.arithmetic(Add, Rbx.into(), size);
+        self.arithmetic(Sub, Rbx.into(), MARGIN.into());
     }
 
     /// Prints rax in decimal, and exits.
@@ -213,7 +213,7 @@ impl Startup {
         self.routine.bind(digit);
         self.routine.instruction(Xor_rm32_r32, &[Low32(Rdx.into()), Low32(Rdx.into())]);
         self.routine.one(Div_rm64, Rcx.into());
-        self.routine.arithmetic(Add, Rdx.into(), i64::from(b'0').into());
+        self.arithmetic(Add, Rdx.into(), i64::from(b'0').into());
         self.prepend(Rdx.into());
         self.jump_if(Rax, NotEqual, 0.into(), Target::Label(digit));
         self.jump_if(Rdi, GreaterOrEqual, 0.into(), Target::Label(write));
@@ -221,7 +221,7 @@ impl Startup {
 
         self.routine.bind(write);
         self.copy(Rdx, end);
-        self.routine.arithmetic(Subtract, Rdx.into(), Rsi.into());
+        self.arithmetic(Sub, Rdx.into(), Rsi.into());
         self.system_call(linux::WRITE, &[1.into(), Rsi.into(), Rdx.into()]);
         self.jump_if(Rax, Equal, (-linux::EPIPE).into(), Target::Label(exit));
         self.fail_if(Rax, NotEqual, Rdx.into(), "cannot write the result");
@@ -232,7 +232,7 @@ impl Startup {
     /// Puts a character before those that rsi points at.
     fn prepend(&mut self, character: Value) {
         let code = if character.is_constant() { Mov_rm8_imm8 } else { Mov_rm8_r8 };
-        self.routine.arithmetic(Subtract, Rsi.into(), 1.into());
+        self.arithmetic(Sub, Rsi.into(), 1.into());
         self.routine.instruction(code, &[Whole(Location::at(Rsi, 0).into()), Low8(character)]);
     }
 
@@ -265,7 +265,7 @@ impl Startup {
     }
 
     fn jump_if(&mut self, left: Register, condition: Condition, right: Value, target: Target) {
-        self.routine.arithmetic(Compare, left.into(), right);
+        self.arithmetic(Cmp, left.into(), right);
         self.routine.jump_if(condition, target);
     }
 
@@ -294,6 +294,10 @@ impl Startup {
         }
         self.copy(Rax, number);
         self.routine.instruction(Syscall, &[]);
+    }
+
+    fn arithmetic(&mut self, opcode: Opcode, to: Value, from: Value) {
+        self.routine.machine(opcode, &[to, from.narrowed()]);
     }
 
     fn copy(&mut self, to: impl Into<Value>, from: impl Into<Value>) {

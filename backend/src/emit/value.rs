@@ -2,7 +2,7 @@
 
 use framewright_ir::{Symbol, id};
 
-use crate::machine::{Counter, Register};
+use crate::x64::{Counter, Register};
 
 id! {
     /// A place in the code of one [`Routine`](super::Routine).
@@ -46,11 +46,6 @@ impl Location {
     pub(super) fn of(target: Target, offset: i32) -> Self {
         Self { target: Some(target), base: None, index: None, offset }
     }
-
-    /// Whether the address is computed from this register.
-    pub(super) fn uses(self, register: Register) -> bool {
-        self.base == Some(register) || self.index.is_some_and(|(index, _)| index == register)
-    }
 }
 
 /// An operand of a machine instruction.
@@ -73,14 +68,6 @@ impl Value {
         }
     }
 
-    /// The integer that it is, if that fits in 32 bits.
-    pub(super) fn small_integer(self) -> Option<i32> {
-        match self {
-            Value::Integer(integer) => i32::try_from(integer).ok(),
-            _ => None,
-        }
-    }
-
     pub(super) fn is_memory(self) -> bool {
         matches!(self, Value::Memory(_))
     }
@@ -91,7 +78,10 @@ impl Value {
 
     /// Whether it can be an instruction's sign-extended 32-bit immediate.
     pub(super) fn is_immediate(self) -> bool {
-        self.small_integer().is_some() || matches!(self, Value::Address(..))
+        match self {
+            Value::Integer(integer) => i32::try_from(integer).is_ok(),
+            other => other.is_constant(),
+        }
     }
 
     /// The same value, read from the constant pool if it is an integer.
@@ -103,7 +93,7 @@ impl Value {
     }
 
     /// The same value, read from the constant pool if it is too wide for an immediate.
-    pub(super) fn narrowed(self) -> Value {
+    pub(crate) fn narrowed(self) -> Value {
         if self.is_immediate() { self } else { self.pooled() }
     }
 }
@@ -123,59 +113,5 @@ impl From<Location> for Value {
 impl From<i64> for Value {
     fn from(integer: i64) -> Self {
         Value::Integer(integer)
-    }
-}
-
-/// What a conditional jump or move asks of the flags.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Condition {
-    Overflow,
-    NoOverflow,
-    Below,
-    AboveOrEqual,
-    Equal,
-    NotEqual,
-    BelowOrEqual,
-    Above,
-    Less,
-    GreaterOrEqual,
-    LessOrEqual,
-    Greater,
-}
-
-impl Condition {
-    /// The condition that holds when this one does not.
-    pub fn opposite(self) -> Self {
-        use Condition::*;
-        match self {
-            Overflow => NoOverflow,
-            NoOverflow => Overflow,
-            Below => AboveOrEqual,
-            AboveOrEqual => Below,
-            Equal => NotEqual,
-            NotEqual => Equal,
-            BelowOrEqual => Above,
-            Above => BelowOrEqual,
-            Less => GreaterOrEqual,
-            GreaterOrEqual => Less,
-            LessOrEqual => Greater,
-            Greater => LessOrEqual,
-        }
-    }
-
-    /// The same question, after a comparison whose operands have changed places.
-    pub fn swapped(self) -> Self {
-        use Condition::*;
-        match self {
-            Below => Above,
-            Above => Below,
-            BelowOrEqual => AboveOrEqual,
-            AboveOrEqual => BelowOrEqual,
-            Less => Greater,
-            Greater => Less,
-            LessOrEqual => GreaterOrEqual,
-            GreaterOrEqual => LessOrEqual,
-            Overflow | NoOverflow | Equal | NotEqual => self,
-        }
     }
 }

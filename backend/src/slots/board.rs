@@ -5,7 +5,7 @@ use framewright_ir::IdVec;
 
 use super::{Layout, Usage};
 use crate::Convention;
-use crate::machine::{Area, Place};
+use crate::code::{Area, Place};
 
 /// The positions given out so far. Those that the convention fixes are there from the start.
 pub(super) struct Board<'a> {

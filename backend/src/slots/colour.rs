@@ -9,7 +9,7 @@ use super::board::{Board, first_free};
 use super::squeeze::squeeze;
 use super::usage::Item;
 use super::{Layout, Usage};
-use crate::machine::{Area, Place};
+use crate::code::{Area, Place};
 
 /// How many times areas are pushed younger to meet one another, and how many smaller sizes are tried
 /// for a frame that is above its lower bound.

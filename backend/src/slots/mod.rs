@@ -1,7 +1,7 @@
 //! Gives slots and call areas their positions.
 //!
-//! Before: placed code. After: final code, in which every stack place is a position, every depth is
-//! known, each call and slow path lists the positions that hold live objects, and no store is dead.
+//! Before: placed code. After: laid-out code, in which every stack place is a position, every depth
+//! is known, and each call and slow path lists the positions that hold live objects.
 
 mod board;
 mod colour;
@@ -12,16 +12,21 @@ mod squeeze;
 mod usage;
 
 use framewright_analyses::Location;
-use framewright_analyses::liveness::TooLarge;
-use framewright_ir::IdVec;
+use framewright_ir::{IdVec, ProcedureId};
 
 pub use usage::Usage;
 
-use crate::Slots;
-use crate::allocate::Allocation;
+use crate::allocate::Allocated;
+use crate::code::{Area, LaidOut, Placed};
 use crate::context::Context;
-use crate::machine::{Area, Graph};
-use crate::rewrite::Placed;
+use crate::{Error, Slots};
+
+/// How a procedure uses the stack, and where everything went.
+#[derive(Debug)]
+pub struct Frame {
+    pub usage: Usage,
+    pub layout: Layout,
+}
 
 /// Where a procedure's stack places lie.
 #[derive(Clone, Debug)]
@@ -34,13 +39,14 @@ pub struct Layout {
     pub words: u32,
 }
 
-/// The final code, with how it uses the stack and where everything went.
 pub(crate) fn lay_out(
+    id: ProcedureId,
+    allocated: &Allocated,
+    placed: &Placed,
     context: &Context,
-    allocation: &Allocation,
-    placed: Placed,
-) -> Result<(Graph, Usage, Layout), TooLarge> {
-    let usage = Usage::new(context, allocation, &placed)?;
+) -> Result<(LaidOut, Frame), Error> {
+    let _timer = context.timings.start("slots");
+    let usage = Usage::new(allocated, placed, context.target).map_err(|_| context.too_large(id))?;
     let layout = match context.options.slots {
         Slots::Naive => naive::lay_out(&usage),
         Slots::Greedy => greedy::lay_out(&usage),
@@ -55,6 +61,6 @@ pub(crate) fn lay_out(
             best
         }
     };
-    let code = resolve::resolve(placed.code, &usage, &layout, context.target.convention);
-    Ok((code, usage, layout))
+    let frame = Frame { usage, layout };
+    Ok((resolve::resolve(&placed.code, &frame, context.target.convention), frame))
 }

@@ -1,51 +1,34 @@
 //! Writes a layout into the code.
 
-use framewright_ir::{Kind, Operand, Operation};
+use framewright_ir::Kind;
 
-use super::{Layout, Usage};
+use super::{Frame, Layout};
 use crate::Convention;
-use crate::machine::{Action, Depth, Graph, Instruction, Place};
+use crate::code::{Action, Code, Concrete, Depth, LaidOut, Place, Step};
 
-pub(super) fn resolve(
-    mut code: Graph,
-    usage: &Usage,
-    layout: &Layout,
-    convention: Convention,
-) -> Graph {
-    let position = |location| Place::Position(layout.positions[location]);
-    let mut needless = code.table(Vec::new());
-    for (point, &(id, index)) in usage.points.entries() {
-        let instruction = &mut code[id].instructions[index];
-        if let Some(survivors) = &mut instruction.survivors {
-            let live = usage.liveness.call_live(point).iter().copied();
-            let objects = live.filter(|&it| matches!(usage.owners[it], Some((_, Kind::Object))));
-            survivors.roots = objects.map(position).collect();
-            survivors.roots.sort_unstable();
-            survivors.roots.dedup();
-        }
-        let dead = copied(instruction).is_some_and(|(to, _)| {
-            usage.locations.get(&to).is_some_and(|&location| usage.is_dead(point, location))
-        });
-        instruction
-            .replace_places(|place| usage.locations.get(&place).map_or(place, |&it| position(it)));
-        if dead || copied(instruction).is_some_and(|(to, from)| from == to.into()) {
-            needless[id].push(index);
-        }
-    }
+pub(super) fn resolve(code: &Code<Step>, frame: &Frame, convention: Convention) -> LaidOut {
+    let Frame { usage, layout } = frame;
+    let concrete = |place| match place {
+        Place::Register(register) => Concrete::Register(register),
+        _ => Concrete::Position(layout.positions[usage.locations[&place]]),
+    };
+    let resolve_step =
+        |step: &Step| step.map(concrete, |&it| resolve_depth(it, layout, convention));
+    let mut code =
+        code.map(|_, block| block.with(block.instructions.iter().map(resolve_step).collect()));
+    add_roots(&mut code, frame);
 
     for id in code.reverse_postorder() {
         let mut depth = code[id].depth;
-        let mut index = 0..;
-        code[id].instructions.retain_mut(|instruction| {
-            let mut needed =
-                index.next().is_some_and(|it| needless[id].binary_search(&it).is_err());
-            if let Action::SetDepth(wanted) = &mut instruction.action {
-                *wanted = Depth::Position(resolve_depth(*wanted, layout, convention));
-                needed = *wanted != Depth::Position(depth);
+        let mut steps = Vec::with_capacity(code[id].instructions.len());
+        for step in std::mem::take(&mut code[id].instructions) {
+            let stays_put = step.copied().is_some_and(|(to, from)| from == to.into());
+            if !stays_put && step.action != Action::SetDepth(depth) {
+                depth = step.depth_after(depth, convention);
+                steps.push(step);
             }
-            depth = instruction.depth_after(depth, convention);
-            needed
-        });
+        }
+        code[id].instructions = steps;
         for next in code.successors(id) {
             code[next].depth = depth;
         }
@@ -53,10 +36,16 @@ pub(super) fn resolve(
     code
 }
 
-fn copied(instruction: &Instruction) -> Option<(Place, Operand<Place>)> {
-    match instruction.operation() {
-        Some(&Operation::Copy { to, from }) => Some((to, from)),
-        _ => None,
+/// Gives each call and slow path the positions of the objects that outlive it.
+fn add_roots(code: &mut LaidOut, Frame { usage, layout }: &Frame) {
+    for (point, &(id, index)) in usage.points.entries() {
+        if let Some(survivors) = &mut code[id].instructions[index].survivors {
+            let live = usage.liveness.call_live(point).iter().copied();
+            let objects = live.filter(|&it| matches!(usage.owners[it], Some((_, Kind::Object))));
+            survivors.roots = objects.map(|location| layout.positions[location]).collect();
+            survivors.roots.sort_unstable();
+            survivors.roots.dedup();
+        }
     }
 }
 

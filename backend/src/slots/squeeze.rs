@@ -8,7 +8,7 @@ use framewright_analyses::Location;
 use super::board::Board;
 use super::usage::Item;
 use super::{Layout, Usage};
-use crate::machine::Place;
+use crate::code::Place;
 
 /// The search is not worth starting with more slots than this.
 const MOST_SLOTS: usize = 400;

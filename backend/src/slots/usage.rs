@@ -2,14 +2,13 @@
 
 use framewright_analyses::liveness::{self, Flow, Liveness, TooLarge};
 use framewright_analyses::{Location, Point};
-use framewright_ir::{BlockId, Id, IdVec, Kind, Operand, Operation};
+use framewright_ir::{BlockId, Id, IdVec, Kind, Operand};
 use rustc_hash::FxHashMap;
 
 use crate::Convention;
-use crate::allocate::{Allocation, Group};
-use crate::context::Context;
-use crate::machine::{Action, Area, Depth, Instruction, Place};
-use crate::rewrite::Placed;
+use crate::allocate::{Allocated, Group};
+use crate::code::{Action, Area, Depth, Place, Placed, Step};
+use crate::x64::Target;
 
 /// A slot or a whole area: something that a layout has to find room for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,9 +51,9 @@ pub struct Usage {
 
 impl Usage {
     pub(super) fn new(
-        context: &Context,
-        allocation: &Allocation,
+        allocated: &Allocated,
         placed: &Placed,
+        target: &Target,
     ) -> Result<Self, TooLarge> {
         let mut survey = Survey::new(placed);
         survey.visit_blocks();
@@ -64,20 +63,17 @@ impl Usage {
         for (area, point) in calls {
             areas[area].survivors = liveness.call_live(point).to_vec();
         }
-        let mut owners: IdVec<Location, Option<(Group, Kind)>> = places
-            .iter()
-            .map(
-                |place| {
-                    if let Place::Slot(slot) = *place { Some(placed.slots[slot]) } else { None }
-                },
-            )
-            .collect();
-        for (group, home) in allocation.homes.entries() {
+        let owner = |place: &Place| match *place {
+            Place::Slot(slot) => Some(placed.slots[slot]),
+            _ => None,
+        };
+        let mut owners: IdVec<Location, _> = places.iter().map(owner).collect();
+        for (group, home) in allocated.homes.of.entries() {
             if let Some(position) = home.position {
                 owners[locations[&Place::Position(position)]] = Some((group, home.kind));
             }
         }
-        let convention = context.target.convention;
+        let convention = target.convention;
         let mut usage = Usage {
             places,
             points,
@@ -89,7 +85,7 @@ impl Usage {
             items,
             areas,
             first: i32::from(convention == Convention::Native),
-            oldest: context.target.position(0, context.signature.stack_parameters()),
+            oldest: target.position(0, allocated.signature.stack_parameters()),
             convention,
         };
         usage.lower_bound = usage.most_live();
@@ -183,7 +179,7 @@ impl<'a> Survey<'a> {
     }
 
     /// `area` is that of the instruction, if it is a call that has one.
-    fn visit(&mut self, point: Point, instruction: &Instruction, area: Option<Area>) {
+    fn visit(&mut self, point: Point, instruction: &Step, area: Option<Area>) {
         instruction.each_use(|place| {
             let used = self.location(place, point);
             self.flow.uses.extend(used.map(|location| (point, location)));
@@ -192,7 +188,7 @@ impl<'a> Survey<'a> {
             let defined = self.location(place, point);
             self.flow.defines.extend(defined.map(|location| (point, location)));
         }
-        if let Some(&Operation::Copy { to, from: Operand::Place(from) }) = instruction.operation()
+        if let Some((to, Operand::Place(from))) = instruction.copied()
             && to.is_on_stack()
             && from.is_on_stack()
         {
@@ -207,7 +203,7 @@ impl<'a> Survey<'a> {
 
     fn location(&mut self, place: Place, point: Point) -> Option<Location> {
         match place {
-            Place::Variable(_) | Place::Register(_) => return None,
+            Place::Register(_) => return None,
             Place::Area(area, _) => self.mention(area, point),
             _ if self.locations.contains_key(&place) => {}
             Place::Slot(_) => {
@@ -220,7 +216,8 @@ impl<'a> Survey<'a> {
     }
 
     fn mention(&mut self, area: Area, point: Point) {
-        if !std::mem::replace(&mut self.mentioned[area], true) {
+        if !self.mentioned[area] {
+            self.mentioned[area] = true;
             self.items.push((Item::Area(area), point));
             let words = 0..self.placed.areas[area].words();
             self.areas[area].words = words.map(|word| self.add(Place::Area(area, word))).collect();

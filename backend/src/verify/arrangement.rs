@@ -1,24 +1,23 @@
 //! Checks that the blocks, as they are arranged, go where the graph's edges do.
 
-use framewright_ir::{BlockId, Operand, Operation};
+use framewright_ir::BlockId;
 
 use super::{Verdict, require};
-use crate::CompiledProcedure;
-use crate::machine::{Action, Block, Depth};
+use crate::arrange::Arrangement;
+use crate::code::{Block, Final};
+use crate::x64::{Action, Instruction, Jump};
 
-/// `reachable` holds the blocks that control can enter.
-pub(super) fn check(compiled: &CompiledProcedure, reachable: &[BlockId]) -> Verdict {
-    let CompiledProcedure { code, arrangement, .. } = compiled;
+pub(super) fn check(code: &Final, arrangement: &Arrangement) -> Verdict {
     let mut listed = code.table(false);
     for &block in &arrangement.order {
-        let repeated = std::mem::replace(&mut listed[block], true);
-        require(!repeated, || format!("block {} is emitted twice", block.0))?;
+        require(!listed[block], || format!("block {} is emitted twice", block.0))?;
+        listed[block] = true;
     }
     let destination = |block: BlockId| arrangement.destination[block];
     require(arrangement.order.first() == Some(&destination(code.entry())), || {
         "the code does not start with its entry".to_owned()
     })?;
-    for &block in reachable {
+    for block in code.reverse_postorder() {
         require(listed[block] || is_silent(&code[block]), || {
             format!("block {} does work, but is left out", block.0)
         })?;
@@ -30,12 +29,8 @@ pub(super) fn check(compiled: &CompiledProcedure, reachable: &[BlockId]) -> Verd
     Ok(())
 }
 
-fn is_silent(block: &Block) -> bool {
-    block.instructions.iter().all(|instruction| match instruction.action {
-        Action::Enter { .. } | Action::Rename | Action::Open | Action::Close => true,
-        Action::Do(Operation::Jump { .. }) => true,
-        Action::Do(Operation::Copy { to, from }) => from == Operand::Place(to),
-        Action::SetDepth(depth) => depth == Depth::Position(block.depth),
-        Action::Do(_) | Action::Count(_) => false,
-    })
+fn is_silent(block: &Block<Instruction>) -> bool {
+    let is_silent =
+        |action: &Action| matches!(action, Action::Mark(_) | Action::Jump(Jump::Successor(0)));
+    block.instructions.iter().all(|instruction| is_silent(&instruction.action))
 }

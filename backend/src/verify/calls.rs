@@ -1,43 +1,41 @@
 //! The checks at a procedure's boundaries: its entry, its exits, its calls and its slow paths.
 
-use framewright_ir::{Callee, Kind, Operand, Operation};
+use framewright_ir::{Callee, Kind, Operand, Variable};
 use rustc_hash::FxHashSet;
 
 use super::state::{Frame, Value};
-use super::step::{Interpreter, operands};
+use super::step::{Interpreter, Step};
 use super::{Verdict, require};
-use crate::machine::{Instruction, Passing, Place, Register, RegisterSet, Signature, Survivors};
-
-/// Where the course's convention passes the return address.
-const LINK: Place = Place::Register(Register::R15);
+use crate::code::{Concrete, Operation, SlowPath, Survivors};
+use crate::x64::{Passing, Register, RegisterSet, Signature};
 
 /// Checks that values stand where a signature puts them, when its stack words start at `first`.
-fn check_places(given: &[Operand<Place>], passings: &[Passing], first: i32) -> Verdict {
+fn check_places(given: &[Operand<Concrete>], passings: &[Passing], first: i32) -> Verdict {
     require(given.len() == passings.len(), || {
         format!("{} values are passed where the signature has {}", given.len(), passings.len())
     })?;
     given.iter().zip(passings).try_for_each(|(&given, &passing)| {
         let wanted = match passing {
-            Passing::Register(register) => Place::Register(register),
-            Passing::Word(word) => Place::Position(first + word as i32),
+            Passing::Register(register) => Concrete::Register(register),
+            Passing::Word(word) => Concrete::Position(first + word as i32),
         };
         require(given == wanted.into(), || format!("the signature wants {given:?} in {wanted:?}"))
     })
 }
 
-fn as_operands(places: &[Place]) -> Vec<Operand<Place>> {
+fn as_operands(places: &[Concrete]) -> Vec<Operand<Concrete>> {
     places.iter().copied().map(Operand::Place).collect()
 }
 
 impl Interpreter<'_> {
-    pub fn enter(&mut self, variables: &[Place], places: &[Place]) -> Verdict {
+    pub fn enter(&mut self, variables: &[Variable], places: &[Concrete]) -> Verdict {
         require(variables.len() == places.len(), || "the parameters differ in number".to_owned())?;
         let given = as_operands(places);
-        check_places(self.without_link(&given), &self.signature.parameters, self.oldest())?;
-        self.check_link(&given)?;
+        check_places(self.without_carried(&given), &self.signature.parameters, self.oldest())?;
+        self.check_carried(&given, true)?;
         for (&parameter, &place) in variables.iter().zip(places) {
             let value = self.state.fresh();
-            self.state.variables.insert(parameter.variable(), value);
+            self.state.variables.insert(parameter, value);
             self.state.places.insert(place, value);
         }
         Ok(())
@@ -47,72 +45,79 @@ impl Interpreter<'_> {
     /// does not survive it. The variables that it finishes with are already gone.
     pub fn transfer(
         &mut self,
-        selected: &Operation<Place>,
-        operation: &Operation<Place>,
-        instruction: &Instruction,
+        selected: &Operation<Variable>,
+        operation: &Operation<Concrete>,
+        step: &Step,
     ) -> Verdict {
-        let survivors = || instruction.survivors.as_deref().ok_or("it has no list of survivors");
-        match operation {
-            Operation::Return { values } => {
-                check_places(self.without_link(values), &self.signature.results, self.oldest())?;
+        let survivors = || step.survivors.as_deref().ok_or("it has no list of survivors");
+        match (selected, operation) {
+            (_, Operation::Return { values }) => {
+                check_places(self.without_carried(values), &self.signature.results, self.oldest())?;
+                self.check_carried(values, false)?;
                 self.exit((self.oldest() + self.signature.stack_results() as i32).max(0))
             }
-            Operation::TailCall { callee, arguments } => {
-                let kinds = self.argument_kinds(selected, arguments.len());
-                self.tail_call(*callee, arguments, &kinds)
-            }
-            Operation::Call { results, callee, arguments } => {
-                let kinds = self.argument_kinds(selected, arguments.len());
+            (
+                Operation::TailCall { arguments: wanted, .. },
+                Operation::TailCall { callee, arguments },
+            ) => self.tail_call(*callee, arguments, &self.kinds(wanted.iter().copied())),
+            (
+                Operation::Call { arguments: wanted, .. },
+                Operation::Call { results, callee, arguments },
+            ) => {
+                let kinds = self.kinds(wanted.iter().copied());
                 let described =
-                    (self.context.callee)(*callee, &kinds, &self.result_kinds(selected));
+                    (self.surroundings.callee)(*callee, &kinds, &self.result_kinds(selected));
                 self.call(*callee, described, arguments, results, survivors()?)
             }
-            Operation::SlowCall { arguments, .. }
-            | Operation::Check { arguments, .. }
-            | Operation::Fail { arguments, .. } => {
-                let kinds = self.argument_kinds(selected, arguments.len());
-                check_slow_kinds(
-                    instruction,
-                    &[&kinds[..], &self.result_kinds(selected)].concat(),
-                )?;
-                match operation {
-                    Operation::SlowCall { .. } => self.slow_path(selected, &kinds, survivors()?),
-                    _ => Ok(()),
+            _ => {
+                selected.slow_path().map_or(Ok(()), |slow| self.check_slow_registers(slow))?;
+                if operation.resumes_from_slow_path() {
+                    self.slow_path(selected, survivors()?)?;
                 }
+                Ok(())
             }
-            Operation::Allocate { .. } => self.slow_path(selected, &[Kind::Word], survivors()?),
-            _ if operation.resumes_from_slow_path() => {
-                self.slow_path(selected, &self.argument_kinds(selected, 2), survivors()?)
-            }
-            _ => Ok(()),
         }
     }
 
-    /// The kinds of an operation's last `count` operands.
-    fn argument_kinds(&self, selected: &Operation<Place>, count: usize) -> Vec<Kind> {
-        let operands = operands(selected);
-        operands[operands.len() - count..].iter().map(|&each| self.meaning.kind(each)).collect()
+    fn kinds(&self, operands: impl Iterator<Item = Operand>) -> Vec<Kind> {
+        operands.map(|operand| self.meaning.kind(operand)).collect()
     }
 
-    fn result_kinds(&self, selected: &Operation<Place>) -> Vec<Kind> {
-        selected.results().iter().map(|&result| self.meaning.kind(result.into())).collect()
+    fn result_kinds(&self, selected: &Operation<Variable>) -> Vec<Kind> {
+        self.kinds(selected.results().iter().map(|&result| result.into()))
     }
 
-    /// The list without the return address that ends it under the course's convention.
-    fn without_link<'b, T>(&self, list: &'b [T]) -> &'b [T] {
-        &list[..list.len().saturating_sub(usize::from(!self.is_native()))]
+    /// The list without the carried values that end it.
+    fn without_carried<'b, T>(&self, list: &'b [T]) -> &'b [T] {
+        &list[..list.len().saturating_sub(self.surroundings.target.carried().count())]
     }
 
-    fn check_link(&self, list: &[Operand<Place>]) -> Verdict {
-        require(self.is_native() || list.last() == Some(&LINK.into()), || {
-            "the return address is not in r15".to_owned()
+    /// Checks that the carried values are in their registers. A return may have its link in any.
+    fn check_carried(&self, list: &[Operand<Concrete>], with_link: bool) -> Verdict {
+        let target = self.surroundings.target;
+        let carried = &list[self.without_carried(list).len()..];
+        for (&given, register) in carried.iter().zip(target.carried()) {
+            let is_free = !with_link && target.link() == Some(register);
+            require(is_free || given == Concrete::Register(register).into(), || {
+                format!("what {register} held on entry is not passed on in it")
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Checks that a stub passes each of its arguments in the right sort of register.
+    fn check_slow_registers(&self, slow: &SlowPath<Variable>) -> Verdict {
+        slow.arguments.iter().try_for_each(|&(register, argument)| {
+            require(register.is_float() == (self.meaning.kind(argument) == Kind::Float), || {
+                format!("{register} is the wrong sort of register for a slow path's argument")
+            })
         })
     }
 
     fn tail_call(
         &mut self,
-        callee: Callee<Place>,
-        arguments: &[Operand<Place>],
+        callee: Callee<Concrete>,
+        arguments: &[Operand<Concrete>],
         kinds: &[Kind],
     ) -> Verdict {
         let kind = |result: &Passing| match result {
@@ -121,9 +126,9 @@ impl Interpreter<'_> {
         };
         let results: Vec<Kind> = self.signature.results.iter().map(kind).collect();
         let (signature, clobbered) =
-            (self.context.callee)(callee, self.without_link(kinds), &results);
-        check_places(self.without_link(arguments), &signature.parameters, self.oldest())?;
-        self.check_link(arguments)?;
+            (self.surroundings.callee)(callee, self.without_carried(kinds), &results);
+        check_places(self.without_carried(arguments), &signature.parameters, self.oldest())?;
+        self.check_carried(arguments, true)?;
         require(signature.results == self.signature.results, || {
             format!("the callee leaves its results in {:?}", signature.results)
         })?;
@@ -138,7 +143,7 @@ impl Interpreter<'_> {
         require(self.state.depth == depth, || {
             format!("the depth is {} at an exit that needs {depth}", self.state.depth)
         })?;
-        let found = self.state.places.get(&Place::Position(position));
+        let found = self.state.places.get(&Concrete::Position(position));
         require(!self.is_native() || found == Some(&Value::ReturnAddress), || {
             format!("on some path position {position} does not hold the return address")
         })
@@ -146,10 +151,10 @@ impl Interpreter<'_> {
 
     fn call(
         &mut self,
-        callee: Callee<Place>,
+        callee: Callee<Concrete>,
         (signature, clobbered): (Signature, RegisterSet),
-        arguments: &[Operand<Place>],
-        results: &[Place],
+        arguments: &[Operand<Concrete>],
+        results: &[Concrete],
         survivors: &Survivors,
     ) -> Verdict {
         require(self.state.frame == Frame::Open, || "a call is made without a frame".to_owned())?;
@@ -168,34 +173,26 @@ impl Interpreter<'_> {
         self.lose_registers([Register::Xmm14]);
         self.clobber(clobbered)?;
         let collects = match callee {
-            Callee::Direct(symbol) => (self.context.collects)(symbol),
+            Callee::Direct(symbol) => (self.surroundings.collects)(symbol),
             Callee::Indirect(..) => true,
         };
-        if collects && self.context.hosted { self.collect(survivors) } else { Ok(()) }
+        if collects && self.surroundings.target.hosted { self.collect(survivors) } else { Ok(()) }
     }
 
-    fn slow_path(
-        &mut self,
-        selected: &Operation<Place>,
-        kinds: &[Kind],
-        survivors: &Survivors,
-    ) -> Verdict {
-        let (changed, collects) = match selected.callee() {
-            Some(symbol) => {
+    fn slow_path(&mut self, selected: &Operation<Variable>, survivors: &Survivors) -> Verdict {
+        let (mut changed, collects) = match selected.slow_path() {
+            Some(slow) => {
+                let kinds = self.kinds(slow.arguments.iter().map(|&(_, argument)| argument));
                 let results = self.result_kinds(selected);
-                let (_, changed) = (self.context.callee)(Callee::Direct(symbol), kinds, &results);
-                (changed, (self.context.collects)(symbol))
+                let (_, changed) =
+                    (self.surroundings.callee)(Callee::Direct(slow.callee), &kinds, &results);
+                (changed.union(slow.registers()), (self.surroundings.collects)(slow.callee))
             }
             None => (RegisterSet::ALL, true),
         };
-        let floats = kinds.iter().filter(|&&kind| kind == Kind::Float).count();
-        let words = Signature::FIXED_WORDS.into_iter().take(kinds.len() - floats);
-        let by_stub =
-            words.chain(Signature::FLOATS.into_iter().take(floats)).chain([Register::Xmm14]);
+        changed.insert(Register::Xmm14);
         let saved: RegisterSet = survivors.saved.iter().map(|&(register, _)| register).collect();
-        self.clobber(
-            changed.iter().chain(by_stub).filter(|&each| !saved.contains(each)).collect(),
-        )?;
+        self.clobber(changed.without(saved))?;
         if collects { self.collect(survivors) } else { Ok(()) }
     }
 
@@ -206,7 +203,7 @@ impl Interpreter<'_> {
         let values_of = |kind| -> FxHashSet<Value> {
             let variables = self.state.variables.iter();
             variables
-                .filter(|&(&each, _)| self.meaning.kind(Place::Variable(each).into()) == kind)
+                .filter(|&(&each, _)| self.meaning.kind(each.into()) == kind)
                 .map(|(_, &value)| value)
                 .collect()
         };
@@ -214,8 +211,8 @@ impl Interpreter<'_> {
         let saved = survivors.saved.iter().filter(|(_, kind)| *kind == Kind::Object);
         let mut listed = FxHashSet::default();
         for place in saved
-            .map(|&(register, _)| Place::Register(register))
-            .chain(survivors.roots.iter().copied())
+            .map(|&(register, _)| Concrete::Register(register))
+            .chain(survivors.roots.iter().copied().map(Concrete::Position))
         {
             let value = self.state.places.get(&place);
             require(value.is_some_and(|value| objects.contains(value)), || {
@@ -234,12 +231,4 @@ impl Interpreter<'_> {
         self.state.places.retain(|place, value| listed.contains(place) || !may_move(value));
         Ok(())
     }
-}
-
-/// Checks that the emitter will pass each of a slow path's values in the right sort of register.
-fn check_slow_kinds(instruction: &Instruction, kinds: &[Kind]) -> Verdict {
-    let agrees = |(rank, &kind): (usize, &Kind)| {
-        (kind == Kind::Float) == (instruction.slow_kinds.get(rank) == Some(&Kind::Float))
-    };
-    require(kinds.iter().enumerate().all(agrees), || format!("the slow path's kinds are {kinds:?}"))
 }

@@ -1,4 +1,4 @@
-//! The selected graph as the verifier reads it: each point's instruction, the points that follow
+//! The selected code as the verifier reads it: each point's instruction, the points that follow
 //! it, and the variables that are finished with there.
 //!
 //! This liveness is the verifier's own, so that a fault in the rules cannot hide itself.
@@ -7,12 +7,11 @@ use framewright_ir::{BlockId, IdVec, Kind, Operand, Variable};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use crate::Selected;
-use crate::machine::{Instruction, Place, Point};
+use crate::code::{Operation, Point, Selected};
 
 /// What happens at one point.
-pub(super) struct Step<'a> {
-    pub instruction: &'a Instruction,
+pub(super) struct Expected<'a> {
+    pub operation: &'a Operation<Variable>,
     pub successors: SmallVec<[Point; 2]>,
     /// The variables that it reads or defines, and that nothing reads afterwards.
     pub finished: SmallVec<[Variable; 2]>,
@@ -22,12 +21,12 @@ pub(super) struct Step<'a> {
 
 pub(super) struct Meaning<'a> {
     selected: &'a Selected,
-    pub steps: IdVec<Point, Step<'a>>,
+    pub points: IdVec<Point, Expected<'a>>,
 }
 
 impl<'a> Meaning<'a> {
     pub fn of(selected: &'a Selected) -> Self {
-        let graph = &selected.graph;
+        let graph = &selected.code;
         let mut first = graph.table(Point(0));
         let mut count = 0;
         for &block in &selected.order {
@@ -35,16 +34,17 @@ impl<'a> Meaning<'a> {
             count += graph[block].instructions.len() as u32;
         }
         let live_in = live_into_blocks(selected);
-        let mut steps = Vec::with_capacity(count as usize);
+        let mut points = Vec::with_capacity(count as usize);
         for &block in selected.order.iter().rev() {
             let successors = graph.successors(block);
             let mut live: FxHashSet<Variable> =
                 successors.iter().flat_map(|&each| &live_in[each]).copied().collect();
             let mut successors = successors.iter().map(|&each| first[each]).collect();
             for (rank, instruction) in graph[block].instructions.iter().enumerate().rev() {
-                let results = instruction.results().iter().map(|&result| result.variable());
+                let operation = &instruction.operation;
+                let results = operation.results().iter().copied();
                 let mut uses = SmallVec::<[Variable; 4]>::new();
-                instruction.each_use(|used| uses.push(used.variable()));
+                operation.each_use(|used| uses.push(used));
                 let mentioned = results.clone().chain(uses.iter().copied());
                 let finished = mentioned.filter(|each| !live.contains(each)).collect();
                 for result in results {
@@ -52,43 +52,43 @@ impl<'a> Meaning<'a> {
                 }
                 live.extend(uses);
                 let live_in = (rank == 0).then(|| std::mem::take(&mut live));
-                steps.push(Step { instruction, successors, finished, live_in });
+                points.push(Expected { operation, successors, finished, live_in });
                 successors = smallvec::smallvec![Point(first[block].0 + rank as u32)];
             }
         }
-        steps.reverse();
-        Self { selected, steps: steps.into() }
+        points.reverse();
+        Self { selected, points: points.into() }
     }
 
-    pub fn kind(&self, operand: Operand<Place>) -> Kind {
+    pub fn kind(&self, operand: Operand) -> Kind {
         match operand {
-            Operand::Place(place) => self.selected.variables[place.variable()].kind,
+            Operand::Place(variable) => self.selected.variables[variable].kind,
             Operand::Float(_) => Kind::Float,
             Operand::Integer(_) | Operand::Address(..) => Kind::Word,
         }
     }
 
     /// An operand in words, for a fault.
-    pub fn describe(&self, operand: Operand<Place>) -> String {
-        let Operand::Place(place) = operand else { return format!("{operand:?}") };
-        let name = self.selected.variables[place.variable()].name.as_deref();
-        format!("{}.{}", name.unwrap_or("temporary"), place.variable().0)
+    pub fn describe(&self, operand: Operand) -> String {
+        let Operand::Place(variable) = operand else { return format!("{operand:?}") };
+        let name = self.selected.variables[variable].name.as_deref();
+        format!("{}.{}", name.unwrap_or("temporary"), variable.0)
     }
 }
 
 /// Follows each use backwards until it meets a definition.
 fn live_into_blocks(selected: &Selected) -> IdVec<BlockId, FxHashSet<Variable>> {
-    let graph = &selected.graph;
+    let graph = &selected.code;
     let mut defined = graph.table(FxHashSet::default());
     let mut waiting = Vec::new();
     for &block in &selected.order {
         for instruction in &graph[block].instructions {
-            instruction.each_use(|used| {
-                if !defined[block].contains(&used.variable()) {
-                    waiting.push((block, used.variable()));
+            instruction.operation.each_use(|used| {
+                if !defined[block].contains(&used) {
+                    waiting.push((block, used));
                 }
             });
-            defined[block].extend(instruction.results().iter().map(|&result| result.variable()));
+            defined[block].extend(instruction.operation.results().iter().copied());
         }
     }
     let mut live_in = graph.table(FxHashSet::default());

@@ -1,9 +1,10 @@
-//! Checks that final code computes what the selected graph does.
+//! Checks that laid-out code computes what the selected code does, and that the blocks are arranged
+//! to go where their edges lead.
 //!
-//! It interprets the code abstractly, to a fixed point, and knows at each instruction which places
-//! hold the value of which variables. Every instruction with a point is paired with the selected
-//! one, and each of its operands must hold what that one reads. It trusts no analysis, and shares
-//! no logic with the allocator, the policies or the slot layout.
+//! It interprets the code abstractly, to a fixed point, and knows at each step which places hold
+//! the value of which variables. Every step with a point is paired with the selected instruction,
+//! and each of its operands must hold what that one reads. It trusts no analysis, and shares no
+//! logic with the allocator, the policies or the slot layout.
 
 mod arrangement;
 mod calls;
@@ -14,10 +15,13 @@ mod step;
 use std::collections::BTreeSet;
 use std::fmt;
 
-use framewright_ir::{Callee, Kind, Span, Symbol};
+use framewright_ir::{Callee, IdVec, Kind, ProcedureId, Span, Symbol};
 
-use crate::machine::{Place, RegisterSet, Signature};
-use crate::{CompiledProcedure, Convention, Selected};
+use crate::callgraph::Interface;
+use crate::code::{Concrete, LaidOut, Selected};
+use crate::context::Context;
+use crate::x64::{RegisterSet, Signature, Target};
+use crate::{CompiledProcedure, Error};
 use meaning::Meaning;
 use state::State;
 use step::Interpreter;
@@ -25,14 +29,12 @@ use step::Interpreter;
 /// Given a callee and the kinds of its arguments and results, says where they travel and which
 /// registers it may change.
 pub type DescribeCallee<'a> =
-    dyn Fn(Callee<Place>, &[Kind], &[Kind]) -> (Signature, RegisterSet) + 'a;
+    dyn Fn(Callee<Concrete>, &[Kind], &[Kind]) -> (Signature, RegisterSet) + 'a;
 
 /// What a procedure may assume of the rest of the program, and what it promises.
 #[derive(Clone, Copy)]
-pub struct Context<'a> {
-    pub convention: Convention,
-    /// Whether the program has a host, and so a heap.
-    pub hosted: bool,
+pub struct Surroundings<'a> {
+    pub target: &'a Target,
     /// The registers that its callers expect it to change.
     pub published: RegisterSet,
     pub callee: &'a DescribeCallee<'a>,
@@ -62,20 +64,56 @@ fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Verdict {
     if holds { Ok(()) } else { Err(otherwise()) }
 }
 
-/// Finds the first fault, if there is one.
-pub fn verify(
-    selected: &Selected,
-    compiled: &CompiledProcedure,
+/// Runs the verifier, if the options ask for it, on a procedure whose clobbers are known.
+pub(crate) fn verify_procedure(
+    id: ProcedureId,
+    procedure: &CompiledProcedure,
     context: &Context,
+) -> Result<(), Error> {
+    if !context.options.verify {
+        return Ok(());
+    }
+    let _timer = context.timings.start("verify");
+    let surroundings = Surroundings {
+        target: context.target,
+        published: procedure.clobbers,
+        callee: &|callee, arguments, results| {
+            let Interface { signature, clobbers } =
+                context.callees.interface(callee, arguments, results);
+            (signature, clobbers)
+        },
+        collects: &|symbol| context.callees.clobbers(symbol) == RegisterSet::ALL,
+    };
+    verify(procedure, &surroundings)
+        .map_err(|fault| Error::Unsound { procedure: context.names[id].clone(), fault })
+}
+
+/// Finds the first fault, if there is one, in a procedure that has kept its findings.
+pub fn verify(procedure: &CompiledProcedure, surroundings: &Surroundings) -> Result<(), Fault> {
+    let findings = procedure.findings.as_ref().expect("the findings are kept for the verifier");
+    interpret(
+        &findings.allocated.selected,
+        &findings.laid_out,
+        &procedure.signature,
+        surroundings,
+    )?;
+    arrangement::check(&procedure.code, &procedure.arrangement)
+        .map_err(|message| Fault { span: Span::NONE, message })
+}
+
+fn interpret(
+    selected: &Selected,
+    code: &LaidOut,
+    signature: &Signature,
+    surroundings: &Surroundings,
 ) -> Result<(), Fault> {
-    let code = &compiled.code;
     let meaning = Meaning::of(selected);
     let order = code.reverse_postorder();
     let mut rank = code.table(0);
     order.iter().enumerate().for_each(|(index, &block)| rank[block] = index);
-    let mut interpreter = Interpreter::new(&meaning, &compiled.signature, context);
+    let mut interpreter = Interpreter::new(&meaning, signature, surroundings);
 
-    let mut entries: framewright_ir::IdVec<_, Option<State>> = code.table(None);
+    let mut entries: IdVec<_, Option<State>> = code.table(None);
     entries[code.entry()] = Some(interpreter.state.clone());
     let mut waiting = BTreeSet::from([0]);
     while let Some(index) = waiting.pop_first() {
@@ -86,7 +124,7 @@ pub fn verify(
         interpreter.state = entry.expect("a block waits once it has a state");
         let fault = |span, message: String| Fault {
             span,
-            message: format!("{message}, in block {} of the final code", block.0),
+            message: format!("{message}, in block {} of the laid-out code", block.0),
         };
         let span = code[block].instructions.last().map_or(Span::NONE, |last| last.span);
         let successors = code.successors(block);
@@ -107,5 +145,5 @@ pub fn verify(
             }
         }
     }
-    arrangement::check(compiled, &order).map_err(|message| Fault { span: Span::NONE, message })
+    Ok(())
 }

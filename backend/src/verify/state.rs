@@ -7,11 +7,11 @@ use framewright_ir::{Operand, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Verdict, require};
-use crate::machine::{Place, Point};
+use crate::code::{Concrete, Point};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Value {
-    Constant(Operand<Place>),
+    Constant(Operand<()>),
     /// The address that the procedure must return to, under the native convention.
     ReturnAddress,
     /// Something computed. The number means nothing outside one state.
@@ -33,7 +33,7 @@ pub(super) struct State {
     /// The live variables.
     pub variables: FxHashMap<Variable, Value>,
     /// The places that hold something that can be trusted.
-    pub places: FxHashMap<Place, Value>,
+    pub places: FxHashMap<Concrete, Value>,
     computed: u32,
 }
 
@@ -57,17 +57,24 @@ impl State {
         Value::Computed(self.computed)
     }
 
-    /// The value of an operand of the selected graph or of the final code, if it is known.
-    pub fn value(&self, operand: Operand<Place>) -> Option<Value> {
+    /// The value of an operand of the selected code, if it is known.
+    pub fn wanted(&self, operand: Operand) -> Option<Value> {
         match operand {
-            Operand::Place(Place::Variable(variable)) => self.variables.get(&variable).copied(),
+            Operand::Place(variable) => self.variables.get(&variable).copied(),
+            constant => Some(Value::Constant(constant.map(|_| ()))),
+        }
+    }
+
+    /// The value of an operand of the laid-out code, if it is known.
+    pub fn given(&self, operand: Operand<Concrete>) -> Option<Value> {
+        match operand {
             Operand::Place(place) => self.places.get(&place).copied(),
-            constant => Some(Value::Constant(constant)),
+            constant => Some(Value::Constant(constant.map(|_| ()))),
         }
     }
 
     /// Stops trusting these places.
-    pub fn lose(&mut self, is_lost: impl Fn(Place) -> bool) {
+    pub fn lose(&mut self, is_lost: impl Fn(Concrete) -> bool) {
         self.places.retain(|&place, _| !is_lost(place));
     }
 

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use framewright_analyses::frames::Policy;
-use framewright_backend::Names;
+use framewright_backend::Options;
 use framewright_backend::emit::Assembly;
-use framewright_backend::report::Report;
+use framewright_backend::observe::Names;
+use framewright_backend::observe::report::Report;
 use framewright_ir::Sources;
 
 use super::frame;
@@ -21,7 +21,12 @@ pub(in crate::compare) struct Drawings {
 
 impl Drawings {
     /// The build must have kept its findings.
-    pub fn new(build: &Build, machine_code: &Assembly, policy: &Policy, sources: &Sources) -> Self {
+    pub fn new(
+        build: &Build,
+        machine_code: &Assembly,
+        options: &Options,
+        sources: &Sources,
+    ) -> Self {
         let Build { program, compiled, .. } = build;
         let (mut assembly, mut frames) = (HashMap::new(), HashMap::new());
         for (id, procedure) in compiled.procedures.entries() {
@@ -33,7 +38,7 @@ impl Drawings {
                 frames.extend(frame::draw(findings, &names).map(|drawing| (name.clone(), drawing)));
             }
         }
-        Self { report: Report::new(program, compiled, policy, sources), assembly, frames }
+        Self { report: Report::new(program, compiled, options, sources), assembly, frames }
     }
 
     pub(super) fn assembly(&self, procedure: &str) -> Option<&str> {

@@ -2,8 +2,9 @@
 //! code the word holds something live. Bars that share a row share a slot.
 
 use framewright_analyses::Location;
-use framewright_backend::machine::Place;
-use framewright_backend::{Findings, Names};
+use framewright_backend::code::Place;
+use framewright_backend::observe::{Findings, Names};
+use framewright_backend::slots::Frame;
 use framewright_ir::IdVec;
 
 use super::escaped;
@@ -22,7 +23,7 @@ struct Bar {
     points: std::ops::Range<u32>,
 }
 
-fn bars(Findings { usage, layout, .. }: &Findings) -> Vec<Bar> {
+fn bars(Frame { usage, layout }: &Frame) -> Vec<Bar> {
     let mut bars: Vec<Bar> = Vec::new();
     let mut latest: IdVec<Location, Option<usize>> = IdVec::filled(None, usage.places.len());
     for point in usage.points.ids() {
@@ -47,7 +48,7 @@ fn bars(Findings { usage, layout, .. }: &Findings) -> Vec<Bar> {
 
 /// None if nothing is ever live on the stack.
 pub(super) fn draw(findings: &Findings, names: &Names) -> Option<String> {
-    let bars = bars(findings);
+    let bars = bars(&findings.frame);
     let (oldest, youngest) = (bars.first()?.position, bars.last()?.position);
     let top = |position: i32| (position - oldest) * ROW;
     let mut shapes = String::new();
@@ -60,9 +61,9 @@ pub(super) fn draw(findings: &Findings, names: &Names) -> Option<String> {
             top(position) + 13,
         );
     }
-    let scale = WIDTH / findings.usage.points.len() as f64;
+    let scale = WIDTH / findings.frame.usage.points.len() as f64;
     for Bar { position, location, points } in &bars {
-        let place = findings.usage.places[*location];
+        let place = findings.frame.usage.places[*location];
         let class = match place {
             Place::Slot(_) => "slot",
             Place::Area(..) => "area",
@@ -88,7 +89,7 @@ pub(super) fn draw(findings: &Findings, names: &Names) -> Option<String> {
         "<p>A frame of {} bytes, by position and along the code: <span class=\"slot\">slots</span> \
          <span class=\"area\">call areas</span> <span class=\"fixed\">fixed by the convention</span></p>\n\
          <svg role=\"img\" aria-label=\"frame layout\" width=\"{}\" height=\"{}\">\n{shapes}</svg>",
-        8 * findings.layout.words,
+        8 * findings.frame.layout.words,
         LEFT + WIDTH + 1.0,
         top(youngest + 1) + 1,
     ))

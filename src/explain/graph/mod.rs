@@ -7,7 +7,7 @@ mod picture;
 mod place;
 pub(crate) mod svg;
 
-use framewright_backend::report::{ProcedureReport, Report};
+use framewright_backend::observe::report::{ProcedureReport, Report};
 
 use super::{Error, procedure_named};
 use picture::{ConflictPicture, FlowPicture};

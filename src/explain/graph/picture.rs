@@ -3,9 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use framewright_analyses::{Location, Point};
-use framewright_backend::report::ProcedureReport;
+use framewright_backend::observe::report::{ProcedureReport, ValueTransfer};
 use framewright_ir::IdVec;
-use framewright_rules::frame_states;
 
 use crate::explain::clipped;
 
@@ -37,6 +36,8 @@ pub(super) enum LineKind {
     Instruction,
     Save,
     Release,
+    Store,
+    Reload,
 }
 
 pub(super) struct Line {
@@ -56,8 +57,7 @@ pub(super) struct FlowPicture {
 
 impl FlowPicture {
     pub fn new(procedure: &ProcedureReport) -> Self {
-        let frames = procedure.frames.as_ref();
-        let states = frames.map(|frames| frames.facts.states(&frames.placement));
+        let transfers = Transfers::new(procedure);
         let points: Vec<Point> = procedure.points.ids().collect();
         let same_block =
             |a: &Point, b: &Point| procedure.points[*a].block == procedure.points[*b].block;
@@ -67,7 +67,7 @@ impl FlowPicture {
         let block_of: IdVec<Point, usize> = block_of.collect();
 
         let mut successors = vec![Vec::new(); runs.len()];
-        for &(from, to) in &procedure.flow.edges {
+        for &(from, to) in &procedure.facts.flow.edges {
             if runs[block_of[to]][0] == to {
                 successors[block_of[from]].push(block_of[to]);
             }
@@ -78,37 +78,57 @@ impl FlowPicture {
         });
         let name = clipped(&procedure.name, WIDEST);
         Self {
-            title: frames.map_or(name.clone(), |it| {
-                format!("{name} under {}", clipped(it.policy.name(), WIDEST))
-            }),
-            blocks: runs.iter().map(|run| lines(procedure, states.as_ref(), run)).collect(),
+            title: format!(
+                "{name} under {}",
+                clipped(procedure.frames.policy.rules().name(), WIDEST)
+            ),
+            blocks: runs.iter().map(|run| lines(procedure, &transfers, run)).collect(),
             edges: edges.collect(),
         }
     }
 }
 
-fn lines(
-    procedure: &ProcedureReport,
-    states: Option<&frame_states::Output>,
-    run: &[Point],
-) -> Vec<Line> {
+/// The values that are stored, and those that are reloaded, before each point in any of its copies.
+#[derive(Default)]
+struct Transfers {
+    stores: BTreeMap<Point, BTreeSet<Location>>,
+    reloads: BTreeMap<Point, BTreeSet<Location>>,
+}
+
+impl Transfers {
+    fn new(procedure: &ProcedureReport) -> Self {
+        let Some(values) = &procedure.values else { return Self::default() };
+        let by_point = |transfers: &[ValueTransfer]| {
+            let mut found = BTreeMap::<_, BTreeSet<_>>::new();
+            for transfer in transfers {
+                found
+                    .entry(values.view.points[transfer.point].origin())
+                    .or_default()
+                    .insert(transfer.value);
+            }
+            found
+        };
+        Self { stores: by_point(&values.stores), reloads: by_point(&values.reloads) }
+    }
+}
+
+fn lines(procedure: &ProcedureReport, transfers: &Transfers, run: &[Point]) -> Vec<Line> {
+    let states = &procedure.frames.states.at;
     let set = |locations: &[Location]| {
         let names: Vec<&str> =
             locations.iter().map(|&it| procedure.locations[it].as_str()).collect();
         format!("{{{}}}", clipped(&names.join(" "), WIDEST))
     };
-    let framing = |point| match states
-        .map(|it| (it.runs_framed.contains(point), it.runs_frameless.contains(point)))
-    {
-        Some((true, true)) => Framing::Either,
-        Some((true, false)) => Framing::Open,
+    let framing = |point: Point| match (states[point].runs_framed, states[point].runs_frameless) {
+        (true, true) => Framing::Either,
+        (true, false) => Framing::Open,
         _ => Framing::Closed,
     };
     let mut lines = vec![Line {
         kind: LineKind::Heading,
         framing: framing(run[0]),
         text: format!("block {}", procedure.points[run[0]].block),
-        live: set(procedure.liveness.live_in(run[0])),
+        live: set(procedure.facts.liveness.live_in(run[0])),
     }];
     for &point in run {
         let line = |kind, text: &str, live| Line {
@@ -117,14 +137,32 @@ fn lines(
             text: text.into(),
             live,
         };
-        if states.is_some_and(|states| states.closes.contains(point)) {
+        if states[point].closes {
             lines.push(line(LineKind::Release, "release", String::new()));
         }
-        if states.is_some_and(|states| states.opens.contains(point)) {
+        if states[point].opens {
             lines.push(line(LineKind::Save, "save", String::new()));
         }
+        for (kind, verb, by_point) in [
+            (LineKind::Store, "store", &transfers.stores),
+            (LineKind::Reload, "reload", &transfers.reloads),
+        ] {
+            if let Some(values) = by_point.get(&point) {
+                let names =
+                    Vec::from_iter(values.iter().map(|&it| procedure.locations[it].as_str()));
+                lines.push(line(
+                    kind,
+                    &format!("   {verb} {}", clipped(&names.join(" "), WIDEST)),
+                    String::new(),
+                ));
+            }
+        }
         let text = format!("{:>2} {}", point.0, clipped(&procedure.points[point].text, WIDEST));
-        lines.push(line(LineKind::Instruction, &text, set(procedure.liveness.live_out(point))));
+        lines.push(line(
+            LineKind::Instruction,
+            &text,
+            set(procedure.facts.liveness.live_out(point)),
+        ));
     }
     lines
 }
@@ -173,7 +211,7 @@ fn colour(home: &str) -> Option<&'static str> {
 
 impl ConflictPicture {
     pub fn new(procedure: &ProcedureReport) -> Self {
-        let mentions = procedure.flow.defines.iter().chain(&procedure.flow.uses);
+        let mentions = procedure.facts.flow.defines.iter().chain(&procedure.facts.flow.uses);
         let shown: Vec<Location> =
             mentions.map(|it| it.1).collect::<BTreeSet<_>>().into_iter().collect();
         let homes: BTreeMap<_, _> =
@@ -187,7 +225,7 @@ impl ConflictPicture {
             Node { name: clipped(name, WIDEST), home, colour }
         };
         let edges = shown.iter().enumerate().flat_map(|(index, &a)| {
-            let later = procedure.liveness.conflicts(a).iter().filter(move |&&b| a < b);
+            let later = procedure.facts.liveness.conflicts(a).iter().filter(move |&&b| a < b);
             later.filter_map(|b| shown.binary_search(b).ok()).map(move |other| (index, other))
         });
         Self {

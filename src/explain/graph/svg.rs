@@ -115,6 +115,8 @@ fn block(lines: &[Line]) -> String {
             LineKind::Instruction => (line.framing.colour(), ""),
             LineKind::Save => ("#2563a8", "font-weight=\"bold\" fill=\"#ffffff\""),
             LineKind::Release => ("#b4492d", "font-weight=\"bold\" fill=\"#ffffff\""),
+            LineKind::Store => (line.framing.colour(), "font-weight=\"bold\" fill=\"#1d4f8a\""),
+            LineKind::Reload => (line.framing.colour(), "font-weight=\"bold\" fill=\"#96391f\""),
         };
         let fill = format!("fill=\"{band}\" shape-rendering=\"crispEdges\"");
         body += &rectangle(Spot::new(0., top), Spot::new(size.x, LINE), &fill);

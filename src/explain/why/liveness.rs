@@ -7,7 +7,7 @@ use super::telling::Teller;
 use crate::explain::clipped;
 
 fn witnesses<'a>(teller: &Teller<'a>, asked: &[Location]) -> Witnesses<'a> {
-    Witnesses::new(&teller.procedure.flow, &teller.procedure.liveness, asked)
+    Witnesses::new(&teller.procedure.facts.flow, &teller.procedure.facts.liveness, asked)
 }
 
 pub(super) fn live_out(teller: &mut Teller<'_>, point: Point, location: Location) {
@@ -22,7 +22,7 @@ pub(super) fn live_out(teller: &mut Teller<'_>, point: Point, location: Location
 }
 
 pub(super) fn live_in(teller: &mut Teller<'_>, point: Point, location: Location) {
-    if teller.procedure.flow.uses.contains(&(point, location)) {
+    if teller.procedure.facts.flow.uses.contains(&(point, location)) {
         teller.say(&format!("The point itself uses `{}`.", teller.procedure.locations[location]));
         teller.points(&[point]);
     } else {
@@ -44,7 +44,7 @@ pub(super) fn conflict(teller: &mut Teller<'_>, a: Location, b: Location) {
 pub(super) fn assignment(teller: &mut Teller<'_>, variable: Location) {
     let procedure = teller.procedure;
     let name = &procedure.locations[variable];
-    let rivals = procedure.liveness.conflicts(variable).iter().map(|&rival| {
+    let rivals = procedure.facts.liveness.conflicts(variable).iter().map(|&rival| {
         let home = procedure.assignment.iter().find(|(it, _)| *it == rival);
         let home = home.map(|(_, home)| format!(" in {home}")).unwrap_or_default();
         format!("`{}`{home}", procedure.locations[rival])
@@ -53,8 +53,8 @@ pub(super) fn assignment(teller: &mut Teller<'_>, variable: Location) {
         "" => teller.say(&format!("`{name}` conflicts with nothing.")),
         rivals => teller.say(&format!("`{name}` conflicts with {}.", clipped(rivals, 600))),
     }
-    let crosses = |call: &&Point| procedure.liveness.call_live(**call).contains(&variable);
-    if let Some(&call) = procedure.flow.calls.iter().find(crosses) {
+    let crosses = |call: &&Point| procedure.facts.liveness.call_live(**call).contains(&variable);
+    if let Some(&call) = procedure.facts.flow.calls.iter().find(crosses) {
         teller.say("It must survive a call.");
         live_out(teller, call, variable);
     }

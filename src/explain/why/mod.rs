@@ -1,12 +1,14 @@
 //! `why`: the evidence for a fact, in source terms.
 
+mod derivation;
 mod frames;
 mod liveness;
+mod saves;
 mod telling;
 
 use framewright_analyses::{Location, Point};
-use framewright_backend::report::{ProcedureReport, Report};
-use framewright_ir::{Id, Sources};
+use framewright_backend::observe::report::{ProcedureReport, Report};
+use framewright_ir::Sources;
 use framewright_rules::outline::{Outline, Role, snake_case};
 use framewright_rules::{Cell, TEXTS, Table};
 
@@ -83,7 +85,7 @@ fn table_named(
     report: &Report,
     procedure: &ProcedureReport,
 ) -> Result<Table, Error> {
-    if let Some(table) = named.local.iter().find(|table| table.name == name) {
+    if let Some(table) = named.tables().find(|table| table.name == name) {
         return Ok(table.clone());
     }
     let index = named.program.iter().position(|it| it == name);
@@ -95,8 +97,7 @@ fn table_named(
 }
 
 fn point_in(cell: &Cell, procedure: &ProcedureReport) -> Option<Point> {
-    let number = usize::try_from(cell.number()?).ok()?;
-    (number < procedure.points.len()).then(|| Point::new(number))
+    procedure.origin(cell.number()?)
 }
 
 /// Gives the evidence for one row.
@@ -108,9 +109,15 @@ fn tell(teller: &mut Teller<'_>, named: &Named, table: &Table, row: &[Cell]) {
         of_sort("Point").filter_map(|it| point_in(it, teller.procedure)).collect();
     let locations: Vec<Location> =
         of_sort("Location").filter_map(Cell::number).map(|it| Location(it as u32)).collect();
-    let is_helper = named.local[named.helpers.clone()].iter().any(|it| it.name == table.name);
+    let owner = named.helpers.iter().find(|it| it.tables.iter().any(|it| it.name == table.name));
+    if let Some(helpers) = owner {
+        teller.points(&points);
+        return derivation::tell(teller, helpers, &table.name, row);
+    }
     match (table.name.as_str(), &points[..], &locations[..]) {
-        _ if is_helper => frames::helper(teller, named, &table.name, &points),
+        ("store" | "emitted_store", _, &[value]) => saves::store(teller, named, row, value),
+        ("reload" | "emitted_reload", _, &[value]) => saves::reload(teller, named, row, value),
+        ("destroys", &[point], &[location]) => saves::destroys(teller, point, location),
         ("live_out" | "call_live", &[point], &[location]) => {
             liveness::live_out(teller, point, location)
         }
@@ -139,9 +146,9 @@ fn definition(teller: &mut Teller<'_>, relation: &str) {
         let outline = Outline::read(text).expect("the build script has read it");
         let mut declared =
             outline.declarations.iter().filter(|it| snake_case(&it.name) == relation);
-        if let Some(found) =
-            declared.find(|it| it.role != Role::Input || path.ends_with("interface.dl"))
-        {
+        if let Some(found) = declared.find(|it| {
+            it.role != Role::Input || path.ends_with("interface.dl") || path.ends_with("inputs.dl")
+        }) {
             teller.say(&format!("{}({}): {}", found.name, found.columns.join(", "), found.meaning));
             return teller.rules(&format!("rules/{path}"), &outline, relation);
         }

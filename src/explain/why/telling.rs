@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use framewright_analyses::Point;
-use framewright_backend::report::ProcedureReport;
+use framewright_backend::observe::report::ProcedureReport;
 use framewright_ir::Sources;
 use framewright_rules::outline::{Outline, snake_case};
 
@@ -80,12 +80,12 @@ impl<'a> Teller<'a> {
 
     /// A path, by its ends and the points where it calls or enters another block.
     pub fn path(&mut self, path: &[Point]) {
-        let ProcedureReport { points, flow, .. } = self.procedure;
+        let ProcedureReport { points, facts, .. } = self.procedure;
         let matters = |index: usize| {
             index == 0
                 || index == path.len() - 1
                 || points[path[index]].block != points[path[index - 1]].block
-                || flow.calls.contains(&path[index])
+                || facts.flow.calls.contains(&path[index])
         };
         let steps: Vec<Point> =
             (0..path.len()).filter(|&it| matters(it)).map(|it| path[it]).collect();

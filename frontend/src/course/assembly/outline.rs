@@ -1,7 +1,7 @@
 //! A procedure's graph and what the rules derive from it, for `relations`, `why` and `graph`.
 
-use framewright_analyses::frames::Landmarks;
 use framewright_analyses::liveness::{Flow, Liveness};
+use framewright_analyses::procedure::Landmarks;
 use framewright_analyses::{self as analyses, Point};
 use framewright_ir::course::Labels;
 use framewright_ir::{Diagnostic, Id, IdVec, Span};
@@ -48,7 +48,7 @@ impl Outline {
             tail_arms: graph.tail_arms.clone(),
             touches_area: within_return_points(&graph),
             spilled: variables.iter().filter(|it| it.1.slot().is_some()).map(|it| it.0).collect(),
-            edge_counts: vec![1; flow.edges.len()],
+            ..Landmarks::default()
         };
         let blocks = blocks(&flow);
         let point = |point| (blocks[point], graph.span(point), graph.text(point, labels));

@@ -1,0 +1,119 @@
+//! Threads jumps, and orders blocks so that the frequent edges fall through.
+
+mod twins;
+
+use framewright_ir::{BlockId, IdVec};
+use petgraph::unionfind::UnionFind;
+
+use crate::code::{Block, Final};
+use crate::context::Context;
+use crate::x64::{Action, Instruction};
+
+/// A jump that falls through disappears, where a branch that falls through only goes untaken.
+const JUMP_BONUS: f32 = 1.2;
+/// A loop is aligned if its first block runs at least this often for each activation.
+const HOT: f32 = 2.0;
+
+/// The order in which final code is emitted.
+///
+/// A block that emits nothing but its jump may be left out. An edge into it then leads to the first
+/// block along its jumps that is listed, which [`Arrangement::destination`] finds.
+#[derive(Clone, Debug, Default)]
+pub struct Arrangement {
+    /// The entry comes first.
+    pub order: Vec<BlockId>,
+    /// For each block, the listed block that control reaches by entering it.
+    pub destination: IdVec<BlockId, BlockId>,
+    /// The listed blocks that head a hot loop, and so deserve alignment.
+    pub aligned: Vec<BlockId>,
+}
+
+pub(crate) fn arrange(code: &mut Final, context: &Context) -> Arrangement {
+    let _timer = context.timings.start("arrange");
+    let mut all = code.reverse_postorder();
+    let mut destination = thread_jumps(code, &all);
+    let has_merged = twins::merge_twins(code, &all, &destination);
+    if has_merged {
+        all = code.reverse_postorder();
+        destination = thread_jumps(code, &all);
+    }
+    if !context.options.local_optimizations {
+        destination = code.table(()).ids().collect();
+    }
+    chain_blocks(code, &all, destination)
+}
+
+/// Chains blocks along their heaviest edges, after Pettis and Hansen. Cold chains go last.
+fn chain_blocks(
+    code: &Final,
+    all: &[BlockId],
+    destination: IdVec<BlockId, BlockId>,
+) -> Arrangement {
+    let listed: Vec<BlockId> = all.iter().copied().filter(|&id| destination[id] == id).collect();
+
+    let mut edges = Vec::new();
+    for &id in &listed {
+        let successors = code.successors(id);
+        for &next in &successors {
+            let weight = match successors.len() {
+                1 => code[id].frequency * JUMP_BONUS,
+                _ => code[next].frequency.min(code[id].frequency),
+            };
+            if code[id].cold == code[destination[next]].cold {
+                edges.push((weight, id, destination[next]));
+            }
+        }
+    }
+    edges.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (mut follower, mut follows) = (code.table(None), code.table(false));
+    let mut chains: UnionFind<u32> = UnionFind::new(follower.len());
+    for &(_, from, to) in &edges {
+        if follower[from].is_none() && !follows[to] && !chains.equiv(from.0, to.0) {
+            chains.union(from.0, to.0);
+            (follower[from], follows[to]) = (Some(to), true);
+        }
+    }
+
+    let mut heads: Vec<BlockId> = listed.into_iter().filter(|&id| !follows[id]).collect();
+    heads.sort_by_key(|&id| id != code.entry() && code[id].cold);
+    let chain = |head| std::iter::successors(Some(head), |&id| follower[id]);
+    let order: Vec<BlockId> = heads.into_iter().flat_map(chain).collect();
+    let aligned = loop_tops(code, &order, &edges);
+    Arrangement { order, destination, aligned }
+}
+
+/// For each block, the first along its jumps that emits anything.
+fn thread_jumps(code: &Final, order: &[BlockId]) -> IdVec<BlockId, BlockId> {
+    let mut destination: IdVec<BlockId, BlockId> = code.table(()).ids().collect();
+    let end_of = |destination: &IdVec<BlockId, BlockId>, mut id: BlockId| {
+        while destination[id] != id {
+            id = destination[id];
+        }
+        id
+    };
+    // In a loop of empty blocks, the last one to be met leads to itself and so stays.
+    for &id in order[1..].iter().rev().filter(|&&id| only_jumps(&code[id])) {
+        destination[id] = end_of(&destination, code.successors(id)[0]);
+    }
+    for &id in order {
+        destination[id] = end_of(&destination, id);
+    }
+    destination
+}
+
+fn only_jumps(block: &Block<Instruction>) -> bool {
+    block.instructions.iter().all(|it| matches!(it.action, Action::Mark(_) | Action::Jump(_)))
+}
+
+/// The blocks that a frequent edge jumps back to.
+fn loop_tops(code: &Final, order: &[BlockId], edges: &[(f32, BlockId, BlockId)]) -> Vec<BlockId> {
+    let mut rank = code.table(0);
+    order.iter().enumerate().for_each(|(index, &id)| rank[id] = index);
+    let back = edges.iter().filter(|&&(weight, from, to)| {
+        rank[to] <= rank[from] && weight >= HOT && weight * 2.0 >= code[to].frequency
+    });
+    let mut tops: Vec<BlockId> = back.map(|edge| edge.2).collect();
+    tops.sort_unstable();
+    tops.dedup();
+    tops
+}

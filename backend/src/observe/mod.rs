@@ -1,0 +1,27 @@
+//! Everything that watches the stages: counters, profiles, relations, listings and timings.
+
+mod counters;
+mod listing;
+pub mod profile;
+pub mod report;
+mod timings;
+
+pub use counters::{Counters, Counts};
+pub(crate) use counters::{instrument, number_counters};
+pub use listing::{Names, listing};
+pub(crate) use timings::Timings;
+
+use crate::allocate::Allocated;
+use crate::code::{LaidOut, Placed};
+use crate::place::Decisions;
+use crate::slots::Frame;
+
+/// What each stage made of a procedure, for the verifier and for those who ask why.
+#[derive(Debug)]
+pub struct Findings {
+    pub allocated: Allocated,
+    pub decisions: Decisions,
+    pub placed: Placed,
+    pub frame: Frame,
+    pub laid_out: LaidOut,
+}

@@ -1,0 +1,53 @@
+//! Hands each value on to the next block, where `rules/available.dl` says that it is.
+
+use framewright_ir::BlockId;
+
+use super::availability::fact;
+use super::walk::{Holding, Walk};
+use crate::allocate::Group;
+use crate::code::{Cause, Place};
+
+/// Where each tracked group that is live into a block is held.
+pub(super) type EntryState = Vec<(Group, Holding)>;
+
+impl Walk<'_> {
+    /// The groups that a block must be told about.
+    fn entering(&self, id: BlockId) -> Vec<Group> {
+        let first = self.decisions.doubled[id].instructions[0].origin;
+        self.decisions.tracked_before(first, self.allocated)
+    }
+
+    /// A block with one predecessor starts as that ends.
+    pub(super) fn hand_on(&mut self, next: BlockId) {
+        let state = self.entering(next).into_iter().map(|group| (group, self.holdings[group]));
+        self.entry_states[next] = Some(state.collect());
+    }
+
+    /// Brings each value to where a join has it, on the way there.
+    pub(super) fn enter_join(&mut self, join: BlockId) {
+        let availability = &self.decisions.availability;
+        let mut state = EntryState::new();
+        for group in self.entering(join) {
+            if availability.absent.contains(fact(join, group)) {
+                self.holdings[group].register = None;
+            } else {
+                self.reload(group, Cause::Join);
+            }
+            let holding = &mut self.holdings[group];
+            if availability.unsaved.contains(fact(join, group)) {
+                holding.stack = None;
+            }
+            holding.is_as_passed &= !availability.disturbed.contains(fact(join, group));
+            state.push((group, *holding));
+        }
+        let Some(first_state) = &self.entry_states[join] else {
+            self.entry_states[join] = Some(state);
+            return;
+        };
+        for ((_, first), (_, ours)) in first_state.iter().zip(&state) {
+            if let (Some(Place::Slot(first)), Some(Place::Slot(ours))) = (first.stack, ours.stack) {
+                self.same_slot.union(first.0, ours.0);
+            }
+        }
+    }
+}

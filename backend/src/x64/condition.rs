@@ -1,0 +1,64 @@
+//! Conditions on the flags.
+
+/// What a conditional jump or move asks of the flags.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Condition {
+    Overflow,
+    NoOverflow,
+    Below,
+    AboveOrEqual,
+    Equal,
+    NotEqual,
+    BelowOrEqual,
+    Above,
+    Less,
+    GreaterOrEqual,
+    LessOrEqual,
+    Greater,
+    Sign,
+    NoSign,
+}
+
+impl Condition {
+    /// The condition that holds when this one does not.
+    pub fn opposite(self) -> Self {
+        use Condition::*;
+        match self {
+            Overflow => NoOverflow,
+            NoOverflow => Overflow,
+            Below => AboveOrEqual,
+            AboveOrEqual => Below,
+            Equal => NotEqual,
+            NotEqual => Equal,
+            BelowOrEqual => Above,
+            Above => BelowOrEqual,
+            Less => GreaterOrEqual,
+            GreaterOrEqual => Less,
+            LessOrEqual => Greater,
+            Greater => LessOrEqual,
+            Sign => NoSign,
+            NoSign => Sign,
+        }
+    }
+
+    /// Its letters in an instruction's name, as the `ge` of `jge`.
+    pub fn suffix(self) -> &'static str {
+        use Condition::*;
+        match self {
+            Overflow => "o",
+            NoOverflow => "no",
+            Below => "b",
+            AboveOrEqual => "ae",
+            Equal => "e",
+            NotEqual => "ne",
+            BelowOrEqual => "be",
+            Above => "a",
+            Less => "l",
+            GreaterOrEqual => "ge",
+            LessOrEqual => "le",
+            Greater => "g",
+            Sign => "s",
+            NoSign => "ns",
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! The machine: its registers, its opcodes, its instructions and the calling conventions.
+
+mod condition;
+mod instruction;
+mod opcode;
+mod operand;
+mod register;
+mod signature;
+mod target;
+
+pub use condition::Condition;
+pub use instruction::{Action, Call, Count, Counter, Exit, Instruction, Jump, Label, Mark, Stub};
+pub use opcode::{Description, Destination, Forms, Opcode};
+pub use operand::{Address, Operand, Operands, Traffic};
+pub use register::{Register, RegisterSet};
+pub(crate) use signature::stack_words;
+pub use signature::{Passing, Signature};
+pub use target::Target;
