@@ -258,6 +258,11 @@ impl Driver {
                     .with_note("split it into smaller procedures")
                     .into()
             }
+            backend::Error::Unselectable { term, span } => {
+                Diagnostic::error(span, format!("no rewrite selects instructions for {term}"))
+                    .with_note("a rewrite that it needs is turned off or replaced")
+                    .into()
+            }
             backend::Error::Policy(diagnostic) => (*diagnostic).into(),
             backend::Error::Unframed { procedure, path } => {
                 let policy = settings.backend.policy.rules().name();

@@ -45,8 +45,8 @@ fn longest_stride(program: &str) -> u64 {
     let is_counting = |text: &&str| text.starts_with(['a', 't']) && !text.contains("(helper)\n");
     let lines = graph.split("procedure ").filter(is_counting).flat_map(str::lines);
     let constant = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
-        [_, "=", _, "+" | "-", constant] | [_, "=", "sum", _, "+", constant] => {
-            constant.parse::<i64>().ok()
+        [_, "=", "add" | "sub", _, constant] | [_, "=", "lea", _, "+" | "-", constant] => {
+            constant.trim_end_matches(']').parse::<i64>().ok()
         }
         _ => None,
     };

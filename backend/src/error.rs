@@ -12,6 +12,8 @@ use crate::x64::Register;
 pub enum Error {
     /// An option names a register that has another job, or names one twice.
     Register { register: Register, problem: &'static str },
+    /// The rewrites that are turned on find no instructions for a term.
+    Unselectable { term: String, span: Span },
     /// A policy's rules did not give an answer.
     Policy(PolicyError),
     /// The policy leaves a need without a frame. The path leads from the entry to that need.

@@ -46,3 +46,4 @@ pub use compiled::{Compiled, CompiledProcedure};
 pub use error::Error;
 pub use options::{Convention, Counting, Options, Registers, Slots};
 pub use pipeline::compile;
+pub use select::unselectable;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use framewright_analyses::frames::Policy;
 use framewright_analyses::saves::{Question, ValuePolicy};
+use framewright_rewrites::RuleSet;
 
 use crate::observe::profile::Profile;
 use crate::x64::Register;
@@ -79,6 +80,8 @@ pub struct Options {
     pub slots: Slots,
     /// Whether an argument is computed straight into its place.
     pub parallel_assignment: bool,
+    /// The rules of selection and of the peepholes.
+    pub rewrites: Arc<RuleSet>,
     /// Whether peepholes and jump threading run.
     pub local_optimizations: bool,
     /// Counts from an earlier run, to stand in for estimates.
@@ -118,6 +121,7 @@ impl Default for Options {
             clobber_analysis: true,
             slots: Slots::default(),
             parallel_assignment: true,
+            rewrites: RuleSet::built_in(),
             local_optimizations: true,
             profile: None,
             counting: Counting::Nothing,

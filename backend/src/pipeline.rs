@@ -10,6 +10,7 @@ use crate::arrange::arrange;
 use crate::callgraph::{Callees, Component, Interface, callees_first, find_clobbers};
 use crate::context::Context;
 use crate::expand::{expand, form_pushes};
+use crate::observe::rewrites::Rewrites;
 use crate::observe::{Findings, Timings, instrument, number_counters};
 use crate::peephole::peephole;
 use crate::place::{decide, place};
@@ -25,18 +26,19 @@ fn compile_procedure(
     component: &Component,
     context: &Context,
 ) -> Result<CompiledProcedure, Error> {
-    let selected = select(id, context);
+    let (selected, trees) = select(id, context)?;
     let allocated = allocate(id, selected, component, context)?;
     let decisions = decide(id, &allocated, context)?;
     let placed = place(&allocated, &decisions, context);
     let (laid_out, frame) = lay_out(id, &allocated, &placed, context)?;
     let (mut code, effects) = expand(&laid_out, &allocated.signature, context);
-    peephole(&mut code, effects.writes, context);
+    let windows = peephole(&mut code, &allocated.selected, effects.writes, context);
     form_pushes(&mut code, context);
     let counters = instrument(&mut code, &allocated.selected, context);
     let arrangement = arrange(&mut code, context);
 
-    let findings = Findings { allocated, decisions, placed, frame, laid_out };
+    let rewrites = Rewrites { trees, windows };
+    let findings = Findings { allocated, decisions, placed, frame, laid_out, rewrites };
     Ok(CompiledProcedure::new(code, arrangement, effects, counters, findings, context.options))
 }
 

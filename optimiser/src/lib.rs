@@ -32,6 +32,8 @@ mod sink;
 mod strides;
 mod tail_arms;
 
+use std::sync::Arc;
+
 use framewright_analyses::calls::{Effect, effects, invoked};
 use framewright_ir::{
     Data, DataId, Id, IdVec, Operation, Procedure, ProcedureId, Program, Sources,
@@ -43,28 +45,37 @@ pub use simplify::History;
 use strides::simplify;
 
 /// What the optimiser may do.
-#[derive(Clone, Copy, Debug)]
-pub struct Options {
+#[derive(Clone, Debug)]
+pub struct Options<'a> {
     /// Keeps each procedure, call and variable as the source has it. Only branches on constants go.
     pub as_written: bool,
     /// Whether jumps are threaded.
     pub local_optimizations: bool,
     /// Whether a branch may become a `Select`.
     pub conditional_moves: bool,
+    /// Those of the stage `simplify` are the optimiser's algebra.
+    pub rewrites: Arc<RuleSet>,
+    /// Where the rewrites that are used are noted, if anywhere.
+    pub history: Option<&'a History>,
 }
 
-impl Default for Options {
+impl Default for Options<'_> {
     fn default() -> Self {
-        Self { as_written: false, local_optimizations: true, conditional_moves: true }
+        Self {
+            as_written: false,
+            local_optimizations: true,
+            conditional_moves: true,
+            rewrites: RuleSet::built_in(),
+            history: None,
+        }
     }
 }
 
 /// What a pass over one procedure may know of the whole program.
 struct Context<'a> {
-    options: &'a Options,
+    options: &'a Options<'a>,
     sources: &'a Sources,
     rules: simplify::Rules<'a>,
-    history: Option<&'a History>,
     data: &'a IdVec<DataId, Data>,
     effects: IdVec<ProcedureId, Effect>,
     /// Whether the program is small enough that compile time can be spent on small gains.
@@ -88,24 +99,13 @@ impl Context<'_> {
 
 /// Improves every procedure that a program reaches.
 pub fn optimise(program: &mut Program, sources: &Sources, options: &Options) {
-    optimise_by(program, sources, options, &RuleSet::built_in(), None);
-}
-
-/// As [`optimise`], with these rewrites. Those that are used go into `history`, if there is one.
-pub fn optimise_by(
-    program: &mut Program,
-    sources: &Sources,
-    options: &Options,
-    rewrites: &RuleSet,
-    history: Option<&History>,
-) {
     if options.as_written {
         return each_procedure(program, |_, procedure| simplify::straighten(procedure));
     }
     let data = program.data.clone();
     let is_small = program.procedures.iter().map(graph::size).sum::<usize>() <= SMALL_PROGRAM;
-    let (rules, effects) = (simplify::Rules::new(rewrites), effects(program));
-    let context = &Context { options, sources, rules, history, data: &data, effects, is_small };
+    let (rules, effects) = (simplify::Rules::new(&options.rewrites), effects(program));
+    let context = &Context { options, sources, rules, data: &data, effects, is_small };
 
     each_procedure(program, |id, procedure| {
         graph::normalise_edges(procedure);

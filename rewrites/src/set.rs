@@ -99,6 +99,11 @@ impl RuleSet {
         self.indices[question.stage as usize].may_rewrite(question)
     }
 
+    /// Whether a rule applies to the whole of the term. This is cheaper still.
+    pub fn may_rewrite_whole(&self, question: &Question) -> bool {
+        self.indices[question.stage as usize].applies_at(question, 0)
+    }
+
     /// The cheapest form of a term; none if no form has a price. The term itself wins a tie.
     pub fn solve(&self, question: &Question, prices: &dyn Prices) -> Option<Arc<Answer>> {
         let shard = &self.answers[(FxBuildHasher.hash_one(question) >> 32) as usize % SHARDS];

@@ -1,4 +1,4 @@
-//! The Datalog rules and the rewrites.
+//! The Datalog rules.
 //!
 //! The build script wraps each `NAME.dl` below this crate's folder in `crepe!`, as a module `NAME`:
 //!
@@ -18,7 +18,6 @@
 pub mod columns;
 mod family;
 pub mod outline;
-pub mod rewrites;
 mod rows;
 mod table;
 

@@ -14,6 +14,14 @@ pub(super) enum Part {
     Low8(Value),
 }
 
+impl Part {
+    pub fn value(self) -> Value {
+        let (Part::Whole(value) | Part::Low32(value) | Part::Low16(value) | Part::Low8(value)) =
+            self;
+        value
+    }
+}
+
 /// An instruction in which each target's address is taken to be 0.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Unlinked {
@@ -38,9 +46,7 @@ impl Unlinked {
         let (mut displacement, mut immediate) = (None, None);
         let mut operands = [Immediate(0); 3];
         for (operand, &part) in operands.iter_mut().zip(parts) {
-            let (Part::Whole(value) | Part::Low32(value) | Part::Low16(value) | Part::Low8(value)) =
-                part;
-            *operand = match value {
+            *operand = match part.value() {
                 Value::Register(register) => Register(part_of(register, part)),
                 Value::Memory(location) => {
                     displacement = location.target.map(|target| (target, location.offset));

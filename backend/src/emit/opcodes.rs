@@ -2,7 +2,7 @@
 
 use iced_x86::Code::{self, *};
 
-use super::instruction::Part::{Low8, Low16, Low32, Whole};
+use super::instruction::Part::{self, Low8, Low16, Low32, Whole};
 use super::routine::Routine;
 use super::value::Value;
 use crate::x64::{Opcode, Register};
@@ -16,6 +16,27 @@ fn by_second_operand(second: Value, [register, memory, byte, immediate]: Encodin
         Value::Memory(_) => memory,
         Value::Integer(-128..128) => byte,
         _ => immediate,
+    }
+}
+
+/// The encoding that is a byte shorter for having rax or a count of 1 built in, if there is one.
+fn shortened(code: Code, first: Part, second: Part) -> Code {
+    let is_rax = first.value() == Value::Register(Register::Rax);
+    let is_one = second.value() == Value::Integer(1);
+    match code {
+        Add_rm64_imm32 if is_rax => Add_RAX_imm32,
+        Sub_rm64_imm32 if is_rax => Sub_RAX_imm32,
+        And_rm64_imm32 if is_rax => And_RAX_imm32,
+        And_rm32_imm32 if is_rax => And_EAX_imm32,
+        Or_rm64_imm32 if is_rax => Or_RAX_imm32,
+        Xor_rm64_imm32 if is_rax => Xor_RAX_imm32,
+        Cmp_rm64_imm32 if is_rax => Cmp_RAX_imm32,
+        Cmp_rm8_imm8 if is_rax => Cmp_AL_imm8,
+        Test_rm8_imm8 if is_rax => Test_AL_imm8,
+        Shl_rm64_imm8 if is_one => Shl_rm64_1,
+        Sar_rm64_imm8 if is_one => Sar_rm64_1,
+        Shr_rm64_imm8 if is_one => Shr_rm64_1,
+        _ => code,
     }
 }
 
@@ -118,7 +139,7 @@ impl Routine {
             Opcode::Cvttsd2si => whole(Cvttsd2si_r64_xmmm64),
             _ => unreachable!("{opcode} does not take two operands"),
         };
-        self.instruction(code, &[first, second]);
+        self.instruction(shortened(code, first, second), &[first, second]);
     }
 
     fn mov(&mut self, to: Value, from: Value) {

@@ -59,6 +59,9 @@ impl Expander<'_> {
             (base, index)
         {
             let sum = self.fetch(self.read(index.into()), false);
+            if base == index {
+                return address.map(|_| sum);
+            }
             if scale > 1 {
                 self.machine(Opcode::Shl, [sum.into(), Operand::Integer(scale.ilog2().into())]);
             }

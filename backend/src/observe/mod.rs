@@ -4,6 +4,7 @@ mod counters;
 mod listing;
 pub mod profile;
 pub mod report;
+pub mod rewrites;
 mod timings;
 
 pub use counters::{Counters, Counts};
@@ -15,6 +16,7 @@ use crate::allocate::Allocated;
 use crate::code::{LaidOut, Placed};
 use crate::place::Decisions;
 use crate::slots::Frame;
+use rewrites::Rewrites;
 
 /// What each stage made of a procedure, for the verifier and for those who ask why.
 #[derive(Debug)]
@@ -24,4 +26,6 @@ pub struct Findings {
     pub placed: Placed,
     pub frame: Frame,
     pub laid_out: LaidOut,
+    /// Empty unless the options keep findings.
+    pub rewrites: Rewrites,
 }

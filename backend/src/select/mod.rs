@@ -1,24 +1,102 @@
-//! Instruction selection.
+//! Instruction selection, by the rules in `rules/rewrites/select/`.
 //!
 //! Before: a procedure of the graph. After: the same blocks in x64 instructions over variables, as
 //! numbered points, each block with its frequency.
+//!
+//! Each block is cut into trees of values that have one reader. The rules offer forms for a tree,
+//! the table of opcodes prices them, and the cheapest becomes instructions.
 
-mod direct;
+mod block;
+mod lower;
+mod prices;
+mod required;
+mod solved;
+#[cfg(test)]
+mod tests;
+mod tree;
 
-use framewright_ir::ProcedureId;
+use framewright_ir::{BlockId, Cfg, IdVec, Procedure, ProcedureId, Variable, VariableInfo};
+use framewright_rewrites::{RuleSet, term};
 
-use crate::code::{Selected, frequency, number_points};
+use crate::code::{Point, Selected, Unnumbered, frequency, number_points};
 use crate::context::Context;
+use crate::{Convention, Error};
+use block::{Selector, Unselectable};
+use prices::Goal;
+pub use required::unselectable;
+pub use solved::Solved;
+use tree::Forest;
 
-pub(crate) fn select(id: ProcedureId, context: &Context) -> Selected {
+/// Also gives what was asked of the rules, if findings are kept.
+pub(crate) fn select(id: ProcedureId, context: &Context) -> Result<(Selected, Vec<Solved>), Error> {
     let _timer = context.timings.start("select");
     let Context { options, target, .. } = context;
     let procedure = &context.program.procedures[id];
-    let mut variables = procedure.variables.clone();
-    let blocks = procedure.graph.map(|_, block| direct::translate(block, &mut variables));
+    let goals = goals(procedure, options.convention);
+    let Blocks { blocks, variables, solved } =
+        select_blocks(procedure, &goals, &options.rewrites, options.keep_findings).map_err(
+            |Unselectable(term, span)| Error::Unselectable { term: term::show(&term), span },
+        )?;
     let mut selected =
         number_points(blocks, variables, procedure.span, target, options.parallel_assignment);
     let profile = options.profile.as_ref().and_then(|it| it.procedures.get(&context.names[id]));
     frequency::weigh(&mut selected, profile);
-    selected
+
+    let numbered = |(block, mut solved): (BlockId, Solved)| {
+        // The entry starts with a point of its own.
+        let first = selected.first_point(block).0 + u32::from(block == selected.code.entry());
+        solved.renumber(|point| Point(first + point.0));
+        solved
+    };
+    let solved = solved.into_iter().map(numbered).collect();
+    Ok((selected, solved))
+}
+
+fn goals(procedure: &Procedure, convention: Convention) -> IdVec<BlockId, Goal> {
+    let graph = &procedure.graph;
+    if convention == Convention::Course {
+        return graph.table(Goal::Course);
+    }
+    let mut goals = graph.table(Goal::Size);
+    for (_, body) in graph.loops(&graph.reverse_postorder()) {
+        for id in body {
+            goals[id] = Goal::Latency;
+        }
+    }
+    goals
+}
+
+/// A procedure's selected instructions, still in single assignment form.
+struct Blocks {
+    blocks: Cfg<Unnumbered>,
+    variables: IdVec<Variable, VariableInfo>,
+    solved: Vec<(BlockId, Solved)>,
+}
+
+fn select_blocks(
+    procedure: &Procedure,
+    goals: &IdVec<BlockId, Goal>,
+    rules: &RuleSet,
+    keeps_solved: bool,
+) -> Result<Blocks, Unselectable> {
+    let graph = &procedure.graph;
+    let order = graph.reverse_postorder();
+    let mut variables = procedure.variables.clone();
+    let mut forest = Forest::new(&variables, order.iter().map(|&id| &graph[id].instructions[..]));
+    let mut blocks = graph.map(|_, _| Unnumbered::default());
+    let mut solved = Vec::new();
+    for id in order {
+        let mut in_block = Vec::new();
+        let selector = Selector {
+            rules,
+            goal: goals[id],
+            forest: &mut forest,
+            variables: &mut variables,
+            block: &graph[id],
+            solved: keeps_solved.then_some(&mut in_block),
+        };
+        blocks[id] = selector.select()?;
+        solved.extend(in_block.into_iter().map(|each| (id, each)));
+    }
+    Ok(Blocks { blocks, variables, solved })
 }

@@ -20,6 +20,50 @@ pub enum Condition {
 }
 
 impl Condition {
+    pub const ALL: [Condition; 14] = {
+        use Condition::*;
+        [
+            Overflow,
+            NoOverflow,
+            Below,
+            AboveOrEqual,
+            Equal,
+            NotEqual,
+            BelowOrEqual,
+            Above,
+            Less,
+            GreaterOrEqual,
+            LessOrEqual,
+            Greater,
+            Sign,
+            NoSign,
+        ]
+    };
+
+    /// The bits of RFLAGS that it reads.
+    pub fn flags(self) -> u16 {
+        use Condition::*;
+        const CARRY: u16 = 1;
+        const ZERO: u16 = 1 << 6;
+        const SIGN: u16 = 1 << 7;
+        const OVERFLOW: u16 = 1 << 11;
+        match self {
+            Overflow | NoOverflow => OVERFLOW,
+            Below | AboveOrEqual => CARRY,
+            Equal | NotEqual => ZERO,
+            BelowOrEqual | Above => CARRY | ZERO,
+            Less | GreaterOrEqual => SIGN | OVERFLOW,
+            LessOrEqual | Greater => SIGN | OVERFLOW | ZERO,
+            Sign | NoSign => SIGN,
+        }
+    }
+
+    /// Whether the course's Paren-x64 has it.
+    pub fn is_in_course(self) -> bool {
+        use Condition::*;
+        matches!(self, Equal | NotEqual | Less | GreaterOrEqual | LessOrEqual | Greater)
+    }
+
     /// The condition that holds when this one does not.
     pub fn opposite(self) -> Self {
         use Condition::*;

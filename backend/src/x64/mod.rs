@@ -2,6 +2,7 @@
 
 mod condition;
 mod instruction;
+mod notation;
 mod opcode;
 mod operand;
 mod register;
@@ -10,8 +11,9 @@ mod target;
 
 pub use condition::Condition;
 pub use instruction::{Action, Call, Count, Counter, Exit, Instruction, Jump, Label, Mark, Stub};
+pub(crate) use notation::Mnemonic;
 pub use opcode::{Description, Destination, Forms, Opcode};
-pub use operand::{Address, Operand, Operands, Traffic};
+pub use operand::{Address, Operand, Operands, SYMBOL_REACH, Traffic};
 pub use register::{Register, RegisterSet};
 pub(crate) use signature::stack_words;
 pub use signature::{Passing, Signature};

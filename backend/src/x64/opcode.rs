@@ -110,8 +110,8 @@ opcodes! {
     Imul          "imul"           FirstSource,          [R, RM],   true     true  4     3;
     Imul3         "imul3"          Own(R),               [RM, I],   false    true  4     3;
     ImulHigh      "imul-high"      Fixed(Register::Rdx), [R, RM],   true     true  6     4;
-    IdivQuotient  "idiv-quotient"  Fixed(Register::Rax), [R, RM],   false    true  8     20;
-    IdivRemainder "idiv-remainder" Fixed(Register::Rdx), [R, RM],   false    true  8     20;
+    IdivQuotient  "idiv-quotient"  Fixed(Register::Rax), [R, RM],   false    true  8     40;
+    IdivRemainder "idiv-remainder" Fixed(Register::Rdx), [R, RM],   false    true  8     40;
     // Spreads the sign of rax over rdx, for a division.
     Cqo           "cqo"            Fixed(Register::Rdx), [R],       false    false 2     1;
 

@@ -15,6 +15,9 @@ pub struct Address<P = Register> {
     pub offset: i32,
 }
 
+/// How far from a symbol an address may be and still be sure to fit in a displacement.
+pub const SYMBOL_REACH: u32 = 1 << 28;
+
 impl<P: Copy> Address<P> {
     /// `base + offset`.
     pub fn at(base: P, offset: i32) -> Self {

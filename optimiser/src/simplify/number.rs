@@ -86,7 +86,7 @@ pub fn number_values(procedure: &mut Procedure, context: &Context) -> Outcome {
         versions: Versions::default(),
         clock: 0,
         outcome: Outcome::default(),
-        recorder: context.history.map(|history| Recorder::new(history, context.sources)),
+        recorder: context.options.history.map(|history| Recorder::new(history, context.sources)),
         procedure,
     };
     let mut marks = walk.procedure.graph.table(0);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::graph::Heads;
 use crate::read::MOST_VARIABLES;
 use crate::term::{operands, split_first};
-use crate::{Dead, Head, MOST_OPERANDS, Operator, OperatorKind, Question, Rule, Stage, meaning};
+use crate::{Dead, Head, MOST_OPERANDS, Operator, Question, Rule, Stage, meaning};
 
 pub struct Index {
     by_operator: Vec<Vec<Entry>>,
@@ -150,18 +150,19 @@ impl Index {
     }
 
     pub fn may_rewrite(&self, question: &Question) -> bool {
-        (0..question.term.len()).any(|start| {
-            let part = &question.term[start..];
-            let Head::Apply(operator) = part[0] else { return false };
-            if is_constant(operator, &part[1..]) {
-                return true;
-            }
-            let applies = |rank: usize| {
-                let entry = &self.by_operator[operator.index()][rank];
-                (start == 0 || !entry.is_for_root) && entry.applies(part, question.dead)
-            };
-            self.has_rules_for(operator) && self.any_end(operator.index(), &part[1..], &applies)
-        })
+        let term = &question.term;
+        (0..term.len()).any(|start| is_constant(&term[start..]) || self.applies_at(question, start))
+    }
+
+    /// Whether a rule applies to the part of a term that starts here, just as it is written.
+    pub fn applies_at(&self, question: &Question, start: usize) -> bool {
+        let part = &question.term[start..];
+        let Head::Apply(operator) = part[0] else { return false };
+        let applies = |rank: usize| {
+            let entry = &self.by_operator[operator.index()][rank];
+            (start == 0 || !entry.is_for_root) && entry.applies(part, question.dead)
+        };
+        self.has_rules_for(operator) && self.any_end(operator.index(), &part[1..], &applies)
     }
 
     /// Whether the heads lead from a node of the trie to a left side that `applies` accepts.
@@ -184,11 +185,9 @@ impl TrieNode {
     }
 }
 
-/// Whether an operator folds to a constant, given the heads that follow it.
-fn is_constant(operator: Operator, following: &[Head]) -> bool {
-    if operator.kind() == OperatorKind::Code {
-        return false;
-    }
+/// Whether the heads start with an operator on integers that folds to a constant.
+fn is_constant(heads: &[Head]) -> bool {
+    let [Head::Apply(operator), ref following @ ..] = *heads else { return false };
     let mut values = [0; MOST_OPERANDS];
     let values = &mut values[..operator.arity()];
     for (value, &head) in values.iter_mut().zip(following) {

@@ -1,14 +1,14 @@
 //! Finds where rules apply in an e-graph, by backtracking.
 
 use egg::{Id, Language};
-use smallvec::SmallVec;
 
-use super::graph::{EGraph, Heads};
+use super::graph::{EGraph, Heads, Node};
 use super::index::{Entry, Index};
+use crate::read::{MOST_HEADS, MOST_VARIABLES};
 use crate::{Dead, Head, MOST_OPERANDS};
 
 /// The class of each variable. A rule's variables are numbered as its left side meets them.
-pub type Bindings = SmallVec<[Id; 6]>;
+pub type Bindings = [Id; MOST_VARIABLES];
 
 /// A place where a rule's left side matches and its conditions hold.
 pub struct Match<'a> {
@@ -34,8 +34,26 @@ struct Attempt<'a> {
     entry: &'a Entry,
     class: Id,
     /// The classes that the rest of the left side must match, the next one last.
-    pending: SmallVec<[Id; 16]>,
+    pending: [Id; MOST_HEADS],
     bindings: Bindings,
+}
+
+/// How many of an attempt's pending classes and bindings are in use.
+#[derive(Clone, Copy)]
+struct Progress {
+    pending: usize,
+    bound: usize,
+}
+
+impl Attempt<'_> {
+    /// Makes a node's operands the next classes to match.
+    fn descend(&mut self, node: &Node, mut progress: Progress) -> Progress {
+        for &child in node.children().iter().rev() {
+            self.pending[progress.pending] = child;
+            progress.pending += 1;
+        }
+        progress
+    }
 }
 
 impl<'a> Search<'a, '_> {
@@ -55,51 +73,52 @@ impl<'a> Search<'a, '_> {
                 if entry.is_for_root && class != self.root {
                     continue;
                 }
-                let pending = node.children().iter().rev().copied().collect();
-                let mut attempt = Attempt { entry, class, pending, bindings: Bindings::new() };
-                self.go_on(&mut attempt, &entry.rule.left[1..]);
+                let (pending, bindings) = ([class; MOST_HEADS], [class; MOST_VARIABLES]);
+                let mut attempt = Attempt { entry, class, pending, bindings };
+                let progress = attempt.descend(node, Progress { pending: 0, bound: 0 });
+                self.go_on(&mut attempt, &entry.rule.left[1..], progress);
             }
         }
     }
 
-    /// Matches the rest of a left side, and leaves the attempt as it was.
-    fn go_on(&mut self, attempt: &mut Attempt<'a>, rest: &[Head]) {
+    /// Matches the rest of a left side, and leaves the pending classes as they were.
+    fn go_on(&mut self, attempt: &mut Attempt<'a>, rest: &[Head], mut progress: Progress) {
         if self.fuel == 0 {
             self.stalled.get_or_insert(attempt.entry);
             return;
         }
         self.fuel -= 1;
-        let Some(class) = attempt.pending.pop() else { return self.finish(attempt) };
-        let graph = self.graph;
-        match rest[0] {
-            Head::Input(variable) => match attempt.bindings.get(usize::from(variable)) {
-                Some(&bound) if bound == class => self.go_on(attempt, &rest[1..]),
-                Some(_) => {}
-                None if attempt.entry.needs_constant(variable)
-                    && graph[class].data.value.is_none() => {}
-                None => {
-                    attempt.bindings.push(class);
-                    self.go_on(attempt, &rest[1..]);
-                    attempt.bindings.pop();
+        let Some((&head, rest)) = rest.split_first() else { return self.finish(attempt) };
+        progress.pending -= 1;
+        let (graph, class) = (self.graph, attempt.pending[progress.pending]);
+        match head {
+            Head::Input(variable) if usize::from(variable) < progress.bound => {
+                if attempt.bindings[usize::from(variable)] == class {
+                    self.go_on(attempt, rest, progress);
                 }
-            },
-            head => {
-                let height = attempt.pending.len();
+            }
+            Head::Input(variable) => {
+                if !attempt.entry.needs_constant(variable) || graph[class].data.value.is_some() {
+                    attempt.bindings[progress.bound] = class;
+                    progress.bound += 1;
+                    self.go_on(attempt, rest, progress);
+                }
+            }
+            _ => {
                 for node in graph[class].nodes.iter().filter(|node| node.head == head) {
-                    attempt.pending.extend(node.children().iter().rev().copied());
-                    self.go_on(attempt, &rest[1..]);
-                    attempt.pending.truncate(height);
+                    let below = attempt.descend(node, progress);
+                    self.go_on(attempt, rest, below);
                 }
             }
         }
-        attempt.pending.push(class);
+        attempt.pending[progress.pending] = class;
     }
 
     fn finish(&mut self, attempt: &Attempt<'a>) {
-        let Attempt { entry, class, ref bindings, .. } = *attempt;
+        let Attempt { entry, class, bindings, .. } = *attempt;
         let constant = |variable: u8| self.graph[bindings[usize::from(variable)]].data.value;
         if entry.rule.holds(&constant, self.dead) {
-            self.found.push(Match { entry, class, bindings: bindings.clone() });
+            self.found.push(Match { entry, class, bindings });
         }
     }
 }

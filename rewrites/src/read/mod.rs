@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use crate::files::File;
 use crate::{Head, Operator, Rule, Stage, Term, Variable};
-pub(crate) use terms::MOST_VARIABLES;
+pub(crate) use terms::{MOST_HEADS, MOST_VARIABLES};
 use terms::{Parser, unexpected};
 use tokens::{Entry, entries};
 

@@ -7,7 +7,7 @@ use super::tokens::{Token, Tokens};
 use crate::{Head, Operator};
 
 /// The most heads that a written term has.
-const MOST_HEADS: usize = 64;
+pub const MOST_HEADS: usize = 64;
 /// The most variables that a rule has.
 pub const MOST_VARIABLES: usize = 16;
 

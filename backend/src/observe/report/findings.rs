@@ -25,6 +25,7 @@ impl Report {
             let names = Names::new(program, compiled, findings);
             let mut tables = slots::tables(findings, &names);
             tables.push(clobbers(procedure.clobbers));
+            tables.push(findings.rewrites.table(&options.rewrites));
             Some(ProcedureReport {
                 name: compiled.names[id].clone(),
                 library: id != program.entry && !sources.is_users(program.procedures[id].span),
