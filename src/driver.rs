@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use framewright_backend::course::Code;
@@ -12,11 +13,13 @@ use framewright_frontend::scheme::ast;
 use framewright_frontend::{Language, course, reader};
 use framewright_ir::{Diagnostic, FileId, Program, SourceFile, Sources, Span};
 use framewright_optimiser as optimiser;
+use framewright_rewrites::RuleSet;
 use framewright_rules::Table;
 
+use crate::explain::rewrites::FullReport;
 use crate::failure::Failure;
-use crate::settings::{Compiling, Reading, Settings};
-use crate::{messages, scheme};
+use crate::settings::{Compiling, Reading, Settings, Switches};
+use crate::{messages, rewrites, scheme};
 
 /// What lasts through one command: the files read, and the time spent.
 #[derive(Default)]
@@ -26,6 +29,10 @@ pub(crate) struct Driver {
     silent: bool,
     /// Present if they are to be shown.
     timings: Option<Vec<(String, Duration)>>,
+    /// The rewrites, once they are loaded. Every variant of a comparison has the same.
+    rewrites: Option<Arc<RuleSet>>,
+    /// The warnings about them that have been shown.
+    rewrite_warnings: Vec<Diagnostic>,
 }
 
 /// A program that has passed its language's checks.
@@ -46,6 +53,8 @@ pub(crate) struct Build {
     pub compiled: Compiled,
     /// The relations that the front end derived, if findings are kept.
     pub tables: Vec<Table>,
+    /// The rewrites that the optimiser used, likewise.
+    pub history: optimiser::History,
 }
 
 impl Driver {
@@ -59,6 +68,31 @@ impl Driver {
         if !self.silent {
             messages::report(warnings, &self.sources);
         }
+    }
+
+    /// Shows a line that is neither a warning nor an error.
+    pub fn say(&self, line: &str) {
+        if !self.silent {
+            messages::say(line);
+        }
+    }
+
+    /// The rewrites that the options choose.
+    pub fn rewrites(&mut self, switches: &Switches) -> Result<Arc<RuleSet>, Failure> {
+        if let Some(rules) = &self.rewrites {
+            return Ok(rules.clone());
+        }
+        let rules = rewrites::load(&switches.rewrites, &switches.without_rewrite, self)?;
+        self.warn_if_explosive(&rules);
+        self.rewrites = Some(rules.clone());
+        Ok(rules)
+    }
+
+    fn warn_if_explosive(&mut self, rules: &RuleSet) {
+        let mut warnings = rewrites::explosive(rules);
+        warnings.retain(|warning| !self.rewrite_warnings.contains(warning));
+        self.warn(&warnings);
+        self.rewrite_warnings.extend(warnings);
     }
 
     /// Loads what the options name, and then the program.
@@ -118,7 +152,10 @@ impl Driver {
             }
             Source::Scheme(program) => scheme::lower(self, program, settings)?,
         };
+        let history = optimiser::History::default();
         let options = optimiser::Options {
+            rewrites: settings.backend.rewrites.clone(),
+            history: settings.backend.keep_findings.then_some(&history),
             as_written: settings.switches.as_written,
             local_optimizations: settings.backend.local_optimizations,
             conditional_moves: settings.backend.convention == Convention::Native,
@@ -131,6 +168,7 @@ impl Driver {
                 backend::compile(&program, &driver.sources, &settings.backend)
             })
             .map_err(|error| self.explain(error, settings))?;
+        self.warn_if_explosive(&settings.backend.rewrites);
         if let Some(profile) = &settings.profile {
             profile.warn_if_stale(self.text(input.file), &compiled);
         }
@@ -138,19 +176,21 @@ impl Driver {
             timings
                 .extend(compiled.timings.iter().map(|&(stage, time)| (format!("  {stage}"), time)));
         }
-        Ok(Build { program, compiled, tables })
+        Ok(Build { program, compiled, tables, history })
     }
 
     /// Compiles a program for what the analyses find in it.
-    pub fn report(&mut self, input: Input, mut settings: Settings) -> Result<Report, Failure> {
+    pub fn report(&mut self, input: Input, mut settings: Settings) -> Result<FullReport, Failure> {
+        let rules = settings.backend.rewrites.clone();
         if let Source::Course(course::Program::Assembly(assembly)) = &input.program {
-            return crate::course::report(self, assembly, &settings);
+            return Ok(FullReport::plain(crate::course::report(self, assembly, &settings)?, rules));
         }
         settings.backend.keep_findings = true;
-        let Build { program, compiled, tables } = self.compile(input, &settings)?;
-        let mut report = Report::new(&program, &compiled, &settings.backend, &self.sources);
-        report.tables.extend(tables);
-        Ok(report)
+        let mut build = self.compile(input, &settings)?;
+        let mut report =
+            Report::new(&build.program, &build.compiled, &settings.backend, &self.sources);
+        report.tables.append(&mut build.tables);
+        Ok(FullReport::new(report, rules, &build, &self.sources))
     }
 
     /// The machine instructions of a program in any language.

@@ -28,6 +28,7 @@ mod launch;
 mod library;
 mod messages;
 mod output;
+mod rewrites;
 mod scheme;
 mod settings;
 

@@ -87,6 +87,12 @@ pub(crate) struct Switches {
     /// Edge counts from `compare --profile-out`, for policies and block order
     #[arg(long, value_name = "FILE")]
     pub profile: Option<PathBuf>,
+    /// Add the rewrites of a file, once they are checked; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub rewrites: Vec<PathBuf>,
+    /// Turn off a rewrite; may be repeated or take commas
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub without_rewrite: Vec<String>,
     /// Keep each procedure and call as in the source
     #[arg(long)]
     pub as_written: bool,
@@ -177,6 +183,7 @@ impl Settings {
             },
             callee_save: switches.callee_save.clone().unwrap_or_default(),
             clobber_analysis: !switches.no_clobber_analysis,
+            rewrites: driver.rewrites(switches)?,
             parallel_assignment: !switches.no_parallel_assignment,
             local_optimizations: !switches.no_local_optimizations,
             profile: profile.as_ref().map(|recorded| recorded.profile.clone()),

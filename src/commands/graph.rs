@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use framewright_analyses::Point;
 
 use crate::driver::Driver;
-use crate::explain::graph::{Format, Show, draw};
+use crate::explain::graph::{Format, Show, draw, draw_egraphs};
 use crate::failure::Failure;
 use crate::output;
 use crate::settings::Compiling;
 
-/// Draw a procedure's control-flow graph or its conflict graph
+/// Draw a procedure's control-flow graph, its conflict graph, or the e-graph of a point
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  framewright graph examples/fib.vl --as-written --procedure fib -o fib.svg"
@@ -23,6 +24,9 @@ pub(super) struct Graph {
     procedure: Option<String>,
     #[arg(long, value_enum, default_value_t)]
     show: Show,
+    /// The point whose e-graph is shown, as the relations number it
+    #[arg(long, value_name = "N", required_if_eq("show", "egraph"))]
+    point: Option<u32>,
     /// The picture, whose ending chooses the format
     #[arg(short, long, value_name = "OUT.svg|OUT.dot")]
     output: PathBuf,
@@ -38,9 +42,16 @@ impl Graph {
             "dot" | "gv" => Format::Dot,
             _ => return Err(Failure::Usage("the output's name must end in .svg or .dot".into())),
         };
+        if self.point.is_some() && self.show != Show::Egraph {
+            return Err(Failure::Usage("--point goes with --show egraph".into()));
+        }
         let (input, settings) = driver.start(&self.file, &self.options)?;
         let report = driver.report(input, settings)?;
-        let picture = draw(&report, self.procedure.as_deref(), self.show, format)?;
+        let procedure = self.procedure.as_deref();
+        let picture = match self.point {
+            Some(point) => draw_egraphs(&report, procedure, Point(point), format)?,
+            None => draw(&report, procedure, self.show, format)?,
+        };
         output::text(Some(&self.output), &picture, &driver.sources)
     }
 }

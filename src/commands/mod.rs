@@ -7,6 +7,7 @@ mod interpret;
 mod manual;
 mod policy;
 mod relations;
+mod rewrites;
 mod run;
 mod why;
 
@@ -42,6 +43,7 @@ enum Command {
     Graph(graph::Graph),
     Compare(crate::compare::Compare),
     Policy(policy::Policy),
+    Rewrites(rewrites::Rewrites),
     Annotate(crate::course::Annotate),
     Completions(manual::Completions),
     Man(manual::Man),
@@ -60,6 +62,7 @@ pub fn command_line() -> ExitCode {
         Command::Graph(command) => command.execute(driver),
         Command::Compare(command) => command.execute(driver),
         Command::Policy(command) => command.execute(),
+        Command::Rewrites(command) => command.execute(driver),
         Command::Annotate(command) => command.execute(driver),
         Command::Completions(command) => command.execute(),
         Command::Man(command) => command.execute(),

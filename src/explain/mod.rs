@@ -5,6 +5,7 @@
 pub mod graph;
 pub(crate) mod naming;
 pub mod relations;
+pub mod rewrites;
 pub mod why;
 
 use framewright_analyses::frames::PolicyError;

@@ -16,6 +16,8 @@ mod encode;
 mod image;
 mod instruction;
 mod link;
+#[cfg(test)]
+mod meanings;
 mod opcodes;
 pub(crate) mod procedure;
 mod routine;

@@ -97,14 +97,24 @@ impl Prover {
                     rest.premises.push(rest.circuit.not(is_value));
                 }
             }
-            match self.attempt(vec![Case::of(rest)], Theory::Vectors(Costly::Opaque), self.turn / 2)
-            {
-                Ok(open) if open.is_empty() => return Ok(Some(cases)),
-                Ok(_) | Err(Obstacle::Counterexample(_)) => {}
+            match self.is_vacuous(rest) {
+                Ok(true) => return Ok(Some(cases)),
+                Ok(false) | Err(Obstacle::Counterexample(_)) => {}
                 Err(Obstacle::Undecided(reason)) => return Err(reason),
             }
         }
         Ok(None)
+    }
+
+    /// Whether z3 soon proves a claim that [`never_applies`] has made.
+    fn is_vacuous(&self, never: Claim) -> Result<bool, Obstacle> {
+        let has_division = divides(&never);
+        let opaque = Theory::Vectors(Costly::Opaque);
+        let mut open = self.attempt(vec![Case::of(never)], opaque, self.turn / 2)?;
+        if has_division {
+            open = self.attempt(open, Theory::Integers, self.turn / 2)?;
+        }
+        Ok(open.is_empty())
     }
 
     /// Gives z3 this long for each case, and returns the cases that are still open.

@@ -113,6 +113,7 @@ fn true_rewrites_of_each_kind_are_proved() {
     for terms in [
         "(quotient ?x 10) => (- (>> (*high ?x 7378697629483820647) 2) (>> ?x 63))",
         "(+ (* ?x ?y) (* ?x ?z)) => (* ?x (+ ?y ?z))",
+        "(* ?x ?c) => (* (* ?x 5) (quotient ?c 5)) if (scale (quotient ?c 5)) if (= (remainder ?c 5) 0)",
         "(quotient ?x -1) => (negate ?x)",
         "(float* ?x 0x4000000000000000) => (float+ ?x ?x)",
         "(float+ ?x ?y) => (float+ ?y ?x)",

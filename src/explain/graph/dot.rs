@@ -1,6 +1,8 @@
 //! Pictures in Graphviz's language, with a cluster for each procedure.
 
+use super::egraph::{CHOSEN, Class, EgraphPicture};
 use super::picture::{ConflictPicture, FlowPicture, Framing, Line};
+use super::svg;
 
 fn escaped(text: &str) -> String {
     // Graphviz reads entities even in a quoted label.
@@ -55,4 +57,39 @@ pub(super) fn conflicts(pictures: impl Iterator<Item = ConflictPicture>) -> Stri
         text += &cluster(number, &picture.title, &body);
     }
     text + "}\n"
+}
+
+pub(super) fn egraphs(pictures: &[EgraphPicture]) -> String {
+    let mut text = String::from("digraph egraph {\n  labeljust=l;\n  fontname=monospace;\n");
+    text += "  node [shape=plain, fontname=monospace];\n";
+    for (number, picture) in pictures.iter().enumerate() {
+        let lines = [&picture.title].into_iter().chain(&picture.captions);
+        let label: String = lines.map(|line| escaped(line) + "\\l").collect();
+        text += &format!("  subgraph cluster_{number} {{\n    label=\"{label}\";\n");
+        for (index, class) in picture.classes.iter().enumerate() {
+            text += &format!("    p{number}c{index} [label=<{}>];\n", table(class));
+        }
+        for &(from, to, is_chosen) in &picture.edges {
+            let look = if is_chosen { "penwidth=2" } else { "color=gray" };
+            text += &format!("    p{number}c{from} -> p{number}c{to} [{look}];\n");
+        }
+        text += "  }\n";
+    }
+    text + "}\n"
+}
+
+/// A class as a table in Graphviz's HTML.
+fn table(class: &Class) -> String {
+    let mut rows =
+        format!("<tr><td align=\"left\"><b>{}</b></td><td>price</td></tr>", class.heading);
+    for form in &class.forms {
+        let shade = if form.is_chosen { CHOSEN } else { "#ffffff" };
+        rows += "<tr>";
+        for (text, side) in [(&form.text, "left"), (&form.price, "right")] {
+            rows +=
+                &format!("<td align=\"{side}\" bgcolor=\"{shade}\">{}</td>", svg::escaped(text));
+        }
+        rows += "</tr>";
+    }
+    format!("<table cellborder=\"0\" cellspacing=\"0\">{rows}</table>")
 }

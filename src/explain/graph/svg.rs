@@ -1,5 +1,6 @@
 //! Pictures as SVG. It has no ids and no style sheet, so a page can hold any number of them.
 
+use super::egraph::{CHOSEN, Class, EgraphPicture};
 use super::picture::{ConflictPicture, FlowPicture, Framing, Line, LineKind};
 use super::place::{self, Spot};
 
@@ -213,4 +214,54 @@ pub(super) fn conflicts(picture: &ConflictPicture) -> Panel {
         &body,
         centres.iter().flat_map(|centre| [centre.sub(half), centre.add(half)]),
     )
+}
+
+const PRICE: &str = "price";
+
+fn class_size(class: &Class) -> Spot {
+    let texts = class.forms.iter().map(|form| &form.text).chain([&class.heading]);
+    let width = texts.map(|it| width_of(it)).fold(0., f64::max) + 2. * LETTER + width_of(PRICE);
+    Spot::new((width + 2. * PADDING).ceil(), LINE * (class.forms.len() + 1) as f64)
+}
+
+fn class(class: &Class) -> String {
+    let size = class_size(class);
+    let row = |rank: usize, band: &str, look: &str, left: &str, right: &str| {
+        let top = LINE * rank as f64;
+        let fill = format!("fill=\"{band}\" shape-rendering=\"crispEdges\"");
+        let at_the_end = format!("{look} text-anchor=\"end\"");
+        rectangle(Spot::new(0., top), Spot::new(size.x, LINE), &fill)
+            + &text(Spot::new(PADDING, top + 13.), look, left)
+            + &text(Spot::new(size.x - PADDING, top + 13.), &at_the_end, right)
+    };
+    let mut body = row(0, "#eeeeee", "font-weight=\"bold\"", &class.heading, PRICE);
+    for (rank, form) in (1..).zip(&class.forms) {
+        let band = if form.is_chosen { CHOSEN } else { "#ffffff" };
+        body += &row(rank, band, "", &form.text, &form.price);
+    }
+    body + &rectangle(Spot::zero(), size, &format!("fill=\"none\" stroke=\"{INK}\""))
+}
+
+pub(super) fn egraph(picture: &EgraphPicture) -> Panel {
+    let sizes: Vec<Spot> = picture.classes.iter().map(class_size).collect();
+    let edges: Vec<_> = picture.edges.iter().map(|&(from, to, _)| (from, to)).collect();
+    let layout = place::boxes(&sizes, &edges);
+    let mut body = String::new();
+    for (curve, &(_, _, is_chosen)) in layout.curves.iter().zip(&picture.edges) {
+        let look = if is_chosen { "stroke-width=\"2\"" } else { "opacity=\"0.35\"" };
+        body += &format!("<g {look}>\n{}</g>\n", arrow(curve, ""));
+    }
+    for (&corner, each) in layout.corners.iter().zip(&picture.classes) {
+        body += &moved(corner, &class(each));
+    }
+
+    let corners = layout.corners.iter().zip(&sizes).flat_map(|(&at, &size)| [at, at.add(size)]);
+    let spots = corners.chain(layout.curves.iter().flatten().copied());
+    let mut panel = titled(&picture.title, &body, spots);
+    panel.size.y += PADDING;
+    for caption in &picture.captions {
+        panel.size = Spot::new(panel.size.x.max(width_of(caption)), panel.size.y + LINE);
+        panel.body += &text(Spot::new(0., panel.size.y), "", caption);
+    }
+    panel
 }

@@ -3,16 +3,19 @@
 mod derivation;
 mod frames;
 mod liveness;
+mod rewrites;
 mod saves;
 mod telling;
 
 use framewright_analyses::{Location, Point};
 use framewright_backend::observe::report::{ProcedureReport, Report};
 use framewright_ir::Sources;
+use framewright_rewrites::RuleSet;
 use framewright_rules::outline::{Outline, Role, snake_case};
 use framewright_rules::{Cell, TEXTS, Table};
 
 use super::naming::{self, Named};
+use super::rewrites::FullReport;
 use super::{Error, procedure_named};
 use telling::Teller;
 
@@ -22,7 +25,7 @@ const MOST_FACTS: usize = 10;
 /// Explains each row of a relation that matches `values`. `_`, or a value left off, matches
 /// anything, and a point may be given as `LINE:COLUMN` or `LINE:`.
 pub fn explain(
-    report: &Report,
+    report: &FullReport,
     sources: &Sources,
     procedure: &str,
     relation: &str,
@@ -67,7 +70,7 @@ pub fn explain(
     for (row, spelled) in rows.iter().take(MOST_FACTS) {
         let spelled: Vec<String> = spelled.iter().map(Cell::to_string).collect();
         teller.begin(&format!("{name}({}) holds in {}.", spelled.join(", "), procedure.name));
-        tell(&mut teller, &named, &table, row);
+        tell(&mut teller, &named, &report.rules, &table, row);
     }
     if rows.len() > MOST_FACTS {
         teller.begin(&format!(
@@ -101,7 +104,7 @@ fn point_in(cell: &Cell, procedure: &ProcedureReport) -> Option<Point> {
 }
 
 /// Gives the evidence for one row.
-fn tell(teller: &mut Teller<'_>, named: &Named, table: &Table, row: &[Cell]) {
+fn tell(teller: &mut Teller<'_>, named: &Named, rules: &RuleSet, table: &Table, row: &[Cell]) {
     let of_sort = |sort: &'static str| {
         row.iter().zip(&table.headings).filter(move |(_, it)| it.sort == sort).map(|(cell, _)| cell)
     };
@@ -128,6 +131,9 @@ fn tell(teller: &mut Teller<'_>, named: &Named, table: &Table, row: &[Cell]) {
         ("save_position", &[point], _) => frames::save_position(teller, point),
         ("save", &[point], _) => frames::save(teller, named, point),
         ("release", &[point], _) => frames::release(teller, named, point),
+        ("rewrite" | "compiler_rewrite", &[point], _) => {
+            rewrites::rewrite(teller, rules, point, &row[2].to_string())
+        }
         ("idom", &[point, dominator], _) => {
             teller
                 .say("The first of these is the last point that every path to the second passes:");

@@ -1,0 +1,84 @@
+//! What the rewrites did to a program: for the relation `rewrite`, `why`, and pictures of e-graphs.
+
+use std::collections::{BTreeMap, HashSet};
+use std::ops::Deref;
+use std::sync::Arc;
+
+use framewright_backend::observe::report::{ProcedureReport, Report};
+use framewright_backend::observe::rewrites::Solved;
+use framewright_ir::{Procedure, Sources, Span};
+use framewright_optimiser::History;
+use framewright_rewrites::{RuleSet, Stage};
+use framewright_rules::Cell;
+
+use crate::driver::Build;
+
+/// The back end's report, with the rewrites behind its code.
+pub struct FullReport {
+    report: Report,
+    pub rules: Arc<RuleSet>,
+    /// What selection solved, by the procedure's name.
+    trees: BTreeMap<String, Vec<Solved>>,
+}
+
+impl FullReport {
+    /// For a program that no rewrite has touched.
+    pub fn plain(report: Report, rules: Arc<RuleSet>) -> Self {
+        Self { report, rules, trees: BTreeMap::new() }
+    }
+
+    /// Adds the optimiser's rewrites to the relation `rewrite`, and keeps selection's trees.
+    pub(crate) fn new(
+        mut report: Report,
+        rules: Arc<RuleSet>,
+        build: &Build,
+        sources: &Sources,
+    ) -> Self {
+        let Build { program, compiled, history, .. } = build;
+        let ids: BTreeMap<&String, _> =
+            compiled.names.entries().map(|(id, name)| (name, id)).collect();
+        let mut trees = BTreeMap::new();
+        for procedure in &mut report.procedures {
+            let id = ids[&procedure.name];
+            add_simplifications(procedure, &program.procedures[id], history, sources);
+            let findings = compiled.procedures[id].as_ref().and_then(|it| it.findings.as_ref());
+            trees.extend(findings.map(|it| (procedure.name.clone(), it.rewrites.trees.clone())));
+        }
+        Self { report, rules, trees }
+    }
+
+    pub fn trees(&self, procedure: &ProcedureReport) -> &[Solved] {
+        self.trees.get(&procedure.name).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Deref for FullReport {
+    type Target = Report;
+
+    fn deref(&self) -> &Report {
+        &self.report
+    }
+}
+
+fn add_simplifications(
+    report: &mut ProcedureReport,
+    source: &Procedure,
+    history: &History,
+    sources: &Sources,
+) {
+    let spans: HashSet<Span> = report.points.iter().map(|point| point.span).collect();
+    let names = history.of(source, sources, |span| spans.contains(&span));
+    let Some(table) = report.tables.iter_mut().find(|table| table.name == "rewrite") else {
+        return;
+    };
+    for (number, point) in (0..).zip(report.points.iter()) {
+        for name in names.get(&point.span).into_iter().flatten() {
+            table.rows.push(vec![
+                Cell::Number(number),
+                Stage::Simplify.name().into(),
+                name.as_str().into(),
+            ]);
+        }
+    }
+    table.rows.sort_unstable();
+}
