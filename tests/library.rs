@@ -109,6 +109,18 @@ fn files_keep_text_and_bytes() {
 }
 
 #[test]
+fn dropped_ports_are_closed_and_held_symbols_are_kept() {
+    let program = r#"
+        (define held (string->symbol "held"))
+        (do ((n 0 (+ n 1))) ((= n 3000))
+          (write (string->symbol (number->string n)) (open-output-file (if (= n 0) "first" "rest"))))
+        (write (list (call-with-input-file "first" read) (eq? held (string->symbol "held"))))"#;
+    for engine in ENGINES {
+        assert_eq!(outcome(engine, program, b"").success(), "(|0| #t)", "{engine}");
+    }
+}
+
+#[test]
 fn every_way_out_flushes_every_port() {
     let endings = [
         ("", 0, ""),

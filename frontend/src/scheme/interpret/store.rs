@@ -1,24 +1,38 @@
 //! The interpreter's values as the services see them, and its constants.
 
-use std::rc::Rc;
+use std::collections::BTreeMap;
+use std::rc::{Rc, Weak};
 
 use framewright_ir::{IdVec, Sources, Span};
-use framewright_runtime::services::{Compound, Heap, View};
+use framewright_runtime::services::{Compound, FilePlace, Heap, Search, View};
 use rustc_hash::FxHashMap;
 
-use super::value::{Cells, Kind, Value};
+use super::value::{Cells, Kind, Object, Value};
 use crate::scheme::ast::{Constant, ConstantId};
+
+/// The table of symbols may always grow by this many between sweeps.
+const LEAST_SYMBOL_GROWTH: usize = 1024;
 
 pub struct Store<'a> {
     sources: &'a Sources,
     symbols: FxHashMap<String, Rc<String>>,
+    /// The number of symbols at which those that only the table holds are forgotten.
+    symbol_allowance: usize,
+    /// The latest port to have had each file.
+    ports: BTreeMap<FilePlace, Weak<Object>>,
     /// The innermost call in the user's program, as of the present service.
     pub site: Span,
 }
 
 impl<'a> Store<'a> {
     pub fn new(sources: &'a Sources) -> Self {
-        Self { sources, symbols: FxHashMap::default(), site: Span::NONE }
+        Self {
+            sources,
+            symbols: FxHashMap::default(),
+            symbol_allowance: LEAST_SYMBOL_GROWTH,
+            ports: BTreeMap::new(),
+            site: Span::NONE,
+        }
     }
 
     pub fn text(&mut self, text: &str) -> Value {
@@ -136,6 +150,10 @@ impl Heap for Store<'_> {
     }
 
     fn symbol(&mut self, name: &str) -> Value {
+        if self.symbols.len() >= self.symbol_allowance {
+            self.symbols.retain(|_, symbol| Rc::strong_count(symbol) > 1);
+            self.symbol_allowance = 2 * self.symbols.len() + LEAST_SYMBOL_GROWTH;
+        }
         if !self.symbols.contains_key(name) {
             self.symbols.insert(name.into(), Rc::new(name.into()));
         }
@@ -158,6 +176,17 @@ impl Heap for Store<'_> {
         if let Value::Object(object) = object {
             object.set(index, value);
         }
+    }
+
+    fn watch_port(&mut self, port: &Value, file: FilePlace) {
+        if let Value::Object(object) = port {
+            self.ports.insert(file, Rc::downgrade(object));
+        }
+    }
+
+    fn dropped_files(&mut self, _: Search, _: &mut Value) -> Vec<FilePlace> {
+        let dropped = self.ports.extract_if(.., |_, port| port.strong_count() == 0);
+        dropped.map(|(file, _)| file).collect()
     }
 
     fn call_site(&self) -> Option<(String, u32)> {
