@@ -62,6 +62,7 @@ impl Trial {
         let mut run = Command::new("sh");
         run.args(["-c", "ulimit -t 120 && exec \"$@\"", "sh"]);
         run.arg(plain.get_program()).args(plain.get_args());
+        run.envs(plain.get_envs().filter_map(|(name, value)| Some((name, value?))));
         finish(run.env("FRAMEWRIGHT_GC_STRESS", if self.stress { "1" } else { "0" }), text)
     }
 
@@ -70,9 +71,10 @@ impl Trial {
     }
 }
 
-/// All but an error's line, which depends on the calls that are inlined or are tail calls.
+/// All but an error's line and backtrace, which depend on the calls that are inlined.
 fn observed(outcome: &Outcome) -> (Option<i32>, &str, &str) {
-    let cause = outcome.stderr.split_once("error: ").map_or(outcome.stderr.as_str(), |it| it.1);
+    let report = outcome.stderr.split_once("error: ").map_or(outcome.stderr.as_str(), |it| it.1);
+    let cause = report.split_once("\n  from ").map_or(report.trim_end(), |it| it.0);
     (outcome.status, &outcome.stdout, cause)
 }
 

@@ -46,7 +46,7 @@ fn an_uncaught_error_gives_the_operation_the_value_and_the_line() {
         ("(assq 'a x)", "'(7)", "assq: not a pair: 7"),
         ("(zero? x)", "\"0\"", "zero?: not a number: \"0\""),
         ("(modulo 5 x)", "0", "modulo: division by zero: 5"),
-        ("(substring \"abc\" 1 x)", "4", "substring: index out of range: 4"),
+        ("(substring \"abc\" 1 x)", "4", "substring: index out of range: 4 (the length is 3)"),
         (
             "(open-input-file x)",
             "\"absent\"",
@@ -60,7 +60,9 @@ fn an_uncaught_error_gives_the_operation_the_value_and_the_line() {
             let program = format!("(define (f x)\n  {call})\n(display 1)\n(f {argument})\n");
             let outcome = outcome(engine, &program, b"");
             assert_eq!(outcome.stdout, "1");
-            assert_eq!(outcome.failure(70), format!("p.scm:2: error: {message}\n"), "{engine}");
+            let calls = "  from p.scm:2 in f\n  from p.scm:4 in top level\n";
+            let expected = format!("p.scm:2: error: {message}\n{calls}");
+            assert_eq!(outcome.failure(70), expected, "{engine}");
         }
     }
 }

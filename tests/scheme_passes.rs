@@ -208,7 +208,7 @@ fn an_error_names_its_operation_value_and_line() {
         ("(get x)", "(vector 1)", "get: not a record of the right type: #(1)"),
         ("(get x x)", "0", "get: wrong number of arguments: 2"),
         ("(list (x 1 2))", "get", "get: wrong number of arguments: 2"),
-        ("(let-values (((a b) (apply values x))) a)", "'(1 2 3)", "wrong number of arguments: 3"),
+        ("(let-values (((a b) (apply values x))) a)", "'(1 2 3)", "wrong number of values: 3"),
         ("(missing x)", "0", "unbound variable: missing"),
         ("(later x)", "0", "variable used before its definition: later"),
         ("(letrec* ((a (lambda () b)) (b (a))) b)", "0", "variable used before its definition: b"),

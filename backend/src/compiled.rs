@@ -62,6 +62,8 @@ impl CompiledProcedure {
     ) -> Self {
         let Findings { allocated, frame, laid_out, .. } = &findings;
         let steps = laid_out.blocks().flat_map(|block| &block.instructions);
+        // A single block needs no counts, so a profile may well lack a helper that is newer.
+        let wants_counts = options.profile.is_some() && allocated.selected.code.count() > 1;
         CompiledProcedure {
             signature: allocated.signature.clone(),
             code,
@@ -71,7 +73,7 @@ impl CompiledProcedure {
             save_sites: steps.filter(|step| step.action == Action::Open).count(),
             clobbers: RegisterSet::ALL,
             effects,
-            stale_profile: options.profile.is_some() && allocated.selected.counts.is_none(),
+            stale_profile: wants_counts && allocated.selected.counts.is_none(),
             counters,
             findings: (options.keep_findings || options.verify).then(|| Box::new(findings)),
         }

@@ -70,7 +70,7 @@
 (define (%check-index who index low high)
   (if (and (%fixnum? index) (%not (%fx< index low)) (%not (%fx< high index)))
       index
-      (%fail who "index out of range" index)))
+      (raise ($index-failure who index low high))))
 
 ;; Checks a range of a sequence of this length, and returns its end.
 (define (%range-end who start end length)

@@ -8,7 +8,15 @@
   (when %signal (%signal object))
   ($uncaught object))
 
+;; The errors of failed checks. frontend/src/scheme/fault.rs describes the parameters.
 (define (%fail who message irritant) (raise ($make-failure who message irritant)))
+(define (%fail-index who index sequence) (raise ($index-failure who index 0 sequence)))
+(define (%fail-record who object type) (raise ($record-failure who object type)))
+(define (%fail-count who message count note tail-calls)
+  (raise ($locate ($count-failure who message count note) count tail-calls)))
+(define (%fail-apply list count tail-calls)
+  (raise ($locate ($make-failure 'apply "not a list" list) count tail-calls)))
+
 (define (error message . irritants) (raise ($make-error message irritants)))
 
 ;; Takes the current handler off the list for as long as the new extent lasts, and returns it.
@@ -43,11 +51,22 @@
                (leave (lambda () (cond clause ... (else last ...)))))))
     ((_ (condition clause ...) body ...)
      (%guard (lambda () body ...)
-             (lambda (leave condition)
-               ;; If no clause applies, the exception is raised again where it was raised first.
-               (call-with-current-continuation
-                (lambda (return) (leave (lambda () (cond clause ... (else (return #f)))))))
-               (raise-continuable condition))))))
+             (%or-raise-again
+              (lambda (leave condition)
+                (call-with-current-continuation
+                 (lambda (return)
+                   (leave (lambda () (cond clause ... (else (return #f)))))))))))))
+
+;; It holds raise-continuable. A call through a variable that is assigned is never inlined, so as a
+;; tail call it leaves no frame, and an uncaught exception is not reported at the guard.
+(define %raise-again #f)
+
+;; If `handle` returns, no clause applied, and the exception is raised again where it was raised.
+(define (%or-raise-again handle)
+  (set! %raise-again raise-continuable)
+  (lambda (leave raised)
+    (handle leave raised)
+    (%raise-again raised)))
 
 ;; Runs the body. `handle` gets each exception, and a continuation that takes a thunk to run in
 ;; the body's place.

@@ -63,7 +63,7 @@
      (let loop ((rest list) (count (if (%fixnum? k) k -1)))
        (cond ((and (%fx< 0 count) (%pair? rest)) (loop (%cdr rest) (%fx- count 1)))
              ((and (%eq? count 0) acceptable) rest)
-             ((or (%pair? list) (%null? list)) (%fail who "index out of range" k))
+             ((or (%pair? list) (%null? list)) (%fail-index who k list))
              (else (%fail who "not a list" list)))))))
 
 (define (list-tail list k) (%drop 'list-tail list k (rest #t)))

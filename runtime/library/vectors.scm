@@ -69,7 +69,7 @@
            (length (%vector-length to))
            (room (%fx- length (%check-index 'vector-copy! at 0 length))))
       (if (%fx< room (%fx- end start))
-          (%fail 'vector-copy! "not enough room after the index" at)
+          (raise ($room-failure 'vector-copy! at room (%fx- end start)))
           (%move! to at from start end)))))
 
 (define (vector-append . vectors)

@@ -47,8 +47,8 @@ pub enum Tag {
     Procedure = 5,
     /// No pointer: a constant, a character or a symbol, told apart by the low byte.
     Immediate = 6,
-    /// A descriptor, then the fields. The descriptor is a vector, static or not, whose first two
-    /// elements are the number of fields, as a fixnum, and the type's name, as a symbol.
+    /// A descriptor, then the fields. The descriptor is a vector, static or not, of the number
+    /// of fields, as a fixnum, and the names of the type and of each field, as symbols.
     Record = 7,
 }
 
@@ -148,6 +148,43 @@ pub const YOUNG: Pattern = Pattern { mask: !0x1FFF_FFFF, bits: 0x6000_0000 };
 /// Holds only of pointers into the nursery, namely those with an odd tag. The collector already
 /// knows of an old slot that has one.
 pub const REMEMBERED: Pattern = Pattern { mask: YOUNG.mask | 1, bits: YOUNG.bits | 1 };
+
+/// What a call of an unknown procedure passes besides the arguments, packed in one fixnum.
+///
+/// A tail call leaves no frame, so it says here where it stands, for the error if the count is
+/// wrong. That costs no instruction, since the callee looks at the word's low byte alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ArgumentCount {
+    pub count: usize,
+    /// The call's number in the program's table of tail calls, from 1 on; 0 for any other call.
+    pub place: usize,
+}
+
+impl ArgumentCount {
+    /// The low byte is the fixnum of the count, or of this if that is less.
+    pub const MANY: usize = 31;
+    /// The place starts at this bit of the word.
+    pub const PLACE_SHIFT: u8 = 8;
+    /// With any greater place, the word would not be a positive immediate.
+    pub const LAST_PLACE: usize = (1 << 23) - 1;
+    /// A count of [`MANY`](Self::MANY) or more starts at this bit of the word.
+    pub const MANY_SHIFT: u8 = 32;
+
+    /// The integer that the fixnum stands for.
+    pub fn pack(self) -> i64 {
+        let many = if self.count < Self::MANY { 0 } else { self.count << Self::MANY_SHIFT };
+        let few = self.count.min(Self::MANY) << FIXNUM_SHIFT;
+        ((many | self.place << Self::PLACE_SHIFT | few) >> FIXNUM_SHIFT) as i64
+    }
+
+    /// The opposite of [`pack`](Self::pack).
+    pub fn unpack(integer: i64) -> Self {
+        let word = fixnum(integer) as usize;
+        let few = (word & 0xFF) >> FIXNUM_SHIFT;
+        let count = if few < Self::MANY { few } else { word >> Self::MANY_SHIFT };
+        Self { count, place: word >> Self::PLACE_SHIFT & Self::LAST_PLACE }
+    }
+}
 
 /// The data that the front end prepares for the runtime, word by word.
 #[derive(Clone, Copy, Debug)]

@@ -18,7 +18,9 @@ extern crate alloc;
 #[cfg(not(image))]
 extern crate std;
 
+mod cgroup;
 pub mod layout;
+pub mod limits;
 #[macro_use]
 pub mod services;
 

@@ -130,7 +130,6 @@ pub(super) fn link(assembly: &Assembly, link: &Link) -> Result<Vec<u8>, LinkErro
             addresses.data[host.data],
             table.buckets,
             table.shift.into(),
-            table.files,
             data.address,
             data.end(),
             code.address,

@@ -11,6 +11,14 @@ use framewright_runtime::services::Service;
 use rustc_hash::FxHashMap;
 
 use super::compile::primitive::Primitive;
+use super::fault::Arity;
+
+/// What reports call the code that is in no procedure.
+pub const TOP_LEVEL: &str = "top level";
+/// What they call a procedure without a name.
+pub const ANONYMOUS: &str = "lambda";
+/// The name that the expander gives the procedure of a `do` loop.
+pub const DO_LOOP: &str = "do";
 
 id! {
     /// A variable in [`Program::variables`].
@@ -98,6 +106,27 @@ pub struct Lambda {
     pub clauses: Vec<Clause>,
     /// Whether it exists to keep its caller small, so that it must not be inlined.
     pub stays_apart: bool,
+    /// Whether it is written where it receives another expression's values.
+    pub is_consumer: bool,
+}
+
+impl Lambda {
+    /// A procedure without a name.
+    pub fn new(clauses: Vec<Clause>) -> Self {
+        Self { name: None, clauses, stays_apart: false, is_consumer: false }
+    }
+
+    /// Its name in a backtrace; none if it counts as a part of the code around it.
+    pub(super) fn backtrace_name(&self) -> Option<&str> {
+        let name = self.name.as_deref().unwrap_or(ANONYMOUS);
+        (name != DO_LOOP && !self.is_consumer).then_some(name)
+    }
+
+    pub(super) fn arities(&self) -> Vec<Arity> {
+        let arity =
+            |it: &Clause| Arity { required: it.parameters.len(), has_rest: it.rest.is_some() };
+        self.clauses.iter().map(arity).collect()
+    }
 }
 
 #[derive(Debug)]

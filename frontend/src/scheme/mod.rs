@@ -3,6 +3,7 @@
 pub mod ast;
 pub mod compile;
 mod expand;
+mod fault;
 mod interpret;
 
 pub use expand::{Expansion, Options, expand};

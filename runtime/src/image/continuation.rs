@@ -10,6 +10,7 @@
 //! stack are then already where the frame expects them.
 
 use core::arch::global_asm;
+use core::iter::successors;
 use core::mem::offset_of;
 
 use super::heap::Heap;
@@ -60,13 +61,20 @@ impl Frame {
     }
 }
 
-/// The sites of the current continuation, youngest first.
-pub fn sites() -> impl Iterator<Item = &'static Site> {
-    let first = Frame(LINK.slot().read());
-    let chain = core::iter::successors(Some(first), |frame| {
-        frame.site().map(|_| Frame(frame.caller_slot().read()))
-    });
-    Walk::all().map(|frame| frame.site).chain(chain.filter_map(Frame::site))
+/// The sites of the captured frames that the stack returns to, youngest first.
+pub fn captured_sites() -> impl Iterator<Item = &'static Site> {
+    // The chain ends in `#f`, and so does one that a capture has had no memory to finish.
+    let frame_in = |slot: Address| {
+        let value: Value = slot.read();
+        value.is(Tag::Headed.pattern()).then_some(Frame(value))
+    };
+    let chain = successors(frame_in(LINK.slot()), move |frame| frame_in(frame.caller_slot()));
+    chain.filter_map(Frame::site)
+}
+
+/// Where the oldest frame on the stack returns to.
+pub fn underflow_address() -> Address {
+    Address::of(framewright_underflow as *const ())
 }
 
 /// Allocates a captured frame of this many words that has no caller yet.
@@ -95,7 +103,7 @@ struct Arguments(Value, Value);
 extern "C" fn capture_slowly(a: Value, b: Value) -> Arguments {
     // SAFETY: this is an entry from compiled code.
     let heap = unsafe { HEAP.borrow() };
-    let underflow = Address::of(framewright_underflow as *const ());
+    let underflow = underflow_address();
     let chain: Value = LINK.slot().read();
     let mut slot = LINK.slot();
     for each in Walk::all() {

@@ -3,10 +3,10 @@
 use core::fmt::{self, Arguments, Write};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::memory::MEBIBYTE;
-use super::settings::{HEAP_LIMIT, STACK_LIMIT};
-use super::{HOST, linux, process};
-use crate::services::Exit;
+use super::memory::{MEBIBYTE, Pages};
+use super::{HOST, calls, linux, process};
+use crate::limits::Excess;
+use crate::services::{Call, Exit, write_report};
 
 /// The status of a run-time error.
 const FAILURE: Exit = Exit(70);
@@ -33,7 +33,13 @@ impl Write for Unbuffered {
 }
 
 #[cold]
-pub fn fail(message: Arguments) -> ! {
+pub fn fail(cause: Arguments) -> ! {
+    fail_in(core::iter::empty(), cause)
+}
+
+/// Ends the program with an error and the backtrace of these calls.
+#[cold]
+fn fail_in(calls: impl Iterator<Item = Call<'static>>, cause: Arguments) -> ! {
     static FAILING: AtomicBool = AtomicBool::new(false);
     // Flushing may itself run out of memory and come back here.
     let was_failing = FAILING.swap(true, Relaxed);
@@ -42,27 +48,29 @@ pub fn fail(message: Arguments) -> ! {
         host.flush();
     }
     // With standard error closed there is only the status to tell.
-    let _ = writeln!(Unbuffered, "error: {message}");
+    let _ = write_report(&mut Unbuffered, cause, calls);
     leave(FAILURE)
 }
 
 pub fn heap_exhausted(limit: usize) -> ! {
-    let limit = limit / MEBIBYTE;
-    fail(format_args!("out of memory: the heap is limited to {limit} MiB (see {HEAP_LIMIT})"))
+    fail_in(calls::current(), format_args!("{}", Excess::Heap(limit)))
 }
 
-pub fn stack_overflow(limit: usize) -> ! {
-    let limit = limit / MEBIBYTE;
-    fail(format_args!("stack overflow: the stack is limited to {limit} MiB (see {STACK_LIMIT})"))
+/// `frames` is the used part of the stack, here and for `refused_stack`.
+pub fn stack_overflow(limit: usize, frames: Pages) -> ! {
+    fail_in(calls::interrupted(frames), format_args!("{}", Excess::Stack(limit)))
 }
 
 pub fn refused_memory() -> ! {
-    fail(format_args!("out of memory: the system has no more to give"))
+    fail_in(calls::current(), format_args!("out of memory: the system has no more to give"))
 }
 
-pub fn refused_stack(size: usize) -> ! {
+pub fn refused_stack(size: usize, frames: Pages) -> ! {
     let size = size / MEBIBYTE;
-    fail(format_args!("stack overflow: the system has no memory for more than {size} MiB of stack"))
+    fail_in(
+        calls::interrupted(frames),
+        format_args!("stack overflow: the system has no memory for more than {size} MiB of stack"),
+    )
 }
 
 /// A fault in the runtime ends the program like any other error.

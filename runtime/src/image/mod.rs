@@ -7,7 +7,7 @@
 
 mod allocator;
 mod builtins;
-mod cgroup;
+mod calls;
 mod compactor;
 mod continuation;
 mod copier;

@@ -27,6 +27,16 @@ pub struct Fault {
     pub address: Address,
 }
 
+/// The start of the kernel's `ucontext_t`: the state in which a signal found the process.
+#[repr(C)]
+pub struct Interrupted {
+    flags: u64,
+    link: Address,
+    signal_stack: SignalStack,
+    other_registers: [u64; 15],
+    pub stack_pointer: Address,
+}
+
 /// The kernel's `struct sigaction`.
 #[repr(C)]
 struct Action {
@@ -110,7 +120,7 @@ pub fn ignore_broken_pipes() {
 }
 
 /// Has a handler run on these pages after a bad access. If it returns, the access is tried again.
-pub fn catch_faults(handler: extern "C" fn(i32, &Fault), stack: Pages) {
+pub fn catch_faults(handler: extern "C" fn(i32, &Fault, &Interrupted), stack: Pages) {
     let stack = SignalStack { start: stack.start, flags: 0, bytes: stack.bytes };
     // SAFETY: the kernel copies the description, and the pages serve nothing else.
     unsafe { system_call(SIGALTSTACK, [Address::of(&stack).0, 0, 0, 0]) };

@@ -1,10 +1,11 @@
 //! What the emitter tells the image about the program appended to it.
 
-use alloc::string::String;
 use core::cell::UnsafeCell;
+use core::iter::successors;
 
 use super::memory::{Address, WORD};
 use crate::layout::HostData;
+use crate::services::Call;
 
 /// Spreads return addresses over the buckets of the site table.
 pub const SITE_HASH: u32 = 0x9E37_79B1;
@@ -17,7 +18,6 @@ pub struct Program {
     pub buckets: Address,
     /// How many of a hash's 32 bits do not choose a bucket.
     pub bucket_shift: usize,
-    files: Address,
     pub data_start: Address,
     pub data_end: Address,
     code_start: Address,
@@ -50,17 +50,41 @@ pub struct Site {
     pub depth: u32,
     /// How many stack parameters follow that word.
     pub parameters: u32,
-    file: u32,
-    line: u32,
+    /// The address of the innermost [`Source`], or 0 if the user wrote none of this code.
+    source: u32,
     root_count: u32,
+}
+
+/// A line of the user's program that a site stands for. Inlining gives a site several.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Source {
+    /// The address of the source of the inlined call around it, or 0.
+    caller: u32,
+    line: u32,
+    file: Text,
+    procedure: Text,
+}
+
+impl Source {
+    fn at(address: u32) -> Option<Self> {
+        (address != 0).then(|| Address(address as usize).read())
+    }
 }
 
 #[derive(Clone, Copy)]
 #[repr(C)]
-struct File {
-    name: u32,
-    name_bytes: u32,
-    library: u32,
+struct Text {
+    start: u32,
+    bytes: u32,
+}
+
+impl Text {
+    fn get(self) -> &'static str {
+        let bytes = Address(self.start as usize).slice(self.bytes as usize);
+        // SAFETY: the emitter writes only UTF-8 there.
+        unsafe { str::from_utf8_unchecked(bytes) }
+    }
 }
 
 impl Program {
@@ -100,13 +124,9 @@ impl Site {
         roots.iter().map(move |&root| base.word(root as usize))
     }
 
-    /// Its file and line, if it is in the user's program.
-    pub fn user_source(&self) -> Option<(String, u32)> {
-        if self.file == u32::MAX {
-            return None;
-        }
-        let file: File = (get().files + self.file as usize * size_of::<File>()).read();
-        let name = Address(file.name as usize).slice(file.name_bytes as usize);
-        (file.library == 0).then(|| (String::from_utf8_lossy(name).into_owned(), self.line))
+    /// The calls of the user's program that are active in its frame, innermost first.
+    pub fn calls(&self) -> impl Iterator<Item = Call<'static>> + use<> {
+        let sources = successors(Source::at(self.source), |source| Source::at(source.caller));
+        sources.map(|it| Call { file: it.file.get(), line: it.line, procedure: it.procedure.get() })
     }
 }

@@ -11,7 +11,7 @@ use super::program::{self, Site};
 use super::region::{AddressSpace, PageSize, Region};
 use super::registers::{MARKS_END, MARKS_START, PROGRAM_STACK};
 use super::settings::Settings;
-use super::stack_memory;
+use super::{continuation, stack_memory};
 
 /// How many bytes of frames lie between two watermarks that one collection leaves.
 const MARK_SPACING: usize = 4096;
@@ -43,6 +43,7 @@ impl Activation {
 }
 
 /// The frames on the stack, youngest first.
+#[derive(Clone)]
 pub struct Walk {
     return_slot: Address,
     base: Address,
@@ -53,6 +54,16 @@ pub struct Walk {
 impl Walk {
     pub fn all() -> Self {
         Self { marks: Some(MARKS_END.get()), ..Self::to_watermark() }
+    }
+
+    /// The frames from the one with this base on. The slot holds the address at which it goes on.
+    pub fn at(return_slot: Address, base: Address) -> Self {
+        Self { return_slot, base, marks: Some(MARKS_END.get()) }
+    }
+
+    /// Whether it has passed the oldest frame on the stack.
+    pub fn has_ended(&self) -> bool {
+        self.return_slot.read::<Address>() == continuation::underflow_address()
     }
 
     fn to_watermark() -> Self {
@@ -68,7 +79,7 @@ impl Iterator for Walk {
     fn next(&mut self) -> Option<Activation> {
         let mut resume = self.return_slot.read();
         if resume == watermark_address() {
-            let marks = self.marks.as_mut()?;
+            let marks = self.marks.as_mut().filter(|marks| **marks > MARKS_START.get())?;
             *marks = *marks - WORD;
             resume = marks.read();
         }

@@ -4,7 +4,7 @@
 //! slower.
 
 use super::memory::{Address, HUGE_PAGE, MEBIBYTE, Pages, Refused};
-use super::process::{self, Fault};
+use super::process::{self, Fault, Interrupted};
 use super::region::AddressSpace;
 use super::registers::{Global, PROGRAM_STACK};
 use super::{exit, program};
@@ -74,6 +74,12 @@ impl StackMemory {
         self.range.end() - self.lowest
     }
 
+    /// The mapped part of the frames of a program that a fault has stopped.
+    fn frames(&self, program: &Interrupted) -> Pages {
+        let start = program.stack_pointer.clamp(self.lowest, self.range.end());
+        Pages { start, bytes: self.range.end() - start }
+    }
+
     /// Maps the stack down to an address below its mapped part, or as far as its limit.
     fn reach(&mut self, address: Address) -> Result<(), Refused> {
         let start = huge_page_of(address).max(self.range.start);
@@ -94,14 +100,14 @@ impl StackMemory {
     }
 }
 
-extern "C" fn on_fault(_signal: i32, fault: &Fault) {
+extern "C" fn on_fault(_signal: i32, fault: &Fault, program: &Interrupted) {
     let memory = memory();
     if memory.guard.contains(fault.address) {
-        exit::stack_overflow(memory.range.bytes);
+        exit::stack_overflow(memory.range.bytes, memory.frames(program));
     } else if !(memory.range.start..memory.lowest).contains(&fault.address) {
         // The fault happens again on return, and then kills the process.
         process::stop_catching_faults();
     } else if let Err(Refused) = memory.grow(fault.address) {
-        exit::refused_stack(memory.mapped_bytes());
+        exit::refused_stack(memory.mapped_bytes(), memory.frames(program));
     }
 }

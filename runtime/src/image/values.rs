@@ -1,16 +1,14 @@
 //! Tagged words as the services see them.
 
-use alloc::string::String;
 use alloc::vec::Vec;
 use core::cell::Cell;
 
 use super::heap::{Heap, request_collection};
 use super::memory::Address;
 use super::object::{Contents, Value, headed_shape};
-use super::program::Site;
-use super::{SYMBOLS, continuation};
+use super::{SYMBOLS, calls};
 use crate::layout::{self, Kind, Tag};
-use crate::services::{self, Compound, FilePlace, Search, View};
+use crate::services::{self, Call, Compound, FilePlace, Search, View};
 
 impl Heap {
     /// Makes an object with a header, and fills it with exactly `length` items.
@@ -144,6 +142,14 @@ impl services::Heap for Heap {
         field_slot(*value, index).read()
     }
 
+    fn record_type(record: &Value) -> Value {
+        record.word(0)
+    }
+
+    fn record_field(record: &Value, index: usize) -> Value {
+        record.word(1 + index)
+    }
+
     #[inline]
     fn identity(value: &Value) -> usize {
         value.0 as usize
@@ -241,7 +247,7 @@ impl services::Heap for Heap {
         self.ports.take_dropped()
     }
 
-    fn call_site(&self) -> Option<(String, u32)> {
-        continuation::sites().find_map(Site::user_source)
+    fn active_calls(&self) -> impl Iterator<Item = Call<'_>> {
+        calls::current().map(|Call { file, line, procedure }| Call { file, line, procedure })
     }
 }

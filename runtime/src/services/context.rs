@@ -7,6 +7,7 @@ use core::iter::successors;
 use core::ops::Range;
 
 use super::failure::{Failure, Outcome};
+use super::fault::out_of_range;
 use super::{Compound, Heap, Host, View};
 
 /// The heap and the host of the running program.
@@ -102,7 +103,7 @@ pub(super) fn count<H: Heap>(value: &H::Value) -> Outcome<H, usize> {
 pub(super) fn index<H: Heap>(value: &H::Value, range: Range<usize>) -> Outcome<H, usize> {
     match H::as_fixnum(value) {
         Some(index) if (range.start..=range.end).contains(&(index as usize)) => Ok(index as usize),
-        _ => Err(Failure::wrong("index out of range", value)),
+        _ => Err(out_of_range::<H>(value, range)),
     }
 }
 

@@ -3,7 +3,8 @@
 use alloc::boxed::Box;
 use alloc::string::String;
 
-use super::context::{Context, list_items};
+use super::backtrace::{Call, write_report};
+use super::context::{Context, list_items, text};
 use super::system::{Cause, SystemError};
 use super::write::{Style, print};
 use super::{Compound, Heap, View};
@@ -20,6 +21,10 @@ const KIND: usize = 0;
 const WHO: usize = 1;
 const MESSAGE: usize = 2;
 const IRRITANTS: usize = 3;
+/// What was wanted, as a string that only a report shows; or `#f`.
+pub(super) const NOTE: usize = 4;
+/// A vector of the file, the line and the procedure of a tail call that failed; or `#f`.
+pub(super) const PLACE: usize = 5;
 
 /// The program has ended with this status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +44,14 @@ pub(super) enum ErrorKind {
 /// Why a service has no result. The details are boxed to keep the result of a hot service small.
 pub(super) enum Failure<V> {
     Exit(Exit),
-    Error(Box<(ErrorKind, String, Option<V>)>),
+    Error(Box<Details<V>>),
+}
+
+pub(super) struct Details<V> {
+    kind: ErrorKind,
+    message: String,
+    irritant: Option<V>,
+    note: Option<String>,
 }
 
 /// What a service, or a step of one, gives.
@@ -48,13 +60,22 @@ pub(super) type Outcome<H, T = <H as Heap>::Value> = Result<T, Failure<<H as Hea
 impl<V: Clone> Failure<V> {
     #[cold]
     pub(super) fn new(kind: ErrorKind, message: impl Into<String>, irritant: Option<&V>) -> Self {
-        Self::Error(Box::new((kind, message.into(), irritant.cloned())))
+        let (message, irritant) = (message.into(), irritant.cloned());
+        Self::Error(Box::new(Details { kind, message, irritant, note: None }))
     }
 
     /// The operation cannot take this value.
     #[cold]
     pub(super) fn wrong(message: &str, irritant: &V) -> Self {
         Self::new(ErrorKind::Operation, message, Some(irritant))
+    }
+
+    /// Says what was wanted in the irritant's place.
+    pub(super) fn with_note(mut self, note: String) -> Self {
+        if let Self::Error(details) = &mut self {
+            details.note = Some(note);
+        }
+        self
     }
 
     /// The system refused an operation on this file or port.
@@ -73,14 +94,19 @@ impl<V: Clone> Failure<V> {
         context: &mut Context<H>,
         service: &str,
     ) -> Result<V, Exit> {
-        let (kind, message, irritant) = match self {
+        let Details { kind, message, irritant, note } = match self {
             Self::Exit(exit) => return Err(context.host.finish(exit)),
             Self::Error(details) => *details,
         };
         let who = context.heap.symbol(service.trim_start_matches('$'));
         let message = context.string(&message);
         let irritants = context.list(irritant.into_iter());
-        Ok(error_object(context, kind, [who, message, irritants]))
+        let error = error_object(context, kind, [who, message, irritants]);
+        if let Some(note) = note {
+            let note = context.string(&note);
+            context.heap.set_field(&error, NOTE, note);
+        }
+        Ok(error)
     }
 }
 
@@ -89,7 +115,9 @@ fn error_object<H: Heap>(
     kind: ErrorKind,
     [who, message, irritants]: [H::Value; 3],
 ) -> H::Value {
-    context.heap.compound(Compound::Error, &[H::fixnum(kind as i64), who, message, irritants])
+    let (note, place) = (H::boolean(false), H::boolean(false));
+    let fields = [H::fixnum(kind as i64), who, message, irritants, note, place];
+    context.heap.compound(Compound::Error, &fields)
 }
 
 fn is_of_kind<H: Heap>(value: &H::Value, kind: ErrorKind) -> bool {
@@ -189,23 +217,45 @@ pub(super) fn summary<H: Heap>(error: &H::Value) -> String {
 
 fn describe<H: Heap>(raised: &H::Value) -> String {
     let Ok(irritants) = error_field::<H>(raised, IRRITANTS) else {
-        return format!("raise: uncaught exception: {}", excerpt::<H>(raised, Style::Write));
+        return format!("raise: uncaught exception: {}", excerpt::<H>(raised, Style::Report));
     };
     let irritants = list_items::<H>(&irritants).unwrap_or_else(|_| vec![irritants.clone()]);
-    let mut text = headline::<H>(raised);
+    let mut cause = headline::<H>(raised);
     if !irritants.is_empty() && !is_of_kind::<H>(raised, ErrorKind::Program) {
-        text.push(':');
+        cause.push(':');
     }
     for irritant in &irritants {
-        text.push(' ');
-        text.push_str(&excerpt::<H>(irritant, Style::Write));
+        cause.push(' ');
+        cause.push_str(&excerpt::<H>(irritant, Style::Write));
     }
-    text
+    if let Ok(note) = text::<H>(&H::field(raised, NOTE)) {
+        cause.extend([" (", &note, ")"]);
+    }
+    cause
+}
+
+/// The file, the line and the procedure of the tail call that raised an error, if one did.
+fn tail_call<H: Heap>(raised: &H::Value) -> Option<(String, u32, String)> {
+    let place = error_field::<H>(raised, PLACE).ok()?;
+    H::as_compound(&place, Compound::Vector)?;
+    let file = text::<H>(&H::field(&place, 0)).ok()?;
+    let line = H::as_fixnum(&H::field(&place, 1))?;
+    let procedure = text::<H>(&H::field(&place, 2)).ok()?;
+    Some((file, line as u32, procedure))
 }
 
 /// Reports an exception that no handler took, and ends the program.
 pub(super) fn uncaught<H: Heap>(context: &mut Context<H>, raised: &H::Value) -> Outcome<H> {
-    let place = context.heap.call_site().map(|(file, line)| format!("{file}:{line}: "));
-    context.host.report(&format!("{}error: {}", place.unwrap_or_default(), describe::<H>(raised)));
+    let place = tail_call::<H>(raised);
+    let tail_call =
+        place.as_ref().map(|(file, line, procedure)| Call { file, line: *line, procedure });
+    let mut calls = context.heap.active_calls().peekable();
+    // Inlining may have given the tail call a frame after all.
+    calls.next_if(|&call| Some(call) == tail_call);
+
+    let mut report = String::new();
+    let calls = tail_call.into_iter().chain(calls);
+    write_report(&mut report, describe::<H>(raised), calls).expect("a string takes any text");
+    context.host.report(&report);
     Err(Failure::Exit(Exit(ERROR_STATUS)))
 }

@@ -1,11 +1,10 @@
 //! How services see Scheme values. Compiled programs implement [`Heap`] on tagged words, and the
 //! interpreter on its own values, so both run the same service code.
 
-use alloc::string::String;
 use alloc::vec::Vec;
 use core::cell::Cell;
 
-use super::FilePlace;
+use super::{Call, FilePlace};
 
 /// The least integer that is a fixnum.
 pub const FIXNUM_MIN: i64 = -(1 << 60);
@@ -92,6 +91,11 @@ pub trait Heap {
     fn view(value: &Self::Value) -> View<'_>;
     /// Reads a field of a [`View::Compound`]; `index` is below its length.
     fn field(value: &Self::Value, index: usize) -> Self::Value;
+    /// The descriptor of a [`View::Record`]: a vector of the number of fields, the type's name and
+    /// each field's name.
+    fn record_type(record: &Self::Value) -> Self::Value;
+    /// Reads a field of a [`View::Record`]; `index` is below the number of its fields.
+    fn record_field(record: &Self::Value, index: usize) -> Self::Value;
     /// A number that no other live object shares while a service runs. Asked only of compounds,
     /// strings, bytevectors, symbols, records, procedures and opaque values.
     fn identity(value: &Self::Value) -> usize;
@@ -160,6 +164,6 @@ pub trait Heap {
         Vec::new()
     }
 
-    /// The file and line of the innermost active call that is in the user's program.
-    fn call_site(&self) -> Option<(String, u32)>;
+    /// The active calls of the user's program, innermost first. Asked only as the program ends.
+    fn active_calls(&self) -> impl Iterator<Item = Call<'_>>;
 }

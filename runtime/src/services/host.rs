@@ -68,7 +68,7 @@ impl Host {
         Self {
             system,
             arguments,
-            inputs: vec![Some(InputFile::new(input))],
+            inputs: vec![Some(InputFile::new(input, "standard input".into()))],
             outputs: vec![
                 Some(OutputFile::new(output, buffering)),
                 Some(OutputFile::new(error, Buffering::None)),
@@ -81,7 +81,7 @@ impl Host {
     }
 
     pub(super) fn open_input(&mut self, path: &str) -> Result<FilePlace, SystemError> {
-        let file = InputFile::new(self.system.open(path)?);
+        let file = InputFile::new(self.system.open(path)?, format!("{path:?}"));
         self.open_files += 1;
         Ok(FilePlace::Input(enter(&mut self.inputs, file)))
     }
@@ -136,7 +136,7 @@ impl Host {
             None => return exit,
             Some(error) if error.cause == Cause::BrokenPipe => BROKEN_PIPE_STATUS,
             Some(SystemError { message, .. }) => {
-                self.report(&format!("error: cannot write the program's output: {message}"));
+                self.report(&format!("error: cannot write the program's output: {message}\n"));
                 ERROR_STATUS
             }
         };
@@ -149,12 +149,12 @@ impl Host {
         errors.reduce(|first, _| first)
     }
 
-    /// Writes a line to standard error, after all that the program has written.
-    pub(super) fn report(&mut self, line: &str) {
+    /// Writes to standard error, after all that the program has written.
+    pub(super) fn report(&mut self, text: &str) {
         self.flush();
         if let Some(file) = &mut self.outputs[STANDARD_ERROR] {
             // There is nowhere left to say that this failed.
-            let _ = file.write(format!("{line}\n").as_bytes());
+            let _ = file.write(text.as_bytes());
         }
     }
 }

@@ -9,8 +9,10 @@ use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
-use super::Host;
+use super::failure::ERROR_STATUS;
 use super::system::{Cause, Sink, Source, System, SystemError};
+use super::{Exit, Host};
+use crate::limits::Limits;
 
 impl Host {
     /// A host with this command line, the program's name first, and these standard streams.
@@ -24,6 +26,16 @@ impl Host {
         let system = Box::new(Hosted { started: Instant::now() });
         let [output, error] = [output, error].map(|stream| Box::new(Stream(stream)));
         Self::on(system, arguments, Box::new(Stream(input)), output, error)
+    }
+
+    /// The limits on memory, as a compiled program would find them. A setting that is no size is
+    /// reported, and ends the program.
+    pub fn limits(&mut self) -> Result<Limits, Exit> {
+        let read_text = |path: &str| fs::read_to_string(path).ok();
+        Limits::find(|name| self.system.variable(name), read_text).map_err(|complaint| {
+            self.report(&format!("error: {complaint}\n"));
+            Exit(ERROR_STATUS)
+        })
     }
 }
 

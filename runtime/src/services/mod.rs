@@ -2,10 +2,12 @@
 //! otherwise have to compile. It is generic over [`Heap`], never collects, and never calls Scheme.
 
 mod arithmetic;
+mod backtrace;
 mod case;
 mod context;
 mod equality;
 mod failure;
+mod fault;
 mod heap;
 mod host;
 #[cfg(not(image))]
@@ -27,6 +29,7 @@ mod table;
 mod unicode;
 mod write;
 
+pub use backtrace::{Call, write_report};
 pub use failure::Exit;
 pub use heap::{Compound, FIXNUM_MAX, FIXNUM_MIN, Heap, Search, View};
 pub use host::{FilePlace, Host};

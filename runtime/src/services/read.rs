@@ -48,9 +48,11 @@ struct Reader<'a, H: Heap> {
     holes: Vec<(H::Value, usize, usize)>,
 }
 
-/// The next datum, the end-of-file object if there is none, or what is wrong with the text.
+/// The datum that starts with a token, the end-of-file object if none does, or what is wrong with
+/// the text.
 pub(super) fn read<H: Heap>(
     heap: &mut H,
+    first: Token,
     lexer: &mut Lexer<impl Characters>,
 ) -> Result<H::Value, String> {
     let mut reader = Reader {
@@ -61,12 +63,14 @@ pub(super) fn read<H: Heap>(
         labelled: Vec::new(),
         holes: Vec::new(),
     };
+    let mut token = first;
     loop {
-        if let Some(item) = reader.take(lexer.token()?)?
+        if let Some(item) = reader.take(token)?
             && let Some(datum) = reader.place(item)?
         {
             return reader.finish(datum);
         }
+        token = lexer.token()?;
     }
 }
 

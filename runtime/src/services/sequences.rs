@@ -8,6 +8,7 @@ use super::context::{
     Context, byte, bytes, character, characters, index, list_items, list_length, part,
 };
 use super::failure::{Failure, Outcome};
+use super::fault::no_room;
 use super::{Heap, View};
 
 /// What a string or a bytevector holds, so that one service does for both.
@@ -89,7 +90,7 @@ pub(super) fn copy_into<H: Heap, E: Element>(
     let from = part::<H, _>(E::contents::<H>(source)?, start, end)?;
     let to = &to[index::<H>(at, 0..to.len())?..];
     if to.len() < from.len() {
-        return Err(Failure::wrong("not enough room after the index", at));
+        return Err(no_room::<H>(at, to.len(), from.len()));
     }
     transfer(to, from);
     Ok(H::UNSPECIFIED)

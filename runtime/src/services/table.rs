@@ -5,7 +5,7 @@
 use super::context::Context;
 use super::ports::{BINARY, INPUT, OUTPUT, TEXTUAL, input, output};
 use super::{Exit, Heap, Host};
-use super::{arithmetic, equality, failure, numerics, ports, process, sequences, unicode};
+use super::{arithmetic, equality, failure, fault, numerics, ports, process, sequences, unicode};
 
 /// Declares [`Service`], and [`for_each_service`](crate::for_each_service) beside it.
 macro_rules! services {
@@ -73,6 +73,11 @@ services! {
     // Errors
     MakeError "$make-error" failure::make_error [message irritants];
     MakeFailure "$make-failure" failure::make_failure [who message irritant];
+    IndexFailure "$index-failure" fault::index [who index start sequence];
+    RoomFailure "$room-failure" fault::room [who index room needed];
+    RecordFailure "$record-failure" fault::record [who object descriptor];
+    CountFailure "$count-failure" fault::count [who message count note];
+    Locate "$locate" fault::locate [error count table];
     Blame "$blame" failure::blame [error who];
     ErrorMessage "$error-object-message" failure::message [error];
     ErrorIrritants "$error-object-irritants" failure::irritants [error];

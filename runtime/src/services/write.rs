@@ -31,47 +31,66 @@ pub(super) enum Style {
     Shared,
     /// Nothing has a label.
     Simple,
+    /// As `Write`, and a record shows its fields.
+    Report,
 }
 
 /// The objects that need labels, by identity, each with its number once it has been printed.
 type Labels = HashMap<usize, Option<usize>, FxBuildHasher>;
 
-/// The number of fields of a pair or a vector; nothing else has any that are printed.
-fn width<H: Heap>(value: &H::Value) -> usize {
+/// Whether a value is a record whose fields are printed.
+fn is_open_record<H: Heap>(value: &H::Value, style: Style) -> bool {
+    style == Style::Report && matches!(H::view(value), View::Record(_))
+}
+
+/// The number of a value's fields that are printed.
+fn width<H: Heap>(value: &H::Value, style: Style) -> usize {
+    if is_open_record::<H>(value, style) {
+        return H::as_fixnum(&H::field(&H::record_type(value), 0)).unwrap_or(0) as usize;
+    }
     let vector = || H::as_compound(value, Compound::Vector);
     H::as_compound(value, Compound::Pair).or_else(vector).unwrap_or(0)
 }
 
-fn is_small_tree<H: Heap>(root: &H::Value) -> bool {
+fn printed_field<H: Heap>(object: &H::Value, index: usize, style: Style) -> H::Value {
+    if is_open_record::<H>(object, style) {
+        H::record_field(object, index)
+    } else {
+        H::field(object, index)
+    }
+}
+
+fn is_small_tree<H: Heap>(root: &H::Value, style: Style) -> bool {
     let (mut pending, mut size) = (vec![root.clone()], 0);
     while let Some(object) = pending.pop() {
-        size += width::<H>(&object);
+        size += width::<H>(&object, style);
         if size > SMALL_TREE {
             return false;
         }
-        let fields = (0..width::<H>(&object)).map(|index| H::field(&object, index));
-        pending.extend(fields.filter(|field| width::<H>(field) > 0));
+        let fields =
+            (0..width::<H>(&object, style)).map(|index| printed_field::<H>(&object, index, style));
+        pending.extend(fields.filter(|field| width::<H>(field, style) > 0));
     }
     true
 }
 
 fn find_labels<H: Heap>(root: &H::Value, style: Style) -> Labels {
     let mut labels = Labels::default();
-    if style == Style::Simple || (style != Style::Shared && is_small_tree::<H>(root)) {
+    if style == Style::Simple || (style != Style::Shared && is_small_tree::<H>(root, style)) {
         return labels;
     }
     // Each object that has been met, and whether the search is still inside it.
     let mut open = HashMap::<_, _, FxBuildHasher>::from_iter([(H::identity(root), true)]);
     let mut path = vec![(root.clone(), 0)];
     while let Some((object, index)) = path.last_mut() {
-        if *index == width::<H>(object) {
+        if *index == width::<H>(object, style) {
             open.insert(H::identity(object), false);
             path.pop();
             continue;
         }
-        let field = H::field(object, *index);
+        let field = printed_field::<H>(object, *index, style);
         *index += 1;
-        if width::<H>(&field) > 0 {
+        if width::<H>(&field, style) > 0 {
             match open.entry(H::identity(&field)) {
                 Entry::Vacant(entry) => {
                     entry.insert(true);
@@ -94,6 +113,8 @@ enum Task<V> {
     Tail(V),
     /// A vector's elements from this one on.
     Elements(V, usize),
+    /// A record's fields from this one on.
+    Fields(V, usize),
 }
 
 /// Hands the text of a value to `emit`, in pieces, and stops if that fails.
@@ -103,7 +124,7 @@ pub(super) fn print<H: Heap, E>(
     emit: &mut dyn FnMut(&str) -> Result<(), E>,
 ) -> Result<(), E> {
     let mut text = String::new();
-    if width::<H>(root) == 0 {
+    if width::<H>(root, style) == 0 {
         atom::<H>(&mut text, root, style);
         return emit(&text);
     }
@@ -135,7 +156,7 @@ struct Printer<H: Heap> {
 impl<H: Heap> Printer<H> {
     fn perform(&mut self, task: Task<H::Value>) {
         match task {
-            Task::Value(value) if width::<H>(&value) == 0 => {
+            Task::Value(value) if width::<H>(&value, self.style) == 0 => {
                 atom::<H>(&mut self.text, &value, self.style);
             }
             Task::Value(object) => self.open(object),
@@ -149,12 +170,18 @@ impl<H: Heap> Printer<H> {
                 self.text.push_str(" . ");
                 self.tasks.extend([Task::Tail(H::NULL), Task::Value(tail)]);
             }
-            Task::Elements(vector, index) if index == width::<H>(&vector) => self.text.push(')'),
+            Task::Elements(vector, index) if index == width::<H>(&vector, self.style) => {
+                self.text.push(')')
+            }
             Task::Elements(vector, index) => {
                 self.text.push_str(if index == 0 { "#(" } else { " " });
                 let element = Task::Value(H::field(&vector, index));
                 self.tasks.extend([Task::Elements(vector, index + 1), element]);
             }
+            Task::Fields(record, index) if index == width::<H>(&record, self.style) => {
+                self.text.push('>')
+            }
+            Task::Fields(record, index) => self.field(record, index),
         }
     }
 
@@ -169,9 +196,22 @@ impl<H: Heap> Printer<H> {
         }
         if is_pair::<H>(&object) {
             self.item('(', &object);
+        } else if let View::Record(name) = H::view(&object) {
+            self.text.extend(["#<", name]);
+            self.tasks.push(Task::Fields(object, 0));
         } else {
             self.tasks.push(Task::Elements(object, 0));
         }
+    }
+
+    fn field(&mut self, record: H::Value, index: usize) {
+        // In the descriptor, the fields' names follow their count and the type's name.
+        let name = H::field(&H::record_type(&record), 2 + index);
+        self.text.push(' ');
+        atom::<H>(&mut self.text, &name, Style::Display);
+        self.text.push_str(": ");
+        let value = Task::Value(H::record_field(&record, index));
+        self.tasks.extend([Task::Fields(record, index + 1), value]);
     }
 
     fn item(&mut self, before: char, pair: &H::Value) {

@@ -6,9 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::primitive::Primitive;
 use super::tree::{Form, NodeId, Tree, VariableId};
-
-/// The name that the expander gives the procedure of a `do` loop.
-const DO_LOOP: &str = "do";
+use crate::scheme::ast::DO_LOOP;
 
 /// To be run before anything is inlined.
 pub(super) fn mark_tail_calls(tree: &mut Tree) {

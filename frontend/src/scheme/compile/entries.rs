@@ -5,12 +5,13 @@
 //! procedure is either *known*, which is only called, and with exactly its parameters, or *open*,
 //! which is only reached through its closure.
 
-use framewright_ir::Span;
+use framewright_ir::{Sources, Span};
+use framewright_runtime::layout::ArgumentCount;
 use rustc_hash::FxHashMap;
 
 use super::census::count_uses;
-use super::primitive::message;
 use super::tree::{Binding, Constant, Form, Formals, NodeId, Role, Tree, VariableId};
+use crate::scheme::fault::Fault;
 
 /// Which procedures to split.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,7 +21,7 @@ pub(super) enum Extent {
     All,
 }
 
-pub(super) fn split_entries(tree: &mut Tree, extent: Extent) {
+pub(super) fn split_entries(tree: &mut Tree, sources: &Sources, extent: Extent) {
     count_uses(tree, tree.root);
     let mut groups = FxHashMap::default();
     let mut calls = Vec::new();
@@ -36,7 +37,7 @@ pub(super) fn split_entries(tree: &mut Tree, extent: Extent) {
         let Some(callee) = tree.referenced(tree[call].parts[0]) else { continue };
         let Some(lambda) = tree[callee].lambda else { continue };
         let Some(clause) = tree.clause_for(lambda, tree[call].parts.len() - 1) else {
-            refuse(tree, call, callee);
+            refuse(tree, sources, call, callee);
             continue;
         };
         if tree.has_fixed_arity(lambda) && (extent == Extent::Variadic || tree.is_known(callee)) {
@@ -71,11 +72,17 @@ fn gather_rest(
 }
 
 /// Makes a call that no clause accepts fail where it stands, once its arguments are evaluated.
-fn refuse(tree: &mut Tree, call: NodeId, callee: VariableId) {
+fn refuse(tree: &mut Tree, sources: &Sources, call: NodeId, callee: VariableId) {
     let arguments: Vec<Binding> =
         tree[call].parts[1..].iter().copied().map(Binding::Effect).collect();
-    let (name, count) = (tree[callee].name.clone(), Constant::Fixnum(arguments.len() as i64));
-    let failure = tree.fail(name.as_deref(), message::ARGUMENTS, count, tree[call].span);
+    let signature = tree.signature(callee);
+    let operands = vec![
+        signature.name.map_or(Constant::Boolean(false), |name| Constant::Symbol(name.into())),
+        Constant::String(signature.message().into()),
+        Constant::Fixnum(ArgumentCount { count: arguments.len(), place: 0 }.pack()),
+        Constant::String(signature.note(sources)),
+    ];
+    let failure = tree.fail(Fault::Count, operands, tree[call].span);
     let whole = tree.wrap_all(arguments, failure);
     tree.replace(call, whole);
 }

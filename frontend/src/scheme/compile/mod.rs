@@ -73,13 +73,13 @@ pub fn compile(
     crowding::refuse_crowding(tree)?;
     ancestry::mark_tail_calls(tree);
     if !options.as_written {
-        entries::split_entries(tree, Extent::Variadic);
+        entries::split_entries(tree, sources, Extent::Variadic);
         outline::outline_services(tree);
         invariants::hoist_invariant_procedures(tree);
         simplify::simplify(tree, sources, Round::First);
         simplify::simplify(tree, sources, Round::Last);
     }
-    entries::split_entries(tree, Extent::All);
+    entries::split_entries(tree, sources, Extent::All);
     if !options.as_written {
         loops::find_loops(tree, sources);
     }

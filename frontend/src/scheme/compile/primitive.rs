@@ -5,28 +5,11 @@
 //! value or gets another number of arguments. A library procedure that has a primitive's name
 //! without the `%` must agree with it, since calls that fit become the primitive.
 //!
-//! A primitive first checks its operands against its row, left to right. A failure calls the
-//! library's `(%fail who message irritant)`, where `who` is a symbol: the library procedure that
-//! the program blames for it, or else the primitive's name without the `%`.
+//! A primitive first checks its operands against its row, left to right. A failure raises a
+//! `Fault`, which names the library procedure that the program blames for it, or else the primitive
+//! without its `%`.
 
 use framewright_runtime::layout::entry;
-
-/// The library procedure `(who message irritant)` that raises an error. `who` is a symbol or `#f`.
-pub const FAIL: &str = "%fail";
-
-/// The messages that compiled code passes to [`FAIL`], besides those of [`Sort::complaint`].
-pub mod message {
-    /// The irritant is the index.
-    pub const INDEX: &str = "index out of range";
-    /// The irritant is the object; `who` is the accessor or modifier.
-    pub const RECORD: &str = "not a record of the right type";
-    /// The irritant is the count; `who` is the procedure's name.
-    pub const ARGUMENTS: &str = "wrong number of arguments";
-    /// The irritant is the variable's name; `who` is `#f`.
-    pub const UNBOUND: &str = "unbound variable";
-    /// The irritant is the variable's name; `who` is `#f`.
-    pub const UNDEFINED: &str = "variable used before its definition";
-}
 
 /// What a primitive asks of an operand, or promises of its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -73,7 +56,7 @@ impl Sort {
             Sort::Bytevector => "not a bytevector",
             Sort::Procedure => "not a procedure",
             Sort::List => "not a list",
-            Sort::Index => message::INDEX,
+            Sort::Index => "index out of range",
             Sort::Length => "not a valid length",
             Sort::Byte => "not a byte",
             Sort::Scalar => "not a Unicode scalar value",
@@ -241,8 +224,8 @@ primitives! {
     MakeBytevector "%make-bytevector" Exact [Length Byte] Bytevector,
         Runtime(entry::MAKE_BYTEVECTOR);
 
-    /// `(field-count name)`: a new type of record.
-    RecordType "%record-type" Exact [Any Any] Vector, Allocate, [0, 1];
+    /// `(field-count name field-name ...)`: a new type of record.
+    RecordType "%record-type" OrMore [Any Any] Vector, Allocate, [0, 1];
     /// `(type field ...)`: a new record.
     Record "%record" OrMore [Any] Any, Allocate;
     /// `(object type)`: whether the object is a record of that type.

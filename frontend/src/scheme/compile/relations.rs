@@ -3,9 +3,7 @@
 use framewright_analyses::scheme::{Cell, Heading, Table};
 
 use super::tree::{Tree, VariableId};
-
-/// The name of the procedure that runs the top level.
-pub(super) const TOP_LEVEL: &str = "top level";
+use crate::scheme::ast::TOP_LEVEL;
 
 /// Names the procedures and variables of a table, and gives it a first column `procedure` unless it
 /// has one. `procedure_of` finds that from a row's first number.

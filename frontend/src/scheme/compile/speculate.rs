@@ -283,7 +283,7 @@ fn is_repeatable(form: Form) -> bool {
         | Form::If
         | Form::Let(_)
         | Form::Sequence
-        | Form::Fail => true,
+        | Form::Fail(_) => true,
         Form::Primitive(primitive) => is_quiet(primitive),
         _ => false,
     }

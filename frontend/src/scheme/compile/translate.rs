@@ -8,7 +8,7 @@ use framewright_ir::{Id, Sources, Span};
 use rustc_hash::FxHashMap;
 
 use super::Options;
-use super::primitive::{Arity, FAIL, Primitive, message};
+use super::primitive::{Arity, Primitive};
 use super::schedule::{Schedule, Step, is_active, schedule_definitions};
 use super::tree::{
     Binding, Constant, Form, Formals, NodeId, Origin, Parts, Role, Routine, Tree, Variable,
@@ -16,6 +16,7 @@ use super::tree::{
 };
 use crate::reader::deeper;
 use crate::scheme::ast::{self, ExpressionId, Program, Statement};
+use crate::scheme::fault::{self, Fault};
 
 pub(super) fn translate(mut program: Program, sources: &Sources, options: &Options) -> Tree {
     let constants = std::mem::take(&mut program.constants);
@@ -52,7 +53,8 @@ pub(super) fn translate(mut program: Program, sources: &Sources, options: &Optio
 
     let slow_paths =
         Primitive::ALL.iter().filter_map(|&it| Some((it.slow_path()?, Routine::SlowPath(it))));
-    for (name, routine) in slow_paths.chain([(FAIL, Routine::Fail)]) {
+    let failures = Fault::ALL.map(|fault| (fault.procedure(), Routine::Fail(fault)));
+    for (name, routine) in slow_paths.chain(failures) {
         if let Some(&variable) = program.library.get(name) {
             let procedure = tree.reference(variable, Span::NONE);
             bindings.push(Binding::Effect(tree.add(
@@ -125,9 +127,7 @@ impl Translator<'_> {
                 let value = self.tree.add(form(variable), [], span);
                 self.once_defined(variable, id, value)
             }
-            ast::Form::Unbound(name) => {
-                self.tree.fail(None, message::UNBOUND, Constant::Symbol(name.clone()), span)
-            }
+            ast::Form::Unbound(name) => self.tree.fail_for_variable(fault::UNBOUND, name, span),
             &ast::Form::Assign(variable, value) => {
                 let value = self.expression(value);
                 let write = self.tree.add(Form::Write(variable), [value], span);
@@ -146,6 +146,7 @@ impl Translator<'_> {
                 let variable = self.tree.temporary();
                 self.tree[variable].name = lambda.name.as_deref().map(Into::into);
                 self.tree[variable].is_from_library = !self.sources.is_users(span);
+                self.tree[variable].is_consumer = lambda.is_consumer;
                 if lambda.stays_apart {
                     self.tree[variable].role = Role::Part;
                 }
@@ -192,9 +193,9 @@ impl Translator<'_> {
             return node;
         }
         let span = self.tree[node].span;
-        let name = Constant::Symbol(self.program.variables[variable].name.clone());
+        let name = &self.program.variables[variable].name;
         let defined = self.tree.add(Form::Read(self.flags[&variable]), [], span);
-        let failure = self.tree.fail(None, message::UNDEFINED, name, span);
+        let failure = self.tree.fail_for_variable(fault::UNDEFINED, name, span);
         let nothing = self.tree.constant(Constant::Unspecified, span);
         let check = self.tree.add(Form::If, [defined, nothing, failure], span);
         self.tree.wrap(Binding::Effect(check), node)

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::MAX_WARNINGS;
 use crate::scheme::ast::{Clause, ExpressionId, Form, Lambda, Program, VariableId};
+use crate::scheme::fault::describe_counts;
 
 /// How many variables are followed from a call to its procedure.
 const LONGEST_ALIAS_CHAIN: usize = 8;
@@ -92,19 +93,10 @@ fn accepts(clause: &Clause, count: usize) -> bool {
 
 /// What a procedure takes, such as "1, 2 or at least 4 arguments".
 fn counts(lambda: &Lambda) -> String {
-    let required = |clause: &Clause| clause.parameters.len();
-    let least = lambda.clauses.iter().filter(|clause| clause.rest.is_some()).map(required).min();
-    let mut exact: Vec<usize> = lambda.clauses.iter().map(required).collect();
-    exact.retain(|&count| least.is_none_or(|least| count < least));
-    exact.sort_unstable();
-    exact.dedup();
-
-    let noun = if least.or(exact.last().copied()) == Some(1) { "argument" } else { "arguments" };
-    let mut choices: Vec<String> = exact.iter().map(usize::to_string).collect();
-    choices.extend(least.map(|least| format!("at least {least}")));
-    match &choices[..] {
-        [] => "no number of arguments".to_owned(),
-        [only] => format!("{only} {noun}"),
-        [others @ .., last] => format!("{} or {last} {noun}", others.join(", ")),
+    let counts = describe_counts(&lambda.arities());
+    match counts.rsplit(' ').next() {
+        _ if lambda.clauses.is_empty() => format!("{counts} of arguments"),
+        Some("1") => format!("{counts} argument"),
+        _ => format!("{counts} arguments"),
     }
 }

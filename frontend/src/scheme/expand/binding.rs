@@ -6,7 +6,7 @@ use super::keyword::{Keyword, Special};
 use super::names::Binding;
 use super::syntax::Syntax;
 use super::{Expander, Result};
-use crate::scheme::ast::{Clause, ExpressionId, Form, Lambda, Statement, VariableId};
+use crate::scheme::ast::{Clause, DO_LOOP, ExpressionId, Form, Lambda, Statement, VariableId};
 
 /// What is bound, and the value that it is bound to.
 type Pair<'a> = (Syntax<'a>, Syntax<'a>);
@@ -88,7 +88,7 @@ impl<'a> Expander<'a> {
             _ => Err(form.malformed_at(clause)),
         });
         let clauses = clauses.collect::<Result<_>>()?;
-        Ok(self.build(form.span, Form::Lambda(Lambda { name: None, clauses, stays_apart: false })))
+        Ok(self.build(form.span, Form::Lambda(Lambda::new(clauses))))
     }
 
     pub(super) fn plain_or_named_let(&mut self, form: Special<'a>) -> Result<ExpressionId> {
@@ -157,7 +157,7 @@ impl<'a> Expander<'a> {
         }
         let (span, values) = (form.span, self.values_of(&pairs));
         self.scoped(|this| {
-            let name = this.variable("do", span);
+            let name = this.variable(DO_LOOP, span);
             let parameters = this.bind_variables(pairs.iter().map(|pair| pair.0))?;
             let again = Form::Call(this.reference(span, name), this.expressions(&steps));
             let (test, results) = (this.expression(*test), this.in_order(span, results));

@@ -65,7 +65,7 @@ impl Expander<'_> {
         body: ExpressionId,
     ) -> ExpressionId {
         let clauses = vec![Clause { parameters, rest, body }];
-        self.build(span, Form::Lambda(Lambda { name: None, clauses, stays_apart: false }))
+        self.build(span, Form::Lambda(Lambda::new(clauses)))
     }
 
     /// Gives a procedure the name of the variable that it is bound to.

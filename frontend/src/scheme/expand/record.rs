@@ -43,10 +43,13 @@ impl<'a> Expander<'a> {
             definitions.push((*predicate, self.procedure(span, vec![object], None, test)));
         }
 
-        let operands = vec![
+        let mut operands = vec![
             self.constant(span, Constant::Fixnum(record.fields.len() as i64)),
             self.quoted_symbol(span, bare_name),
         ];
+        for &field in &record.fields {
+            operands.push(self.quoted_symbol(span, self.names.name(field)));
+        }
         let new_type = Value::Built(self.primitive(span, Primitive::RecordType, operands));
         let mut steps = vec![self.step(Target::Define(descriptor), span, new_type)];
         // A constructor often has its type's name, and then hides the type.

@@ -15,7 +15,8 @@ use super::names::{Binding, Identifier, Import, Namespace};
 use super::syntax::Syntax;
 use crate::reader::Datum;
 use crate::scheme::ast::{ExpressionId, Form, Statement, VariableId};
-use crate::scheme::compile::primitive::FAIL;
+use crate::scheme::compile::primitive::Primitive;
+use crate::scheme::fault::Fault;
 
 /// The library procedure that a program calls when it has run its last form.
 const END: &str = "%end-program";
@@ -62,11 +63,34 @@ impl<'a> Expander<'a> {
         self.split_tables();
         self.allow_reentry();
 
-        self.standard_binding(FAIL);
+        for fault in Fault::ALL {
+            self.standard_binding(fault.procedure());
+        }
         let end = self.standard_call(Span::NONE, END, Vec::new());
         let standard = self.standard_statements();
         self.program.top_level.splice(..0, standard);
         self.program.top_level.push(Statement { variable: None, value: end });
+        self.mark_consumers();
+    }
+
+    /// Finds the lambdas that are written as the second operand of `call-with-values`.
+    fn mark_consumers(&mut self) {
+        let procedure = self.reached_variable("call-with-values");
+        let expressions = &mut self.program.expressions;
+        let is_procedure = |operator| match expressions[operator].form {
+            Form::Variable(variable) => Some(variable) == procedure,
+            _ => false,
+        };
+        let consumers = expressions.iter().filter_map(|expression| match &expression.form {
+            Form::Primitive(Primitive::CallWithValues, operands) => operands.last().copied(),
+            Form::Call(operator, operands) if is_procedure(*operator) => operands.get(1).copied(),
+            _ => None,
+        });
+        for consumer in consumers.collect::<Vec<_>>() {
+            if let Form::Lambda(lambda) = &mut expressions[consumer].form {
+                lambda.is_consumer = true;
+            }
+        }
     }
 
     fn import_keyword(&mut self, keyword: Keyword) {

@@ -3,11 +3,12 @@
 //! A frame is a `Return`, the procedure, its arguments, and then its local variables and
 //! temporaries. Slots count from the first argument.
 
-use framewright_ir::{IdVec, Span, id};
-use framewright_runtime::services::Service;
+use framewright_ir::{IdVec, id};
+use framewright_runtime::services::{Call, Service};
 
 use crate::scheme::ast::{ConstantId, ExpressionId, VariableId};
 use crate::scheme::compile::primitive::Primitive;
+use crate::scheme::fault::Signature;
 
 id! {
     /// An instruction in [`Code::instructions`].
@@ -24,14 +25,14 @@ id! {
 pub struct Code<'a> {
     pub instructions: IdVec<Address, Instruction>,
     /// Where each instruction stands in the user's program; none for the library's.
-    pub sites: IdVec<Address, Option<Span>>,
+    pub sites: IdVec<Address, Option<Call<'a>>>,
     /// How many slots are in use before each instruction.
     pub heights: IdVec<Address, u32>,
     pub procedures: IdVec<ProcedureId, Procedure<'a>>,
 }
 
 pub struct Procedure<'a> {
-    pub name: Option<&'a str>,
+    pub signature: Signature<'a>,
     pub entries: Vec<Entry>,
 }
 

@@ -5,15 +5,15 @@
 
 use std::ops::ControlFlow::Continue;
 
+use framewright_runtime::layout::ArgumentCount;
+use framewright_runtime::limits::Excess;
 use framewright_runtime::services::{Heap, Service};
 
 use super::code::{Address, ProcedureId, Transfer};
 use super::machine::{Flow, Machine};
 use super::value::{Indexed, Kind, Object, Value, has_room_for};
-use crate::scheme::compile::primitive::{FAIL, Sort, message};
-
-/// The most values that the stack may hold: a little under 1 GiB of them.
-const STACK_LIMIT: usize = 60_000_000;
+use crate::scheme::compile::primitive::Sort;
+use crate::scheme::fault::{Fault, Signature};
 
 impl Machine<'_> {
     pub fn start_frame(&mut self, address: Address) {
@@ -62,18 +62,19 @@ impl Machine<'_> {
         let Some(entry) =
             entries.find(|it| count == it.parameters || (it.has_rest && count > it.parameters))
         else {
-            return self.fail(procedure.name, message::ARGUMENTS, Value::Fixnum(count as i64));
+            return self.refuse_count(&procedure.signature, count);
         };
         if entry.has_rest {
             let rest = Value::list(self.stack.drain(self.base + entry.parameters..));
             self.stack.push(rest);
         }
-        self.next = entry.address;
-        if self.stack.len() > STACK_LIMIT {
-            self.die("stack overflow")
+        // A tenth is left over, so that the vector does not double once more at the end.
+        if self.stack.len() * size_of::<Value>() > self.limits.stack / 10 * 9 {
+            self.die(Excess::Stack(self.limits.stack))
         } else if !has_room_for::<Value>(1) {
-            self.die("out of memory")
+            self.run_out_of_memory()
         } else {
+            self.next = entry.address;
             Continue(())
         }
     }
@@ -136,18 +137,49 @@ impl Machine<'_> {
         self.enter()
     }
 
-    /// Raises the error of a failed check. The library's procedure for that never returns.
+    /// Raises the error of a failed check. The library's procedure for that never returns, so it
+    /// takes the place of the present frame, which may be half built.
+    #[cold]
+    pub fn raise(&mut self, fault: Fault, operands: Vec<Value>) -> Flow {
+        self.note_site();
+        self.stack.truncate(self.base - 1);
+        self.stack.push(self.globals[self.program.library[fault.procedure()]].clone());
+        self.stack.extend(operands);
+        self.enter()
+    }
+
+    fn who(&mut self, name: Option<&str>) -> Value {
+        name.map_or(Value::boolean(false), |name| self.store.symbol(name))
+    }
+
     #[cold]
     pub fn fail(&mut self, who: Option<&str>, message: &str, irritant: Value) -> Flow {
-        let who = who.map_or(Value::boolean(false), |name| self.store.symbol(name));
-        let message = self.store.text(message);
-        self.call_library(FAIL, vec![who, message, irritant])
+        let operands = vec![self.who(who), self.store.text(message), irritant];
+        self.raise(Fault::Plain, operands)
+    }
+
+    /// The machine knows the place of a tail call itself, and so needs no table of them.
+    #[cold]
+    fn refuse_count(&mut self, signature: &Signature, count: usize) -> Flow {
+        let operands = vec![
+            self.who(signature.name),
+            self.store.text(signature.message()),
+            Value::Fixnum(ArgumentCount { count, place: 0 }.pack()),
+            self.store.text(&signature.note(self.sources)),
+            Value::boolean(false),
+        ];
+        self.raise(Fault::Count, operands)
+    }
+
+    #[cold]
+    pub fn run_out_of_memory(&mut self) -> Flow {
+        self.die(Excess::Heap(self.limits.heap))
     }
 
     /// Ends the program with an error that no handler sees.
     #[cold]
-    pub fn die(&mut self, cause: &str) -> Flow {
-        let cause = self.store.text(cause);
+    fn die(&mut self, excess: Excess) -> Flow {
+        let cause = self.store.text(&excess.to_string());
         self.stack.extend([cause, Value::Null]);
         self.service(Service::MakeError)?;
         self.service(Service::Uncaught)

@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use framewright_ir::{IdVec, Sources, Span};
+use framewright_ir::{IdVec, Sources};
+use framewright_runtime::limits::Limits;
 use framewright_runtime::services::{Heap, Host, Service};
 
 use super::code::{Address, Code, Instruction, Place, ProcedureId, Source};
@@ -10,7 +11,8 @@ use super::primitives;
 use super::store::Store;
 use super::value::{Indexed, Kind, Object, Value};
 use crate::scheme::ast::{ConstantId, ExpressionId, Form, Program, VariableId};
-use crate::scheme::compile::primitive::{FAIL, Primitive, message};
+use crate::scheme::compile::primitive::{Primitive, Sort};
+use crate::scheme::fault::{self, Fault};
 
 /// Goes on, or ends the program with a status.
 pub type Flow = ControlFlow<i32>;
@@ -18,7 +20,9 @@ pub type Flow = ControlFlow<i32>;
 pub struct Machine<'a> {
     pub program: &'a Program,
     pub code: &'a Code<'a>,
+    pub sources: &'a Sources,
     pub host: &'a mut Host,
+    pub limits: Limits,
     pub store: Store<'a>,
     constants: IdVec<ConstantId, Value>,
     pub globals: IdVec<VariableId, Value>,
@@ -36,8 +40,9 @@ impl<'a> Machine<'a> {
         code: &'a Code<'a>,
         sources: &'a Sources,
         host: &'a mut Host,
+        limits: Limits,
     ) -> Self {
-        let mut store = Store::new(sources);
+        let mut store = Store::new(code);
         let constants = store.constants(&program.constants);
         let globals = IdVec::filled(Value::Undefined, program.variables.len());
         // The top level has a frame like any other, but ends by a service and never returns.
@@ -45,7 +50,9 @@ impl<'a> Machine<'a> {
         Self {
             program,
             code,
+            sources,
             host,
+            limits,
             store,
             constants,
             globals,
@@ -192,7 +199,7 @@ impl<'a> Machine<'a> {
     fn read(&mut self, variable: VariableId, value: Value) -> Flow {
         if let Value::Undefined = value {
             let name = self.store.symbol(&self.program.variables[variable].name);
-            return self.fail(None, message::UNDEFINED, name);
+            return self.fail(None, fault::UNDEFINED, name);
         }
         self.stack.push(value);
         Continue(())
@@ -203,7 +210,7 @@ impl<'a> Machine<'a> {
             unreachable!("only an unbound variable gives this instruction")
         };
         let name = self.store.symbol(name);
-        self.fail(None, message::UNBOUND, name)
+        self.fail(None, fault::UNBOUND, name)
     }
 
     #[inline(always)]
@@ -223,16 +230,26 @@ impl<'a> Machine<'a> {
             operands.extend((primitive != Primitive::Eqv).then_some(who));
             return self.call_library(slow_path, operands);
         }
-        let Some((complaint, irritant)) = primitives::fault(primitive, &operands) else {
-            return self.die("out of memory");
-        };
-        let complaint = self.store.text(complaint);
-        self.call_library(FAIL, vec![who, complaint, irritant.clone()])
+        if let Primitive::RecordRef | Primitive::RecordSet = primitive {
+            return self.raise(Fault::Record, vec![who, operands[0].clone(), operands[1].clone()]);
+        }
+        match primitives::wrong_operand(primitive, &operands) {
+            None => self.run_out_of_memory(),
+            Some((Sort::Index, index)) => {
+                self.raise(Fault::Index, vec![who, index.clone(), operands[0].clone()])
+            }
+            Some((sort, operand)) => {
+                let complaint = self.store.text(sort.complaint());
+                self.raise(Fault::Plain, vec![who, complaint, operand.clone()])
+            }
+        }
     }
 
     pub fn service(&mut self, service: Service) -> Flow {
         self.note_site();
-        self.store.site = self.code.sites[self.site].unwrap_or(Span::NONE);
+        if service == Service::Uncaught {
+            self.store.calls = self.active_calls();
+        }
         let operands = &self.stack[self.stack.len() - service.arity()..];
         match service.call(&mut self.store, self.host, operands) {
             Ok(value) => self.replace_top(service.arity(), value),

@@ -6,13 +6,13 @@ use framewright_runtime::services::{Compound, FIXNUM_MAX, FIXNUM_MIN};
 
 use super::value::Value::{self, Boolean, Character, Fixnum, Flonum};
 use super::value::{Cells, Kind, Object, has_room_for};
-use crate::scheme::compile::primitive::{Primitive as P, Sort, message};
+use crate::scheme::compile::primitive::{Primitive as P, Sort};
 
 /// The result; none if an operand is wrong, the primitive needs its slow path, or memory is short.
 #[inline(always)]
 pub fn evaluate(primitive: P, operands: &[Value]) -> Option<Value> {
     match (primitive, operands) {
-        (P::Vector, _) => {
+        (P::Vector | P::RecordType, _) => {
             Some(Value::object(Kind::Compound(Compound::Vector), operands.iter().cloned()))
         }
         (P::Values, _) => Some(Value::values(operands.to_vec())),
@@ -87,7 +87,6 @@ pub fn binary(primitive: P, left: &Value, right: &Value) -> Option<Value> {
         (P::MakeBytevector, _, Fixnum(fill)) => {
             Value::Bytevector(Cells::new(copies(u8::try_from(*fill).ok()?, left)?))
         }
-        (P::RecordType, ..) => Value::object(Kind::Internal, [right.clone()]),
         (P::IsRecord, ..) => Value::boolean(instance(left, right).is_some()),
         (P::VectorRef, ..) => left.compound(Compound::Vector)?.get(index(left, right)?),
         (P::StringRef, Value::String(text), _) => Character(text[index(left, right)?].get().into()),
@@ -180,10 +179,10 @@ fn store(primitive: P, object: &Value, position: &Value, value: &Value) -> Optio
     Some(())
 }
 
-/// A record of a type and its fields. A type holds just its name.
+/// A record of a type and its fields. A type is a vector, with its name at index 1.
 fn record(operands: &[Value]) -> Option<Value> {
     let Value::Object(record_type) = &operands[0] else { return None };
-    let Value::Symbol(name) = record_type.get(0) else { return None };
+    let Value::Symbol(name) = record_type.get(1) else { return None };
     Some(Value::object(Kind::Record(name), operands.iter().cloned()))
 }
 
@@ -240,13 +239,8 @@ fn has_sort(value: &Value, sort: Sort, first: &Value) -> bool {
     }
 }
 
-/// What is wrong with which operand, if that is why [`evaluate`] refused.
-pub fn fault(primitive: P, operands: &[Value]) -> Option<(&'static str, &Value)> {
-    if let P::RecordRef | P::RecordSet = primitive {
-        return Some((message::RECORD, &operands[0]));
-    }
-    let mut checks = operands.iter().zip(primitive.row().operands);
-    let (operand, sort) =
-        checks.find(|(operand, sort)| !has_sort(operand, **sort, &operands[0]))?;
-    Some((sort.complaint(), operand))
+/// The first operand that is not of its sort, if that is why [`evaluate`] refused.
+pub fn wrong_operand(primitive: P, operands: &[Value]) -> Option<(Sort, &Value)> {
+    let mut checks = primitive.row().operands.iter().copied().zip(operands);
+    checks.find(|&(sort, operand)| !has_sort(operand, sort, &operands[0]))
 }

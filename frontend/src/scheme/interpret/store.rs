@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::rc::{Rc, Weak};
 
-use framewright_ir::{IdVec, Sources, Span};
-use framewright_runtime::services::{Compound, FilePlace, Heap, Search, View};
+use framewright_ir::IdVec;
+use framewright_runtime::services::{Call, Compound, FilePlace, Heap, Search, View};
 use rustc_hash::FxHashMap;
 
+use super::code::{Address, Code};
 use super::value::{Cells, Kind, Object, Value};
 use crate::scheme::ast::{Constant, ConstantId};
 
@@ -14,24 +15,24 @@ use crate::scheme::ast::{Constant, ConstantId};
 const LEAST_SYMBOL_GROWTH: usize = 1024;
 
 pub struct Store<'a> {
-    sources: &'a Sources,
+    code: &'a Code<'a>,
     symbols: FxHashMap<String, Rc<String>>,
     /// The number of symbols at which those that only the table holds are forgotten.
     symbol_allowance: usize,
     /// The latest port to have had each file.
     ports: BTreeMap<FilePlace, Weak<Object>>,
-    /// The innermost call in the user's program, as of the present service.
-    pub site: Span,
+    /// The active calls, innermost first. They are looked for only as an error ends the program.
+    pub calls: Vec<Address>,
 }
 
 impl<'a> Store<'a> {
-    pub fn new(sources: &'a Sources) -> Self {
+    pub fn new(code: &'a Code<'a>) -> Self {
         Self {
-            sources,
+            code,
             symbols: FxHashMap::default(),
             symbol_allowance: LEAST_SYMBOL_GROWTH,
             ports: BTreeMap::new(),
-            site: Span::NONE,
+            calls: Vec::new(),
         }
     }
 
@@ -121,6 +122,14 @@ impl Heap for Store<'_> {
         if let Value::Object(object) = value { object.get(index) } else { Value::Undefined }
     }
 
+    fn record_type(record: &Value) -> Value {
+        Self::field(record, 0)
+    }
+
+    fn record_field(record: &Value, index: usize) -> Value {
+        Self::field(record, 1 + index)
+    }
+
     fn identity(value: &Value) -> usize {
         value.identity()
     }
@@ -189,8 +198,7 @@ impl Heap for Store<'_> {
         dropped.map(|(file, _)| file).collect()
     }
 
-    fn call_site(&self) -> Option<(String, u32)> {
-        let file = self.sources.get(self.site.file)?;
-        Some((file.name.clone(), file.position(self.site.start).line))
+    fn active_calls(&self) -> impl Iterator<Item = Call<'_>> {
+        self.calls.iter().filter_map(|&address| self.code.sites[address])
     }
 }

@@ -1,6 +1,7 @@
 //! From the core language to the interpreter's instructions.
 
 use framewright_ir::{IdVec, Sources, Span};
+use framewright_runtime::services::Call;
 use rustc_hash::FxHashMap;
 
 use super::code::{
@@ -8,9 +9,10 @@ use super::code::{
 };
 use crate::reader::deeper;
 use crate::scheme::ast::{
-    Clause, ConstantId, ExpressionId, Form, Lambda, Program, Statement, VariableId,
+    Clause, ConstantId, ExpressionId, Form, Lambda, Program, Statement, TOP_LEVEL, VariableId,
 };
 use crate::scheme::compile::primitive::Primitive;
+use crate::scheme::fault::Signature;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Storage {
@@ -47,7 +49,9 @@ struct Translator<'a> {
     /// early, and counts as defined once that cell is.
     predecessors: FxHashMap<VariableId, VariableId>,
     scope: Scope,
-    site: Option<Span>,
+    /// The name that a backtrace gives the present procedure.
+    owner: &'a str,
+    site: Option<Call<'a>>,
 }
 
 pub fn translate<'a>(program: &'a Program, sources: &'a Sources) -> Code<'a> {
@@ -59,8 +63,17 @@ pub fn translate<'a>(program: &'a Program, sources: &'a Sources) -> Code<'a> {
     let wrapped = |&it: &Primitive| Some((*program.library.get(it.procedure_name())?, it));
     let primitives = Primitive::ALL.iter().filter_map(wrapped).collect();
     let (code, predecessors, scope) = Default::default();
-    let mut translator =
-        Translator { program, sources, code, storage, primitives, predecessors, scope, site: None };
+    let mut translator = Translator {
+        program,
+        sources,
+        code,
+        storage,
+        primitives,
+        predecessors,
+        scope,
+        owner: TOP_LEVEL,
+        site: None,
+    };
     program.top_level.iter().for_each(|&statement| translator.statement(statement));
     translator.code
 }
@@ -90,8 +103,12 @@ impl<'a> Translator<'a> {
 
     fn expression(&mut self, expression: ExpressionId, position: Position) {
         let span = self.program.expressions[expression].span;
-        let is_users = self.sources.is_users(span);
-        let outer = std::mem::replace(&mut self.site, is_users.then_some(span));
+        let site = self.sources.get(span.file).filter(|file| !file.library).map(|file| Call {
+            file: &file.name,
+            line: file.position(span.start).line,
+            procedure: self.owner,
+        });
+        let outer = std::mem::replace(&mut self.site, site);
         deeper(|| self.form(expression, position));
         self.site = outer;
     }
@@ -111,7 +128,10 @@ impl<'a> Translator<'a> {
                 self.store(*variable, *value);
                 self.emit(Instruction::Unspecified, 0, 1);
             }
-            Form::Lambda(lambda) => self.close(&[(None, lambda)]),
+            Form::Lambda(lambda) => {
+                let span = self.program.expressions[expression].span;
+                self.close(&[(None, lambda, span)]);
+            }
             Form::Service(service, operands) => {
                 let count = self.operands(operands);
                 self.emit(Instruction::Service(*service), count, 1);
@@ -242,7 +262,8 @@ impl<'a> Translator<'a> {
                 (Some(variable), Form::Lambda(lambda))
                     if self.storage[variable] == Storage::Plain =>
                 {
-                    procedures.push((Some(variable), lambda));
+                    let span = self.program.expressions[statement.value].span;
+                    procedures.push((Some(variable), lambda, span));
                     self.predecessors.extend(last_cell.map(|cell| (variable, cell)));
                 }
                 (variable, _) => {
@@ -262,20 +283,24 @@ impl<'a> Translator<'a> {
     }
 
     /// Pushes procedures that may refer to each other, and binds those that have a variable.
-    fn close(&mut self, lambdas: &[(Option<VariableId>, &'a Lambda)]) {
+    fn close(&mut self, lambdas: &[(Option<VariableId>, &'a Lambda, Span)]) {
         let jump = self.reserve(0, 0);
         let outer = std::mem::take(&mut self.scope);
         let first = self.code.procedures.len() as u32;
-        for (variable, lambda) in lambdas {
-            let name = lambda.name.as_deref();
-            let procedure = self.code.procedures.push(Procedure { name, entries: Vec::new() });
+        for &(variable, lambda, span) in lambdas {
+            let (name, is_consumer) = (lambda.name.as_deref(), lambda.is_consumer);
+            let signature = Signature { name, span, is_consumer, arities: lambda.arities() };
+            let procedure = self.code.procedures.push(Procedure { signature, entries: Vec::new() });
             self.scope
                 .places
                 .extend(variable.map(|variable| (variable, Place::Sibling(procedure))));
         }
-        for (procedure, (_, lambda)) in (first..).map(ProcedureId).zip(lambdas) {
+        for (procedure, (_, lambda, _)) in (first..).map(ProcedureId).zip(lambdas) {
+            let around = self.owner;
+            self.owner = lambda.backtrace_name().unwrap_or(around);
             let entries = lambda.clauses.iter().map(|clause| self.clause(clause)).collect();
             self.code.procedures[procedure].entries = entries;
+            self.owner = around;
         }
         self.aim_here(jump, Instruction::Jump);
 
@@ -288,7 +313,7 @@ impl<'a> Translator<'a> {
             captured,
             count,
         );
-        for (slot, (variable, _)) in slots.zip(lambdas) {
+        for (slot, (variable, ..)) in slots.zip(lambdas) {
             variable.inspect(|&variable| self.bind(variable, slot));
         }
     }

@@ -53,7 +53,7 @@ pub enum Kind {
     Record(Rc<String>),
     /// Any number of values but one, on their way to a continuation.
     Values,
-    /// A variable's cell, a record type, what a procedure captured, or a saved stack.
+    /// A variable's cell, what a procedure captured, or a saved stack.
     Internal,
 }
 
@@ -68,12 +68,17 @@ pub type Fields = SmallVec<[Value; 2]>;
 thread_local! {
     /// Roughly how much memory this thread's objects take.
     static LIVE_BYTES: Cell<usize> = const { Cell::new(0) };
+    static HEAP_LIMIT: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Sets the most bytes that this thread's objects may take.
+pub fn set_heap_limit(bytes: usize) {
+    HEAP_LIMIT.set(bytes);
 }
 
 /// Whether this many items can be added to the live objects without passing the heap's limit.
 pub fn has_room_for<T>(count: usize) -> bool {
-    const HEAP_LIMIT: usize = 2 << 30;
-    LIVE_BYTES.get().saturating_add(count.saturating_mul(size_of::<T>())) <= HEAP_LIMIT
+    LIVE_BYTES.get().saturating_add(count.saturating_mul(size_of::<T>())) <= HEAP_LIMIT.get()
 }
 
 /// The contents of a string or a bytevector.

@@ -1,8 +1,10 @@
 //! Buffered files.
 
 use alloc::boxed::Box;
+use alloc::string::String;
 use alloc::vec::Vec;
 
+use super::position::Position;
 use crate::services::system::{Cause, Sink, Source, SystemError};
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -15,13 +17,52 @@ pub(crate) struct InputFile {
     start: usize,
     end: usize,
     ended: bool,
+    /// What messages call it.
+    pub(super) name: String,
+    /// Where the buffer starts in the file.
+    origin: Position,
+    mark: Mark,
     /// What ended the file early, until a service reports it.
     pub(super) error: Option<SystemError>,
 }
 
+/// A place in a file that may be asked for later. Lines are counted only as a buffer is given up.
+#[derive(Clone, Copy)]
+enum Mark {
+    InBuffer(usize),
+    Passed(Position),
+}
+
 impl InputFile {
-    pub(crate) fn new(source: Box<dyn Source>) -> Self {
-        Self { source, buffer: Vec::new(), start: 0, end: 0, ended: false, error: None }
+    pub(crate) fn new(source: Box<dyn Source>, name: String) -> Self {
+        Self {
+            source,
+            buffer: Vec::new(),
+            start: 0,
+            end: 0,
+            ended: false,
+            name,
+            origin: Position::default(),
+            mark: Mark::InBuffer(0),
+            error: None,
+        }
+    }
+
+    /// How far it has been read.
+    pub(super) fn position(&self) -> Position {
+        self.origin.after_bytes(&self.buffer[..self.start])
+    }
+
+    /// Remembers how far it has been read.
+    pub(super) fn set_mark(&mut self) {
+        self.mark = Mark::InBuffer(self.start);
+    }
+
+    pub(super) fn marked_position(&self) -> Position {
+        match self.mark {
+            Mark::InBuffer(offset) => self.origin.after_bytes(&self.buffer[..offset]),
+            Mark::Passed(position) => position,
+        }
     }
 
     /// The bytes that can be had without waiting.
@@ -46,6 +87,8 @@ impl InputFile {
 
     /// Waits for more bytes, and says whether there are any.
     pub(super) fn refill(&mut self) -> bool {
+        self.mark = Mark::Passed(self.marked_position());
+        self.origin = self.position();
         self.buffer.copy_within(self.start..self.end, 0);
         (self.start, self.end) = (0, self.end - self.start);
         // The buffer grows as it is used, so that a short file costs little to open.

@@ -6,6 +6,7 @@ use core::cell::Cell;
 use core::iter::from_fn;
 
 use super::file::{InputFile, OutputFile};
+use super::position::Position;
 use super::{BINARY, DATA, FLAGS, FOLD_CASE, INPUT, OPEN, POSITION, TEXTUAL};
 use super::{file_place, flags, number_field, open_data, require, set_number_field};
 use crate::services::Heap;
@@ -74,6 +75,18 @@ impl Input<'_> {
         let (character, length) = self.peek_character()?;
         self.consume(length);
         Some(character)
+    }
+
+    /// How much is left of a string port's text.
+    fn characters_left(&self) -> usize {
+        if let Self::String(rest) = self { rest.len() } else { 0 }
+    }
+
+    /// Has a file remember how far it has been read.
+    fn set_mark(&mut self) {
+        if let Self::File(file, _) = self {
+            file.set_mark();
+        }
     }
 
     #[inline(always)]
@@ -263,11 +276,47 @@ pub(crate) fn read_into<H: Heap>(
 
 pub(crate) fn read<H: Heap>(context: &mut Context<H>, port: &H::Value) -> Outcome<H> {
     let flags = flags::<H>(port);
+    require::<H>(port, INPUT | OPEN | TEXTUAL)?;
+    let data = H::field(port, DATA);
+    let text = H::as_string(&data).unwrap_or_default();
     let (datum, fold_case) = with_input(context, port, TEXTUAL, |heap, source| {
         let mut lexer = Lexer { source, fold_case: flags & FOLD_CASE != 0 };
-        (crate::services::read::read(heap, &mut lexer), lexer.fold_case)
+        (read_datum(heap, &mut lexer, text), lexer.fold_case)
     })?;
     let flags = if fold_case { flags | FOLD_CASE } else { flags & !FOLD_CASE };
     set_number_field(context.heap, port, FLAGS, flags);
-    datum.map_err(|message| Failure::new(ErrorKind::Read, message, None))
+    datum
+}
+
+/// `text` is the whole of a string port's text.
+fn read_datum<H: Heap>(
+    heap: &mut H,
+    lexer: &mut Lexer<&mut Input>,
+    text: &[Cell<char>],
+) -> Outcome<H> {
+    let first = lexer.token();
+    lexer.source.set_mark();
+    let marked = lexer.source.characters_left();
+    let datum = first.and_then(|first| crate::services::read::read(heap, first, lexer));
+    datum.map_err(|cause| read_failure::<H>(&cause, lexer.source, text, marked))
+}
+
+/// The failure of a `read` whose first token left `marked` characters of a string port's text.
+#[cold]
+fn read_failure<H: Heap>(
+    cause: &str,
+    input: &Input,
+    text: &[Cell<char>],
+    marked: usize,
+) -> Failure<H::Value> {
+    let leaving = |left: usize| {
+        let taken = text[..text.len() - left].iter().map(Cell::get);
+        taken.fold(Position::default(), Position::after_character)
+    };
+    let (start, end, name) = match input {
+        Input::File(file, _) => (file.marked_position(), file.position(), file.name.as_str()),
+        _ => (leaving(marked), leaving(input.characters_left()), "a string"),
+    };
+    let failure = Failure::new(ErrorKind::Read, format!("{cause} at {end} of {name}"), None);
+    if start == end { failure } else { failure.with_note(format!("the datum starts at {start}")) }
 }

@@ -7,6 +7,7 @@
 pub(super) mod file;
 pub(super) mod input;
 pub(super) mod output;
+mod position;
 
 use super::context::{Context, bytes, characters, text};
 use super::failure::{Failure, Outcome};

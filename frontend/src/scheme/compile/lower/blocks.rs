@@ -1,6 +1,6 @@
 //! Forks and joins. A join that control reaches only once takes no block of its own.
 
-use framewright_ir::{Block, BlockId, Guard, Kind, Operand, Operation, Test, id};
+use framewright_ir::{Block, BlockId, Guard, Kind, Operand, Operation, Span, Test, id};
 use smallvec::SmallVec;
 
 use super::results::Shape;
@@ -17,13 +17,15 @@ pub(super) type Values = SmallVec<[Value; 2]>;
 pub(super) struct Join {
     /// What each arrival brings, if anything.
     pub shape: Option<Shape>,
+    /// The form that waits there.
+    pub span: Span,
     /// Blocks that still lack their last instruction.
     arrivals: SmallVec<[(BlockId, Values); 2]>,
 }
 
 impl Lowering<'_> {
     pub(super) fn join(&mut self, shape: Option<Shape>) -> JoinId {
-        self.joins.push(Join { shape, arrivals: SmallVec::new() })
+        self.joins.push(Join { shape, span: self.builder.span, arrivals: SmallVec::new() })
     }
 
     pub(super) fn block(&mut self, id: BlockId) -> &mut Block {

@@ -5,7 +5,8 @@ use framewright_runtime::layout::{NULL, Tag, entry};
 
 use super::blocks::{JoinId, Values};
 use super::checks::Who;
-use super::procedures::{BEFORE_LIST, REGISTER_ARGUMENTS, count_operand};
+use super::counts::packed_count;
+use super::procedures::{BEFORE_LIST, REGISTER_ARGUMENTS};
 use super::results::Shape;
 use super::routines::Helper;
 use super::{Destination, Job, Lowering, Reached, Typed, Value};
@@ -13,6 +14,9 @@ use crate::scheme::compile::census::has_no_effect;
 use crate::scheme::compile::primitive::{Primitive, Selection, Sort};
 use crate::scheme::compile::tree::{Form, NodeId, Origin, Routine, VariableId};
 use crate::scheme::compile::types::Types;
+
+/// It returns what a handler does, but does not tail-call that.
+const RAISE_CONTINUABLE: &str = "raise-continuable";
 
 /// A call that is ready to be made.
 #[derive(Clone)]
@@ -38,7 +42,8 @@ impl Lowering<'_> {
         let operands = self.operands(node)?;
         let closure = self.require(operands[0], Sort::Procedure, Who::Nobody)?;
         let arguments = self.all_objects(&operands[1..]);
-        let mut call = self.unknown_call(closure, arguments);
+        let count = packed_count(arguments.len(), self.place_of_call(destination));
+        let mut call = self.unknown_call(closure, count, arguments);
         match self.tree[self.tree[node].parts[0]].form {
             Form::Read(variable) if self.stands_for_operation(variable) => {
                 call.types = Types::ANY;
@@ -107,7 +112,9 @@ impl Lowering<'_> {
         call: Call,
         destination: Destination,
     ) {
-        if !self.sources.is_users(self.tree[node].span) || call.types.meets(Types::FOREIGN) {
+        let may_tail_call = call.types.meets(Types::FOREIGN)
+            && self.tree.procedure_name(callee) != RAISE_CONTINUABLE;
+        if !self.sources.is_users(self.tree[node].span) || may_tail_call {
             self.make_call(call, destination);
         } else if self.as_written && matches!(destination, Destination::Return) {
             self.call_through_relay(self.tree.procedure_name(callee), call);
@@ -121,9 +128,13 @@ impl Lowering<'_> {
         self.load_as(Kind::Word, address, Width::Bits32, Memory::Constant)
     }
 
-    /// The call of a value that is sure to be a procedure.
-    pub(super) fn unknown_call(&mut self, closure: Operand, mut arguments: Vec<Operand>) -> Call {
-        let count = count_operand(arguments.len());
+    /// The call of a value that is sure to be a procedure. The count is packed.
+    pub(super) fn unknown_call(
+        &mut self,
+        closure: Operand,
+        count: Operand,
+        mut arguments: Vec<Operand>,
+    ) -> Call {
         if arguments.len() > REGISTER_ARGUMENTS {
             let list = self.list(&arguments.split_off(BEFORE_LIST), Operand::Integer(NULL));
             arguments.push(list);
@@ -138,7 +149,7 @@ impl Lowering<'_> {
     pub(super) fn library_call(&mut self, routine: Routine, arguments: Vec<Operand>) -> Call {
         let procedure = self.value(self.exports[&routine]).expect("an export is a variable");
         let closure = self.object(procedure);
-        self.unknown_call(closure, arguments)
+        self.unknown_call(closure, packed_count(arguments.len(), 0), arguments)
     }
 
     pub(super) fn call_runtime(
@@ -220,6 +231,7 @@ impl Lowering<'_> {
             }
             Primitive::Apply => {
                 let callee = Callee::Direct(self.helper(Helper::Apply));
+                arguments.push(packed_count(0, self.place_of_call(destination)));
                 self.make_call(Call::unknown(callee, arguments), destination);
             }
             // The runtime calls the code with the first two and the continuation.
@@ -227,7 +239,7 @@ impl Lowering<'_> {
                 let code = self.code(arguments[0]);
                 self.call_runtime(
                     entry::CAPTURE,
-                    vec![arguments[0], count_operand(1), code],
+                    vec![arguments[0], packed_count(1, 0), code],
                     types,
                     destination,
                 );

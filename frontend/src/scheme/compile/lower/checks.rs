@@ -11,6 +11,7 @@ use super::{Lowering, Reached, Typed};
 use crate::scheme::compile::primitive::{Primitive, Sort};
 use crate::scheme::compile::tree::{ConstantId, NodeId};
 use crate::scheme::compile::types::Types;
+use crate::scheme::fault::Fault;
 
 /// The operation that an error names.
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +25,15 @@ pub(super) enum Who {
 #[derive(Clone, Copy)]
 pub(super) enum Otherwise {
     Go(JoinId),
+    /// Raises an error with this message and irritant.
     Fail(Who, &'static str, Operand),
+    /// Raises a fault that has two operands after `who`.
+    Raise(Fault, Who, [Operand; 2]),
+    /// Raises [`Fault::Apply`].
+    NotApplicable {
+        list: Operand,
+        place: Operand,
+    },
 }
 
 pub(super) fn matches(value: Operand, Pattern { mask, bits }: Pattern) -> Test {
@@ -48,14 +57,14 @@ impl Lowering<'_> {
         }
     }
 
-    /// The arguments are those of the library's procedure that raises errors.
-    pub(super) fn check(&mut self, test: Test, arguments: Vec<Operand>) {
-        let failure = self.helper(Helper::Fail);
+    /// The arguments are the fault's, without the table of tail calls.
+    pub(super) fn check(&mut self, test: Test, fault: Fault, arguments: Vec<Operand>) {
+        let failure = self.helper(Helper::Fail(fault));
         self.builder.push(Operation::Check { test, failure, arguments });
     }
 
-    pub(super) fn fail(&mut self, arguments: Vec<Operand>) {
-        let failure = self.helper(Helper::Fail);
+    pub(super) fn fail(&mut self, fault: Fault, arguments: Vec<Operand>) {
+        let failure = self.helper(Helper::Fail(fault));
         self.end_by_failing(failure, arguments);
     }
 
@@ -70,28 +79,36 @@ impl Lowering<'_> {
         self.builder.push(Operation::Fail { failure, arguments: Vec::new() });
     }
 
-    fn complaint(&mut self, who: Who, message: &'static str, irritant: Operand) -> Vec<Operand> {
-        vec![self.who_operand(who), self.statics.message(message), irritant]
+    /// The fault that is raised, and its arguments.
+    fn complaint(&mut self, otherwise: Otherwise) -> (Fault, Vec<Operand>) {
+        match otherwise {
+            Otherwise::Go(_) => unreachable!("going on raises nothing"),
+            Otherwise::Fail(who, message, irritant) => {
+                (Fault::Plain, vec![self.who_operand(who), self.statics.message(message), irritant])
+            }
+            Otherwise::Raise(fault, who, [first, second]) => {
+                (fault, vec![self.who_operand(who), first, second])
+            }
+            Otherwise::NotApplicable { list, place } => (Fault::Apply, vec![list, place]),
+        }
     }
 
     /// Goes on if the test holds.
     pub(super) fn demand(&mut self, test: Test, otherwise: Otherwise) {
-        match otherwise {
-            Otherwise::Go(join) => self.go_on_if(test, join),
-            Otherwise::Fail(who, message, irritant) => {
-                let arguments = self.complaint(who, message, irritant);
-                self.check(test, arguments);
-            }
+        if let Otherwise::Go(join) = otherwise {
+            self.go_on_if(test, join);
+        } else {
+            let (fault, arguments) = self.complaint(otherwise);
+            self.check(test, fault, arguments);
         }
     }
 
     pub(super) fn give_up<T>(&mut self, otherwise: Otherwise) -> Reached<T> {
-        match otherwise {
-            Otherwise::Go(join) => self.arrive(join, []),
-            Otherwise::Fail(who, message, irritant) => {
-                let arguments = self.complaint(who, message, irritant);
-                self.fail(arguments);
-            }
+        if let Otherwise::Go(join) = otherwise {
+            self.arrive(join, []);
+        } else {
+            let (fault, arguments) = self.complaint(otherwise);
+            self.fail(fault, arguments);
         }
         None
     }
@@ -185,7 +202,7 @@ impl Lowering<'_> {
         Some(())
     }
 
-    /// The value as an object, checked to be of the sort. An index is only checked to be a fixnum.
+    /// The value as an object, checked to be of the sort.
     pub(super) fn require(&mut self, value: Typed, sort: Sort, who: Who) -> Reached<Operand> {
         let object = self.object(value.value);
         let otherwise = Otherwise::Fail(who, sort.complaint(), object);

@@ -35,9 +35,9 @@ impl Lowering<'_> {
                 let arguments = self.objects(node)?;
                 self.call_runtime(service.symbol(), arguments, self.tree[node].types, destination);
             }
-            Form::Fail => {
+            Form::Fail(fault) => {
                 let arguments = self.objects(node)?;
-                self.fail(arguments);
+                self.fail(fault, arguments);
             }
             Form::Primitive(primitive) if primitive.row().selection == Selection::Control => {
                 let operands = self.operands(node)?;

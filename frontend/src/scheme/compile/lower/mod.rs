@@ -9,6 +9,7 @@ mod blocks;
 mod calls;
 mod checks;
 mod control;
+mod counts;
 mod objects;
 mod predicates;
 mod procedures;
@@ -21,8 +22,8 @@ mod variables;
 use std::collections::VecDeque;
 
 use framewright_ir::{
-    BlockId, Builder, ExternalId, Host, IdVec, Kind, Linkage, Operand, Procedure, ProcedureId,
-    Program, Sources, Span, Symbol,
+    BlockId, Builder, Chain, ExternalId, Host, IdVec, Kind, Linkage, Operand, Procedure,
+    ProcedureId, Program, Sources, Span, Symbol,
 };
 use framewright_runtime::layout::entry;
 use rustc_hash::FxHashMap;
@@ -61,6 +62,7 @@ pub(super) fn lower(
         relays: IdVec::default(),
         builder: Builder::new("", Span::NONE, Linkage::Fixed, Vec::new()),
         shape: Shape::Object,
+        stand_in: Chain::EMPTY,
         homes: IdVec::filled(None, tree.variables.len()),
         joins: IdVec::default(),
         labels: FxHashMap::default(),
@@ -132,6 +134,9 @@ struct Lowering<'a> {
     // The rest concerns the procedure being written.
     builder: Builder,
     shape: Shape,
+    /// For a procedure of the library, the chain that keeps it out of backtraces. A copy that was
+    /// made for one of the user's calls bears the line of that call.
+    stand_in: Chain,
     homes: IdVec<VariableId, Option<Home>>,
     joins: IdVec<JoinId, Join>,
     /// The block of each label that some jump has reached.
@@ -157,6 +162,12 @@ impl Lowering<'_> {
     }
 
     fn write(&mut self, job: Job) -> Procedure {
+        if let Job::Procedure(variable) = job
+            && self.tree[variable].is_from_library
+        {
+            let name = format!("{} (library)", self.tree.procedure_name(variable));
+            self.stand_in = self.sources.chains.stand_in(&name);
+        }
         match job {
             Job::TopLevel => self.top_level(),
             Job::Procedure(variable) if self.tree.is_known(variable) => {
@@ -168,7 +179,15 @@ impl Lowering<'_> {
             Job::Relay(relay) => self.write_relay(relay),
         }
         let idle = Builder::new("", Span::NONE, Linkage::Fixed, Vec::new());
-        std::mem::replace(&mut self.builder, idle).finish()
+        let mut procedure = std::mem::replace(&mut self.builder, idle).finish();
+        let stand_in = std::mem::replace(&mut self.stand_in, Chain::EMPTY);
+        if stand_in != Chain::EMPTY {
+            let instructions = procedure.graph.blocks_mut().flat_map(|it| &mut it.instructions);
+            for instruction in instructions.filter(|it| self.sources.is_users(it.span)) {
+                instruction.span = self.sources.chains.nest(instruction.span, stand_in);
+            }
+        }
+        procedure
     }
 
     fn start(&mut self, name: impl Into<String>, span: Span, linkage: Linkage, shape: Shape) {

@@ -13,9 +13,10 @@ use super::checks::{Otherwise, Who, matches};
 use super::control::NOTHING;
 use super::{Lowering, Reached, Typed, Value};
 use crate::scheme::compile::primitive::Primitive::{self, *};
-use crate::scheme::compile::primitive::{Selection, Sort, message};
+use crate::scheme::compile::primitive::{Selection, Sort};
 use crate::scheme::compile::tree::{Constant, NodeId, VariableId};
 use crate::scheme::compile::types::Types;
+use crate::scheme::fault::Fault;
 
 /// The longest vector of a constant length that is filled in line.
 const LONGEST_FILLED: i64 = 12;
@@ -211,11 +212,10 @@ impl Lowering<'_> {
         let mut objects: Vec<Operand> = Vec::with_capacity(operands.len());
         for (index, &operand) in operands.iter().enumerate() {
             let sort = row.operands.get(index).copied().unwrap_or(Sort::Any);
-            let object = self.require(operand, sort, who)?;
             objects.push(if sort == Sort::Index {
-                self.index(row.operands[0], objects[0], object, who)
+                self.index(row.operands[0], objects[0], operand, who)?
             } else {
-                object
+                self.require(operand, sort, who)?
             });
         }
         if row.selection == Selection::Store {
@@ -303,15 +303,15 @@ impl Lowering<'_> {
         self.payload(header)
     }
 
-    /// Checks a fixnum against an object's length, and returns it in the form of that length.
-    fn index(&mut self, sort: Sort, object: Operand, fixnum: Operand, who: Who) -> Operand {
+    /// Checks an index against an object's length, and returns it in the form of that length.
+    fn index(&mut self, sort: Sort, object: Operand, value: Typed, who: Who) -> Reached<Operand> {
+        let fixnum = self.object(value.value);
+        let otherwise = Otherwise::Raise(Fault::Index, who, [fixnum, object]);
+        self.demand_type(value, Types::of_sort(Sort::Index), otherwise)?;
         let index = if sort == Sort::Vector { fixnum } else { self.untag(fixnum) };
         let length = self.length(sort, object);
-        self.demand(
-            Test::new(Comparison::Below, index, length),
-            Otherwise::Fail(who, message::INDEX, fixnum),
-        );
-        index
+        self.demand(Test::new(Comparison::Below, index, length), otherwise);
+        Some(index)
     }
 
     fn field(&mut self, node: NodeId, operands: &[Typed]) -> Reached<Value> {
@@ -321,8 +321,8 @@ impl Lowering<'_> {
             .fixnum(parts[2])
             .zip(self.tree.constant_id(parts[3]))
             .expect("the table makes them constants");
-        let record = self.object(operands[0].value);
-        let otherwise = Otherwise::Fail(Who::Symbol(who), message::RECORD, record);
+        let [record, descriptor] = [operands[0], operands[1]].map(|it| self.object(it.value));
+        let otherwise = Otherwise::Raise(Fault::Record, Who::Symbol(who), [record, descriptor]);
         self.demand_record(operands[0], operands[1], parts[1], otherwise)?;
         let (address, class) =
             (Address::at(record, Tag::Record.offset(1 + index as i32)), Class::Field(index as u32));

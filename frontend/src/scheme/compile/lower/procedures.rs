@@ -1,20 +1,21 @@
 //! How a procedure takes its arguments.
 //!
-//! A known procedure has exactly its parameters. An open one gets its closure, the count of
-//! arguments as a fixnum, and up to [`REGISTER_ARGUMENTS`] of them. If there are more, the last
+//! A known procedure has exactly its parameters. An open one gets its closure, the packed count
+//! of arguments, and up to [`REGISTER_ARGUMENTS`] of them. If there are more, the last
 //! register holds a new list of the rest, so no mismatch can disturb the stack.
 
 use framewright_ir::{Address, Callee, Comparison, Kind, Linkage, Operand, Operation, Span, Test};
-use framewright_runtime::layout::{NULL, Tag, fixnum};
+use framewright_runtime::layout::{NULL, Tag};
 
+use super::counts::count_operand;
 use super::objects::Class;
 use super::results::Shape;
 use super::routines::Helper;
 use super::{Destination, Job, Lowering, Value};
+use crate::scheme::ast::TOP_LEVEL;
 use crate::scheme::compile::closures::OPEN_PREFIX;
-use crate::scheme::compile::primitive::message;
-use crate::scheme::compile::relations::TOP_LEVEL;
 use crate::scheme::compile::tree::{Form, Formals, NodeId, Role, VariableId};
+use crate::scheme::fault::Fault;
 
 pub(super) const REGISTER_ARGUMENTS: usize = Linkage::FIXED_PARAMETERS - OPEN_PREFIX;
 
@@ -23,10 +24,6 @@ pub(super) const BEFORE_LIST: usize = REGISTER_ARGUMENTS - 1;
 
 /// No top level of this many nodes is refused.
 const NEVER_TOO_LARGE: usize = 3000;
-
-pub(super) fn count_operand(count: usize) -> Operand {
-    Operand::Integer(fixnum(count as i64))
-}
 
 impl Lowering<'_> {
     pub(super) fn top_level(&mut self) {
@@ -101,18 +98,15 @@ impl Lowering<'_> {
         let registers: Vec<Operand> =
             (0..registers.min(REGISTER_ARGUMENTS)).map(|_| self.parameter(Kind::Object)).collect();
 
-        let who = self.statics.who(tree[variable].name.as_deref());
-        let complaint = vec![who, self.statics.message(message::ARGUMENTS), count];
+        let complaint = self.count_complaint(&tree.signature(variable), count);
         for (index, &clause) in clauses.iter().enumerate() {
             // Without a span, a wrong count is blamed on the call.
             self.builder.span = Span::NONE;
             let (formals, next) = (tree.formals(clause), self.join(None));
-            let comparison =
-                if formals.rest.is_some() { Comparison::LessOrEqual } else { Comparison::Equal };
-            let test = Test::new(comparison, count_operand(formals.required.len()), count);
+            let test = self.accepts_count(formals, count);
             match (index + 1 == clauses.len(), formals.accepts(0) && formals.rest.is_some()) {
                 (_, true) => {}
-                (true, _) => self.check(test, complaint.clone()),
+                (true, _) => self.check(test, Fault::Count, complaint.clone()),
                 (false, _) => self.go_on_if(test, next),
             }
             self.bind_formals(formals, count, &registers);
@@ -122,7 +116,7 @@ impl Lowering<'_> {
             }
         }
         self.builder.span = Span::NONE;
-        self.fail(complaint);
+        self.fail(Fault::Count, complaint);
     }
 
     fn bind_formals(&mut self, formals: &Formals, count: Operand, registers: &[Operand]) {
@@ -146,7 +140,8 @@ impl Lowering<'_> {
     }
 
     /// A list of the arguments that are in the last registers.
-    fn rest_list(&mut self, count: Operand, registers: &[Operand]) -> Operand {
+    fn rest_list(&mut self, packed: Operand, registers: &[Operand]) -> Operand {
+        let count = self.few_count(packed);
         let skipped = REGISTER_ARGUMENTS - registers.len();
         let (some, done) = (self.join(None), self.join(Some(Shape::Object)));
         self.go_on_if(Test::new(Comparison::Equal, count, count_operand(skipped)), some);

@@ -62,6 +62,10 @@ impl Lowering<'_> {
             (_, None) => Values::new(),
             (_, Some(Shape::Several(count))) if count != 1 || result.types.meets(Types::BUFFER) => {
                 let object = self.object(result.value);
+                // A wrong number of values is the fault of the form that receives them.
+                if let Destination::Join(join) = destination {
+                    self.builder.span = self.joins[join].span;
+                }
                 self.unpack(object, count)
             }
             _ => [result.value].into_iter().collect(),

@@ -8,27 +8,29 @@ use framewright_runtime::layout::{self, NULL, Tag};
 use super::blocks::JoinId;
 use super::calls::Call;
 use super::checks::{Otherwise, Who, matches};
+use super::counts::count_operand;
 use super::objects::Class;
-use super::procedures::{BEFORE_LIST, REGISTER_ARGUMENTS, count_operand};
+use super::procedures::{BEFORE_LIST, REGISTER_ARGUMENTS};
 use super::results::{LISTED, Shape};
 use super::{Destination, Lowering};
-use crate::scheme::compile::primitive::{Primitive, Sort, message};
+use crate::scheme::compile::primitive::{Primitive, Sort};
 use crate::scheme::compile::tree::Routine;
+use crate::scheme::fault::{Fault, Signature};
 
 const EMPTY: Operand = Operand::Integer(NULL);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Helper {
-    /// `(who, message, irritant)`.
-    Fail,
+    /// The fault's operands, without the table of tail calls.
+    Fail(Fault),
     Unreachable,
     /// `(left, right)`, on behalf of the symbol.
     Arithmetic(Primitive, Operand),
     /// `(left, right)`.
     Eqv,
-    /// `(procedure, list)`.
+    /// `(procedure, list, place)`, where the place is packed with a count of 0.
     Apply,
-    /// `(tail, list)`: a copy of a tail of the list, and its length.
+    /// `(tail, list, place)`: a copy of a tail of the list, and its length.
     CopyArguments,
     /// `(count, register ...)`: a list of the arguments after this many, of which there are some.
     RestList(usize),
@@ -54,7 +56,7 @@ impl Helper {
 
     fn name(self) -> &'static str {
         match self {
-            Helper::Fail => "fail",
+            Helper::Fail(fault) => fault.procedure().trim_start_matches('%'),
             Helper::Unreachable => "unreachable",
             Helper::Arithmetic(primitive, _) => primitive.procedure_name(),
             Helper::Eqv => "eqv?",
@@ -73,11 +75,7 @@ impl Lowering<'_> {
         let linkage = if helper == Helper::CopyArguments { Linkage::Known } else { Linkage::Fixed };
         self.start(format!("{} (helper)", helper.name()), Span::NONE, linkage, helper.shape());
         match helper {
-            Helper::Fail => {
-                let arguments = self.object_parameters(3);
-                let call = self.library_call(Routine::Fail, arguments);
-                self.make_call(call, Destination::Return);
-            }
+            Helper::Fail(fault) => self.raise(fault),
             Helper::Unreachable => {
                 let nobody = self.statics.who(None);
                 self.give_up::<()>(Otherwise::Fail(
@@ -104,6 +102,18 @@ impl Lowering<'_> {
         (0..count).map(|_| self.parameter(Kind::Object)).collect()
     }
 
+    fn raise(&mut self, fault: Fault) {
+        let (operands, table) = match fault {
+            Fault::Plain | Fault::Index | Fault::Record => (3, None),
+            Fault::Count => (4, Some(self.statics.tail_calls())),
+            Fault::Apply => (2, Some(self.statics.tail_calls())),
+        };
+        let mut arguments = self.object_parameters(operands);
+        arguments.extend(table);
+        let call = self.library_call(Routine::Fail(fault), arguments);
+        self.make_call(call, Destination::Return);
+    }
+
     fn finish_with(&mut self, value: Operand) {
         self.builder.push(Operation::Return { values: vec![value] });
     }
@@ -121,53 +131,55 @@ impl Lowering<'_> {
             .map(|(word, class)| self.load(Address::at(pair, Tag::Pair.offset(word)), class))
     }
 
-    fn argument_fields(&mut self, tail: Operand, list: Operand) -> [Operand; 2] {
-        self.fields(
-            tail,
-            Otherwise::Fail(Who::Primitive(Primitive::Apply), Sort::List.complaint(), list),
-        )
-    }
-
     fn apply(&mut self) {
-        let [closure, list] = [Kind::Object; 2].map(|kind| self.parameter(kind));
+        let [closure, list, place] = [Kind::Object; 3].map(|kind| self.parameter(kind));
         let (mut tails, mut arguments) = (vec![list], Vec::new());
         for count in 0..=REGISTER_ARGUMENTS {
             let longer = self.if_equal(tails[count], EMPTY);
-            let call = self.unknown_call(closure, arguments.clone());
+            let packed = self.builder.binary(Kind::Word, Binary::Or, place, count_operand(count));
+            let call = self.unknown_call(closure, packed, arguments.clone());
             self.make_call(call, Destination::Return);
             self.resume(longer);
             if count < REGISTER_ARGUMENTS {
-                let [item, tail] = self.argument_fields(tails[count], list);
+                let [item, tail] =
+                    self.fields(tails[count], Otherwise::NotApplicable { list, place });
                 arguments.push(item);
                 tails.push(tail);
             }
         }
-        let [copy, length] = self.call_copy_arguments(tails[BEFORE_LIST], list);
+        let [copy, length] = self.call_copy_arguments(tails[BEFORE_LIST], list, place);
         let count =
-            self.builder.binary(Kind::Word, Binary::Add, length, count_operand(BEFORE_LIST));
+            self.builder.binary(Kind::Object, Binary::Add, length, count_operand(BEFORE_LIST));
+        let packed = self.pack_count(count);
+        let packed = self.builder.binary(Kind::Word, Binary::Or, packed, place);
         let callee = Callee::Indirect(self.code(closure), Linkage::Fixed);
-        let arguments = [&[closure, count], &arguments[..BEFORE_LIST], &[copy]].concat();
+        let arguments = [&[closure, packed], &arguments[..BEFORE_LIST], &[copy]].concat();
         self.make_call(Call::unknown(callee, arguments), Destination::Return);
     }
 
-    fn call_copy_arguments(&mut self, tail: Operand, list: Operand) -> [Operand; 2] {
+    fn call_copy_arguments(
+        &mut self,
+        tail: Operand,
+        list: Operand,
+        place: Operand,
+    ) -> [Operand; 2] {
         let results = [Kind::Object; 2].map(|kind| self.builder.variable(None, kind));
         let callee = Callee::Direct(self.helper(Helper::CopyArguments));
         self.builder.push(Operation::Call {
             results: results.to_vec(),
             callee,
-            arguments: vec![tail, list],
+            arguments: vec![tail, list, place],
         });
         results.map(Operand::Place)
     }
 
     fn copy_arguments(&mut self) {
-        let [tail, list] = [Kind::Object; 2].map(|kind| self.parameter(kind));
+        let [tail, list, place] = [Kind::Object; 3].map(|kind| self.parameter(kind));
         let longer = self.if_equal(tail, EMPTY);
         self.builder.push(Operation::Return { values: vec![EMPTY, count_operand(0)] });
         self.resume(longer);
-        let [item, tail] = self.argument_fields(tail, list);
-        let [copy, length] = self.call_copy_arguments(tail, list);
+        let [item, tail] = self.fields(tail, Otherwise::NotApplicable { list, place });
+        let [copy, length] = self.call_copy_arguments(tail, list, place);
         let values = vec![
             self.list(&[item], copy),
             self.builder.binary(Kind::Object, Binary::Add, length, count_operand(1)),
@@ -244,7 +256,9 @@ impl Lowering<'_> {
         let values = if let [only] = items[..] { only } else { self.pack(&items) };
         self.finish_with(values);
         self.resume(wrong);
-        let [_, count] = self.call_copy_arguments(list, list);
-        self.give_up::<()>(Otherwise::Fail(Who::Nobody, message::ARGUMENTS, count));
+        let [_, given] = self.call_copy_arguments(list, list, count_operand(0));
+        let packed = self.pack_count(given);
+        let complaint = self.count_complaint(&Signature::of_consumer(count), packed);
+        self.fail(Fault::Count, complaint);
     }
 }

@@ -1,18 +1,21 @@
 //! Static data: quoted constants, closures that hold nothing, globals, and what the runtime is told.
 
 use framewright_ir::{Data, DataId, IdVec, Operand, Symbol, Word};
-use framewright_runtime::layout::{self, FALSE, Kind, NULL, TRUE, Tag, UNSPECIFIED, fixnum};
+use framewright_runtime::layout::{
+    self, ArgumentCount, FALSE, Kind, NULL, TRUE, Tag, UNSPECIFIED, fixnum,
+};
 use rustc_hash::FxHashMap;
 
 use crate::scheme::compile::tree::{Constant, ConstantId, Tree, VariableId};
 
 /// All quoted constants share one piece of data, since there can be millions.
 const CONSTANTS: DataId = DataId(0);
+/// A vector with the file, the line and the procedure of each tail call of an unknown procedure.
+const TAIL_CALLS: DataId = DataId(1);
 
 /// What else has a place in static data.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Key {
-    Message(&'static str),
     Closure(VariableId),
     Global(VariableId),
     Buffer(usize),
@@ -25,6 +28,8 @@ pub(super) struct Statics<'a> {
     /// Words of `CONSTANTS` that have yet to be given their constant.
     unfilled: Vec<(usize, ConstantId)>,
     places: FxHashMap<Key, Word>,
+    messages: FxHashMap<String, Word>,
+    tail_calls: usize,
     symbols: FxHashMap<&'a str, usize>,
     /// The addresses of the words that may come to point into the heap.
     roots: Vec<Word>,
@@ -53,10 +58,16 @@ impl<'a> Statics<'a> {
     pub fn new(tree: &'a Tree) -> Self {
         Self {
             tree,
-            data: vec![Data { name: "constants".into(), words: Vec::new() }].into(),
+            data: vec![
+                Data { name: "constants".into(), words: Vec::new() },
+                Data { name: "tail calls".into(), words: vec![bits(fixnum(0))] },
+            ]
+            .into(),
             constants: IdVec::filled(None, tree.constants.len()),
             unfilled: Vec::new(),
             places: FxHashMap::default(),
+            messages: FxHashMap::default(),
+            tail_calls: 0,
             symbols: FxHashMap::default(),
             roots: Vec::new(),
         }
@@ -71,8 +82,27 @@ impl<'a> Statics<'a> {
         operand(name.map_or(bits(FALSE), |name| self.symbol(name)))
     }
 
-    pub fn message(&mut self, text: &'static str) -> Operand {
-        self.once(Key::Message(text), |statics| statics.string(text))
+    pub fn message(&mut self, text: &str) -> Operand {
+        operand(self.shared_string(text))
+    }
+
+    /// The table of tail calls.
+    pub fn tail_calls(&self) -> Operand {
+        Operand::Address(Symbol::Data(TAIL_CALLS), Tag::Vector as i32)
+    }
+
+    /// Adds a row to that table, and gives its number; or 0 if the table is full.
+    pub fn tail_call(&mut self, file: &str, line: u32, procedure: &str) -> usize {
+        if self.tail_calls == ArgumentCount::LAST_PLACE {
+            return 0;
+        }
+        let row =
+            [self.shared_string(file), bits(fixnum(line.into())), self.shared_string(procedure)];
+        let words = &mut self.data[TAIL_CALLS].words;
+        words.extend(row);
+        words[0] = bits(fixnum(words.len() as i64 - 1));
+        self.tail_calls += 1;
+        self.tail_calls
     }
 
     pub fn closure(&mut self, procedure: VariableId, code: Symbol) -> Operand {
@@ -189,6 +219,14 @@ impl<'a> Statics<'a> {
             }
         };
         *self.constants[id].insert(word)
+    }
+
+    fn shared_string(&mut self, text: &str) -> Word {
+        if !self.messages.contains_key(text) {
+            let string = self.string(text);
+            self.messages.insert(text.into(), string);
+        }
+        self.messages[text]
     }
 
     fn string(&mut self, text: &str) -> Word {

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::{Constant, Form, Formals, Node, NodeId, Parts, Tree, Variable, VariableId};
 use crate::scheme::compile::primitive::Primitive;
 use crate::scheme::compile::types::Types;
+use crate::scheme::fault::Fault;
 
 /// One step of a body, before [`Tree::wrap`] nests what follows inside it.
 #[derive(Debug)]
@@ -53,17 +54,15 @@ impl Tree {
         items.iter().rev().fold(tail, |tail, &item| self.add(cons, [item, tail], span))
     }
 
-    pub fn fail(
-        &mut self,
-        who: Option<&str>,
-        message: &str,
-        irritant: Constant,
-        span: Span,
-    ) -> NodeId {
-        let who = who.map_or(Constant::Boolean(false), |name| Constant::Symbol(name.into()));
-        let parts = [who, Constant::String(message.into()), irritant];
-        let parts = parts.map(|constant| self.constant(constant, span));
-        self.add(Form::Fail, parts, span)
+    pub fn fail(&mut self, fault: Fault, operands: Vec<Constant>, span: Span) -> NodeId {
+        let parts: Parts = operands.into_iter().map(|it| self.constant(it, span)).collect();
+        self.add(Form::Fail(fault), parts, span)
+    }
+
+    /// Raises an error about the variable with this name.
+    pub fn fail_for_variable(&mut self, message: &str, name: &str, span: Span) -> NodeId {
+        let (message, name) = (Constant::String(message.into()), Constant::Symbol(name.into()));
+        self.fail(Fault::Plain, vec![Constant::Boolean(false), message, name], span)
     }
 
     pub fn clause(&mut self, formals: Formals, body: NodeId, span: Span) -> NodeId {
@@ -131,13 +130,15 @@ impl Tree {
 
     /// A new variable that stands for the same one in the source.
     pub fn twin(&mut self, variable: VariableId) -> VariableId {
-        let Variable { ref name, assigned, origin, role, is_from_library, .. } = self[variable];
+        let Variable { ref name, assigned, origin, role, is_from_library, is_consumer, .. } =
+            self[variable];
         self.variables.push(Variable {
             name: name.clone(),
             assigned,
             origin,
             role,
             is_from_library,
+            is_consumer,
             ..Variable::default()
         })
     }

@@ -18,6 +18,7 @@ use smallvec::SmallVec;
 use super::primitive::Primitive;
 use super::types::Types;
 pub(super) use crate::scheme::ast::{Constant, ConstantId, VariableId};
+use crate::scheme::fault::Fault;
 pub(super) use build::Binding;
 
 id! {
@@ -65,8 +66,8 @@ pub(super) enum Form {
     Service(Service),
     /// `[values]`: a list of however many there are.
     ValuesToList,
-    /// `[who, message, irritant]`: raises an error.
-    Fail,
+    /// `[operand ...]`: raises an error. The operands are the fault's, without a table of tail calls.
+    Fail(Fault),
     /// `[procedure]`: never evaluated, but keeps a procedure that slow paths call.
     Export(Routine),
 }
@@ -74,7 +75,7 @@ pub(super) enum Form {
 /// A procedure of the library that compiled code calls unasked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Routine {
-    Fail,
+    Fail(Fault),
     SlowPath(Primitive),
 }
 
@@ -146,6 +147,8 @@ pub(super) struct Variable {
     pub role: Role,
     /// Whether it was written in the standard library, at its top level or not.
     pub is_from_library: bool,
+    /// Whether it is a procedure that is written where it receives an expression's values.
+    pub is_consumer: bool,
     /// Whether it lives in static data.
     pub global: bool,
     /// The lambda that it names, if a `Fix` or `Labels` binds it.

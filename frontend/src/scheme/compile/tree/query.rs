@@ -2,8 +2,12 @@
 
 use smallvec::SmallVec;
 
+use framewright_ir::Span;
+
 use super::{Constant, ConstantId, Form, Formals, Node, NodeId, Parts, Tree, Variable, VariableId};
+use crate::scheme::ast::ANONYMOUS;
 use crate::scheme::compile::types::Types;
+use crate::scheme::fault::{Arity, Signature};
 
 impl Tree {
     pub fn parts(&self, node: NodeId) -> Parts {
@@ -112,6 +116,19 @@ impl Tree {
 
     /// The name that a procedure has in messages and symbols.
     pub fn procedure_name(&self, variable: VariableId) -> &str {
-        self[variable].name.as_deref().unwrap_or("lambda")
+        self[variable].name.as_deref().unwrap_or(ANONYMOUS)
+    }
+
+    /// What an error says of the procedure that a variable names.
+    pub fn signature(&self, variable: VariableId) -> Signature<'_> {
+        let Variable { ref name, is_from_library, is_consumer, lambda, .. } = self[variable];
+        let lambda = &self[lambda.expect("only a procedure has a signature")];
+        let arities = lambda.parts.iter().map(|&clause| {
+            let formals = self.formals(clause);
+            Arity { required: formals.required.len(), has_rest: formals.rest.is_some() }
+        });
+        // A copy of the library's code bears the user's line.
+        let span = if is_from_library { Span::NONE } else { lambda.span };
+        Signature { name: name.as_deref(), span, is_consumer, arities: arities.collect() }
     }
 }

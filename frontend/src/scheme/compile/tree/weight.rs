@@ -29,7 +29,7 @@ fn own_weight(form: Form, parts: u32) -> u32 {
         }
         Form::Primitive(Cons | Vector | Record | VectorRef) => 1 + parts / 2,
         Form::Primitive(_) | Form::Jump(_) => 1 + parts / 3,
-        Form::If | Form::Read(_) | Form::Write(_) | Form::Fail | Form::Receive => 1,
+        Form::If | Form::Read(_) | Form::Write(_) | Form::Fail(_) | Form::Receive => 1,
         _ => 0,
     }
 }

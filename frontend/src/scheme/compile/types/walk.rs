@@ -212,7 +212,7 @@ impl Walker<'_> {
             }
             Form::Call => self.call(node),
             Form::Primitive(primitive) => self.primitive(primitive, parts),
-            Form::Fail | Form::Service(Service::Exit | Service::Uncaught) => {
+            Form::Fail(_) | Form::Service(Service::Exit | Service::Uncaught) => {
                 self.values(parts);
                 Walked::never(self.fixed(Types::NONE))
             }

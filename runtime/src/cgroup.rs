@@ -1,8 +1,10 @@
 //! The limit that the process's control group puts on its memory.
 
+use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::linux::read_text;
+/// Gives the text of the file at a path.
+pub type ReadText = fn(&str) -> Option<String>;
 
 /// Where a version of control groups is mounted, and the file that holds a group's limit.
 struct Version {
@@ -14,13 +16,13 @@ const FIRST: Version = Version { root: "/sys/fs/cgroup/memory", file: "memory.li
 const SECOND: Version = Version { root: "/sys/fs/cgroup", file: "memory.max" };
 
 /// The least limit in bytes of the process's group and the groups around it, if any has one.
-pub fn memory_limit() -> Option<usize> {
+pub fn memory_limit(read_text: ReadText) -> Option<usize> {
     let memberships = read_text("/proc/self/cgroup")?;
-    memberships.lines().filter_map(limit_of_membership).min()
+    memberships.lines().filter_map(|line| limit_of_membership(line, read_text)).min()
 }
 
 /// A line is `number:controllers:group`, where the second version names no controllers.
-fn limit_of_membership(line: &str) -> Option<usize> {
+fn limit_of_membership(line: &str, read_text: ReadText) -> Option<usize> {
     let (_, rest) = line.split_once(':')?;
     let (controllers, group) = rest.split_once(':')?;
     let Version { root, file } = match controllers {

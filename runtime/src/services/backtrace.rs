@@ -1,0 +1,209 @@
+//! The report of an error that ends the program: its first line, and a line for each active call.
+//!
+//! ```text
+//! tree.scm:2: error: car: not a pair: 7
+//!   from tree.scm:2 in leftmost
+//!   from tree.scm:4 in walk
+//!   from tree.scm:4 in walk (998 more times)
+//!   from tree.scm:9 in top level
+//! ```
+//!
+//! Nothing here allocates, since the error may be that no memory is left.
+
+use core::array::from_fn;
+use core::fmt::{self, Display, Write};
+use core::iter::Fuse;
+
+/// The most calls in a cycle that is folded.
+const LONGEST_CYCLE: usize = 8;
+/// A cycle is folded if it occurs this often in a row.
+const LEAST_TURNS: usize = 3;
+/// How many calls are looked at to find a cycle.
+const WINDOW: usize = 32;
+/// After about this many lines, only the outermost calls are shown.
+const INNER_LINES: usize = 24;
+const OUTER_LINES: usize = 8;
+
+/// How the compiler ends the name of a version of a procedure.
+const VERSIONS: [&str; 2] = [" (entry)", " (general)"];
+/// How it ends the name of a procedure that bears the user's lines, but that the user did not write.
+const UNWRITTEN: [&str; 2] = [" (library)", " (part)"];
+
+/// A place in the user's program where a procedure is at work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Call<'a> {
+    pub line: u32,
+    pub procedure: &'a str,
+    pub file: &'a str,
+}
+
+impl Call<'_> {
+    fn is_listed(&self) -> bool {
+        !UNWRITTEN.iter().any(|ending| self.procedure.ends_with(ending))
+    }
+}
+
+impl Display for Call<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let bare = VERSIONS.iter().find_map(|ending| self.procedure.strip_suffix(ending));
+        write!(out, "  from {}:{} in {}", self.file, self.line, bare.unwrap_or(self.procedure))
+    }
+}
+
+/// Writes the report of an error. The calls come innermost first.
+pub fn write_report<'a>(
+    out: &mut impl Write,
+    cause: impl Display,
+    calls: impl Iterator<Item = Call<'a>>,
+) -> fmt::Result {
+    let mut calls = calls.peekable();
+    if let Some(Call { file, line, .. }) = calls.peek() {
+        write!(out, "{file}:{line}: ")?;
+    }
+    writeln!(out, "error: {cause}")?;
+    let mut window = Window::over(calls.filter(Call::is_listed));
+    write_inner_calls(out, &mut window)?;
+    write_outer_calls(out, &mut window)
+}
+
+fn write_inner_calls<'a>(
+    out: &mut impl Write,
+    window: &mut Window<'a, impl Iterator<Item = Call<'a>>>,
+) -> fmt::Result {
+    let mut lines = 0;
+    while lines < INNER_LINES
+        && let Some(call) = window.peek(0)
+    {
+        let Some(period) = window.period() else {
+            writeln!(out, "{call}")?;
+            window.advance(1);
+            lines += 1;
+            continue;
+        };
+        let first: [_; LONGEST_CYCLE] = from_fn(|index| window.peek(index));
+        let cycle = &first[..period];
+        let turns = window.pass_turns(cycle);
+        for call in cycle.iter().flatten() {
+            writeln!(out, "{call}")?;
+        }
+        for call in cycle.iter().flatten() {
+            writeln!(out, "{call} ({} more times)", turns - 1)?;
+        }
+        lines += 2 * period;
+    }
+    Ok(())
+}
+
+fn write_outer_calls<'a>(
+    out: &mut impl Write,
+    window: &mut Window<'a, impl Iterator<Item = Call<'a>>>,
+) -> fmt::Result {
+    let mut omitted = 0_usize;
+    while window.peek(OUTER_LINES).is_some() {
+        window.advance(1);
+        omitted += 1;
+    }
+    for index in 0..OUTER_LINES {
+        match (window.peek(index), index, omitted) {
+            (None, ..) => break,
+            (Some(call), 0, 1) => writeln!(out, "{call} (after 1 call not shown)")?,
+            (Some(call), 0, 2..) => writeln!(out, "{call} (after {omitted} calls not shown)")?,
+            (Some(call), ..) => writeln!(out, "{call}")?,
+        }
+    }
+    Ok(())
+}
+
+/// The next calls, in a ring.
+struct Window<'a, I> {
+    ring: [Option<Call<'a>>; WINDOW],
+    start: usize,
+    rest: Fuse<I>,
+}
+
+impl<'a, I: Iterator<Item = Call<'a>>> Window<'a, I> {
+    fn over(calls: I) -> Self {
+        let mut rest = calls.fuse();
+        Self { ring: from_fn(|_| rest.next()), start: 0, rest }
+    }
+
+    fn peek(&self, distance: usize) -> Option<Call<'a>> {
+        self.ring[(self.start + distance) % WINDOW]
+    }
+
+    fn advance(&mut self, count: usize) {
+        for _ in 0..count {
+            self.ring[self.start % WINDOW] = self.rest.next();
+            self.start += 1;
+        }
+    }
+
+    /// The length of the cycle that repeats furthest from here. Of equals it takes the shortest.
+    fn period(&self) -> Option<usize> {
+        let mut best = None;
+        let mut furthest = 0;
+        for period in 1..=LONGEST_CYCLE {
+            let repeats =
+                |&at: &usize| self.peek(at).is_some() && self.peek(at) == self.peek(at - period);
+            let reach = period + (period..WINDOW).take_while(repeats).count();
+            if reach >= LEAST_TURNS * period && reach > furthest {
+                best = Some(period);
+                furthest = reach;
+            }
+        }
+        best
+    }
+
+    /// Goes past every whole turn of a cycle, and counts them.
+    fn pass_turns(&mut self, cycle: &[Option<Call<'a>>]) -> usize {
+        let mut turns = 0;
+        while cycle.iter().enumerate().all(|(index, &call)| self.peek(index) == call) {
+            self.advance(cycle.len());
+            turns += 1;
+        }
+        turns
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::string::String;
+    use alloc::vec::Vec;
+
+    use super::*;
+
+    /// What follows the file's name on each line of the backtrace of calls at these lines.
+    fn listed(lines: impl IntoIterator<Item = u32>) -> Vec<String> {
+        let calls = lines.into_iter().map(|line| Call { file: "p", line, procedure: "f" });
+        let mut report = String::new();
+        write_report(&mut report, "cause", calls).unwrap();
+        report
+            .lines()
+            .skip(1)
+            .map(|line| line.replace("  from p:", "").replace(" in f", ""))
+            .collect()
+    }
+
+    #[test]
+    fn a_cycle_is_folded_from_its_third_turn() {
+        assert_eq!(listed([1, 2, 2, 3]), ["1", "2", "2", "3"]);
+        assert_eq!(listed([1, 2, 2, 2, 3]), ["1", "2", "2 (2 more times)", "3"]);
+        let mutual = [4, 5].repeat(100).into_iter().chain([4, 9]);
+        assert_eq!(listed(mutual), ["4", "5", "4 (99 more times)", "5 (99 more times)", "4", "9"]);
+    }
+
+    #[test]
+    fn a_long_cycle_wins_over_a_short_one_inside_it() {
+        let folded = listed([1, 1, 1, 2].repeat(50));
+        assert_eq!(folded[..5], ["1", "1", "1", "2", "1 (49 more times)"]);
+        assert_eq!(folded.len(), 8);
+    }
+
+    #[test]
+    fn a_long_backtrace_keeps_both_ends_and_counts_the_rest() {
+        assert_eq!(listed(1..=32), (1..=32).map(|line| format!("{line}")).collect::<Vec<_>>());
+        let capped = listed(1..=1000);
+        assert_eq!(capped[23..26], ["24", "993 (after 968 calls not shown)", "994"]);
+        assert_eq!(capped[31..], ["1000"]);
+    }
+}
