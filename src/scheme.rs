@@ -1,7 +1,7 @@
 //! The commands' work on Scheme, up to the graph.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use framewright_frontend::reader::Datum;
 use framewright_frontend::scheme::{self, Expansion, ast, compile};
@@ -20,12 +20,20 @@ pub(crate) fn expand(
     data: &[Datum],
     reading: &Reading,
 ) -> Result<ast::Program, Failure> {
-    let directory = Path::new(driver.name(file)).parent().unwrap_or(Path::new("")).into();
-    let options = scheme::Options { directory, search_path: reading.search_path.clone() };
+    let directory = Path::new(driver.name(file)).parent().unwrap_or(Path::new(""));
+    let options = options(directory, &reading.search_path);
     let Expansion { program, warnings } =
         driver.time("expand", |driver| scheme::expand(data, &mut driver.sources, &options))?;
     driver.warn(&warnings);
     Ok(program)
+}
+
+/// Where the files that a program names are found.
+fn options(directory: &Path, search_path: &[PathBuf]) -> scheme::Options {
+    scheme::Options {
+        directory: directory.display().to_string(),
+        search_path: search_path.iter().map(|path| path.display().to_string()).collect(),
+    }
 }
 
 /// Interprets a program on this process's standard streams. `arguments` start with its name.

@@ -15,8 +15,8 @@
 pub mod course;
 mod detect;
 mod language;
-pub mod reader;
 pub mod scheme;
 
 pub use detect::is_scheme;
+pub use framewright_expander::reader;
 pub use language::Language;

@@ -19,26 +19,19 @@
 mod builder;
 mod cfg;
 pub mod course;
-mod diagnostic;
 mod evaluate;
-mod id;
-mod inlining;
 mod operation;
 mod operator;
 pub mod print;
 mod procedure;
 mod program;
-mod source;
 mod validate;
 
 pub use builder::Builder;
 pub use cfg::{BlockId, Cfg};
-pub use diagnostic::{Diagnostic, Severity};
-pub use id::{Id, IdVec};
-pub use inlining::{Chain, Chains, InlinedCall};
+pub use framewright_source::*;
 pub use operation::{Address, Callee, Guard, Memory, Operand, Operation, Test, Width};
 pub use operator::{Binary, Checked, Comparison, Unary};
 pub use procedure::{Block, Instruction, Kind, Linkage, Procedure, Variable, VariableInfo};
 pub use program::{Data, DataId, ExternalId, Host, ProcedureId, Program, Symbol, Word};
-pub use source::{FileId, Position, SourceFile, Sources, Span};
 pub use validate::validate;

@@ -16,7 +16,6 @@ mod loops;
 mod lower;
 mod offsets;
 mod outline;
-pub mod primitive;
 mod relations;
 mod schedule;
 mod simplify;
@@ -27,6 +26,7 @@ mod types;
 
 use framewright_analyses::policy::PolicyError;
 use framewright_analyses::scheme::{LiftingPolicy, Table};
+pub use framewright_expander::primitive;
 use framewright_ir::{Program, Sources};
 
 use super::ast;

@@ -1,0 +1,203 @@
+//! Sequences of definitions and expressions: bodies, and the top level.
+//!
+//! A first pass finds the definitions and binds their names. A second expands the values, which
+//! can then refer to any of those names.
+
+use alloc::vec::Vec;
+
+use framewright_source::{Diagnostic, Span};
+
+use super::expression::Head;
+use super::keyword::{Keyword, Special};
+use super::syntax::Syntax;
+use super::{Expander, Result};
+use crate::ast::{Constant, ExpressionId, Statement, VariableId};
+use crate::primitive::Primitive;
+
+/// A statement after the first pass.
+#[derive(Clone, Copy)]
+pub struct Step<'a> {
+    pub target: Target,
+    pub span: Span,
+    pub value: Value<'a>,
+    /// The top-level form that it is in.
+    pub position: u32,
+}
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    Discard,
+    Define(VariableId),
+    /// A top-level variable that an earlier step defines.
+    Redefine(VariableId),
+}
+
+#[derive(Clone, Copy)]
+pub enum Value<'a> {
+    Expression(Syntax<'a>),
+    Special(Special<'a>),
+    Procedure {
+        formals: Syntax<'a>,
+        body: &'a [Syntax<'a>],
+    },
+    /// A vector of the values of an expression, one for each of the formals.
+    Values {
+        formals: Syntax<'a>,
+        producer: Syntax<'a>,
+    },
+    Built(ExpressionId),
+}
+
+impl<'a> Expander<'a> {
+    /// Expands the body of the form at `span`, in a scope of its own.
+    pub(super) fn body(&mut self, span: Span, forms: &[Syntax<'a>]) -> Result<ExpressionId> {
+        self.scoped(|this| {
+            let errors = this.errors.len();
+            let steps = this.scan(forms);
+            let is_sound = this.errors.len() == errors;
+            let mut statements: Vec<_> =
+                steps.into_iter().map(|step| this.statement(step)).collect();
+            let definitions = statements.iter().rposition(|statement| statement.variable.is_some());
+            let expressions = statements.split_off(definitions.map_or(0, |last| last + 1));
+            if expressions.is_empty() && is_sound {
+                return Err(Diagnostic::error(span, "this body must end with an expression"));
+            }
+            let result = this.sequence(span, expressions.iter().map(|step| step.value).collect());
+            Ok(this.build_letrec(span, statements, result))
+        })
+    }
+
+    /// The first pass.
+    pub(super) fn scan(&mut self, forms: &[Syntax<'a>]) -> Vec<Step<'a>> {
+        let mut steps = Vec::new();
+        for &form in forms {
+            let scanned = self.nested(form.span, |this| this.scan_form(form, &mut steps));
+            self.recover(scanned);
+        }
+        steps
+    }
+
+    fn scan_form(&mut self, syntax: Syntax<'a>, steps: &mut Vec<Step<'a>>) -> Result<()> {
+        let at_top_level = self.names.here.depth == 0;
+        if at_top_level {
+            self.next_top_level_form();
+        }
+        let form = match self.head(syntax)? {
+            Head::Special(form) => form,
+            Head::Other(syntax) => {
+                steps.push(self.step(Target::Discard, syntax.span, Value::Expression(syntax)));
+                return Ok(());
+            }
+        };
+        match form.keyword {
+            Keyword::Define => steps.push(self.define(form)?),
+            Keyword::DefineValues => steps.extend(self.define_values(form)?),
+            Keyword::DefineRecordType => steps.extend(self.define_record_type(form)?),
+            Keyword::DefineSyntax => self.define_syntax(form)?,
+            Keyword::Import if at_top_level => self.import(form.operands),
+            Keyword::DefineLibrary if at_top_level => self.declare_library(form)?,
+            Keyword::Begin | Keyword::CondExpand | Keyword::Include | Keyword::IncludeFolded => {
+                for &inner in self.spliced(form)? {
+                    let scanned = self.nested(inner.span, |this| this.scan_form(inner, steps));
+                    self.recover(scanned);
+                }
+            }
+            _ => steps.push(self.step(Target::Discard, form.span, Value::Special(form))),
+        }
+        Ok(())
+    }
+
+    pub(super) fn step(&self, target: Target, span: Span, value: Value<'a>) -> Step<'a> {
+        Step { target, span, value, position: self.names.position }
+    }
+
+    /// Binds a name that a definition gives a value.
+    pub(super) fn declare(&mut self, name: Syntax<'a>) -> Result<Target> {
+        if self.names.here.depth > 0 {
+            return self.bind_variable(name).map(Target::Define);
+        }
+        Ok(self.declare_global(name.expect_identifier()?, name.span))
+    }
+
+    fn define(&mut self, form: Special<'a>) -> Result<Step<'a>> {
+        let [first, rest @ ..] = form.operands else { return Err(form.malformed()) };
+        let (name, value) = match (first.unfold().0, rest) {
+            ([name, ..], body) => (*name, Value::Procedure { formals: first.skip(1), body }),
+            ([], [value]) => (*first, Value::Expression(*value)),
+            ([], []) => (*first, Value::Built(self.unspecified(form.span))),
+            _ => return Err(form.malformed()),
+        };
+        let target = self.declare(name)?;
+        Ok(self.step(target, form.span, value))
+    }
+
+    fn define_values(&mut self, form: Special<'a>) -> Result<Vec<Step<'a>>> {
+        let &[formals, producer] = form.operands else { return Err(form.malformed()) };
+        let (span, vector) = (form.span, self.variable("values", form.span));
+        let values = Value::Values { formals, producer };
+        let mut steps = vec![self.step(Target::Define(vector), span, values)];
+        let (names, rest) = formals.unfold();
+        for (index, &name) in (0..).zip(names.iter().chain(&rest)) {
+            let operands =
+                vec![self.reference(span, vector), self.constant(span, Constant::Fixnum(index))];
+            let value = Value::Built(self.primitive(span, Primitive::VectorRef, operands));
+            let target = self.declare(name)?;
+            steps.push(self.step(target, span, value));
+        }
+        Ok(steps)
+    }
+
+    fn define_syntax(&mut self, form: Special<'a>) -> Result<()> {
+        let &[name, rules] = form.operands else { return Err(form.malformed()) };
+        let transformer = self.transformer(rules, self.names.here);
+        if self.names.here.depth > 0 {
+            return self.bind(name, transformer);
+        }
+        self.bind_global(name.expect_identifier()?, transformer);
+        Ok(())
+    }
+
+    /// The second pass.
+    pub(super) fn statement(&mut self, step: Step<'a>) -> Statement {
+        self.names.position = step.position;
+        let span = step.span;
+        let value = match step.value {
+            Value::Built(value) => Ok(value),
+            Value::Expression(syntax) => Ok(self.expression(syntax)),
+            Value::Special(form) => self.nested(span, |this| this.special(form)),
+            Value::Procedure { formals, body } => {
+                self.nested(span, |this| this.lambda(span, formals, body))
+            }
+            Value::Values { formals, producer } => Ok(self.values_vector(span, formals, producer)),
+        };
+        let value = self.recover_expression(span, value);
+        if let Target::Define(variable) | Target::Redefine(variable) = step.target {
+            self.christen(value, variable);
+        }
+        match step.target {
+            Target::Discard => Statement { variable: None, value },
+            Target::Define(variable) => Statement { variable: Some(variable), value },
+            Target::Redefine(variable) => {
+                Statement { variable: None, value: self.assign(span, variable, value) }
+            }
+        }
+    }
+
+    fn values_vector(
+        &mut self,
+        span: Span,
+        formals: Syntax<'a>,
+        producer: Syntax<'a>,
+    ) -> ExpressionId {
+        let producer = self.expression(producer);
+        let (names, rest) = formals.unfold();
+        let parameters: Vec<_> =
+            names.iter().map(|name| self.variable("value", name.span)).collect();
+        let rest = rest.map(|name| self.variable("rest", name.span));
+        let items =
+            parameters.iter().chain(&rest).map(|&item| self.reference(span, item)).collect();
+        let vector = self.primitive(span, Primitive::Vector, items);
+        let consumer = self.procedure(span, parameters, rest, vector);
+        self.receive(span, producer, consumer)
+    }
+}

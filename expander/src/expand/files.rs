@@ -1,0 +1,73 @@
+//! The files that a program names: those that it includes, and its libraries'.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use framewright_source::{Diagnostic, FileId, SourceFile, Span};
+
+use super::disk::{directory_of, join};
+use super::keyword::{Keyword, Special};
+use super::syntax::Syntax;
+use super::{Expander, Result};
+use crate::ast::Constant;
+use crate::hash::FxHashMap;
+use crate::reader::{self, Datum};
+
+/// How long a chain of files that include or import each other may be.
+const MAX_FILE_DEPTH: usize = 200;
+
+/// The directory of each file but the program's own, and how many files lead to it.
+#[derive(Default)]
+pub struct Files(FxHashMap<FileId, (String, usize)>);
+
+impl<'a> Expander<'a> {
+    /// The forms of the files in an `include` or an `include-ci`.
+    pub(super) fn include(&mut self, form: Special<'a>) -> Result<&'a [Syntax<'a>]> {
+        let read = match form.keyword {
+            Keyword::IncludeFolded => reader::read_folding_case,
+            _ => reader::read,
+        };
+        let mut forms = Vec::new();
+        for &name in form.operands {
+            let Some(Constant::String(relative)) = self.literal(name) else {
+                return Err(form.malformed_at(name));
+            };
+            let paths = self.places(name.span, relative);
+            let path = paths.iter().find(|path| self.disk.is_file(path)).unwrap_or(&paths[0]);
+            forms.extend(self.read_file(name.span, path, read)?);
+        }
+        Ok(self.arena.alloc_slice_copy(&forms))
+    }
+
+    /// Where a file that is named at `span` may be: beside the file that names it, or under a
+    /// directory of the search path.
+    fn places(&self, span: Span, relative: &str) -> Vec<String> {
+        let beside = self.files.0.get(&span.file).map_or(&self.options.directory, |file| &file.0);
+        let directories = core::iter::once(beside).chain(&self.options.search_path);
+        directories.map(|directory| join(directory, relative)).collect()
+    }
+
+    /// The forms of the file that is named at `span`.
+    pub(super) fn read_file(
+        &mut self,
+        span: Span,
+        path: &str,
+        read: fn(FileId, &str) -> Result<Vec<Datum>>,
+    ) -> Result<&'a [Syntax<'a>]> {
+        let depth = self.files.0.get(&span.file).map_or(1, |file| file.1 + 1);
+        if depth > MAX_FILE_DEPTH {
+            let message =
+                format!("files include each other deeper than the limit of {MAX_FILE_DEPTH}");
+            let error =
+                Diagnostic::error(span, message).with_note(format!("{path} may include itself"));
+            return Err(self.stop(error));
+        }
+        let text = self.disk.read(path);
+        let text =
+            text.map_err(|why| Diagnostic::error(span, format!("cannot read {path}: {why}")))?;
+        self.work += 100 + text.len() / 4;
+        let file = self.sources.add(SourceFile::new(path, text.clone()));
+        self.files.0.insert(file, (directory_of(path).into(), depth));
+        Ok(self.convert_all(&read(file, &text)?))
+    }
+}

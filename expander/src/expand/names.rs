@@ -1,0 +1,218 @@
+//! Identifiers, and what they mean where.
+//!
+//! Hygiene is by renaming, after Clinger and Rees's "Macros That Work". Each use of a macro gives
+//! the identifiers that it inserts fresh aliases. An alias that nothing binds means what the
+//! original meant where the macro was defined.
+//!
+//! Expansion is depth first, so a macro's scope is open wherever the macro is used. An environment
+//! is therefore just a depth, and each identifier carries the stack of its own local bindings: a
+//! lookup costs the same at any depth.
+
+use alloc::vec::Vec;
+
+use bumpalo::Bump;
+use framewright_runtime::services::Service;
+use framewright_source::{IdVec, id};
+use smallvec::SmallVec;
+
+use super::keyword::Keyword;
+use super::macros::MacroId;
+use crate::ast::VariableId;
+use crate::hash::FxHashMap;
+use crate::primitive::Primitive;
+
+id! {
+    /// A symbol as it was written, or an alias that a macro inserted.
+    pub struct Identifier;
+}
+
+id! {
+    /// The top level of the program or of a library.
+    pub struct Namespace;
+}
+
+impl Namespace {
+    /// The one namespace that all files of the standard library share.
+    pub const STANDARD: Namespace = Namespace(0);
+}
+
+/// What an identifier means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binding {
+    Variable(VariableId),
+    Macro(MacroId),
+    Keyword(Keyword),
+    Primitive(Primitive),
+    Service(Service),
+    /// The standard library's definition of this symbol, which may not have been looked at yet.
+    Standard(Identifier),
+    /// Nothing binds this symbol.
+    Unbound(Identifier),
+}
+
+/// A namespace and the scopes that are open in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Environment {
+    pub namespace: Namespace,
+    /// The number of open scopes; 0 at the top level.
+    pub depth: u32,
+}
+
+/// A name as one namespace imported it.
+pub type Import = (Namespace, Identifier);
+
+struct Entry<'a> {
+    name: &'a str,
+    symbol: Identifier,
+    /// For an alias, the identifier that it renames and the environment of its macro.
+    original: Option<(Identifier, Environment)>,
+    /// Its bindings in the open scopes, each with its depth, outermost first.
+    locals: Vec<(u32, Binding)>,
+}
+
+/// A top-level binding. A name can have several, since a macro can be redefined.
+#[derive(Clone, Copy)]
+struct Global {
+    binding: Binding,
+    /// The first top-level form that it holds for.
+    position: u32,
+    imported: bool,
+}
+
+/// Every identifier and every binding.
+pub struct Names<'a> {
+    arena: &'a Bump,
+    entries: IdVec<Identifier, Entry<'a>>,
+    symbols: FxHashMap<&'a str, Identifier>,
+    namespaces: IdVec<Namespace, FxHashMap<Identifier, SmallVec<[Global; 1]>>>,
+    /// The identifiers that the open scopes bind, in order.
+    bound: Vec<Identifier>,
+    /// The environment of the form being expanded.
+    pub here: Environment,
+    /// The number of the top-level form being expanded, counted through the whole program.
+    pub position: u32,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(arena: &'a Bump) -> Self {
+        let here = Environment { namespace: Namespace::STANDARD, depth: 0 };
+        let (entries, symbols, bound) = Default::default();
+        let namespaces = vec![FxHashMap::default()].into();
+        Self { arena, entries, symbols, namespaces, bound, here, position: 0 }
+    }
+
+    /// The identifier of a symbol as written.
+    pub fn intern(&mut self, name: &str) -> Identifier {
+        if let Some(&symbol) = self.symbols.get(name) {
+            return symbol;
+        }
+        let name = &*self.arena.alloc_str(name);
+        let symbol = Identifier(self.entries.len() as u32);
+        self.symbols.insert(name, symbol);
+        self.entries.push(Entry { name, symbol, original: None, locals: Vec::new() })
+    }
+
+    /// A fresh alias for an identifier in a macro that was defined in `environment`.
+    pub fn alias(&mut self, original: Identifier, environment: Environment) -> Identifier {
+        let Entry { name, symbol, .. } = self.entries[original];
+        let original = Some((original, environment));
+        self.entries.push(Entry { name, symbol, original, locals: Vec::new() })
+    }
+
+    pub fn name(&self, identifier: Identifier) -> &'a str {
+        self.entries[identifier].name
+    }
+
+    /// The top level of a new, empty namespace.
+    pub fn new_namespace(&mut self) -> Environment {
+        Environment { namespace: self.namespaces.push(FxHashMap::default()), depth: 0 }
+    }
+
+    /// What an identifier means here.
+    pub fn resolve(&self, identifier: Identifier) -> Binding {
+        self.trace(identifier, self.here).0
+    }
+
+    /// What an identifier means in an environment, and the import that makes it so, if one does.
+    pub fn trace(
+        &self,
+        mut identifier: Identifier,
+        mut environment: Environment,
+    ) -> (Binding, Option<Import>) {
+        loop {
+            let entry = &self.entries[identifier];
+            let visible = entry.locals.partition_point(|local| local.0 <= environment.depth);
+            if let Some(&(_, binding)) = entry.locals[..visible].last() {
+                return (binding, None);
+            }
+            if let Some(history) = self.namespaces[environment.namespace].get(&identifier) {
+                // A form that precedes every definition of a name refers to the first.
+                let earlier = history.partition_point(|global| global.position <= self.position);
+                let global = history[earlier.saturating_sub(1)];
+                let import = global.imported.then_some((environment.namespace, identifier));
+                return (global.binding, import);
+            }
+            let Some(original) = entry.original else {
+                return (Binding::Unbound(entry.symbol), None);
+            };
+            (identifier, environment) = original;
+        }
+    }
+
+    /// Opens a scope, and returns the mark that closes it.
+    pub fn open_scope(&mut self) -> (u32, usize) {
+        self.here.depth += 1;
+        (self.here.depth - 1, self.bound.len())
+    }
+
+    /// Closes a scope, and any that are open within it.
+    pub fn close_scope(&mut self, (depth, bound): (u32, usize)) {
+        self.here.depth = depth;
+        for identifier in self.bound.drain(bound..) {
+            self.entries[identifier].locals.pop();
+        }
+    }
+
+    /// Binds an identifier in the innermost scope. Fails if that scope binds it already.
+    pub fn bind_local(&mut self, identifier: Identifier, binding: Binding) -> bool {
+        let locals = &mut self.entries[identifier].locals;
+        let is_new = locals.last().is_none_or(|local| local.0 != self.here.depth);
+        locals.push((self.here.depth, binding));
+        self.bound.push(identifier);
+        is_new
+    }
+
+    /// Binds an identifier at the top level, from the present form on.
+    pub fn bind_global(&mut self, identifier: Identifier, binding: Binding) {
+        self.push_global(identifier, Global { binding, position: self.position, imported: false });
+    }
+
+    /// As [`Self::bind_global`], for a binding that another namespace owns.
+    pub fn import(&mut self, identifier: Identifier, binding: Binding) {
+        self.push_global(identifier, Global { binding, position: self.position, imported: true });
+    }
+
+    fn push_global(&mut self, identifier: Identifier, global: Global) {
+        self.namespaces[self.here.namespace].entry(identifier).or_default().push(global);
+    }
+
+    /// The latest top-level binding of this very identifier, and whether it was imported.
+    pub fn global(&self, identifier: Identifier) -> Option<(Binding, bool)> {
+        let global = self.namespaces[self.here.namespace].get(&identifier)?.last()?;
+        Some((global.binding, global.imported))
+    }
+
+    /// Puts a namespace's own variable in the place of an import, for earlier forms too.
+    pub fn replace_import(&mut self, (namespace, identifier): Import, variable: VariableId) {
+        let history = self.namespaces[namespace].entry(identifier).or_default();
+        for global in history.iter_mut().filter(|global| global.imported) {
+            *global = Global { binding: Binding::Variable(variable), imported: false, ..*global };
+        }
+    }
+
+    /// The names that are bound here, in no particular order.
+    pub fn visible(&self) -> impl Iterator<Item = &'a str> {
+        let globals = self.namespaces[self.here.namespace].keys();
+        self.bound.iter().chain(globals).map(|&identifier| self.name(identifier))
+    }
+}

@@ -1,0 +1,164 @@
+//! Source files, and spans of them.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use crate::{IdVec, id};
+
+id! {
+    /// A file in [`Sources`].
+    pub struct FileId;
+}
+
+/// A sequence of inlined calls. Its number depends on how threads were scheduled, so nothing that
+/// is written out may depend on its order or its hash.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Chain(pub(crate) u32);
+
+impl Chain {
+    /// The chain of code that is still in the procedure where it was written.
+    pub const EMPTY: Chain = Chain(u32::MAX);
+}
+
+/// A range of bytes in a source file, and how its code came to be where it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+    /// The inlined calls that lead to it, in [`Sources::chains`].
+    pub chain: Chain,
+    /// Whether it is a call that is written in tail position, whatever inlining has made of it.
+    pub is_tail_call: bool,
+}
+
+impl Span {
+    /// The span of code that no source text stands for.
+    pub const NONE: Span = Span::new(FileId(u32::MAX), 0, 0);
+
+    /// The bytes of a file from `start` up to `end`.
+    pub const fn new(file: FileId, start: u32, end: u32) -> Span {
+        Span { file, start, end, chain: Chain::EMPTY, is_tail_call: false }
+    }
+}
+
+/// A line and a column, both counted from 1. Columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    pub line: u32,
+    pub column: u32,
+}
+
+/// The decoded text of one file.
+#[derive(Clone, Debug)]
+pub struct SourceFile {
+    /// The name that messages give it.
+    pub name: String,
+    pub text: String,
+    /// Whether it is part of the compiler's own library and not of the user's program.
+    pub library: bool,
+    /// How many lines precede the text, if it is one piece of a longer input.
+    pub lines_before: u32,
+    line_starts: Vec<u32>,
+    /// How many characters precede each run of `STRIDE` bytes, so that a column on a very long
+    /// line costs no more than one on a short line.
+    characters: Vec<u32>,
+}
+
+const STRIDE: usize = 256;
+
+fn count_characters(bytes: &[u8]) -> u32 {
+    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() as u32
+}
+
+impl SourceFile {
+    /// Indexes the lines of `text`. A line ends at LF, CRLF or a lone CR.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        let text: String = text.into();
+        let bytes = text.as_bytes();
+        let ends_line = |&at: &usize| {
+            bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
+        };
+        let mut line_starts = vec![0];
+        line_starts.extend((0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1));
+        let mut characters = vec![0];
+        for run in bytes.chunks(STRIDE) {
+            characters.push(characters[characters.len() - 1] + count_characters(run));
+        }
+        Self { name: name.into(), text, library: false, lines_before: 0, line_starts, characters }
+    }
+
+    /// Where the byte at `offset` stands.
+    pub fn position(&self, offset: u32) -> Position {
+        let line = self.line_starts.partition_point(|&start| start <= offset);
+        let column =
+            self.characters_before(offset) - self.characters_before(self.line_starts[line - 1]);
+        Position { line: self.lines_before + line as u32, column: column + 1 }
+    }
+
+    /// The bytes of a line, counted from 1, without its line ending.
+    pub fn line_range(&self, line: u32) -> core::ops::Range<usize> {
+        let line = line - self.lines_before;
+        let start = self.line_starts[line as usize - 1] as usize;
+        let end = self.line_starts.get(line as usize).map_or(self.text.len(), |&end| end as usize);
+        start..start + self.text[start..end].trim_end_matches(['\r', '\n']).len()
+    }
+
+    fn characters_before(&self, offset: u32) -> u32 {
+        let offset = (offset as usize).min(self.text.len());
+        let run = offset / STRIDE;
+        self.characters[run] + count_characters(&self.text.as_bytes()[run * STRIDE..offset])
+    }
+}
+
+/// Every file that a compilation has read.
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    files: IdVec<FileId, SourceFile>,
+    /// The inlined calls that spans refer to.
+    #[cfg(not(image))]
+    pub chains: crate::Chains,
+}
+
+impl Sources {
+    /// Keeps a file and returns its id.
+    pub fn add(&mut self, file: SourceFile) -> FileId {
+        self.files.push(file)
+    }
+
+    /// The file with this id; none for that of [`Span::NONE`].
+    pub fn get(&self, file: FileId) -> Option<&SourceFile> {
+        self.files.get(file.0 as usize)
+    }
+
+    /// Every file, in the order of reading.
+    pub fn files(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {
+        self.files.entries()
+    }
+
+    /// Whether a span is in the user's program, and not in the compiler's own library.
+    pub fn is_users(&self, span: Span) -> bool {
+        self.get(span.file).is_some_and(|file| !file.library)
+    }
+
+    /// Where a span starts.
+    pub fn position(&self, span: Span) -> Option<Position> {
+        Some(self.get(span.file)?.position(span.start))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_count_characters_after_every_line_ending() {
+        let text = format!("a\r\nb\rc\n{}x", "λ".repeat(300));
+        let file = SourceFile::new("test", text.clone());
+        let at = |c| file.position(text.find(c).unwrap() as u32);
+        assert_eq!(at('b'), Position { line: 2, column: 1 });
+        assert_eq!(at('c'), Position { line: 3, column: 1 });
+        assert_eq!(at('x'), Position { line: 4, column: 301 });
+        assert_eq!(&text[file.line_range(1)], "a");
+    }
+}
