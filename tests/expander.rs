@@ -25,7 +25,7 @@ const REFUSED: &[(&str, &str)] = &[
     ("(let ((x 1) (‸x 2)) x)", "`x` is bound twice"),
     ("(lambda (a ‸1) a)", "expected a name"),
     ("(define (f) (define a 1) (define ‸a 2) a)", "`a` is bound twice"),
-    ("‸(define (f) (define a 1))", "must end with an expression"),
+    ("‸(define (f))", "this body is empty"),
     ("(if #t ‸(define x 1))", "where an expression is needed"),
     ("(display ‸())", "'()"),
     ("‸(display . 1)", "dot"),
@@ -50,7 +50,6 @@ const REFUSED: &[(&str, &str)] = &[
     ("(define-syntax m (syntax-rules () ((_ (a ...) b ...) '((a b) ...)))) ‸(m (1))", "lengths"),
     ("(define (f) ‸(parameterize))", "`parameterize`"),
     ("(import ‸(scheme eval))", "(scheme eval) is not supported"),
-    ("(import ‸(scheme load))", "(scheme load) is not supported"),
     ("(import ‸(scheme repl))", "(scheme repl) is not supported"),
     ("(import ‸(scheme bsae))", "did you mean `(scheme base)`"),
     ("(import (only (scheme base) ‸lenght))", "did you mean `length`"),
@@ -71,6 +70,14 @@ fn errors_name_their_place_and_cause() {
         let place = format!(":1:{}", marked.find('‸').unwrap() + 1);
         let report = on_text("check --lang scheme", &marked.replace('‸', "")).failure(1);
         assert!(report.contains(&place) && report.contains(cause), "{marked}\n{report}");
+    }
+}
+
+#[test]
+fn a_body_may_end_in_a_definition() {
+    let program = "(define (f) (display 1) (define a (display 2))) (f) (let () (define b 3))";
+    for command in ["interpret", "run"] {
+        assert_eq!(on_text(command, program).success(), "12");
     }
 }
 

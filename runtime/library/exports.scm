@@ -55,6 +55,9 @@
 ((scheme lazy)
  delay delay-force force make-promise promise?)
 
+((scheme load)
+ load)
+
 ((scheme process-context)
  command-line emergency-exit exit get-environment-variable get-environment-variables)
 
@@ -79,8 +82,8 @@
  denominator display do dynamic-wind else eof-object? eq? equal? eqv? even? exact->inexact exact?
  exp expt floor for-each force gcd if imag-part inexact->exact inexact? input-port? integer->char
  integer? lambda lcm length let let* let-syntax letrec letrec-syntax list list->string list->vector
- list-ref list-tail list? log magnitude make-polar make-rectangular make-string make-vector map max
- member memq memv min modulo negative? newline not null? number->string number? numerator odd?
+ list-ref list-tail list? load log magnitude make-polar make-rectangular make-string make-vector map
+ max member memq memv min modulo negative? newline not null? number->string number? numerator odd?
  open-input-file open-output-file or output-port? pair? peek-char positive? procedure? quasiquote
  quote quotient rational? rationalize read read-char real-part real? remainder reverse round set!
  set-car! set-cdr! sin sqrt string string->list string->number string->symbol string-append

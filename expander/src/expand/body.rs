@@ -49,19 +49,18 @@ pub enum Value<'a> {
 }
 
 impl<'a> Expander<'a> {
-    /// Expands the body of the form at `span`, in a scope of its own.
+    /// Expands the body of the form at `span`, in a scope of its own. If it ends in a definition,
+    /// its value is unspecified.
     pub(super) fn body(&mut self, span: Span, forms: &[Syntax<'a>]) -> Result<ExpressionId> {
+        if forms.is_empty() {
+            return Err(Diagnostic::error(span, "this body is empty"));
+        }
         self.scoped(|this| {
-            let errors = this.errors.len();
             let steps = this.scan(forms);
-            let is_sound = this.errors.len() == errors;
             let mut statements: Vec<_> =
                 steps.into_iter().map(|step| this.statement(step)).collect();
             let definitions = statements.iter().rposition(|statement| statement.variable.is_some());
             let expressions = statements.split_off(definitions.map_or(0, |last| last + 1));
-            if expressions.is_empty() && is_sound {
-                return Err(Diagnostic::error(span, "this body must end with an expression"));
-            }
             let result = this.sequence(span, expressions.iter().map(|step| step.value).collect());
             Ok(this.build_letrec(span, statements, result))
         })
@@ -85,7 +84,11 @@ impl<'a> Expander<'a> {
         let form = match self.head(syntax)? {
             Head::Special(form) => form,
             Head::Other(syntax) => {
-                steps.push(self.step(Target::Discard, syntax.span, Value::Expression(syntax)));
+                if let Some(forms) = self.loaded_forms(syntax)? {
+                    steps.extend(self.scan(forms));
+                } else {
+                    steps.push(self.step(Target::Discard, syntax.span, Value::Expression(syntax)));
+                }
                 return Ok(());
             }
         };
@@ -97,10 +100,8 @@ impl<'a> Expander<'a> {
             Keyword::Import if at_top_level => self.import(form.operands),
             Keyword::DefineLibrary if at_top_level => self.declare_library(form)?,
             Keyword::Begin | Keyword::CondExpand | Keyword::Include | Keyword::IncludeFolded => {
-                for &inner in self.spliced(form)? {
-                    let scanned = self.nested(inner.span, |this| this.scan_form(inner, steps));
-                    self.recover(scanned);
-                }
+                let forms = self.spliced(form)?;
+                steps.extend(self.scan(forms));
             }
             _ => steps.push(self.step(Target::Discard, form.span, Value::Special(form))),
         }

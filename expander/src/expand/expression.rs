@@ -50,6 +50,10 @@ impl<'a> Expander<'a> {
         while let ([first, operands @ ..], tail) = syntax.unfold()
             && let Some(identifier) = first.identifier()
         {
+            // Reaching a procedure would make it part of the program, and a `load` may not be.
+            if self.is_variable(self.names.resolve(identifier)) {
+                break;
+            }
             match self.meaning(identifier) {
                 Binding::Macro(transformer) => syntax = self.transcribe(transformer, syntax)?,
                 Binding::Keyword(keyword) => {

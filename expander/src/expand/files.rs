@@ -1,4 +1,4 @@
-//! The files that a program names: those that it includes, and its libraries'.
+//! The files that a program names: those that it includes or loads, and its libraries'.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -7,6 +7,7 @@ use framewright_source::{Diagnostic, FileId, SourceFile, Span};
 
 use super::disk::{directory_of, join};
 use super::keyword::{Keyword, Special};
+use super::names::Binding;
 use super::syntax::Syntax;
 use super::{Expander, Result};
 use crate::ast::Constant;
@@ -39,6 +40,34 @@ impl<'a> Expander<'a> {
         Ok(self.arena.alloc_slice_copy(&forms))
     }
 
+    /// The forms of the file, if this is a `load` that is compiled in: one at the program's top
+    /// level, of a literal name that leads to a file.
+    pub(super) fn loaded_forms(&mut self, call: Syntax<'a>) -> Result<Option<&'a [Syntax<'a>]>> {
+        let Some(&[operator, name]) = call.list() else { return Ok(None) };
+        let (Some(operator), Some(Constant::String(relative))) =
+            (operator.identifier(), self.literal(name))
+        else {
+            return Ok(None);
+        };
+        let is_load = matches!(self.names.resolve(operator),
+            Binding::Standard(original) if self.names.name(original) == "load");
+        if !is_load || self.names.here != self.top_level.program {
+            return Ok(None);
+        }
+        let mut paths = self.places(name.span, relative);
+        paths.push(relative.clone());
+        match self.find_loaded(&paths) {
+            Some(path) => self.read_file(name.span, &path, reader::read).map(Some),
+            None => Ok(None),
+        }
+    }
+
+    /// The first of these paths that leads to a file, as it stands or else with `.scm` added.
+    pub(super) fn find_loaded(&self, paths: &[String]) -> Option<String> {
+        let completed = paths.iter().map(|path| format!("{path}.scm"));
+        paths.iter().cloned().chain(completed).find(|path| self.disk.is_file(path))
+    }
+
     /// Where a file that is named at `span` may be: beside the file that names it, or under a
     /// directory of the search path.
     fn places(&self, span: Span, relative: &str) -> Vec<String> {
@@ -56,10 +85,11 @@ impl<'a> Expander<'a> {
     ) -> Result<&'a [Syntax<'a>]> {
         let depth = self.files.0.get(&span.file).map_or(1, |file| file.1 + 1);
         if depth > MAX_FILE_DEPTH {
-            let message =
-                format!("files include each other deeper than the limit of {MAX_FILE_DEPTH}");
-            let error =
-                Diagnostic::error(span, message).with_note(format!("{path} may include itself"));
+            let message = format!(
+                "files include or load each other deeper than the limit of {MAX_FILE_DEPTH}"
+            );
+            let error = Diagnostic::error(span, message)
+                .with_note(format!("{path} may include itself, or load itself"));
             return Err(self.stop(error));
         }
         let text = self.disk.read(path);

@@ -20,7 +20,7 @@ use crate::ast::Constant;
 use crate::reader::{self, Datum};
 
 /// The libraries of the report that need a compiler at run time.
-const REFUSED: [&str; 3] = ["(scheme eval)", "(scheme load)", "(scheme repl)"];
+const REFUSED: [&str; 2] = ["(scheme eval)", "(scheme repl)"];
 
 /// The extensions that a library's file may have, in the order in which they are tried.
 const EXTENSIONS: [&str; 3] = ["sld", "sls", "scm"];

@@ -58,6 +58,12 @@ pub struct Environment {
     pub depth: u32,
 }
 
+impl Default for Environment {
+    fn default() -> Self {
+        Self { namespace: Namespace::STANDARD, depth: 0 }
+    }
+}
+
 /// A name as one namespace imported it.
 pub type Import = (Namespace, Identifier);
 
@@ -95,8 +101,7 @@ pub struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn new(arena: &'a Bump) -> Self {
-        let here = Environment { namespace: Namespace::STANDARD, depth: 0 };
-        let (entries, symbols, bound) = Default::default();
+        let (entries, symbols, bound, here) = Default::default();
         let namespaces = vec![FxHashMap::default()].into();
         Self { arena, entries, symbols, namespaces, bound, here, position: 0 }
     }

@@ -11,7 +11,7 @@ use framewright_source::Span;
 use super::Expander;
 use super::body::Target;
 use super::keyword::Keyword;
-use super::names::{Binding, Identifier, Import, Namespace};
+use super::names::{Binding, Environment, Identifier, Import, Namespace};
 use super::syntax::Syntax;
 use crate::ast::{ExpressionId, Form, Statement, VariableId};
 use crate::fault::Fault;
@@ -24,6 +24,8 @@ const END: &str = "%end-program";
 
 #[derive(Default)]
 pub struct TopLevel {
+    /// The top level of the program itself.
+    pub program: Environment,
     /// The statements of each namespace, a library's before its importer's.
     units: Vec<(Namespace, Vec<Statement>)>,
     /// How many top-level forms have been scanned.
@@ -41,6 +43,7 @@ pub struct TopLevel {
 impl<'a> Expander<'a> {
     pub(super) fn whole_program(&mut self, data: &[Datum]) {
         self.names.here = self.names.new_namespace();
+        self.top_level.program = self.names.here;
         if data.iter().any(|datum| matches!(datum.form(), Some(("import", _)))) {
             self.import_keyword(Keyword::CondExpand);
         } else {

@@ -17,8 +17,8 @@ pub const MAX_NESTING: usize = 100_000;
 /// How many data, at all depths, one file may hold.
 const MAX_DATA: usize = 6_000_000;
 
-/// Reads every datum of a file. A `#!` line at its start and a `#lang` line before the first datum
-/// are skipped.
+/// Reads every datum of a file. A `#!` line or a `#! ... !#` block at its start, and a `#lang` line
+/// before the first datum, are skipped.
 pub fn read(file: FileId, text: &str) -> Result<Vec<Datum>, Diagnostic> {
     Parser::new(file, text, false).run()
 }
@@ -107,7 +107,7 @@ impl<'a> Parser<'a> {
             match token {
                 Ok(Token::End) => break,
                 Ok(token) => self.accept(token, span)?,
-                Err(_) if self.skip_header_line() => {}
+                Err(_) if self.skip_header() => {}
                 Err(message) => return Err(Diagnostic::error(span, message)),
             }
         }
@@ -117,16 +117,20 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Passes the rest of the line if the token just refused starts a `#!` or `#lang` line.
-    fn skip_header_line(&mut self) -> bool {
+    /// Passes the rest of a header, if the token just refused starts one.
+    fn skip_header(&mut self) -> bool {
         let source = &mut self.lexer.source;
-        let line = &source.text[source.token_start..];
-        let is_header = (source.token_start == 0 && line.starts_with("#!"))
-            || (self.count == 0 && line.starts_with("#lang"));
-        if is_header {
-            source.offset = source.token_start + line.find(['\n', '\r']).unwrap_or(line.len());
-        }
-        is_header
+        let rest = &source.text[source.token_start..];
+        let line = rest.find(['\n', '\r']).unwrap_or(rest.len());
+        let length = if source.token_start == 0 && rest.starts_with("#!") {
+            block_length(rest).unwrap_or(line)
+        } else if self.count == 0 && rest.starts_with("#lang") {
+            line
+        } else {
+            return false;
+        };
+        source.offset = source.token_start + length;
+        true
     }
 
     fn accept(&mut self, token: Token, span: Span) -> Result<(), Diagnostic> {
@@ -279,6 +283,18 @@ impl Pending {
         };
         Diagnostic::error(self.opener, message)
     }
+}
+
+/// The length of a header that ends as Guile's does: in a `!#` that is the last word of its line.
+fn block_length(text: &str) -> Option<usize> {
+    let mut length = 0;
+    for line in text.split_inclusive(['\n', '\r']) {
+        length += line.len();
+        if line.split_whitespace().next_back() == Some("!#") {
+            return Some(length);
+        }
+    }
+    None
 }
 
 fn byte(datum: &Datum) -> Result<u8, Diagnostic> {

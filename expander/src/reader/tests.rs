@@ -29,6 +29,9 @@ fn reads_the_lexical_syntax_of_the_report() {
         ("A #!fold-case B |C| #\\D #!no-fold-case E", "A b C #\\D E"),
         ("#7=(a . #7#)", "#0=(a . #0#)"),
         ("#!/usr/bin/env framewright run\n; note\n#lang racket/base\n1", "1"),
+        ("#!/bin/sh\r\nexec guile -s \"$0\" (\r\n!#\r\n1", "1"),
+        ("#! /usr/bin/guile -s !#\n1", "1"),
+        ("#!/usr/bin/env framewright run\n\"a !# b\"", "\"a !# b\""),
     ] {
         assert_eq!(reprint(text), expected);
     }

@@ -26,6 +26,7 @@ pub const LIBRARY: &[(&str, &str)] = files![
     "promises.scm",
     "ports.scm",
     "process.scm",
+    "eval.scm",
 ];
 
 /// One list for each standard library: its name, and then what it exports.
