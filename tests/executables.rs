@@ -2,6 +2,7 @@
 
 pub mod support;
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -24,6 +25,10 @@ const CHAIN: &str = "(module
       (+ r a))))
   (let ([r (call middle 4)])
     (+ r 2)))";
+
+/// It recurses `DEPTH` calls deep.
+const DEEP: &str = "(module (define f (lambda (n) (if (= n 0) 0
+  (let ([m (- n 1)]) (let ([r (call f m)]) (- n r)))))) (call f DEPTH))";
 
 /// Builds a program, saved as `program.txt`, with these options.
 fn build(folder: &Path, program: &str, options: &str) -> PathBuf {
@@ -66,11 +71,20 @@ fn a_build_id_depends_on_the_program_alone() {
     assert_eq!(first, again);
 }
 
-/// Runs the executable in a folder with that folder as its root.
-fn run_confined(root: &Path) -> Outcome {
-    let script = "[ $(id -u) = 0 ] && exec chroot . /out || exec unshare -r chroot . /out";
+/// Runs the executable in a folder with that folder as its root. That takes the privilege to change
+/// the root, or else a user namespace. Without either it says so, and gives nothing.
+fn run_confined(root: &Path) -> Option<Outcome> {
     let path = std::env::var("PATH").unwrap_or_default() + ":/usr/sbin";
-    finish(Command::new("sh").args(["-c", script]).env("PATH", path).current_dir(root), "")
+    let shell = |script: String| {
+        finish(Command::new("sh").args(["-c", &script]).env("PATH", &path).current_dir(root), "")
+    };
+    let is_allowed = |chroot: &&str| shell(format!("{chroot} / true")).status == Some(0);
+    let Some(chroot) = ["chroot", "unshare -r chroot"].into_iter().find(is_allowed) else {
+        // The harness would hide what `eprintln!` writes.
+        writeln!(std::io::stderr(), "skipped: this system allows no chroot").unwrap();
+        return None;
+    };
+    Some(shell(format!("exec {chroot} . /out")))
 }
 
 #[test]
@@ -80,8 +94,8 @@ fn a_scheme_program_runs_where_there_is_no_other_file() {
         (write (list (call-with-input-file \"f\" read) (expt 2 70) (> (current-second) 1e9)))";
     let folder = tempfile::tempdir().unwrap();
     build(folder.path(), program, "");
-    let printed = run_confined(folder.path()).success();
-    assert_eq!(printed, "(2.718281828459045 1180591620717411303424 #t)");
+    let Some(outcome) = run_confined(folder.path()) else { return };
+    assert_eq!(outcome.success(), "(2.718281828459045 1180591620717411303424 #t)");
 }
 
 #[test]
@@ -107,7 +121,8 @@ fn the_heap_limit_follows_the_tightest_control_group() {
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(path, text).unwrap();
         }
-        let error = run_confined(folder.path()).failure(70);
+        let Some(outcome) = run_confined(folder.path()) else { return };
+        let error = outcome.failure(70);
         assert!(error.contains(&format!("the heap is limited to {limit}")), "{error}");
     }
 }
@@ -115,11 +130,14 @@ fn the_heap_limit_follows_the_tightest_control_group() {
 #[test]
 #[ignore = "needs valgrind"]
 fn valgrind_can_follow_a_deep_recursion() {
-    let program = "(define (f n) (if (= n 0) 0 (- n (f (- n 1))))) (write (f 3000000))";
+    let scheme = "(define (f n) (if (= n 0) 0 (- n (f (- n 1))))) (write (f DEPTH))";
     let folder = tempfile::tempdir().unwrap();
-    let mut valgrind = Command::new("valgrind");
-    valgrind.args(["--tool=none", "-q"]).arg(build(folder.path(), program, "--as-written"));
-    assert_eq!(finish(&mut valgrind, "").success(), "1500000");
+    for program in [scheme, DEEP] {
+        let path = build(folder.path(), &program.replace("DEPTH", "3000000"), "--as-written");
+        let mut valgrind = Command::new("valgrind");
+        valgrind.args(["--tool=none", "-q"]).arg(path);
+        assert_eq!(finish(&mut valgrind, "").success().trim(), "1500000");
+    }
 }
 
 #[test]
@@ -132,23 +150,51 @@ fn every_integer_is_printed_in_decimal() {
 #[test]
 fn the_stack_settles_for_the_memory_that_it_may_have() {
     let folder = tempfile::tempdir().unwrap();
-    let deep = "(module (define f (lambda (n) (if (= n 0) 0
-      (let ([m (- n 1)]) (let ([r (call f m)]) (- n r)))))) (call f DEPTH))";
     for convention in ["native", "course"] {
-        let limited = |depth: &str| {
-            let options = format!("--as-written --convention {convention}");
-            let path = build(folder.path(), &deep.replace("DEPTH", depth), &options);
-            finish(Command::new("sh").args(["-c", "ulimit -d 30000 && exec \"$0\""]).arg(path), "")
-        };
-        assert_eq!(limited("1000000").success(), "500000\n");
-        assert_eq!(limited("-1").failure(70), "error: stack overflow\n");
+        let options = format!("--as-written --convention {convention}");
+        for (depth, expected) in [("1000000", Some("500000\n")), ("-1", None)] {
+            let path = build(folder.path(), &DEEP.replace("DEPTH", depth), &options);
+            for limit in ["-d 30000", "-v 262144"] {
+                let script = format!("ulimit {limit} && exec \"$0\"");
+                let outcome = finish(Command::new("sh").args(["-c", &script]).arg(&path), "");
+                match expected {
+                    Some(result) => assert_eq!(outcome.success(), result),
+                    None => assert_eq!(outcome.failure(70), "error: stack overflow\n"),
+                }
+            }
+        }
     }
 }
 
 #[test]
+fn a_shallow_program_maps_little_stack() {
+    let folder = tempfile::tempdir().unwrap();
+    let endless = "(module (define f (lambda (n) (call f n))) (call f 0))";
+    let mut child = Command::new(build(folder.path(), endless, "--as-written")).spawn().unwrap();
+    let read = |name| std::fs::read_to_string(format!("/proc/{}/{name}", child.id())).unwrap();
+    let number = |text: String, field| -> u64 {
+        text.split_whitespace().nth(field).unwrap().parse().unwrap()
+    };
+    // Once it has had some ticks of user time, it is in its loop.
+    for _ in 0..1000 {
+        if number(read("stat"), 13) >= 3 {
+            break;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    let mebibytes = number(read("statm"), 0) / 256;
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!((1..16).contains(&mebibytes), "{mebibytes} MiB");
+}
+
+#[test]
 fn a_wild_address_is_reported_and_is_not_called_an_overflow() {
-    let errors = on_text("run", "(begin (set! rsp 0) (set! rax 8) (jump rax))").failure(70);
-    assert_eq!(errors, "error: the program used an address that is not its own\n");
+    let into_the_stack = "(set! rax rbp) (set! rax (+ rax -20000000))";
+    for target in ["(set! rsp 0) (set! rax 8)", "(set! rax rbp)", into_the_stack] {
+        let errors = on_text("run", &format!("(begin {target} (jump rax))")).failure(70);
+        assert_eq!(errors, "error: the program used an address that is not its own\n");
+    }
 }
 
 #[test]

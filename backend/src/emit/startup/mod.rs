@@ -4,67 +4,34 @@
 //! runtime: it maps a stack, catches faults, runs the program and prints the result, all by system
 //! calls. It never relies on rsp, which the course's programs may use as they like.
 
+mod linux;
+mod stack;
+
 use std::path::Path;
 
 use framewright_ir::{Span, Symbol};
 use iced_x86::Code::{
-    Cmova_r64_rm64, Cmovl_r64_rm64, Div_rm64, Lea_r64_m, Mov_rm8_imm8, Mov_rm8_r8, Neg_rm64,
-    Shr_rm64_imm8, Syscall, Xor_rm32_r32,
+    Cmovl_r64_rm64, Div_rm64, Mov_rm8_imm8, Mov_rm8_r8, Neg_rm64, Syscall, Xor_rm32_r32,
 };
 
+use super::Assembly;
 use super::instruction::Part::{Low8, Low32, Whole};
 use super::routine::{Item, Routine};
 use super::value::{Label, Location, Target, Value};
-use super::{Assembly, PAGE};
 use crate::Convention;
 use crate::x64::Condition::{self, *};
 use crate::x64::Counter;
-use crate::x64::Opcode::{self, Add, And, Cmp, Sub};
+use crate::x64::Opcode::{self, Add, Cmp, Sub};
 use crate::x64::Register::{self, *};
 
-/// How many of the program's largest frames the stack holds, memory permitting.
-const DEPTH: u64 = 12_000_000;
-const LEAST_STACK: u64 = 1 << 30;
-/// The old end of the stack keeps small pages, so that a shallow program clears no large one.
-const SMALL_PAGES: i64 = 1 << 18;
-/// A low-level program may reach a little beyond its first frame variable, or skip a few words.
-const MARGIN: i64 = 1 << 16;
 const FAILURE_STATUS: i64 = 70;
 
-/// The workspace holds the guard's address, then a system call's structure or the digits of the
-/// result, then the stack of the fault handler.
+/// The workspace holds the stack's lowest address, then a system call's structure or the digits of
+/// the result, then the stack of the fault handler.
 pub(super) const WORKSPACE_BYTES: u64 = 1 << 16;
-const GUARD_ADDRESS: i32 = 0;
+const STACK_LIMIT: i32 = 0;
 const STRUCTURE: i32 = 8;
 const HANDLER_STACK: i32 = 256;
-
-/// Linux's numbers for x86-64.
-mod linux {
-    pub const WRITE: i64 = 1;
-    pub const OPEN: i64 = 2;
-    pub const CLOSE: i64 = 3;
-    pub const MMAP: i64 = 9;
-    pub const MPROTECT: i64 = 10;
-    pub const RT_SIGACTION: i64 = 13;
-    pub const MADVISE: i64 = 28;
-    pub const SYSINFO: i64 = 99;
-    pub const SIGALTSTACK: i64 = 131;
-    pub const EXIT_GROUP: i64 = 231;
-
-    pub const O_RDWR: i64 = 2;
-    pub const PROT_NONE: i64 = 0;
-    pub const PROT_READ_WRITE: i64 = 3;
-    pub const MAP_SHARED_FIXED: i64 = 0x11;
-    pub const MAP_PRIVATE_ANONYMOUS_NORESERVE: i64 = 0x4022;
-    pub const MADV_HUGEPAGE: i64 = 14;
-    pub const SA_SIGINFO_ONSTACK_RESTORER: i64 = 0x0c00_0004;
-    /// SIGILL, SIGTRAP, SIGBUS, SIGFPE and SIGSEGV.
-    pub const FAULTS: [i64; 5] = [4, 5, 7, 8, 11];
-    pub const EPIPE: i64 = 32;
-    /// The offsets of `si_addr` in `siginfo_t` and of `totalram` in `struct sysinfo`.
-    pub const FAULT_ADDRESS: i32 = 16;
-    pub const TOTAL_MEMORY: i32 = 32;
-}
 
 /// The start-up code, which begins at its first byte.
 pub(super) struct Startup {
@@ -119,18 +86,18 @@ impl Startup {
     }
 
     fn run(&mut self, assembly: &Assembly) {
-        let guard = (assembly.largest_frame_bytes.next_multiple_of(PAGE) as i64) + MARGIN;
         let handler = self.routine.label(Some("fault"));
-        self.catch_faults(handler);
-        self.map_stack(assembly.largest_frame_bytes.saturating_mul(DEPTH).max(LEAST_STACK), guard);
+        let restorer = self.routine.label(Some("resume"));
+        self.catch_faults(handler, restorer);
+        self.create_stack(assembly.largest_frame_bytes);
         let entry = Target::Symbol(Symbol::Procedure(assembly.entry));
         match assembly.convention {
             Convention::Native => {
-                self.copy(Rsp, Rbx);
+                self.copy(Rsp, stack::BASE);
                 self.routine.call(entry);
             }
             Convention::Course => {
-                self.copy(Rbp, Rbx);
+                self.copy(Rbp, stack::BASE);
                 self.copy(R15, Value::Address(Target::Label(self.done), 0));
                 self.routine.jump(entry);
             }
@@ -139,64 +106,27 @@ impl Startup {
         self.print_result();
 
         self.routine.bind(handler);
-        self.copy(Rax, Location::at(Rsi, linux::FAULT_ADDRESS));
-        self.arithmetic(Sub, Rax.into(), workspace(GUARD_ADDRESS));
-        self.fail_if(Rax, Below, guard.into(), "stack overflow");
-        let fault = self.failure("the program used an address that is not its own");
-        self.routine.jump(fault);
+        self.handle_fault(assembly.largest_frame_bytes);
+        self.routine.bind(restorer);
+        self.system_call(linux::RT_SIGRETURN, &[]);
     }
 
-    fn catch_faults(&mut self, handler: Label) {
-        let handler = Value::Address(Target::Label(handler), 0);
+    fn catch_faults(&mut self, handler: Label, restorer: Label) {
+        let [handler, restorer] =
+            [handler, restorer].map(|label| Value::Address(Target::Label(label), 0));
         let structure = workspace_address(STRUCTURE);
         let stack_bytes = WORKSPACE_BYTES as i64 - i64::from(HANDLER_STACK);
         self.fill_structure(&[workspace_address(HANDLER_STACK), 0.into(), stack_bytes.into()]);
         self.system_call(linux::SIGALTSTACK, &[structure, 0.into()]);
-        // The kernel insists on a restorer, though this handler never returns.
         self.fill_structure(&[
             handler,
             linux::SA_SIGINFO_ONSTACK_RESTORER.into(),
-            handler,
+            restorer,
             0.into(),
         ]);
         for signal in linux::FAULTS {
             self.system_call(linux::RT_SIGACTION, &[signal.into(), structure, 0.into(), 8.into()]);
         }
-    }
-
-    /// Maps a stack with a guard at its young end, and leaves its old end in rbx. It takes no more
-    /// than half the machine's memory, and settles for less if the system refuses.
-    fn map_stack(&mut self, wanted: u64, guard: i64) {
-        let size = Value::from(R12);
-        self.system_call(linux::SYSINFO, &[workspace_address(STRUCTURE)]);
-        self.copy(Rax, workspace(STRUCTURE + linux::TOTAL_MEMORY));
-        self.routine.two(Shr_rm64_imm8, Rax.into(), 1.into());
-        self.copy(R12, wanted.min(1 << 46) as i64);
-        // Should the call have failed, 0 less 1 is no limit.
-        self.arithmetic(Sub, Rax.into(), 1.into());
-        self.arithmetic(Cmp, size, Rax.into());
-        self.routine.two(Cmova_r64_rm64, size, Rax.into());
-
-        let (retry, mapped) = (self.routine.label(None), self.routine.label(None));
-        self.routine.bind(retry);
-        self.arithmetic(And, size, (-(PAGE as i64)).into());
-        self.fail_if(R12, Below, (guard + SMALL_PAGES).into(), "no memory for the stack");
-        self.map(0.into(), size, linux::MAP_PRIVATE_ANONYMOUS_NORESERVE, (-1).into());
-        self.arithmetic(Cmp, Rax.into(), 0.into());
-        self.routine.jump_if(Greater, Target::Label(mapped));
-        self.copy(Rax, size);
-        self.routine.two(Shr_rm64_imm8, Rax.into(), 3.into());
-        self.arithmetic(Sub, size, Rax.into());
-        self.routine.jump(Target::Label(retry));
-
-        self.routine.bind(mapped);
-        self.copy(Rbx, Rax);
-        self.copy(workspace(GUARD_ADDRESS), Rbx);
-        self.routine.two(Lea_r64_m, Rsi.into(), Location::at(R12, -SMALL_PAGES as i32).into());
-        self.system_call(linux::MADVISE, &[Rbx.into(), Rsi.into(), linux::MADV_HUGEPAGE.into()]);
-        self.system_call(linux::MPROTECT, &[Rbx.into(), guard.into(), linux::PROT_NONE.into()]);
-        self.arithmetic(Add, Rbx.into(), size);
-        self.arithmetic(Sub, Rbx.into(), MARGIN.into());
     }
 
     /// Prints rax in decimal, and exits.
