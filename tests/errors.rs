@@ -155,6 +155,22 @@ fn running_out_of_memory_has_a_place_and_a_backtrace() {
     }
 }
 
+/// The runtime takes a deep stack 840 frames at a time, and only counts the batches that repeat.
+#[test]
+fn a_deep_stack_is_counted_exactly() {
+    let program = "(define (ping n) (if (= n 0) (make-vector 9000000 n) (cons n (pong (- n 1)))))
+        (define (pong n) (cons n (ping n)))
+        (display (pong (read)))";
+    for engine in &ENGINES[1..3] {
+        for depth in [419, 840, 100_000] {
+            let errors = outcome(engine, program, &depth.to_string()).failure(70);
+            let report: Vec<String> = errors.lines().map(str::to_owned).collect();
+            let folded = format!("1 in ping ({depth} more times), 2 in pong ({depth} more times)");
+            assert_eq!(calls(&report), format!("1 in ping, 2 in pong, {folded}, 3 in top level"));
+        }
+    }
+}
+
 #[test]
 fn a_guard_that_does_not_take_an_error_leaves_its_place() {
     for (fault, cause) in [

@@ -4,9 +4,10 @@ use core::fmt::{self, Arguments, Write};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::memory::{MEBIBYTE, Pages};
+use super::program::SourceAddress;
 use super::{HOST, calls, linux, process};
 use crate::limits::Excess;
-use crate::services::{Call, Exit, write_report};
+use crate::services::{Exit, write_report};
 
 /// The status of a run-time error.
 const FAILURE: Exit = Exit(70);
@@ -37,9 +38,9 @@ pub fn fail(cause: Arguments) -> ! {
     fail_in(core::iter::empty(), cause)
 }
 
-/// Ends the program with an error and the backtrace of these calls.
+/// Ends the program with an error and the backtrace of frames with these sources.
 #[cold]
-fn fail_in(calls: impl Iterator<Item = Call<'static>>, cause: Arguments) -> ! {
+fn fail_in(sources: impl Iterator<Item = SourceAddress>, cause: Arguments) -> ! {
     static FAILING: AtomicBool = AtomicBool::new(false);
     // Flushing may itself run out of memory and come back here.
     let was_failing = FAILING.swap(true, Relaxed);
@@ -48,7 +49,7 @@ fn fail_in(calls: impl Iterator<Item = Call<'static>>, cause: Arguments) -> ! {
         host.flush();
     }
     // With standard error closed there is only the status to tell.
-    let _ = write_report(&mut Unbuffered, cause, calls);
+    let _ = write_report(&mut Unbuffered, cause, calls::abridge(sources));
     leave(FAILURE)
 }
 

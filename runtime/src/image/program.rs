@@ -50,8 +50,7 @@ pub struct Site {
     pub depth: u32,
     /// How many stack parameters follow that word.
     pub parameters: u32,
-    /// The address of the innermost [`Source`], or 0 if the user wrote none of this code.
-    source: u32,
+    pub source: SourceAddress,
     root_count: u32,
 }
 
@@ -59,16 +58,30 @@ pub struct Site {
 #[derive(Clone, Copy)]
 #[repr(C)]
 struct Source {
-    /// The address of the source of the inlined call around it, or 0.
-    caller: u32,
+    /// The source of the inlined call around it.
+    caller: SourceAddress,
     line: u32,
     file: Text,
     procedure: Text,
 }
 
-impl Source {
-    fn at(address: u32) -> Option<Self> {
-        (address != 0).then(|| Address(address as usize).read())
+/// Where a [`Source`] is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct SourceAddress(u32);
+
+impl SourceAddress {
+    /// It stands for code of which the user wrote nothing.
+    pub const NONE: Self = Self(0);
+
+    fn get(self) -> Option<Source> {
+        (self != Self::NONE).then(|| Address(self.0 as usize).read())
+    }
+
+    /// The calls of the user's program that it stands for, innermost first.
+    pub fn calls(self) -> impl Iterator<Item = Call<'static>> {
+        let sources = successors(self.get(), |source| source.caller.get());
+        sources.map(|it| Call { file: it.file.get(), line: it.line, procedure: it.procedure.get() })
     }
 }
 
@@ -122,11 +135,5 @@ impl Site {
     pub fn roots(&self, base: Address) -> impl Iterator<Item = Address> {
         let roots = (Address::of(self) + size_of::<Site>()).slice::<u32>(self.root_count as usize);
         roots.iter().map(move |&root| base.word(root as usize))
-    }
-
-    /// The calls of the user's program that are active in its frame, innermost first.
-    pub fn calls(&self) -> impl Iterator<Item = Call<'static>> + use<> {
-        let sources = successors(Source::at(self.source), |source| Source::at(source.caller));
-        sources.map(|it| Call { file: it.file.get(), line: it.line, procedure: it.procedure.get() })
     }
 }

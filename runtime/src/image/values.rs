@@ -6,6 +6,7 @@ use core::cell::Cell;
 use super::heap::{Heap, request_collection};
 use super::memory::Address;
 use super::object::{Contents, Value, headed_shape};
+use super::program::SourceAddress;
 use super::{SYMBOLS, calls};
 use crate::layout::{self, Kind, Tag};
 use crate::services::{self, Call, Compound, FilePlace, Search, View};
@@ -248,6 +249,8 @@ impl services::Heap for Heap {
     }
 
     fn active_calls(&self) -> impl Iterator<Item = Call<'_>> {
-        calls::current().map(|Call { file, line, procedure }| Call { file, line, procedure })
+        let calls = calls::current().flat_map(SourceAddress::calls);
+        // The names are static, and must be given the shorter life.
+        calls.map(|Call { file, line, procedure }| Call { file, line, procedure })
     }
 }

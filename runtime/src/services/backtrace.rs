@@ -37,8 +37,18 @@ pub struct Call<'a> {
     pub file: &'a str,
 }
 
+/// An item of a backtrace before it is folded.
+#[derive(Clone, Copy, Debug)]
+pub enum Entry<'a> {
+    /// An active call.
+    Call(Call<'a>),
+    /// This many listed calls, which only repeat the hundreds before and after them.
+    Repeats(usize),
+}
+
 impl Call<'_> {
-    fn is_listed(&self) -> bool {
+    /// Whether it gets a line of its own.
+    pub(crate) fn is_listed(&self) -> bool {
         !UNWRITTEN.iter().any(|ending| self.procedure.ends_with(ending))
     }
 }
@@ -50,25 +60,25 @@ impl Display for Call<'_> {
     }
 }
 
-/// Writes the report of an error. The calls come innermost first.
+/// Writes the report of an error. The entries come innermost first.
 pub fn write_report<'a>(
     out: &mut impl Write,
     cause: impl Display,
-    calls: impl Iterator<Item = Call<'a>>,
+    entries: impl Iterator<Item = Entry<'a>>,
 ) -> fmt::Result {
-    let mut calls = calls.peekable();
-    if let Some(Call { file, line, .. }) = calls.peek() {
+    let mut entries = entries.peekable();
+    if let Some(Entry::Call(Call { file, line, .. })) = entries.peek() {
         write!(out, "{file}:{line}: ")?;
     }
     writeln!(out, "error: {cause}")?;
-    let mut window = Window::over(calls.filter(Call::is_listed));
+    let mut window = Window::over(entries);
     write_inner_calls(out, &mut window)?;
     write_outer_calls(out, &mut window)
 }
 
 fn write_inner_calls<'a>(
     out: &mut impl Write,
-    window: &mut Window<'a, impl Iterator<Item = Call<'a>>>,
+    window: &mut Window<'a, impl Iterator<Item = Entry<'a>>>,
 ) -> fmt::Result {
     let mut lines = 0;
     while lines < INNER_LINES
@@ -96,13 +106,13 @@ fn write_inner_calls<'a>(
 
 fn write_outer_calls<'a>(
     out: &mut impl Write,
-    window: &mut Window<'a, impl Iterator<Item = Call<'a>>>,
+    window: &mut Window<'a, impl Iterator<Item = Entry<'a>>>,
 ) -> fmt::Result {
-    let mut omitted = 0_usize;
+    let shown = window.passed();
     while window.peek(OUTER_LINES).is_some() {
         window.advance(1);
-        omitted += 1;
     }
+    let omitted = window.passed() - shown;
     for index in 0..OUTER_LINES {
         match (window.peek(index), index, omitted) {
             (None, ..) => break,
@@ -119,12 +129,30 @@ struct Window<'a, I> {
     ring: [Option<Call<'a>>; WINDOW],
     start: usize,
     rest: Fuse<I>,
+    /// The sum of the [`Entry::Repeats`] so far.
+    repeats: usize,
 }
 
-impl<'a, I: Iterator<Item = Call<'a>>> Window<'a, I> {
-    fn over(calls: I) -> Self {
-        let mut rest = calls.fuse();
-        Self { ring: from_fn(|_| rest.next()), start: 0, rest }
+impl<'a, I: Iterator<Item = Entry<'a>>> Window<'a, I> {
+    fn over(entries: I) -> Self {
+        let mut window = Self { ring: [None; WINDOW], start: 0, rest: entries.fuse(), repeats: 0 };
+        window.advance(WINDOW);
+        window
+    }
+
+    fn next_listed(&mut self) -> Option<Call<'a>> {
+        loop {
+            match self.rest.next()? {
+                Entry::Call(call) if call.is_listed() => return Some(call),
+                Entry::Call(_) => {}
+                Entry::Repeats(count) => self.repeats += count,
+            }
+        }
+    }
+
+    /// A number that grows by one for each call that leaves the window or is only counted.
+    fn passed(&self) -> usize {
+        self.start + self.repeats
     }
 
     fn peek(&self, distance: usize) -> Option<Call<'a>> {
@@ -133,7 +161,7 @@ impl<'a, I: Iterator<Item = Call<'a>>> Window<'a, I> {
 
     fn advance(&mut self, count: usize) {
         for _ in 0..count {
-            self.ring[self.start % WINDOW] = self.rest.next();
+            self.ring[self.start % WINDOW] = self.next_listed();
             self.start += 1;
         }
     }
@@ -156,12 +184,11 @@ impl<'a, I: Iterator<Item = Call<'a>>> Window<'a, I> {
 
     /// Goes past every whole turn of a cycle, and counts them.
     fn pass_turns(&mut self, cycle: &[Option<Call<'a>>]) -> usize {
-        let mut turns = 0;
+        let before = self.passed();
         while cycle.iter().enumerate().all(|(index, &call)| self.peek(index) == call) {
             self.advance(cycle.len());
-            turns += 1;
         }
-        turns
+        (self.passed() - before) / cycle.len()
     }
 }
 
@@ -176,7 +203,7 @@ mod tests {
     fn listed(lines: impl IntoIterator<Item = u32>) -> Vec<String> {
         let calls = lines.into_iter().map(|line| Call { file: "p", line, procedure: "f" });
         let mut report = String::new();
-        write_report(&mut report, "cause", calls).unwrap();
+        write_report(&mut report, "cause", calls.map(Entry::Call)).unwrap();
         report
             .lines()
             .skip(1)

@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::string::String;
 
-use super::backtrace::{Call, write_report};
+use super::backtrace::{Call, Entry, write_report};
 use super::context::{Context, list_items, text};
 use super::system::{Cause, SystemError};
 use super::write::{Style, print};
@@ -254,8 +254,8 @@ pub(super) fn uncaught<H: Heap>(context: &mut Context<H>, raised: &H::Value) -> 
     calls.next_if(|&call| Some(call) == tail_call);
 
     let mut report = String::new();
-    let calls = tail_call.into_iter().chain(calls);
-    write_report(&mut report, describe::<H>(raised), calls).expect("a string takes any text");
+    let entries = tail_call.into_iter().chain(calls).map(Entry::Call);
+    write_report(&mut report, describe::<H>(raised), entries).expect("a string takes any text");
     context.host.report(&report);
     Err(Failure::Exit(Exit(ERROR_STATUS)))
 }

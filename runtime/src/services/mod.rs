@@ -29,7 +29,7 @@ mod table;
 mod unicode;
 mod write;
 
-pub use backtrace::{Call, write_report};
+pub use backtrace::{Call, Entry, write_report};
 pub use failure::Exit;
 pub use heap::{Compound, FIXNUM_MAX, FIXNUM_MIN, Heap, Search, View};
 pub use host::{FilePlace, Host};
