@@ -10,6 +10,7 @@
 //! without its `%`.
 
 use framewright_runtime::layout::entry;
+use framewright_runtime::services::UNFIT_ITEM;
 
 /// What a primitive asks of an operand, or promises of its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -37,6 +38,10 @@ pub enum Sort {
     Byte,
     /// A fixnum that is a Unicode scalar value.
     Scalar,
+    /// A vector of SRFI 4, of the type that the last operand names.
+    NumericVector,
+    /// A number that such a vector can hold. If that must be a flonum, the caller vouches for it.
+    NumericItem,
 }
 
 impl Sort {
@@ -60,6 +65,8 @@ impl Sort {
             Sort::Length => "not a valid length",
             Sort::Byte => "not a byte",
             Sort::Scalar => "not a Unicode scalar value",
+            Sort::NumericVector => "not a numeric vector of that type",
+            Sort::NumericItem => UNFIT_ITEM,
         }
     }
 }
@@ -179,17 +186,30 @@ primitives! {
     Greater "%>" Chain [Number Number] Boolean, Guarded("%general>");
     GreaterOrEqual "%>=" Chain [Number Number] Boolean, Guarded("%general>=");
 
+    BitwiseAnd "%bitwise-and" Fold [Number Number] Number, Guarded("%general-bitwise-and");
+    BitwiseOr "%bitwise-ior" Fold [Number Number] Number, Guarded("%general-bitwise-ior");
+    BitwiseXor "%bitwise-xor" Fold [Number Number] Number, Guarded("%general-bitwise-xor");
+    Shift "%arithmetic-shift" Exact [Number Number] Number, Guarded("%general-arithmetic-shift");
+
+    /// Gives its operand once it is checked, like the next.
+    AsFixnum "%as-fixnum" Exact [Fixnum] Fixnum, Pure;
+    AsFlonum "%as-flonum" Exact [Flonum] Flonum, Pure;
     /// Wraps, like the two that follow.
     FixnumAdd "%fx+" Exact [Fixnum Fixnum] Fixnum, Trusted;
     FixnumSubtract "%fx-" Exact [Fixnum Fixnum] Fixnum, Trusted;
     FixnumMultiply "%fx*" Exact [Fixnum Fixnum] Fixnum, Trusted;
     FixnumAnd "%fxand" Exact [Fixnum Fixnum] Fixnum, Trusted;
     FixnumLess "%fx<" Exact [Fixnum Fixnum] Boolean, Trusted;
+    /// How many bits differ from the sign.
+    FixnumBitCount "%fxbit-count" Exact [Fixnum] Fixnum, Trusted;
+    /// How many bits there are up to the last that differs from the sign.
+    FixnumLength "%fxlength" Exact [Fixnum] Fixnum, Trusted;
     FixnumToFlonum "%fixnum->flonum" Exact [Fixnum] Flonum, Trusted;
     /// Truncates a flonum whose whole part is a fixnum.
     FlonumToFixnum "%flonum->fixnum" Exact [Flonum] Fixnum, Trusted;
     FlonumNegate "%flnegate" Exact [Flonum] Flonum, Trusted;
     FlonumAbsolute "%flabs" Exact [Flonum] Flonum, Trusted;
+    FlonumCopySign "%flcopysign" Exact [Flonum Flonum] Flonum, Trusted;
     /// Gives a NaN for a negative operand.
     FlonumSquareRoot "%flsqrt" Exact [Flonum] Flonum, Trusted;
 
@@ -218,6 +238,19 @@ primitives! {
     BytevectorLength "%bytevector-length" Exact [Bytevector] Fixnum, Pure;
     BytevectorRef "%bytevector-u8-ref" Exact [Bytevector Index] Fixnum, Load;
     BytevectorSet "%bytevector-u8-set!" Exact [Bytevector Index Byte] Any, Store;
+
+    /// The last operand of these four is the number of a `NumericType`.
+    IsNumericVector "%numeric-vector?" Exact [Any Any] Boolean, Pure, [1];
+    NumericLength "%numeric-length" Exact [NumericVector Any] Fixnum, Pure, [1];
+    /// Gives `#f` for an integer that is no fixnum.
+    NumericRef "%numeric-ref" Exact [NumericVector Index Any] Any, Load, [2];
+    /// Takes no integer but a fixnum.
+    NumericSet "%numeric-set!" Exact [NumericVector Index NumericItem Any] Any, Store, [3];
+
+    /// A hash of the value's word, which for an object holds until it moves.
+    AddressHash "%address-hash" Exact [Any] Fixnum, Load;
+    /// How many times objects may have moved.
+    Collections "%collections" Exact [] Fixnum, Load;
 
     MakeVector "%make-vector" Exact [Length Any] Vector, Runtime(entry::MAKE_VECTOR);
     MakeString "%make-string" Exact [Length Character] String, Runtime(entry::MAKE_STRING);

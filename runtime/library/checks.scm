@@ -2,7 +2,7 @@
 ;;;
 ;;; A name that starts with $ is a service, written in Rust. One that starts with % is a primitive,
 ;;; or is private to the library. A primitive that fails blames the public definition that it is
-;;; written in, so most procedures need no test of their own.
+;;; written in, so most procedures need no test of their own. There, '%who is that definition's name.
 
 ;; The result of a service, which is an error object if the service failed. The second form blames
 ;; another operation than the service's own.
@@ -46,6 +46,33 @@
      (case-lambda
        ((parameter ...) (let ((optional default)) body))
        ((parameter ... optional) body)))))
+
+;; As %lambda-with-range, for a sequence of this length. The body gets a range that is checked.
+(define-syntax %lambda-with-bounds
+  (syntax-rules ()
+    ((_ parameters (length start end) body)
+     (%lambda-with-range parameters (start end)
+       (let ((end (%range-end '%who start end length))) body)))))
+
+;; A procedure whose last parameters may be left out, from any one on.
+(define-syntax %lambda-with-defaults
+  (syntax-rules ()
+    ((_ parameters () body clause ...) (case-lambda clause ... (parameters body)))
+    ((_ (parameter ...) ((optional default) other ...) body clause ...)
+     (%lambda-with-defaults (parameter ... optional) (other ...) body
+       clause ...
+       ((parameter ...) (let* ((optional default) other ...) body))))))
+
+(define-syntax %expect
+  (syntax-rules ()
+    ((_ right? complaint x) (unless (right? x) (%fail '%who complaint x)))))
+
+;; A count or a length, checked.
+(define-syntax %natural
+  (syntax-rules ()
+    ((_ expression)
+     (let ((n expression))
+       (if (and (%fixnum? n) (%not (%fx< n 0))) n (%fail '%who "not a valid length" n))))))
 
 ;; A comparison that relates each of its arguments to the next, and checks them all.
 (define-syntax %comparison

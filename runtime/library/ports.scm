@@ -4,11 +4,11 @@
 (define %output-port ($standard-port 1))
 (define %error-port ($standard-port 2))
 
-(define (%as-input port)
-  (if ($input-port? port) port (%fail 'parameterize "not an input port" port)))
+(define (%as-input who port)
+  (if ($input-port? port) port (%fail who "not an input port" port)))
 
-(define (%as-output port)
-  (if ($output-port? port) port (%fail 'parameterize "not an output port" port)))
+(define (%as-output who port)
+  (if ($output-port? port) port (%fail who "not an output port" port)))
 
 (define current-input-port (%parameter 'current-input-port %input-port %as-input))
 (define current-output-port (%parameter 'current-output-port %output-port %as-output))

@@ -16,7 +16,9 @@
 (define string->list
   (%lambda-with-range (string) (start end) (%checked ($string->list string start end))))
 
-(define (substring string start end) (%typed %string? 'substring ($string-copy string start end)))
+(define substring
+  (%lambda-with-default (string start) (end (%unspecified))
+    (%typed %string? 'substring ($string-copy string start end))))
 
 (define string-copy
   (%lambda-with-range (string) (start end) (%typed %string? ($string-copy string start end))))

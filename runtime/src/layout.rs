@@ -134,6 +134,8 @@ pub enum Kind {
     Values = 0xC6,
     /// Words that only the runtime understands: a captured frame and a link to its caller's.
     Frame = 0xCE,
+    /// Two values: the number of the items' type, and a bytevector of them.
+    NumericVector = 0xD6,
 }
 
 impl Kind {
@@ -148,6 +150,26 @@ pub const YOUNG: Pattern = Pattern { mask: !0x1FFF_FFFF, bits: 0x6000_0000 };
 /// Holds only of pointers into the nursery, namely those with an odd tag. The collector already
 /// knows of an old slot that has one.
 pub const REMEMBERED: Pattern = Pattern { mask: YOUNG.mask | 1, bits: YOUNG.bits | 1 };
+
+/// The bits that a hash has.
+pub const HASH_MASK: i64 = 0xFFFF_FFFF;
+/// 2^64 divided by the golden ratio.
+pub const HASH_MULTIPLIER: i64 = 0x9E37_79B9_7F4A_7C15_u64 as i64;
+/// Words that differ only below this bit get hashes as close together as they are.
+pub const HASH_BLOCK_SHIFT: u8 = 9;
+
+/// Lets each bit of a word affect all the others, by folding a product's halves together.
+pub const fn scramble(word: i64) -> i64 {
+    let product = word as i128 * HASH_MULTIPLIER as i128;
+    (product ^ product >> 64) as i64
+}
+
+/// The hash of a value's word. Neighbouring fixnums, and objects that lie side by side, get
+/// neighbouring buckets, which spares the cache.
+pub const fn address_hash(word: i64) -> i64 {
+    let (block, position) = (word as u64 >> HASH_BLOCK_SHIFT, word as u64 >> FIXNUM_SHIFT);
+    scramble(block as i64).wrapping_add(position as i64) & HASH_MASK
+}
 
 /// What a call of an unknown procedure passes besides the arguments, packed in one fixnum.
 ///
@@ -206,6 +228,8 @@ pub struct HostData {
 pub mod entry {
     /// The variable that holds the address past which no allocation may reach.
     pub const HEAP_LIMIT: &str = "framewright_heap_limit";
+    /// The variable that counts the collections.
+    pub const COLLECTIONS: &str = "framewright_collections";
     /// `(bytes)`: makes room for an allocation of less than 64 MiB.
     pub const COLLECT: &str = "framewright_collect";
     /// `(slot address)`: the slow path of the write barrier.

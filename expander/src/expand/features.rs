@@ -1,7 +1,11 @@
 //! `cond-expand`, and the features that it tests for.
 
+use alloc::string::String;
+use alloc::vec::Vec;
+
 use framewright_source::Span;
 
+use super::built_in::BuiltIn;
 use super::keyword::{Keyword, Special};
 use super::syntax::Syntax;
 use super::{Expander, Result};
@@ -23,9 +27,15 @@ const FEATURES: [&str; 13] = [
     "framewright",
 ];
 
+/// Those, and `srfi-1` and so on for the SRFIs that are built in.
+fn features() -> impl Iterator<Item = String> {
+    let srfis = BuiltIn::all().filter_map(BuiltIn::srfi).map(|number| format!("srfi-{number}"));
+    FEATURES.into_iter().map(String::from).chain(srfis)
+}
+
 impl<'a> Expander<'a> {
     pub(super) fn feature_list(&mut self, span: Span) -> ExpressionId {
-        let symbols = FEATURES.map(|feature| self.symbol(feature));
+        let symbols: Vec<_> = features().map(|feature| self.symbol(&feature)).collect();
         let list = self.constant_list(&symbols, None);
         self.build(span, Form::Constant(list))
     }
@@ -47,7 +57,7 @@ impl<'a> Expander<'a> {
 
     fn is_met(&mut self, requirement: Syntax<'a>) -> Result<bool> {
         if let Some(feature) = self.name_of(requirement) {
-            return Ok(FEATURES.contains(&feature));
+            return Ok(features().any(|known| known == feature));
         }
         self.work += 1;
         self.nested(requirement.span, |this| match this.named_form(requirement) {

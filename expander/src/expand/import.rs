@@ -4,7 +4,9 @@ use alloc::vec::Vec;
 
 use framewright_source::Diagnostic;
 
+use super::built_in::{BuiltIn, IMPLICIT};
 use super::names::{Binding, Identifier};
+use super::standard::{public_name, rank};
 use super::syntax::Syntax;
 use super::unbound::with_suggestion;
 use super::{Expander, Result};
@@ -12,9 +14,13 @@ use super::{Expander, Result};
 type Imports = Vec<(Identifier, Binding)>;
 
 impl<'a> Expander<'a> {
-    /// Gives a program without `import` every standard name.
+    /// Gives a program without `import` every name of R7RS-small, SRFI 1 and `(framewright)`.
     pub(super) fn import_standard_libraries(&mut self) {
-        for (_, exports) in &self.libraries.standard {
+        let mut libraries: Vec<_> = self.libraries.standard.iter().map(|it| it.1.clone()).collect();
+        for library in IMPLICIT.into_iter().filter_map(BuiltIn::named) {
+            libraries.push(self.built_in_exports(library));
+        }
+        for exports in libraries {
             for &(name, binding) in exports.iter() {
                 if self.names.global(name).is_none() {
                     self.names.import(name, binding);
@@ -39,6 +45,11 @@ impl<'a> Expander<'a> {
     fn import_one(&mut self, set: Syntax<'a>, name: Identifier, binding: Binding) {
         match self.names.global(name) {
             Some((earlier, true)) if earlier == binding => return,
+            Some((earlier, true)) if let Some([old, new]) = self.ranks([earlier, binding]) => {
+                if new < old {
+                    return;
+                }
+            }
             Some((_, true)) => {
                 let name = self.names.name(name);
                 let message =
@@ -48,6 +59,13 @@ impl<'a> Expander<'a> {
             _ => {}
         }
         self.names.import(name, binding);
+    }
+
+    /// The ranks of two bindings, if both are built in under one name.
+    fn ranks(&self, bindings: [Binding; 2]) -> Option<[u8; 2]> {
+        let [Binding::Standard(first), Binding::Standard(second)] = bindings else { return None };
+        let names = [first, second].map(|name| self.names.name(name));
+        (public_name(names[0]) == public_name(names[1])).then(|| names.map(rank))
     }
 
     fn import_set(&mut self, set: Syntax<'a>) -> Result<Imports> {

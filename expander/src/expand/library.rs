@@ -10,9 +10,11 @@ use alloc::vec::Vec;
 
 use framewright_source::Span;
 
+use super::built_in::BuiltIn;
 use super::disk::{Disk, join};
 use super::keyword::{Keyword, Special};
-use super::names::{Binding, Identifier};
+use super::names::{Binding, Identifier, Namespace};
+use super::standard::public_name;
 use super::syntax::Syntax;
 use super::unbound::with_suggestion;
 use super::{Expander, Result};
@@ -41,6 +43,9 @@ pub struct Libraries<'a> {
     by_name: BTreeMap<String, Library<'a>>,
     /// The standard ones, `(scheme base)` first.
     pub standard: Vec<(String, Exports)>,
+    /// The other built-in ones that have been needed. They are not in `by_name`, since a library of
+    /// the program's own may take the name of one.
+    pub built_in: BTreeMap<&'static str, Exports>,
 }
 
 /// What a library's declarations add up to, apart from its imports.
@@ -130,7 +135,12 @@ impl<'a> Expander<'a> {
             return Ok(false);
         }
         Ok(self.libraries.by_name.contains_key(&key)
-            || self.library_paths(&parts).iter().any(|path| defines(&self.disk, path, &parts)))
+            || self.has_library_file(&parts)
+            || BuiltIn::named(&key).is_some())
+    }
+
+    fn has_library_file(&self, parts: &[String]) -> bool {
+        self.library_paths(parts).iter().any(|path| defines(&self.disk, path, parts))
     }
 
     fn library_paths(&self, parts: &[String]) -> Vec<String> {
@@ -160,6 +170,11 @@ impl<'a> Expander<'a> {
                     "Framewright compiles whole programs, which evaluate no code at run time",
                 ))
             }
+            None if let Some(library) = BuiltIn::named(&key)
+                && !self.has_library_file(&parts) =>
+            {
+                Ok(self.built_in_exports(library))
+            }
             None => {
                 self.load_library(name, &parts)?;
                 self.exports(name)
@@ -177,7 +192,11 @@ impl<'a> Expander<'a> {
             files.iter().find(|path| defines(&self.disk, path, parts)).or(files.first())
         else {
             let error = name.error(format!("cannot find the library {key}"));
+            // A number that is nearly the same names quite another SRFI.
+            let built_in = BuiltIn::all().flat_map(BuiltIn::names);
+            let built_in = built_in.filter(|name| !name.starts_with("(srfi"));
             let known = self.libraries.by_name.keys().map(String::as_str);
+            let known = known.chain(built_in.map(|name| -> &str { name }));
             return Err(with_suggestion(error, &key, known).with_note(format!(
                 "looked for {}.sld, .sls and .scm beside the program and under each -I folder",
                 parts.join("/")
@@ -240,7 +259,7 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    fn resolve_exports(&mut self, exports: &[Syntax<'a>]) -> Exports {
+    pub(super) fn resolve_exports(&mut self, exports: &[Syntax<'a>]) -> Exports {
         let resolved = exports.iter().filter_map(|&export| {
             let export = self.resolve_export(export);
             self.recover(export)
@@ -260,7 +279,11 @@ impl<'a> Expander<'a> {
                 Err(with_suggestion(error, name, self.names.visible()))
             }
             binding => {
-                Ok((self.names.intern(self.names.name(outer.expect_identifier()?)), binding))
+                let mut name = self.names.name(outer.expect_identifier()?);
+                if self.names.here.namespace == Namespace::STANDARD {
+                    name = public_name(name);
+                }
+                Ok((self.names.intern(name), binding))
             }
         }
     }

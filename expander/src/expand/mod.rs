@@ -8,6 +8,7 @@ mod arity;
 mod binding;
 mod body;
 mod build;
+mod built_in;
 mod conditional;
 mod disk;
 mod expression;

@@ -137,7 +137,7 @@ impl<'a> Expander<'a> {
         }
         let variable = self.variable(self.names.name(identifier), span);
         match earlier {
-            Some((import, true)) if self.is_variable(import) => {
+            Some((import, true)) if self.gives_way(import) => {
                 self.names.replace_import((self.names.here.namespace, identifier), variable);
                 self.top_level.hidden.insert(variable, import);
             }

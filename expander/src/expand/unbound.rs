@@ -2,6 +2,8 @@
 //!
 //! An unbound variable is an error only if it is evaluated, so here it is a warning.
 
+use alloc::vec::Vec;
+
 use framewright_source::{Diagnostic, Span};
 
 use super::names::Identifier;
@@ -38,12 +40,12 @@ impl Expander<'_> {
         let warning = Diagnostic::warning(span, format!("unbound variable `{name}`"));
         let is_new = self.warnings.iter().all(|earlier| earlier.message != warning.message);
         if is_new && self.warnings.len() < MAX_WARNINGS {
-            let exporter = self.libraries.standard.iter().find(|(_, exports)| {
-                exports.iter().any(|export| self.names.name(export.0) == name)
-            });
-            self.warnings.push(match exporter {
-                Some((library, _)) => warning.with_note(format!("it needs (import {library})")),
-                None => with_suggestion(warning, name, self.names.visible()),
+            let exporters = self.exporters(name).into_iter();
+            let imports: Vec<_> = exporters.map(|library| format!("(import {library})")).collect();
+            self.warnings.push(if imports.is_empty() {
+                with_suggestion(warning, name, self.names.visible())
+            } else {
+                warning.with_note(format!("it needs {}", imports.join(" or ")))
             });
         }
         self.build(span, Form::Unbound(name.into()))

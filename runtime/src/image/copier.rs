@@ -120,7 +120,7 @@ fn with_young_slots(mut slots: Worklist, frame: Frame) -> Worklist {
     slots
 }
 
-/// The copy of a young object with a header, if the collection has made one.
+/// The copy of a young object other than a flonum, if the collection has made one.
 pub fn survivor(object: Value) -> Option<Value> {
     let first = object.word(0);
     (first.0 as u8 == FORWARDED).then(|| Value(first.payload() as i64))

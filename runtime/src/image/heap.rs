@@ -4,6 +4,7 @@
 //! nursery is a remembered slot, lies in an object that was born old, or is a root.
 
 use alloc::vec::Vec;
+use core::sync::atomic::Ordering::Relaxed;
 
 use hashbrown::HashSet;
 use rustc_hash::FxBuildHasher;
@@ -12,10 +13,11 @@ use super::compactor::Compactor;
 use super::continuation::Frame;
 use super::copier::{self, Copier};
 use super::files::WatchedPorts;
+use super::identities::Identities;
 use super::memory::{Address, MEBIBYTE, Pages, WORD};
 use super::object::{Contents, Value};
 use super::region::{AddressSpace, PageSize, Region};
-use super::registers::{HEAP_LIMIT, HEAP_POINTER, LINK};
+use super::registers::{COLLECTIONS, HEAP_LIMIT, HEAP_POINTER, LINK};
 use super::settings::Settings;
 use super::sizing::Sizing;
 use super::space::Space;
@@ -54,6 +56,9 @@ pub struct Heap {
     stress: bool,
     pub stack: Stack,
     pub ports: WatchedPorts,
+    pub identities: Identities,
+    /// The number of the last collection that moved old objects.
+    pub last_compaction: usize,
 }
 
 impl Heap {
@@ -75,6 +80,8 @@ impl Heap {
             stress: settings.stress,
             stack: Stack::new(&mut addresses, settings),
             ports: WatchedPorts::default(),
+            identities: Identities::default(),
+            last_compaction: 0,
         };
         HEAP_POINTER.set(young.start);
         heap.open_nursery(0);
@@ -196,6 +203,8 @@ impl Heap {
         globals().chain(held(roots)).for_each(|slot| copier.visit(slot));
         copier.finish(&mut self.old);
         self.ports.after_minor(copier::survivor);
+        self.identities.after_minor(copier::survivor);
+        COLLECTIONS.fetch_add(1, Relaxed);
 
         // Static objects are never traced, so their slots stay roots of full collections.
         let static_end = program::get().data_end;
@@ -210,11 +219,15 @@ impl Heap {
         all_roots.each(roots, |slot| compactor.mark(slot));
         compactor.finish_marking();
         self.ports.follow(|port| compactor.is_live(port).then_some(port));
+        let is_static = |object: Value| object.address() < program::get().data_end;
+        self.identities.retain(|object| compactor.is_live(object) || is_static(object));
         let live = compactor.plan();
         if self.sizing.wants_compaction(live, self.old.used()) {
             let before = [self.old.values.top, self.old.raw.top];
             all_roots.each(roots, |slot| compactor.update(slot));
             self.ports.follow(|port| Some(compactor.destination(port)));
+            self.identities.follow(|object| compactor.destination(object));
+            self.last_compaction = COLLECTIONS.load(Relaxed);
             compactor.slide(&mut self.old);
             if self.stress {
                 poison(self.old.values.top, before[0]);

@@ -15,6 +15,7 @@ mod entries;
 mod exit;
 mod files;
 mod heap;
+mod identities;
 mod linux;
 mod memory;
 mod object;

@@ -106,9 +106,12 @@ pub fn headed_shape(kind: Kind, length: usize) -> (usize, Contents) {
         Kind::Bytevector => (length.div_ceil(WORD), Contents::Bytes),
         Kind::PositiveBignum | Kind::NegativeBignum => (length, Contents::Bytes),
         Kind::Frame => (length, Contents::Frame),
-        Kind::Ratio | Kind::Complex | Kind::Port | Kind::Error | Kind::Values => {
-            (length, Contents::Values)
-        }
+        Kind::Ratio
+        | Kind::Complex
+        | Kind::Port
+        | Kind::Error
+        | Kind::Values
+        | Kind::NumericVector => (length, Contents::Values),
     };
     (words.saturating_add(1), contents)
 }

@@ -31,6 +31,9 @@ impl Register {
 /// The address past which no allocation may reach. Zero asks for a collection.
 #[unsafe(export_name = "framewright_heap_limit")]
 pub static HEAP_LIMIT: Register = Register::new();
+/// How many collections there have been.
+#[unsafe(export_name = "framewright_collections")]
+pub static COLLECTIONS: AtomicUsize = AtomicUsize::new(0);
 /// The program's r15 while Rust runs: the nursery's first free byte.
 pub static HEAP_POINTER: Register = Register::new();
 /// The program's rsp while Rust runs. It points at a return address.

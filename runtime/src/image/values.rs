@@ -73,6 +73,7 @@ fn view_headed(object: Value) -> View<'static> {
         Kind::Complex => View::Compound(Compound::Complex, length),
         Kind::Port => View::Compound(Compound::Port, length),
         Kind::Error => View::Compound(Compound::Error, length),
+        Kind::NumericVector => View::Compound(Compound::NumericVector, length),
         Kind::Values => View::Opaque("values"),
         Kind::Frame => View::Opaque("continuation"),
     }
@@ -135,6 +136,7 @@ impl services::Heap for Heap {
             Compound::Complex => headed_length(*value, Kind::Complex),
             Compound::Port => headed_length(*value, Kind::Port),
             Compound::Error => headed_length(*value, Kind::Error),
+            Compound::NumericVector => headed_length(*value, Kind::NumericVector),
         }
     }
 
@@ -225,6 +227,7 @@ impl services::Heap for Heap {
             Compound::Complex => Kind::Complex,
             Compound::Port => Kind::Port,
             Compound::Error => Kind::Error,
+            Compound::NumericVector => Kind::NumericVector,
         };
         self.headed(kind, length, fields)
     }
@@ -237,6 +240,14 @@ impl services::Heap for Heap {
         if value.is_young() && !object.is_young() && !previous.is_young() {
             self.remember(slot);
         }
+    }
+
+    fn lasting_identity(&mut self, value: &Value) -> usize {
+        self.identities.of(*value)
+    }
+
+    fn has_compacted_since(&self, collections: usize) -> bool {
+        self.last_compaction > collections
     }
 
     fn watch_port(&mut self, port: &Value, file: FilePlace) {

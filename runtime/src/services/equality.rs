@@ -84,6 +84,10 @@ fn likeness<H: Heap>(a: &H::Value, b: &H::Value) -> Likeness {
 fn are_equal_atoms<H: Heap>(a: &H::Value, b: &H::Value) -> bool {
     match (H::view(a), H::view(b)) {
         (View::Bytevector(a), View::Bytevector(b)) => a == b,
+        (
+            View::Compound(Compound::NumericVector, _),
+            View::Compound(Compound::NumericVector, _),
+        ) => (0..2).all(|part| are_equal_atoms::<H>(&H::field(a, part), &H::field(b, part))),
         _ => are_eqv::<H>(a, b),
     }
 }

@@ -5,6 +5,7 @@ use core::ops::Range;
 
 use super::context::{self, Context, list_length};
 use super::failure::{Failure, NOTE, Outcome, PLACE, make_failure};
+use super::numeric_vectors::NumericVector;
 use super::{Compound, Heap, View};
 use crate::layout::ArgumentCount;
 
@@ -46,6 +47,7 @@ fn length<H: Heap>(sequence: &H::Value) -> Option<usize> {
         View::String(characters) => Some(characters.len()),
         View::Bytevector(bytes) => Some(bytes.len()),
         View::Compound(Compound::Vector, length) => Some(length),
+        View::Compound(Compound::NumericVector, _) => Some(NumericVector::<H>::of(sequence).len()),
         _ => list_length::<H>(sequence).ok(),
     }
 }

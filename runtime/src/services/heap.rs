@@ -26,6 +26,8 @@ pub enum Compound {
     Port,
     /// An error object. Only services know what its fields mean.
     Error,
+    /// Two fields: the number of a [`NumericType`](super::NumericType), and a bytevector.
+    NumericVector,
 }
 
 /// What a value is, with its contents unless they are values too.
@@ -155,6 +157,15 @@ pub trait Heap {
     fn compound(&mut self, kind: Compound, fields: &[Self::Value]) -> Self::Value;
     /// Changes a field of a [`View::Compound`], young or old; `index` is below its length.
     fn set_field(&mut self, object: &Self::Value, index: usize, value: Self::Value);
+
+    /// As [`identity`](Self::identity), but it stays the same for as long as the object lives.
+    fn lasting_identity(&mut self, value: &Self::Value) -> usize {
+        Self::identity(value)
+    }
+    /// Whether old objects have moved since there had been this many collections.
+    fn has_compacted_since(&self, _collections: usize) -> bool {
+        false
+    }
 
     /// Hears that a new port has this file, in the place of any port that had it before.
     fn watch_port(&mut self, _port: &Self::Value, _file: FilePlace) {}

@@ -3,11 +3,15 @@
 
 mod arithmetic;
 mod backtrace;
+mod bitwise;
 mod case;
+mod character_classes;
 mod context;
 mod equality;
 mod failure;
 mod fault;
+mod flonums;
+mod hashing;
 mod heap;
 mod host;
 #[cfg(not(image))]
@@ -18,6 +22,7 @@ mod library;
 mod machine;
 mod math;
 mod number;
+mod numeric_vectors;
 mod numerics;
 mod ports;
 mod process;
@@ -34,6 +39,7 @@ pub use failure::Exit;
 pub use heap::{Compound, FIXNUM_MAX, FIXNUM_MIN, Heap, Search, View};
 pub use host::{FilePlace, Host};
 #[cfg(not(image))]
-pub use library::{EXPORTS, LIBRARY};
+pub use library::{EXPORTS, LIBRARY, OTHER_EXPORTS};
 pub use number::{Number, Real};
+pub use numeric_vectors::{NumericItem, NumericType, UNFIT_ITEM};
 pub use table::Service;

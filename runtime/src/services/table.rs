@@ -6,6 +6,7 @@ use super::context::Context;
 use super::ports::{BINARY, INPUT, OUTPUT, TEXTUAL, input, output};
 use super::{Exit, Heap, Host};
 use super::{arithmetic, equality, failure, fault, numerics, ports, process, sequences, unicode};
+use super::{bitwise, character_classes, flonums, hashing, numeric_vectors};
 
 /// Declares [`Service`], and [`for_each_service`](crate::for_each_service) beside it.
 macro_rules! services {
@@ -89,6 +90,12 @@ services! {
     Eqv "$eqv?" equality::eqv [a b];
     Equal "$equal?" equality::equal [a b];
 
+    // Hashing
+    EqualHash "$equal-hash" hashing::equal_hash [value];
+    IdentityHash "$identity-hash" hashing::identity_hash [value];
+    IdentityNumber "$identity-number" hashing::identity_number [value];
+    Rehash "$rehash!" hashing::rehash [buckets entries settled end collections key];
+
     // Arithmetic
     Add "$+" arithmetic::add [a b];
     Subtract "$-" arithmetic::subtract [a b];
@@ -145,7 +152,51 @@ services! {
     NumberToString "$number->string" numerics::to_string [z radix];
     StringToNumber "$string->number" numerics::from_string [string radix];
 
+    // Bits
+    BitwiseAnd "$bitwise-and" bitwise::and [a b];
+    BitwiseOr "$bitwise-ior" bitwise::or [a b];
+    BitwiseXor "$bitwise-xor" bitwise::xor [a b];
+    Shift "$arithmetic-shift" bitwise::shift [n count];
+    BitCount "$bit-count" bitwise::count [n];
+    IntegerLength "$integer-length" bitwise::length [n];
+
+    // Flonums
+    FlonumAdjacent "$fladjacent" flonums::adjacent [x y];
+    FlonumScale "$make-flonum" flonums::scale [x n];
+    FlonumExponent "$flinteger-exponent" flonums::exponent [x];
+    FlonumMultiplyAdd "$fl+*" flonums::multiply_add [x y z];
+    FlonumRemainder "$flremainder" flonums::remainder [x y];
+    FlonumRemainderAndQuotient "$flremquo" flonums::remainder_and_quotient [x y];
+    FlonumPower "$flexpt" flonums::power [x y];
+    FlonumHypotenuse "$flhypot" flonums::hypotenuse [x y];
+    FlonumExpMinusOne "$flexp-1" flonums::exp_minus_one [x];
+    FlonumCubeRoot "$flcbrt" flonums::cube_root [x];
+    FlonumLogOfOnePlus "$fllog1+" flonums::log_of_one_plus [x];
+    FlonumLog2 "$fllog2" flonums::log2 [x];
+    FlonumLog10 "$fllog10" flonums::log10 [x];
+    FlonumSinh "$flsinh" flonums::sinh [x];
+    FlonumCosh "$flcosh" flonums::cosh [x];
+    FlonumTanh "$fltanh" flonums::tanh [x];
+    FlonumAsinh "$flasinh" flonums::asinh [x];
+    FlonumAcosh "$flacosh" flonums::acosh [x];
+    FlonumAtanh "$flatanh" flonums::atanh [x];
+    FlonumGamma "$flgamma" flonums::gamma [x];
+    FlonumErf "$flerf" flonums::erf [x];
+    FlonumErfc "$flerfc" flonums::erfc [x];
+    FlonumLogGamma "$flloggamma" flonums::log_gamma [x];
+    FlonumFirstBessel "$flfirst-bessel" flonums::first_bessel [x n];
+    FlonumSecondBessel "$flsecond-bessel" flonums::second_bessel [x n];
+
+    // Numeric vectors
+    FillNumericVector "$make-numeric-vector" numeric_vectors::filled [kind storage fill];
+    ListToNumericVector "$list->numeric-vector" numeric_vectors::from_list [kind list];
+    NumericVectorToList "$numeric-vector->list" numeric_vectors::to_list [vector start end];
+    NumericVectorRef "$numeric-vector-ref" numeric_vectors::get [vector index];
+    NumericVectorSet "$numeric-vector-set!" numeric_vectors::set [vector index value];
+
     // Unicode
+    IsInClass "$in-class?" character_classes::contains [name character];
+    ClassBounds "$class-bounds" character_classes::bounds [name];
     IsAlphabetic "$char-alphabetic?" unicode::is_alphabetic [character];
     IsNumeric "$char-numeric?" unicode::is_numeric [character];
     IsWhitespace "$char-whitespace?" unicode::is_whitespace [character];

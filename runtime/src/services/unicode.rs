@@ -31,7 +31,7 @@ fn simple_fold(letter: char) -> char {
     only(case::fold(letter)).or_else(|| only(letter.to_lowercase())).unwrap_or(letter)
 }
 
-fn is_digit(character: char) -> bool {
+pub(super) fn is_digit(character: char) -> bool {
     get_general_category(character) == GeneralCategory::DecimalNumber
 }
 

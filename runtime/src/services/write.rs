@@ -11,7 +11,8 @@ use unicode_general_category::{GeneralCategory, get_general_category};
 
 use super::context::is_pair;
 use super::lexer::{CHARACTER_NAMES, ESCAPES};
-use super::{Compound, Heap, Number, View, failure};
+use super::numeric_vectors::NumericVector;
+use super::{Compound, Heap, Number, NumericItem, View, failure};
 
 /// Text is handed on in pieces of about this many bytes.
 const PIECE_BYTES: usize = 4096;
@@ -245,6 +246,7 @@ fn atom<H: Heap>(text: &mut String, value: &H::Value, style: Style) {
             }
             text.push(')');
         }
+        View::Compound(Compound::NumericVector, _) => write_numeric_vector::<H>(text, value),
         View::Null => text.push_str("()"),
         View::Compound(Compound::Pair | Compound::Vector, _) => text.push_str("#()"),
         View::Compound(Compound::Error, _) => text.push_str(&failure::summary::<H>(value)),
@@ -258,7 +260,20 @@ fn atom<H: Heap>(text: &mut String, value: &H::Value, style: Style) {
     }
 }
 
-fn is_visible(character: char) -> bool {
+fn write_numeric_vector<H: Heap>(text: &mut String, value: &H::Value) {
+    let vector = NumericVector::<H>::of(value);
+    text.extend(["#", vector.kind.tag(), "("]);
+    for index in 0..vector.len() {
+        text.extend((index > 0).then_some(' '));
+        match vector.get(index) {
+            NumericItem::Integer(integer) => text.push_str(itoa::Buffer::new().format(integer)),
+            NumericItem::Flonum(flonum) => text.push_str(&Number::from(flonum).to_text(10)),
+        }
+    }
+    text.push(')');
+}
+
+pub(super) fn is_visible(character: char) -> bool {
     use GeneralCategory::{Control, Format, PrivateUse, Unassigned};
     !character.is_whitespace()
         && !matches!(get_general_category(character), Control | Format | PrivateUse | Unassigned)

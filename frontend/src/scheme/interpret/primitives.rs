@@ -1,8 +1,10 @@
 //! The meaning of each primitive that transfers no control.
 
+use std::cell::Cell;
 use std::cmp::Ordering;
 
-use framewright_runtime::services::{Compound, FIXNUM_MAX, FIXNUM_MIN};
+use framewright_runtime::layout;
+use framewright_runtime::services::{Compound, FIXNUM_MAX, FIXNUM_MIN, NumericItem, NumericType};
 
 use super::value::Value::{self, Boolean, Character, Fixnum, Flonum};
 use super::value::{Cells, Kind, Object, has_room_for};
@@ -22,6 +24,11 @@ pub fn evaluate(primitive: P, operands: &[Value]) -> Option<Value> {
             let Some(value) = value.first() else { return Some(record.get(index)) };
             record.set(index, value.clone());
             Some(Value::Unspecified)
+        }
+        // No object ever moves.
+        (P::Collections, _) => Some(Fixnum(0)),
+        (P::NumericRef | P::NumericSet, [vector, position, item @ .., kind]) => {
+            numeric_access(numeric_vector(vector, kind)?, position, item.first())
         }
         (_, [operand]) => unary(primitive, operand),
         (_, [left, right]) => binary(primitive, left, right),
@@ -52,6 +59,16 @@ pub fn unary(primitive: P, operand: &Value) -> Option<Value> {
         (P::IsBytevector, _) => is(Sort::Bytevector),
         (P::IsProcedure, _) => is(Sort::Procedure),
         (P::IsError, _) => Value::boolean(operand.compound(Compound::Error).is_some()),
+        (P::AsFixnum, Fixnum(_)) | (P::AsFlonum, Flonum(_)) => operand.clone(),
+        (P::FixnumBitCount, Fixnum(value)) => Fixnum((value ^ value >> 63).count_ones().into()),
+        (P::FixnumLength, Fixnum(value)) => {
+            Fixnum((i64::BITS - (value ^ value >> 63).leading_zeros()).into())
+        }
+        (P::AddressHash, _) => Fixnum(layout::address_hash(match operand {
+            Fixnum(value) => layout::fixnum(*value),
+            Character(value) => layout::character(value.get()),
+            _ => operand.identity() as i64,
+        })),
         (P::FixnumToFlonum, Fixnum(value)) => flonum(*value as f64),
         (P::FlonumToFixnum, Flonum(value)) => Fixnum(value.get() as i64),
         (P::FlonumNegate, Flonum(value)) => flonum(-value.get()),
@@ -88,6 +105,8 @@ pub fn binary(primitive: P, left: &Value, right: &Value) -> Option<Value> {
             Value::Bytevector(Cells::new(copies(u8::try_from(*fill).ok()?, left)?))
         }
         (P::IsRecord, ..) => Value::boolean(instance(left, right).is_some()),
+        (P::IsNumericVector, ..) => Value::boolean(numeric_vector(left, right).is_some()),
+        (P::NumericLength, ..) => Fixnum(numeric_vector(left, right)?.len() as i64),
         (P::VectorRef, ..) => left.compound(Compound::Vector)?.get(index(left, right)?),
         (P::StringRef, Value::String(text), _) => Character(text[index(left, right)?].get().into()),
         (P::BytevectorRef, Value::Bytevector(bytes), _) => {
@@ -112,6 +131,7 @@ fn on_flonums(primitive: P, left: f64, right: f64) -> Option<Value> {
         P::Subtract => left - right,
         P::Multiply => left * right,
         P::Divide => left / right,
+        P::FlonumCopySign => left.copysign(right),
         _ => return compare_numbers(primitive, left.partial_cmp(&right)?),
     }))
 }
@@ -141,7 +161,11 @@ fn on_fixnums(primitive: P, left: i64, right: i64) -> Option<Value> {
         P::FixnumAdd => wrapped(left + right),
         P::FixnumSubtract => wrapped(left - right),
         P::FixnumMultiply => wrapped(left.wrapping_mul(right)),
-        P::FixnumAnd => left & right,
+        P::FixnumAnd | P::BitwiseAnd => left & right,
+        P::BitwiseOr => left | right,
+        P::BitwiseXor => left ^ right,
+        P::Shift if right <= 0 => left >> (-right).min(63),
+        P::Shift if right < 63 => left.checked_mul(1 << right)?,
         P::FixnumLess => return Some(Value::boolean(left < right)),
         _ => return compare_numbers(primitive, left.cmp(&right)),
     };
@@ -177,6 +201,49 @@ fn store(primitive: P, object: &Value, position: &Value, value: &Value) -> Optio
         _ => return None,
     }
     Some(())
+}
+
+/// The type and the bytevector of a numeric vector.
+struct NumericVector(NumericType, Value);
+
+impl NumericVector {
+    fn bytes(&self) -> &[Cell<u8>] {
+        if let Value::Bytevector(bytes) = &self.1 { bytes } else { &[] }
+    }
+
+    fn len(&self) -> usize {
+        self.bytes().len() / self.0.size()
+    }
+
+    fn index(&self, position: &Value) -> Option<usize> {
+        length(position).filter(|&index| index < self.len())
+    }
+}
+
+/// The parts of a value that is a numeric vector of the type with this number.
+fn numeric_vector(value: &Value, kind: &Value) -> Option<NumericVector> {
+    let vector = value.compound(Compound::NumericVector).filter(|it| it.get(0).is(kind))?;
+    Some(NumericVector(NumericType::ALL[length(kind)?], vector.get(1)))
+}
+
+/// Reads an item, or with `new` changes it.
+fn numeric_access(vector: NumericVector, position: &Value, new: Option<&Value>) -> Option<Value> {
+    let (kind, index) = (vector.0, vector.index(position)?);
+    let item = match new {
+        Some(Fixnum(integer)) => NumericItem::Integer((*integer).into()),
+        Some(Flonum(value)) => NumericItem::Flonum(value.get()),
+        Some(_) => return None,
+        None => {
+            return Some(match kind.load(vector.bytes(), index) {
+                NumericItem::Flonum(value) => flonum(value),
+                NumericItem::Integer(integer) => match i64::try_from(integer) {
+                    Ok(fixnum @ FIXNUM_MIN..=FIXNUM_MAX) => Fixnum(fixnum),
+                    _ => Value::boolean(false),
+                },
+            });
+        }
+    };
+    kind.store(vector.bytes(), index, item).map(|()| Value::Unspecified)
 }
 
 /// A record of a type and its fields. A type is a vector, with its name at index 1.
@@ -236,11 +303,21 @@ fn has_sort(value: &Value, sort: Sort, first: &Value) -> bool {
         Sort::Length => length(value).is_some(),
         Sort::Byte => matches!(value, Fixnum(0..=255)),
         Sort::Scalar => scalar(value).is_some(),
+        Sort::NumericVector | Sort::NumericItem => unreachable!("these depend on a type"),
     }
 }
 
 /// The first operand that is not of its sort, if that is why [`evaluate`] refused.
 pub fn wrong_operand(primitive: P, operands: &[Value]) -> Option<(Sort, &Value)> {
+    if let (P::NumericLength | P::NumericRef | P::NumericSet, [vector, .., kind]) =
+        (primitive, operands)
+    {
+        return Some(match numeric_vector(vector, kind) {
+            None => (Sort::NumericVector, vector),
+            Some(vector) if vector.index(&operands[1]).is_none() => (Sort::Index, &operands[1]),
+            Some(_) => (Sort::NumericItem, &operands[2]),
+        });
+    }
     let mut checks = primitive.row().operands.iter().copied().zip(operands);
     checks.find(|&(sort, operand)| !has_sort(operand, sort, &operands[0]))
 }

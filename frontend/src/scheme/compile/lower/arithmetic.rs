@@ -4,6 +4,7 @@
 use framewright_ir::{Binary, Checked, Comparison, Guard, Kind, Operand, Operation, Test, Unary};
 use framewright_runtime::layout::{FALSE, FIXNUM_SHIFT, TAG_MASK, Tag, fixnum};
 
+use super::bits::logical_operator;
 use super::blocks::JoinId;
 use super::checks::{Otherwise, Who, matches};
 use super::predicates::comparison;
@@ -64,7 +65,7 @@ impl Lowering<'_> {
         self.builder.binary(Kind::Object, Binary::ShiftLeft, integer, SHIFT)
     }
 
-    fn unary(&mut self, kind: Kind, operator: Unary, operand: Operand) -> Operand {
+    pub(super) fn unary(&mut self, kind: Kind, operator: Unary, operand: Operand) -> Operand {
         self.builder.define(kind, |to| Operation::Unary { to, operator, operand })
     }
 
@@ -152,7 +153,7 @@ impl Lowering<'_> {
             Subtract => (Checked::Subtract, Some(Binary::Subtract)),
             Multiply => (Checked::Multiply { shift: FIXNUM_SHIFT }, None),
             Divide => return Value::Object(self.slow_call(slow, vec![left, right])),
-            _ => return Value::Object(self.division(primitive, operands, [left, right], slow)),
+            _ => return Value::Object(self.on_integers(primitive, operands, [left, right], slow)),
         };
         Value::Object(
             match unchecked
@@ -173,8 +174,8 @@ impl Lowering<'_> {
         )
     }
 
-    /// In line for a fixnum and a positive fixnum, which can neither trap nor overflow.
-    fn division(
+    /// A division or an operation on bits, which is in line for most fixnums.
+    fn on_integers(
         &mut self,
         primitive: Primitive,
         operands: [Typed; 2],
@@ -190,11 +191,9 @@ impl Lowering<'_> {
                     Otherwise::Go(general),
                 )
             });
-        if fixnums.is_some() {
-            if self.literal(operands[1]).is_none_or(|divisor| divisor <= 0) {
-                self.go_on_if(Test::new(Comparison::Less, ZERO, right), general);
-            }
-            let result = self.divide_fixnums(primitive, left, right);
+        if fixnums.is_some()
+            && let Some(result) = self.on_fixnums(primitive, [left, right], [done, general])
+        {
             self.arrive(done, [Value::Object(result)]);
         }
         if self.resume_cold(general).is_some() {
@@ -202,6 +201,25 @@ impl Lowering<'_> {
             self.arrive(done, [Value::Object(result)]);
         }
         self.only_object(done)
+    }
+
+    fn on_fixnums(
+        &mut self,
+        primitive: Primitive,
+        [left, right]: [Operand; 2],
+        [done, general]: [JoinId; 2],
+    ) -> Reached<Operand> {
+        if let Some(operator) = logical_operator(primitive) {
+            return Some(self.builder.binary(Kind::Object, operator, left, right));
+        }
+        if primitive == Shift {
+            return self.shift_fixnum([left, right], [done, general]);
+        }
+        // A division by a positive fixnum can neither trap nor overflow.
+        if !matches!(right, Operand::Integer(1..)) {
+            self.go_on_if(Test::new(Comparison::Less, ZERO, right), general);
+        }
+        Some(self.divide_fixnums(primitive, left, right))
     }
 
     fn divide_fixnums(&mut self, primitive: Primitive, left: Operand, right: Operand) -> Operand {
@@ -225,12 +243,7 @@ impl Lowering<'_> {
         }
         let raised = self.builder.binary(Kind::Object, Binary::Add, remainder, right);
         let test = Test::new(Comparison::Less, remainder, ZERO);
-        self.builder.define(Kind::Object, |to| Operation::Select {
-            to,
-            test,
-            yes: raised,
-            no: remainder,
-        })
+        self.select(Kind::Object, test, raised, remainder)
     }
 
     /// The primitives whose operands the library vouches for.
@@ -248,12 +261,17 @@ impl Lowering<'_> {
             };
             return Value::Float(self.unary(Kind::Float, operator, float));
         }
+        if primitive == FlonumCopySign {
+            return self.copy_sign(operands);
+        }
         let fixnums = self.all_objects(operands);
         let (operator, right) = match primitive {
             FixnumAdd => (Binary::Add, fixnums[1]),
             FixnumSubtract => (Binary::Subtract, fixnums[1]),
             FixnumAnd => (Binary::And, fixnums[1]),
             FixnumMultiply => (Binary::Multiply, self.untag(fixnums[1])),
+            FixnumBitCount => return Value::Object(self.bit_count(fixnums[0])),
+            FixnumLength => return Value::Object(self.integer_length(fixnums[0])),
             _ => return Value::Float(self.fixnum_to_float(fixnums[0])),
         };
         Value::Object(self.builder.binary(Kind::Object, operator, fixnums[0], right))
@@ -263,7 +281,10 @@ impl Lowering<'_> {
     pub(super) fn general_arithmetic(&mut self, primitive: Primitive, who: Operand) {
         let mut operands = [Kind::Object; 2].map(|kind| self.parameter(kind));
         let (general, (comparison, swapped)) = (self.join(None), comparison(primitive));
-        if matches!(primitive, Quotient | Remainder | Modulo) {
+        if matches!(
+            primitive,
+            Quotient | Remainder | Modulo | BitwiseAnd | BitwiseOr | BitwiseXor | Shift
+        ) {
             self.arrive(general, []);
         } else if let Some(floats) = self.inexact_operands(primitive, operands, general) {
             match float_operator(primitive) {

@@ -131,7 +131,12 @@ impl Lowering<'_> {
         self.demand_headed(object, kind, Otherwise::Go(otherwise));
     }
 
-    fn demand_headed(&mut self, object: Operand, kind: layout::Kind, otherwise: Otherwise) {
+    pub(super) fn demand_headed(
+        &mut self,
+        object: Operand,
+        kind: layout::Kind,
+        otherwise: Otherwise,
+    ) {
         self.demand(matches(object, Tag::Headed.pattern()), otherwise);
         let header = self.header(object);
         self.demand(has_kind(header, kind), otherwise);

@@ -5,11 +5,13 @@
 //! What is sure to be a flonum stays unboxed until something needs the object.
 
 mod arithmetic;
+mod bits;
 mod blocks;
 mod calls;
 mod checks;
 mod control;
 mod counts;
+mod numeric_vectors;
 mod objects;
 mod predicates;
 mod procedures;

@@ -32,6 +32,8 @@ pub(super) enum Class {
     /// These never change, but loading one again costs less than keeping it across a call.
     Closure,
     Buffer,
+    /// The runtime's count of collections.
+    Collections,
     Field(u32),
     Global(VariableId),
 }
@@ -46,6 +48,7 @@ impl From<Class> for Memory {
             Class::Cell => 4,
             Class::Closure => 5,
             Class::Buffer => 6,
+            Class::Collections => 7,
             Class::Field(index) => 8 + 2 * index,
             Class::Global(variable) => 9 + 2 * variable.0,
         })
@@ -207,6 +210,13 @@ impl Lowering<'_> {
                 ));
             }
             _ if matches!(primitive, RecordRef | RecordSet) => return self.field(node, operands),
+            _ if matches!(primitive, NumericLength | NumericRef | NumericSet) => {
+                return self.numeric_access(node, primitive, operands);
+            }
+            // A flonum that is not boxed stays so.
+            _ if primitive == AsFlonum && operands[0].types == Types::FLONUM => {
+                return Some(operands[0].value);
+            }
             _ => {}
         }
         let mut objects: Vec<Operand> = Vec::with_capacity(operands.len());
@@ -228,6 +238,9 @@ impl Lowering<'_> {
     fn compute(&mut self, primitive: Primitive, objects: &[Operand]) -> Operand {
         let to_character = Operand::Integer((PAYLOAD_SHIFT - FIXNUM_SHIFT).into());
         match (primitive, objects) {
+            (AsFixnum | AsFlonum, &[checked]) => checked,
+            (AddressHash, &[object]) => self.address_hash(object),
+            (Collections, _) => self.collections(),
             (Cons, &[car, cdr]) => self.list(&[car], cdr),
             (Vector | RecordType, _) => self.vector(objects),
             (Record, _) => self.allocate(Tag::Record, objects, Class::Field(0)),

@@ -34,6 +34,7 @@ impl Lowering<'_> {
         let who = self.who(node, primitive);
         match primitive {
             IsNumber => self.is_number(operands[0], [yes, no]),
+            IsNumericVector => self.demand_numeric(node, operands[0], Otherwise::Go(no)).map(drop),
             IsRecord => self.demand_record(
                 operands[0],
                 operands[1],

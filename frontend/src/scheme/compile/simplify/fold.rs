@@ -97,6 +97,7 @@ impl Simplifier<'_> {
 fn unary(primitive: Primitive, operand: &Constant) -> Option<Constant> {
     Some(match (primitive, operand) {
         (CharacterToInteger, &Constant::Character(it)) => Constant::Fixnum(it as i64),
+        (AsFixnum, Constant::Fixnum(_)) | (AsFlonum, Constant::Flonum(_)) => operand.clone(),
         (FixnumToFlonum, &Constant::Fixnum(it)) => Constant::Flonum(it as f64),
         (FlonumNegate, &Constant::Flonum(it)) => Constant::Flonum(-it),
         (VectorLength, Constant::Vector(items)) => Constant::Fixnum(items.len() as i64),
@@ -152,7 +153,11 @@ fn integer_arithmetic(primitive: Primitive, left: i64, right: i64) -> Option<i64
         Add | FixnumAdd => left.checked_add(right),
         Subtract | FixnumSubtract => left.checked_sub(right),
         Multiply | FixnumMultiply => left.checked_mul(right),
-        FixnumAnd => Some(left & right),
+        FixnumAnd | BitwiseAnd => Some(left & right),
+        BitwiseOr => Some(left | right),
+        BitwiseXor => Some(left ^ right),
+        Shift if right <= 0 => Some(left >> (-right).min(63)),
+        Shift if right < 63 => left.checked_mul(1 << right),
         Quotient => left.checked_div(right),
         Remainder => left.checked_rem(right),
         Modulo if right > 0 => Some(left.rem_euclid(right)),

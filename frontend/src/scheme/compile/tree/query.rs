@@ -1,5 +1,7 @@
 //! Answers questions about nodes and variables.
 
+use framewright_runtime::services::NumericType;
+
 use smallvec::SmallVec;
 
 use framewright_ir::Span;
@@ -10,6 +12,16 @@ use crate::scheme::compile::types::Types;
 use crate::scheme::fault::{Arity, Signature};
 
 impl Tree {
+    /// The type that a primitive on numeric vectors is for.
+    pub fn numeric_type(&self, primitive: NodeId) -> NumericType {
+        let parts = &self[primitive].parts;
+        self.numeric_type_named(parts[parts.len() - 1])
+    }
+
+    pub fn numeric_type_named(&self, operand: NodeId) -> NumericType {
+        NumericType::ALL[self.fixnum(operand).expect("the table makes it a constant") as usize]
+    }
+
     pub fn parts(&self, node: NodeId) -> Parts {
         self[node].parts.clone()
     }

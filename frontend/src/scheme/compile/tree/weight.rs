@@ -27,6 +27,8 @@ fn own_weight(form: Form, parts: u32) -> u32 {
         Form::Primitive(IsNumber | Eqv | Quotient | Remainder | Modulo | StringRef | StringSet) => {
             3
         }
+        // A test that is needless wherever the operand's type is known.
+        Form::Primitive(AsFixnum | AsFlonum) => 0,
         Form::Primitive(Cons | Vector | Record | VectorRef) => 1 + parts / 2,
         Form::Primitive(_) | Form::Jump(_) => 1 + parts / 3,
         Form::If | Form::Read(_) | Form::Write(_) | Form::Fail(_) | Form::Receive => 1,

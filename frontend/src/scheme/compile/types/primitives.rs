@@ -1,6 +1,7 @@
 //! What each primitive shows of its operands and gives as its result.
 
 use framewright_analyses::scheme::Value;
+use framewright_runtime::services::NumericType;
 
 use super::Types;
 use super::facts::Container;
@@ -29,6 +30,19 @@ impl Walker<'_> {
                 }
                 result
             }
+            BitwiseAnd | BitwiseOr | BitwiseXor | Shift => {
+                self.bitwise(primitive, operands, &values)
+            }
+            AsFixnum => {
+                let result = self.fresh();
+                self.facts.flows(values[0], result, Types::FIXNUM);
+                result
+            }
+            NumericRef => self.fixed(match self.tree.numeric_type_named(operands[2]) {
+                NumericType::F32 | NumericType::F64 => Types::FLONUM,
+                NumericType::U64 | NumericType::S64 => Types::LARGE | Types::FALSE,
+                _ => Types::SMALL,
+            }),
             FixnumAdd | FixnumSubtract if self.is_step(operands[1]) => {
                 let result = self.fresh();
                 self.facts.gives(values[0], Types::SMALL, result, Types::SMALL);
@@ -41,7 +55,8 @@ impl Walker<'_> {
                 self.facts.flows(values[0], result, Types::FLONUM);
                 result
             }
-            VectorLength | StringLength | BytevectorLength | BytevectorRef | CharacterToInteger => {
+            VectorLength | StringLength | BytevectorLength | BytevectorRef | CharacterToInteger
+            | NumericLength | FixnumBitCount | FixnumLength | AddressHash => {
                 self.fixed(Types::SMALL)
             }
             IsRecord if let Some(types) = self.tree.instances(operands[1]) => {
@@ -82,7 +97,7 @@ impl Walker<'_> {
         for ((&operand, &value), &sort) in operands.iter().zip(values).zip(primitive.row().operands)
         {
             let types = match sort {
-                Sort::Any | Sort::Number | Sort::List => continue,
+                Sort::Any | Sort::Number | Sort::List | Sort::NumericItem => continue,
                 Sort::Index | Sort::Byte | Sort::Scalar => Types::SMALL,
                 _ => Types::of_sort(sort),
             };
@@ -125,6 +140,27 @@ impl Walker<'_> {
         if step.is_some() || matches!(primitive, Quotient | Remainder | Modulo) {
             self.facts.counts.push(result);
         }
+        result
+    }
+
+    fn bitwise(&mut self, primitive: Primitive, operands: &[NodeId], values: &[Value]) -> Value {
+        self.facts.counts.extend(values);
+        let literals = operands.iter().filter_map(|&it| self.tree.fixnum(it));
+        if let (BitwiseAnd, Some(mask)) = (primitive, literals.filter(|&it| it >= 0).min()) {
+            return self.fixed(Types::of_constant(&Constant::Fixnum(mask)));
+        }
+        let (result, any) = (self.fresh(), Types::LARGE | Types::BIG);
+        let may_grow = primitive == Shift && self.tree.fixnum(operands[1]).is_none_or(|it| it > 0);
+        for &value in values {
+            self.facts.gives(
+                value,
+                Types::FIXNUM,
+                result,
+                if may_grow { any } else { Types::LARGE },
+            );
+            self.facts.gives(value, Types::BIG, result, any);
+        }
+        self.facts.counts.push(result);
         result
     }
 

@@ -43,7 +43,7 @@ basic_types! {
     14 BYTEVECTOR "bytevector";
     15 PROCEDURE "procedure";
     16 ERROR "error";
-    /// A port, or a captured stack.
+    /// A port, a numeric vector or a captured stack.
     17 OPAQUE "opaque";
     /// What stands for several values, where one was expected.
     18 BUFFER "values";
@@ -130,7 +130,8 @@ impl Types {
 
     pub fn of_sort(sort: Sort) -> Types {
         match sort {
-            Sort::Any => Self::ANY,
+            Sort::Any | Sort::NumericItem => Self::ANY,
+            Sort::NumericVector => Self::OPAQUE,
             Sort::Boolean => Self::BOOLEAN,
             Sort::Fixnum | Sort::Length | Sort::Index | Sort::Byte | Sort::Scalar => Self::FIXNUM,
             Sort::Flonum => Self::FLONUM,
