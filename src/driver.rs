@@ -15,6 +15,7 @@ use framewright_ir::{Diagnostic, FileId, Program, SourceFile, Sources, Span};
 use framewright_optimiser as optimiser;
 use framewright_rewrites::RuleSet;
 use framewright_rules::Table;
+use framewright_runtime::services::Service;
 
 use crate::explain::rewrites::FullReport;
 use crate::failure::Failure;
@@ -216,7 +217,11 @@ impl Driver {
         assembly: &Assembly,
         counter_file: Option<&Path>,
     ) -> Result<Vec<u8>, Failure> {
-        let image = framewright_runtime::IMAGE;
+        let image = if assembly.needs(Service::Expand.symbol()) {
+            framewright_image::EVALUATING
+        } else {
+            framewright_image::PLAIN
+        };
         self.time("link", |driver| {
             assembly.executable(&Link { sources: &driver.sources, image, counter_file })
         })

@@ -29,7 +29,7 @@ pub(crate) fn expand(
 }
 
 /// Where the files that a program names are found.
-fn options(directory: &Path, search_path: &[PathBuf]) -> scheme::Options {
+pub(crate) fn options(directory: &Path, search_path: &[PathBuf]) -> scheme::Options {
     scheme::Options {
         directory: directory.display().to_string(),
         search_path: search_path.iter().map(|path| path.display().to_string()).collect(),

@@ -49,8 +49,6 @@ const REFUSED: &[(&str, &str)] = &[
     ),
     ("(define-syntax m (syntax-rules () ((_ (a ...) b ...) '((a b) ...)))) ‸(m (1))", "lengths"),
     ("(define (f) ‸(parameterize))", "`parameterize`"),
-    ("(import ‸(scheme eval))", "(scheme eval) is not supported"),
-    ("(import ‸(scheme repl))", "(scheme repl) is not supported"),
     ("(import ‸(scheme bsae))", "did you mean `(scheme base)`"),
     ("(import (only (scheme base) ‸lenght))", "did you mean `length`"),
     ("(define-library (a) (export ‸b))", "`b` is exported but never defined"),

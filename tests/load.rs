@@ -71,6 +71,30 @@ fn errors_name_the_loaded_file() {
 }
 
 #[test]
+fn a_file_that_the_program_writes_is_loaded_as_it_runs() {
+    let main = r#"
+        (define (save . forms)
+          (with-output-to-file "made.scm" (lambda () (for-each write forms))))
+        (define base 10)
+        (save '(define (add n) (+ base (square n))) '(define (square n) (- n)))
+        (load "made.scm")
+        (write (list (add 3) (square 4)))
+        (save '(set! base 20) '(write (add 3)))
+        (load (string-append "made" ".scm"))
+        (write (guard (e ((file-error? e) 'absent)) (load "absent.scm")))
+        (write (guard (e ((read-error? e) (error-object-message e))) (load "open.scm")))
+        (let ((name "wrong.scm")) (load name))"#;
+    let files = [("main.scm", main), ("open.scm", "1\n(a"), ("wrong.scm", "(write 0)\n(let x)")];
+    for engine in ENGINES {
+        let outcome = framewright_in(&folder(&files), &[engine, "main.scm"]);
+        let unread = "\"load: open.scm:2: this bracket is never closed\"";
+        assert_eq!(outcome.stdout, format!("(7 -4)17absent{unread}0"), "{}", outcome.stderr);
+        let report = outcome.failure(70);
+        assert!(report.starts_with("main.scm:12: error: load: wrong.scm:2: malformed `let`"));
+    }
+}
+
+#[test]
 fn a_program_may_have_a_load_of_its_own() {
     let main = r#"(define (load name) (display name)) (load "other.scm")"#;
     let folder = folder(&[("main.scm", main), ("other.scm", "(display 1)")]);

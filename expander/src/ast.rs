@@ -53,6 +53,10 @@ pub struct Program {
     /// The symbol that a failure names, for each [`Form::Primitive`] inside a definition of the
     /// standard library whose name has no `%`. Other primitives name themselves.
     pub blame: FxHashMap<ExpressionId, ConstantId>,
+    /// What a `Session` starts from, if the program can reach `eval`.
+    pub recording: Option<String>,
+    /// The variables that evaluated code may change, but that so far hold what was imported.
+    pub aliases: FxHashMap<VariableId, VariableId>,
 }
 
 #[derive(Debug)]
@@ -98,6 +102,24 @@ pub enum Form {
     Primitive(Primitive, Vec<ExpressionId>),
     /// A service with as many operands as it takes.
     Service(Service, Vec<ExpressionId>),
+}
+
+impl Form {
+    /// The expressions directly inside it.
+    pub fn parts(&self) -> Vec<ExpressionId> {
+        match self {
+            Form::Constant(_) | Form::Variable(_) | Form::Unbound(_) => Vec::new(),
+            Form::Assign(_, value) => vec![*value],
+            &Form::If(test, yes, no) => vec![test, yes, no],
+            Form::Lambda(lambda) => lambda.clauses.iter().map(|clause| clause.body).collect(),
+            Form::Let(bindings, body) => bindings.iter().map(|it| it.1).chain([*body]).collect(),
+            Form::Letrec(steps, body) => steps.iter().map(|it| it.value).chain([*body]).collect(),
+            Form::Call(operator, operands) => [&[*operator], &operands[..]].concat(),
+            Form::Sequence(parts) | Form::Primitive(_, parts) | Form::Service(_, parts) => {
+                parts.clone()
+            }
+        }
+    }
 }
 
 /// A `lambda`, which has one clause, or a `case-lambda`.

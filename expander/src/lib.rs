@@ -16,7 +16,7 @@ mod platform;
 pub mod primitive;
 pub mod reader;
 
-pub use expand::{Expansion, Options, expand};
+pub use expand::{Answer, Constants, Expansion, Options, Session, expand, serve_compiled};
 
 /// The hash tables of `rustc_hash`, without the standard library.
 mod hash {

@@ -45,6 +45,9 @@
  caaar caadr cadar caddr cdaar cdadr cddar cdddr caaaar caaadr caadar caaddr cadaar cadadr caddar
  cadddr cdaaar cdaadr cdadar cdaddr cddaar cddadr cdddar cddddr)
 
+((scheme eval)
+ environment eval)
+
 ((scheme file)
  call-with-input-file call-with-output-file delete-file file-exists? open-binary-input-file
  open-binary-output-file open-input-file open-output-file with-input-from-file with-output-to-file)
@@ -63,6 +66,9 @@
 
 ((scheme read)
  read)
+
+((scheme repl)
+ interaction-environment)
 
 ((scheme time)
  current-jiffy current-second jiffies-per-second)
@@ -91,4 +97,5 @@
  string-length string-ref string-set! string<=? string<? string=? string>=? string>? string?
  substring symbol->string symbol? syntax-rules tan truncate unquote unquote-splicing values vector
  vector->list vector-fill! vector-length vector-ref vector-set! vector? with-input-from-file
- with-output-to-file write write-char zero?)
+ with-output-to-file write write-char zero?
+ eval interaction-environment null-environment scheme-report-environment)

@@ -360,4 +360,5 @@
  (rename 1- -1+) (rename add1 inc) (rename sub1 dec) (rename gensym generate-uninterned-symbol)
  (rename make-initialized-vector build-vector) (rename framewright::stream-null? empty-stream?)
  (rename framewright::stream-car stream-first) (rename framewright::stream-cdr stream-rest)
- (rename call-with-current-continuation call/1cc))
+ (rename call-with-current-continuation call/1cc) user-initial-environment
+ (rename user-initial-environment system-global-environment))

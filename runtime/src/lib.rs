@@ -1,5 +1,5 @@
 //! What compiled Scheme programs carry: the [`layout`] of their values, the [`services`] of the
-//! library, and the [`IMAGE`], which holds the collector and starts the program.
+//! library, and the `image`, which holds the collector and starts the program.
 //!
 //! ```
 //! use framewright_runtime::layout::{self, Tag};
@@ -10,7 +10,6 @@
 //! assert_eq!(Tag::Pair.offset(1), 7);
 //! ```
 #![no_std]
-#![cfg_attr(image, no_main)]
 
 #[macro_use]
 extern crate alloc;
@@ -24,12 +23,6 @@ pub mod limits;
 #[macro_use]
 pub mod services;
 
-// The build script compiles this crate a second time, with `image` set.
-#[cfg(any(image, all(clippy, has_image, not(test))))]
-mod image;
-
-/// The x86-64 Linux executable to which a compiled program is appended. Other hosts have none.
-pub const IMAGE: Option<&[u8]> = core::cfg_select! {
-    has_image => { Some(include_bytes!(concat!(env!("OUT_DIR"), "/image"))) }
-    _ => { None }
-};
+// The crate `framewright-image` compiles this one a second time, with `image` set.
+#[cfg(any(image, all(clippy, target_arch = "x86_64", target_os = "linux", not(test))))]
+pub mod image;

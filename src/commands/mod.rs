@@ -7,6 +7,7 @@ mod interpret;
 mod manual;
 mod policy;
 mod relations;
+mod repl;
 mod rewrites;
 mod run;
 mod why;
@@ -38,6 +39,7 @@ enum Command {
     Build(build::Build),
     Check(check::Check),
     Interpret(interpret::Interpret),
+    Repl(repl::Repl),
     Relations(relations::Relations),
     Why(why::Why),
     Graph(graph::Graph),
@@ -57,6 +59,7 @@ pub fn command_line() -> ExitCode {
         Command::Build(command) => command.execute(driver),
         Command::Check(command) => command.execute(driver),
         Command::Interpret(command) => command.execute(driver),
+        Command::Repl(command) => command.execute(),
         Command::Relations(command) => command.execute(driver),
         Command::Why(command) => command.execute(driver),
         Command::Graph(command) => command.execute(driver),

@@ -123,6 +123,11 @@ impl Assembly {
         }
     }
 
+    /// Whether the program refers to this symbol of its host.
+    pub fn needs(&self, symbol: &str) -> bool {
+        self.externals.iter().any(|external| external == symbol)
+    }
+
     /// A program under the course's convention. `entry` starts with rbp at the old end of the
     /// stack and with [`Target::Done`] in r15.
     pub(crate) fn course(

@@ -98,7 +98,10 @@ impl<'a> Expander<'a> {
             Keyword::DefineRecordType => steps.extend(self.define_record_type(form)?),
             Keyword::DefineSyntax => self.define_syntax(form)?,
             Keyword::Import if at_top_level => self.import(form.operands),
-            Keyword::DefineLibrary if at_top_level => self.declare_library(form)?,
+            Keyword::DefineLibrary if at_top_level => {
+                self.top_level.lasting += 1;
+                self.declare_library(form)?;
+            }
             Keyword::Begin | Keyword::CondExpand | Keyword::Include | Keyword::IncludeFolded => {
                 let forms = self.spliced(form)?;
                 steps.extend(self.scan(forms));

@@ -1,22 +1,50 @@
 //! Paths, and the files that they lead to.
 
 use alloc::borrow::ToOwned;
+use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::string::String;
+use core::cell::RefCell;
 
 use crate::platform;
 
 /// The file system, as the expander sees it.
-#[derive(Clone, Debug, Default)]
-pub struct Disk;
+pub enum Disk {
+    Live,
+    /// Live, and noting what it finds.
+    Recording(RefCell<Seen>),
+    /// As an earlier expansion found it.
+    Replaying(Seen),
+}
+
+/// The files that an expansion has found, and the texts of those that it has read.
+#[derive(Clone, Default)]
+pub struct Seen {
+    pub files: BTreeSet<String>,
+    pub texts: BTreeMap<String, String>,
+}
 
 impl Disk {
     pub fn is_file(&self, path: &str) -> bool {
-        platform::is_file(path)
+        if let Disk::Replaying(seen) = self {
+            return seen.files.contains(path);
+        }
+        let is_file = platform::is_file(path);
+        if let (Disk::Recording(seen), true) = (self, is_file) {
+            seen.borrow_mut().files.insert(path.into());
+        }
+        is_file
     }
 
     /// The text of a file. The error is the cause, without the file's name.
     pub fn read(&self, path: &str) -> Result<String, String> {
-        platform::read_text(path)
+        if let Disk::Replaying(seen) = self {
+            return seen.texts.get(path).cloned().ok_or_else(|| "it was not recorded".into());
+        }
+        let text = platform::read_text(path)?;
+        if let Disk::Recording(seen) = self {
+            seen.borrow_mut().texts.insert(path.into(), text.clone());
+        }
+        Ok(text)
     }
 }
 

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use framewright_source::{Diagnostic, Span};
 
 use super::keyword::{Keyword, Special};
+use super::late::Mention;
 use super::names::{Binding, Identifier};
 use super::syntax::{Shape, Syntax};
 use super::{Expander, Result};
@@ -99,7 +100,12 @@ impl<'a> Expander<'a> {
                 self.top_level.uses_of_imports.extend(import.map(|import| (import, reference)));
                 Ok(reference)
             }
-            Binding::Unbound(_) => Ok(self.unbound(identifier, span)),
+            Binding::Unbound(symbol) => {
+                let expression = self.unbound(identifier, span);
+                let name = (self.names.here.namespace, symbol);
+                self.late.mentions.push(Mention { name, expression, value: None });
+                Ok(expression)
+            }
             binding => Err(self.not_a_variable(identifier, binding, span)),
         }
     }
@@ -196,11 +202,20 @@ impl<'a> Expander<'a> {
         match self.reach(binding) {
             Binding::Variable(variable) => {
                 let variable = import.map_or(variable, |import| self.copy_import(import, variable));
+                if self.links.constants.contains(&variable) {
+                    let name = self.names.name(identifier);
+                    let message =
+                        format!("`{name}` cannot be assigned: it is compiled as a constant");
+                    return Err(Diagnostic::error(span, message));
+                }
                 Ok(self.assign(span, variable, value))
             }
-            Binding::Unbound(_) => {
+            Binding::Unbound(symbol) => {
                 let failure = self.unbound(identifier, name.span);
-                Ok(self.sequence(span, vec![value, failure]))
+                let expression = self.sequence(span, vec![value, failure]);
+                let name = (self.names.here.namespace, symbol);
+                self.late.mentions.push(Mention { name, expression, value: Some(value) });
+                Ok(expression)
             }
             binding => Err(self.not_a_variable(identifier, binding, name.span)),
         }

@@ -76,6 +76,18 @@ impl<'a> Expander<'a> {
         directories.map(|directory| join(directory, relative)).collect()
     }
 
+    /// Where `load` looks while the program runs: in the working directory, beside the files that
+    /// have been read, the latest first, beside the program, and along the search path.
+    pub(super) fn places_at_run_time(&self, relative: &str) -> Vec<String> {
+        let mut files: Vec<_> = self.files.0.iter().collect();
+        files.sort_unstable_by_key(|entry| core::cmp::Reverse(*entry.0));
+        let beside_files = files.into_iter().map(|(_, file)| join(&file.0, relative));
+        let mut places = vec![relative.into()];
+        places.extend(beside_files.chain(self.places(Span::NONE, relative)));
+        places.dedup();
+        places
+    }
+
     /// The forms of the file that is named at `span`.
     pub(super) fn read_file(
         &mut self,
@@ -95,6 +107,7 @@ impl<'a> Expander<'a> {
         let text = self.disk.read(path);
         let text =
             text.map_err(|why| Diagnostic::error(span, format!("cannot read {path}: {why}")))?;
+        self.top_level.lasting += 1;
         self.work += 100 + text.len() / 4;
         let file = self.sources.add(SourceFile::new(path, text.clone()));
         self.files.0.insert(file, (directory_of(path).into(), depth));

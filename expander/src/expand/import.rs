@@ -30,6 +30,7 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn import(&mut self, sets: &[Syntax<'a>]) {
+        self.top_level.lasting += 1;
         let mut is_complete = true;
         for &set in sets {
             let imports = self.import_set(set);
@@ -57,6 +58,9 @@ impl<'a> Expander<'a> {
                 self.warnings.push(Diagnostic::warning(set.span, message));
             }
             _ => {}
+        }
+        if self.is_late() {
+            self.import_late(name, binding);
         }
         self.names.import(name, binding);
     }

@@ -21,9 +21,6 @@ use super::{Expander, Result};
 use crate::ast::Constant;
 use crate::reader::{self, Datum};
 
-/// The libraries of the report that need a compiler at run time.
-const REFUSED: [&str; 2] = ["(scheme eval)", "(scheme repl)"];
-
 /// The extensions that a library's file may have, in the order in which they are tried.
 const EXTENSIONS: [&str; 3] = ["sld", "sls", "scm"];
 
@@ -46,6 +43,21 @@ pub struct Libraries<'a> {
     /// The other built-in ones that have been needed. They are not in `by_name`, since a library of
     /// the program's own may take the name of one.
     pub built_in: BTreeMap<&'static str, Exports>,
+}
+
+/// How far each library had got at some time.
+#[derive(Clone)]
+pub struct Progress<'a>(BTreeMap<String, Library<'a>>);
+
+impl<'a> Libraries<'a> {
+    pub fn progress(&self) -> Progress<'a> {
+        Progress(self.by_name.clone())
+    }
+
+    /// Forgets the libraries that have been declared or expanded since then.
+    pub fn restore(&mut self, progress: Progress<'a>) {
+        self.by_name = progress.0;
+    }
 }
 
 /// What a library's declarations add up to, apart from its imports.
@@ -111,7 +123,7 @@ impl<'a> Expander<'a> {
     pub(super) fn declare_library(&mut self, form: Special<'a>) -> Result<()> {
         let &[name, ref declarations @ ..] = form.operands else { return Err(form.malformed()) };
         let key = key(&self.name_parts(name)?);
-        if self.libraries.by_name.contains_key(&key) {
+        if self.libraries.by_name.contains_key(&key) && !self.is_late() {
             return Err(name.error(format!("the library {key} is already defined")));
         }
         self.libraries.by_name.insert(key, Library::Declared { name, declarations });
@@ -131,9 +143,6 @@ impl<'a> Expander<'a> {
     pub(super) fn library_exists(&self, name: Syntax<'a>) -> Result<bool> {
         let parts = self.name_parts(name)?;
         let key = key(&parts);
-        if REFUSED.contains(&key.as_str()) {
-            return Ok(false);
-        }
         Ok(self.libraries.by_name.contains_key(&key)
             || self.has_library_file(&parts)
             || BuiltIn::named(&key).is_some())
@@ -164,11 +173,6 @@ impl<'a> Expander<'a> {
                 let exports = self.expand_library(declarations);
                 self.libraries.by_name.insert(key, Library::Expanded(exports.clone()));
                 Ok(exports)
-            }
-            None if REFUSED.contains(&key.as_str()) => {
-                Err(name.error(format!("the library {key} is not supported")).with_note(
-                    "Framewright compiles whole programs, which evaluate no code at run time",
-                ))
             }
             None if let Some(library) = BuiltIn::named(&key)
                 && !self.has_library_file(&parts) =>

@@ -16,13 +16,18 @@ mod features;
 mod files;
 mod import;
 mod keyword;
+mod late;
 mod library;
+mod link;
 mod macros;
 mod names;
+mod openness;
 mod quasiquote;
 mod quote;
 mod record;
+mod recording;
 mod reentry;
+mod session;
 mod standard;
 mod syntax;
 mod tables;
@@ -35,8 +40,10 @@ use alloc::vec::Vec;
 use bumpalo::Bump;
 use framewright_source::{Diagnostic, IdVec, Sources, Span};
 
+use self::disk::Disk;
 use self::macros::{Macro, MacroId};
 use self::names::Names;
+pub use self::session::{Answer, Constants, Session, serve_compiled};
 use crate::ast::{ExpressionId, Program};
 use crate::reader::{Datum, MAX_NESTING, deeper};
 
@@ -73,37 +80,26 @@ pub fn expand(
     options: &Options,
 ) -> core::result::Result<Expansion, Vec<Diagnostic>> {
     let arena = Bump::new();
-    let mut expander = Expander {
-        arena: &arena,
-        sources,
-        options,
-        names: Names::new(&arena),
-        program: Program::default(),
-        macros: IdVec::default(),
-        labels: Default::default(),
-        literals: Default::default(),
-        disk: disk::Disk,
-        files: Default::default(),
-        libraries: Default::default(),
-        standard: Default::default(),
-        top_level: Default::default(),
-        letrecs: Vec::new(),
-        errors: Vec::new(),
-        warnings: Vec::new(),
-        work: 0,
-        nesting: 0,
-        stopped: false,
-    };
+    let disk = Disk::Recording(Default::default());
+    let mut expander = Expander::new(&arena, sources, options, disk, Engine::Compiler);
     expander.load_standard_library().map_err(|error| vec![error])?;
     expander.whole_program(data);
-    let Expander { program, sources, mut errors, mut warnings, .. } = expander;
-    errors.sort_by_key(|error| (error.span.file, error.span.start));
-    errors.dedup();
+    let errors = expander.take_errors();
     if !errors.is_empty() {
         return Err(errors);
     }
+    let Expander { program, sources, mut warnings, .. } = expander;
     warnings.extend(arity::wrong_counts(&program, sources));
     Ok(Expansion { program, warnings })
+}
+
+/// What is to run the program. That matters only if it evaluates code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Engine {
+    Compiler,
+    Interpreter,
+    /// The interpreter, with an open top level that does not end.
+    Repl,
 }
 
 type Result<T> = core::result::Result<T, Diagnostic>;
@@ -117,11 +113,14 @@ struct Expander<'a> {
     macros: IdVec<MacroId, Macro<'a>>,
     labels: syntax::Labels<'a>,
     literals: quote::Literals<'a>,
-    disk: disk::Disk,
+    engine: Engine,
+    disk: Disk,
     files: files::Files,
     libraries: library::Libraries<'a>,
     standard: standard::Standard<'a>,
     top_level: top_level::TopLevel,
+    late: late::Late,
+    links: link::Links,
     /// Each `letrec`, which starts as a `letrec*`.
     letrecs: Vec<ExpressionId>,
     errors: Vec<Diagnostic>,
@@ -133,7 +132,48 @@ struct Expander<'a> {
     stopped: bool,
 }
 
-impl Expander<'_> {
+impl<'a> Expander<'a> {
+    fn new(
+        arena: &'a Bump,
+        sources: &'a mut Sources,
+        options: &'a Options,
+        disk: Disk,
+        engine: Engine,
+    ) -> Self {
+        Self {
+            arena,
+            sources,
+            options,
+            names: Names::new(arena),
+            program: Program::default(),
+            macros: IdVec::default(),
+            labels: Default::default(),
+            literals: Default::default(),
+            engine,
+            disk,
+            files: Default::default(),
+            libraries: Default::default(),
+            standard: Default::default(),
+            top_level: Default::default(),
+            late: Default::default(),
+            links: Default::default(),
+            letrecs: Vec::new(),
+            errors: Vec::new(),
+            warnings: Vec::new(),
+            work: 0,
+            nesting: 0,
+            stopped: false,
+        }
+    }
+
+    /// The errors so far, in the order of their places.
+    fn take_errors(&mut self) -> Vec<Diagnostic> {
+        let mut errors = core::mem::take(&mut self.errors);
+        errors.sort_by_key(|error| (error.span.file, error.span.start));
+        errors.dedup();
+        errors
+    }
+
     /// Keeps the error, if there is one, so that expansion can go on and find more.
     fn recover<T>(&mut self, result: Result<T>) -> Option<T> {
         let error = match result {

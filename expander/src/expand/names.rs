@@ -50,6 +50,15 @@ pub enum Binding {
     Unbound(Identifier),
 }
 
+impl Binding {
+    pub fn variable(self) -> Option<VariableId> {
+        match self {
+            Binding::Variable(variable) => Some(variable),
+            _ => None,
+        }
+    }
+}
+
 /// A namespace and the scopes that are open in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Environment {
@@ -87,7 +96,8 @@ struct Global {
 
 /// Every identifier and every binding.
 pub struct Names<'a> {
-    arena: &'a Bump,
+    /// Where the text of a new name goes.
+    pub arena: &'a Bump,
     entries: IdVec<Identifier, Entry<'a>>,
     symbols: FxHashMap<&'a str, Identifier>,
     namespaces: IdVec<Namespace, FxHashMap<Identifier, SmallVec<[Global; 1]>>>,
@@ -97,13 +107,27 @@ pub struct Names<'a> {
     pub here: Environment,
     /// The number of the top-level form being expanded, counted through the whole program.
     pub position: u32,
+    /// How many namespaces and top-level bindings have been made.
+    pub changes: usize,
+    /// The latest value of `changes` at which each namespace got a binding.
+    latest: IdVec<Namespace, usize>,
 }
 
 impl<'a> Names<'a> {
     pub fn new(arena: &'a Bump) -> Self {
         let (entries, symbols, bound, here) = Default::default();
         let namespaces = vec![FxHashMap::default()].into();
-        Self { arena, entries, symbols, namespaces, bound, here, position: 0 }
+        Self {
+            arena,
+            entries,
+            symbols,
+            namespaces,
+            bound,
+            here,
+            position: 0,
+            changes: 0,
+            latest: vec![0].into(),
+        }
     }
 
     /// The identifier of a symbol as written.
@@ -130,6 +154,8 @@ impl<'a> Names<'a> {
 
     /// The top level of a new, empty namespace.
     pub fn new_namespace(&mut self) -> Environment {
+        self.changes += 1;
+        self.latest.push(self.changes);
         Environment { namespace: self.namespaces.push(FxHashMap::default()), depth: 0 }
     }
 
@@ -198,6 +224,8 @@ impl<'a> Names<'a> {
     }
 
     fn push_global(&mut self, identifier: Identifier, global: Global) {
+        self.changes += 1;
+        self.latest[self.here.namespace] = self.changes;
         self.namespaces[self.here.namespace].entry(identifier).or_default().push(global);
     }
 
@@ -213,6 +241,42 @@ impl<'a> Names<'a> {
         for global in history.iter_mut().filter(|global| global.imported) {
             *global = Global { binding: Binding::Variable(variable), imported: false, ..*global };
         }
+    }
+
+    /// A number that changes whenever the namespace gets a binding.
+    pub fn changes_in(&self, namespace: Namespace) -> usize {
+        self.latest[namespace]
+    }
+
+    /// The variables that a namespace has defined.
+    pub fn own_variables(&self, namespace: Namespace) -> impl Iterator<Item = VariableId> {
+        let globals = self.namespaces[namespace].values().flatten();
+        globals.filter(|global| !global.imported).filter_map(|global| global.binding.variable())
+    }
+
+    /// The definitions of the standard library that any namespace imports, ordered by name.
+    pub fn imported_standard(&self) -> Vec<Binding> {
+        let globals = self.namespaces.iter().flat_map(|namespace| namespace.values()).flatten();
+        let originals = globals.filter_map(|global| match global.binding {
+            Binding::Standard(original) if global.imported => Some(original),
+            _ => None,
+        });
+        let mut originals: Vec<_> = originals.collect();
+        originals.sort_unstable_by_key(|&original| self.name(original));
+        originals.into_iter().map(Binding::Standard).collect()
+    }
+
+    /// How many identifiers there are.
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Forgets the identifiers from number `count` on, which nothing may bind or refer to.
+    pub fn forget_from(&mut self, count: usize) {
+        for entry in self.entries.iter().skip(count).filter(|entry| entry.original.is_none()) {
+            self.symbols.remove(entry.name);
+        }
+        self.entries.truncate(count);
     }
 
     /// The names that are bound here, in no particular order.

@@ -15,11 +15,23 @@ use crate::hash::FxHashMap;
 pub struct Literals<'a> {
     symbols: FxHashMap<&'a str, ConstantId>,
     labelled: FxHashMap<Label, ConstantId>,
+    /// The constants for the lists and vectors that `eval` was given, by their syntax's extent.
+    pub originals: FxHashMap<(usize, usize), ConstantId>,
+}
+
+impl Literals<'_> {
+    pub fn clear(&mut self) {
+        *self = Self::default();
+    }
 }
 
 impl<'a> Expander<'a> {
     pub(super) fn quote(&mut self, syntax: Syntax<'a>) -> Result<ExpressionId> {
-        let constant = self.datum(syntax)?;
+        let original = syntax.shape.extent().and_then(|it| self.literals.originals.get(&it));
+        let constant = match original {
+            Some(&constant) => constant,
+            None => self.datum(syntax)?,
+        };
         Ok(self.build(syntax.span, Form::Constant(constant)))
     }
 

@@ -124,6 +124,7 @@ impl<'a> Expander<'a> {
     pub(super) fn read_standard_file(&mut self, name: &str, text: &str) -> Vec<Datum> {
         let mut file = SourceFile::new(name, text);
         file.library = true;
+        self.top_level.lasting += 1;
         reader::read(self.sources.add(file), text).expect("the library can be read")
     }
 

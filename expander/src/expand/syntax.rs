@@ -41,6 +41,20 @@ pub enum Shape<'a> {
     Shared(Label),
 }
 
+impl Shape<'_> {
+    /// The address and the number of its items, if it has any. No other shape has the same.
+    pub fn extent(self) -> Option<(usize, usize)> {
+        match self {
+            Shape::List(items) | Shape::Dotted(items) | Shape::Vector(items)
+                if !items.is_empty() =>
+            {
+                Some((items.as_ptr().addr(), items.len()))
+            }
+            _ => None,
+        }
+    }
+}
+
 impl<'a> Syntax<'a> {
     pub fn identifier(self) -> Option<Identifier> {
         match self.shape {

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 /// The size of the largest file that is read.
-const MAX_FILE_BYTES: usize = 64 << 20;
+pub(crate) const MAX_FILE_BYTES: usize = 64 << 20;
 
 /// Reads a file or a stream and decodes it. The error is the cause, without the file's name.
 #[cfg(not(image))]

@@ -6,14 +6,18 @@
 mod datum;
 mod decode;
 mod parse;
+mod split;
 #[cfg(test)]
 mod tests;
 
 pub use datum::{Datum, Shape};
+#[cfg(image)]
+pub(crate) use decode::MAX_FILE_BYTES;
 pub use decode::decode;
 #[cfg(not(image))]
 pub use decode::load;
 pub use parse::read;
 pub(crate) use parse::{MAX_NESTING, read_folding_case};
+pub use split::Splitter;
 
 pub use crate::platform::deeper;

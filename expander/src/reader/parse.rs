@@ -28,10 +28,10 @@ pub fn read_folding_case(file: FileId, text: &str) -> Result<Vec<Datum>, Diagnos
     Parser::new(file, text, true).run()
 }
 
-struct Text<'a> {
-    text: &'a str,
-    offset: usize,
-    token_start: usize,
+pub(super) struct Text<'a> {
+    pub text: &'a str,
+    pub offset: usize,
+    pub token_start: usize,
 }
 
 impl Characters for Text<'_> {

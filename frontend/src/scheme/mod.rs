@@ -5,4 +5,4 @@ mod interpret;
 
 use framewright_expander::fault;
 pub use framewright_expander::{Expansion, Options, ast, expand};
-pub use interpret::interpret;
+pub use interpret::{Outcome, Repl, interpret};

@@ -45,12 +45,25 @@ pub fn write_error(mut bytes: &[u8]) {
 
 /// The text of a small file, such as those in `/proc` and `/sys`.
 pub fn read_text(path: &str) -> Option<String> {
-    let mut file = File(open(path, OFlags::RDONLY).ok()?);
-    let (mut text, mut buffer) = (Vec::new(), [0; 1024]);
-    while let count @ 1.. = file.read(&mut buffer).ok()? {
-        text.extend_from_slice(&buffer[..count]);
+    String::from_utf8(read_file(path, usize::MAX).ok()?).ok()
+}
+
+/// The bytes of a file, read until there are more than `limit`. The error is the cause.
+pub fn read_file(path: &str, limit: usize) -> Result<Vec<u8>, String> {
+    let mut file = File(open(path, OFlags::RDONLY).map_err(|error| convert(error).message)?);
+    let (mut bytes, mut buffer) = (Vec::new(), [0; 4096]);
+    while bytes.len() <= limit {
+        match file.read(&mut buffer).map_err(|error| error.message)? {
+            0 => break,
+            count => bytes.extend_from_slice(&buffer[..count]),
+        }
     }
-    String::from_utf8(text).ok()
+    Ok(bytes)
+}
+
+/// Whether a path leads to anything but a folder.
+pub fn is_file(path: &str) -> bool {
+    fs::stat(path).is_ok_and(|it| FileType::from_raw_mode(it.st_mode) != FileType::Directory)
 }
 
 /// Opens a file under a number above the standard streams'. If one of those is closed, the kernel

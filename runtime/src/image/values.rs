@@ -7,9 +7,9 @@ use super::heap::{Heap, request_collection};
 use super::memory::Address;
 use super::object::{Contents, Value, headed_shape};
 use super::program::SourceAddress;
-use super::{SYMBOLS, calls};
+use super::{SYMBOLS, calls, expander};
 use crate::layout::{self, Kind, Tag};
-use crate::services::{self, Call, Compound, FilePlace, Search, View};
+use crate::services::{self, Call, Compound, FilePlace, Host, Search, View};
 
 impl Heap {
     /// Makes an object with a header, and fills it with exactly `length` items.
@@ -257,6 +257,10 @@ impl services::Heap for Heap {
     fn dropped_files(&mut self, search: Search, kept: &mut Value) -> Vec<FilePlace> {
         self.collect_for_service(search, core::slice::from_mut(kept));
         self.ports.take_dropped()
+    }
+
+    fn expand(&mut self, host: &mut Host, request: [&Value; 4]) -> Value {
+        expander::get().expect("a program that evaluates has the expander")(self, host, request)
     }
 
     fn active_calls(&self) -> impl Iterator<Item = Call<'_>> {

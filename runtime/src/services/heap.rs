@@ -4,7 +4,7 @@
 use alloc::vec::Vec;
 use core::cell::Cell;
 
-use super::{Call, FilePlace};
+use super::{Call, FilePlace, Host};
 
 /// The least integer that is a fixnum.
 pub const FIXNUM_MIN: i64 = -(1 << 60);
@@ -173,6 +173,11 @@ pub trait Heap {
     /// move objects: afterwards the service can use only the value in `kept`.
     fn dropped_files(&mut self, _search: Search, _kept: &mut Self::Value) -> Vec<FilePlace> {
         Vec::new()
+    }
+
+    /// Answers a request of `eval` or `load`, whose parts `library/eval.scm` describes.
+    fn expand(&mut self, _host: &mut Host, _request: [&Self::Value; 4]) -> Self::Value {
+        unreachable!("a program without the expander asks nothing of it")
     }
 
     /// The active calls of the user's program, innermost first. Asked only as the program ends.

@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::any::Any;
 
 use super::Exit;
 use super::failure::{BROKEN_PIPE_STATUS, ERROR_STATUS};
@@ -42,6 +43,8 @@ pub struct Host {
     late_error: Option<SystemError>,
     /// Room for text, so that a hot service need not allocate it.
     pub(super) scratch: String,
+    /// What the expander keeps from one `eval` to the next.
+    pub expander: Option<Box<dyn Any>>,
 }
 
 /// Puts a file in the first free place, and gives that place.
@@ -77,6 +80,7 @@ impl Host {
             file_allowance: LEAST_FILE_ALLOWANCE,
             late_error: None,
             scratch: String::new(),
+            expander: None,
         }
     }
 

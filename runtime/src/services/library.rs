@@ -61,6 +61,7 @@ pub const LIBRARY: &[(&str, &str)] = files![
     "framewright/everyday.scm",
     "framewright/streams.scm",
     "eval.scm",
+    "evaluator.scm",
 ];
 
 /// One list for each standard library: its name, and then what it exports.

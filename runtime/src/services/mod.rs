@@ -8,6 +8,7 @@ mod case;
 mod character_classes;
 mod context;
 mod equality;
+mod evaluation;
 mod failure;
 mod fault;
 mod flonums;
@@ -17,7 +18,6 @@ mod host;
 #[cfg(not(image))]
 mod hosted;
 pub mod lexer;
-#[cfg(not(image))]
 mod library;
 mod machine;
 mod math;
@@ -38,7 +38,6 @@ pub use backtrace::{Call, Entry, write_report};
 pub use failure::Exit;
 pub use heap::{Compound, FIXNUM_MAX, FIXNUM_MIN, Heap, Search, View};
 pub use host::{FilePlace, Host};
-#[cfg(not(image))]
 pub use library::{EXPORTS, LIBRARY, OTHER_EXPORTS};
 pub use number::{Number, Real};
 pub use numeric_vectors::{NumericItem, NumericType, UNFIT_ITEM};

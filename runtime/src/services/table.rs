@@ -3,6 +3,7 @@
 //! A service checks its own arguments. When it fails it blames its name without the `$`.
 
 use super::context::Context;
+use super::evaluation;
 use super::ports::{BINARY, INPUT, OUTPUT, TEXTUAL, input, output};
 use super::{Exit, Heap, Host};
 use super::{arithmetic, equality, failure, fault, numerics, ports, process, sequences, unicode};
@@ -277,6 +278,10 @@ services! {
     Flush "$flush-output-port" output::flush [port];
     OutputString "$get-output-string" output::contents::<_, TEXTUAL> [port];
     OutputBytevector "$get-output-bytevector" output::contents::<_, BINARY> [port];
+
+    // Evaluation
+    Expand "$expand" evaluation::expand [request operand environment state];
+    ReadFailure "$read-failure" evaluation::read_failure [message irritant];
 
     // The process
     Exit "$exit" process::exit [status];

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::code::Address;
+use super::code::{Address, Site};
 use super::machine::Machine;
 use super::value::{Indexed, Value};
 
@@ -25,15 +25,15 @@ impl Calls {
 }
 
 impl Machine<'_> {
-    /// The instructions of the user's program that are under way, innermost first.
-    pub fn active_calls(&self) -> Vec<Address> {
+    /// The calls of the user's program that are under way, innermost first.
+    pub fn active_calls(&self) -> Vec<Rc<Site>> {
         let mut calls = Calls { found: vec![self.site], awaits_frame: true };
         let mut captured = self.calls_in(&self.stack, self.base - 2, &mut calls);
         while let Some(saved) = captured {
             captured =
                 self.calls_in(&saved.object.fields.borrow(), saved.index as usize, &mut calls);
         }
-        calls.found
+        calls.found.into_iter().filter_map(|call| self.code.site(call).cloned()).collect()
     }
 
     /// Adds the calls of a stack, from the frame that starts at `position` outwards. Gives the

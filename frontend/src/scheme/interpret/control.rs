@@ -3,17 +3,19 @@
 //! A capture moves the stack to the heap and leaves a link to it. A return through that link copies
 //! back one frame, so repeated captures of a deep stack cost little.
 
-use std::ops::ControlFlow::Continue;
+use std::ops::ControlFlow::{Break, Continue};
+use std::sync::atomic::Ordering::Relaxed;
 
 use framewright_runtime::layout::ArgumentCount;
 use framewright_runtime::limits::Excess;
 use framewright_runtime::services::{Heap, Service};
 
-use super::code::{Address, ProcedureId, Transfer};
-use super::machine::{Flow, Machine};
+use super::code::{Address, Instruction, ProcedureId, Transfer};
+use super::cycles;
+use super::machine::{Flow, Machine, Stop};
 use super::value::{Indexed, Kind, Object, Value, has_room_for};
 use crate::scheme::compile::primitive::Sort;
-use crate::scheme::fault::{Fault, Signature};
+use crate::scheme::fault::Fault;
 
 impl Machine<'_> {
     pub fn start_frame(&mut self, address: Address) {
@@ -24,6 +26,14 @@ impl Machine<'_> {
     #[inline(always)]
     pub fn transfer(&mut self, kind: Transfer) -> Flow {
         self.note_site();
+        match kind {
+            Transfer::Call => self.enter(),
+            _ => self.transfer_specially(kind),
+        }
+    }
+
+    #[inline(never)]
+    fn transfer_specially(&mut self, kind: Transfer) -> Flow {
         match kind {
             Transfer::Call => {}
             Transfer::Apply | Transfer::ResumeWithValues => {
@@ -52,31 +62,44 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn enter(&mut self) -> Flow {
+    pub fn enter(&mut self) -> Flow {
         let Value::Procedure(procedure) = &self.stack[self.base - 1] else {
             return self.fail(None, Sort::Procedure.complaint(), self.stack[self.base - 1].clone());
         };
-        let (procedure, count) =
-            (&self.code.procedures[ProcedureId(procedure.index)], self.stack.len() - self.base);
-        let mut entries = procedure.entries.iter();
+        let (procedure, count) = (ProcedureId(procedure.index), self.stack.len() - self.base);
+        let mut entries = self.code.procedures[procedure].entries.iter().copied();
         let Some(entry) =
             entries.find(|it| count == it.parameters || (it.has_rest && count > it.parameters))
         else {
-            return self.refuse_count(&procedure.signature, count);
+            return self.refuse_count(procedure, count);
         };
         if entry.has_rest {
-            let rest = Value::list(self.stack.drain(self.base + entry.parameters..));
-            self.stack.push(rest);
+            self.gather_rest(entry.parameters);
         }
-        // A tenth is left over, so that the vector does not double once more at the end.
-        if self.stack.len() * size_of::<Value>() > self.limits.stack / 10 * 9 {
-            self.die(Excess::Stack(self.limits.stack))
-        } else if !has_room_for::<Value>(1) {
-            self.run_out_of_memory()
-        } else {
-            self.next = entry.address;
-            Continue(())
+        if self.stack.len() > self.deepest || cycles::is_due() || self.interrupt.load(Relaxed) {
+            self.check_limits()?;
         }
+        self.next = entry.address;
+        Continue(())
+    }
+
+    #[inline(never)]
+    fn gather_rest(&mut self, parameters: usize) {
+        let rest = Value::list(self.stack.drain(self.base + parameters..));
+        self.stack.push(rest);
+    }
+
+    /// Every loop makes calls, so a call is where the program is stopped, and where it collects.
+    #[cold]
+    fn check_limits(&mut self) -> Flow {
+        if self.interrupt.load(Relaxed) {
+            return Break(Box::new(Stop::Interrupted));
+        }
+        if self.stack.len() > self.deepest {
+            return self.die(Excess::Stack(self.limits.stack));
+        }
+        cycles::collect();
+        if has_room_for::<Value>(1) { Continue(()) } else { self.run_out_of_memory() }
     }
 
     /// Returns a value to the caller that a frame's first item stands for.
@@ -86,7 +109,7 @@ impl Machine<'_> {
             continuation = self.reinstate(&saved);
         }
         let Value::Return(addresses) = continuation else {
-            unreachable!("the top level never returns")
+            unreachable!("a frame starts with where it returns to")
         };
         [self.next, self.site] = addresses.get();
         self.stack.push(value);
@@ -112,6 +135,7 @@ impl Machine<'_> {
     }
 
     /// Makes the innermost frame of a continuation the whole stack. Gives the `Return` into it.
+    #[inline(never)]
     fn reinstate(&mut self, saved: &Indexed) -> Value {
         let (items, position) = (saved.object.fields.borrow(), saved.index as usize);
         let Value::Return(addresses) = items[position] else {
@@ -127,11 +151,21 @@ impl Machine<'_> {
         items[position].clone()
     }
 
-    /// Calls a procedure of the library, which returns to the next instruction.
-    pub fn call_library(&mut self, name: &str, arguments: Vec<Value>) -> Flow {
+    /// The value of a variable of the library.
+    pub fn library(&self, name: &str) -> Value {
+        self.globals[self.origin.program().library[name].0 as usize].clone()
+    }
+
+    /// Calls a procedure in the place of the present instruction. It is a tail call if the next one
+    /// would return.
+    pub fn call_instead(&mut self, procedure: Value, arguments: Vec<Value>) -> Flow {
         self.note_site();
-        self.start_frame(self.next);
-        self.stack.push(self.globals[self.program.library[name]].clone());
+        if let Instruction::Return = self.code.instructions[self.next] {
+            self.stack.truncate(self.base - 1);
+        } else {
+            self.start_frame(self.next);
+        }
+        self.stack.push(procedure);
         self.base = self.stack.len();
         self.stack.extend(arguments);
         self.enter()
@@ -143,7 +177,7 @@ impl Machine<'_> {
     pub fn raise(&mut self, fault: Fault, operands: Vec<Value>) -> Flow {
         self.note_site();
         self.stack.truncate(self.base - 1);
-        self.stack.push(self.globals[self.program.library[fault.procedure()]].clone());
+        self.stack.push(self.library(fault.procedure()));
         self.stack.extend(operands);
         self.enter()
     }
@@ -160,12 +194,13 @@ impl Machine<'_> {
 
     /// The machine knows the place of a tail call itself, and so needs no table of them.
     #[cold]
-    fn refuse_count(&mut self, signature: &Signature, count: usize) -> Flow {
+    fn refuse_count(&mut self, procedure: ProcedureId, count: usize) -> Flow {
+        let signature = self.code.procedures[procedure].signature();
         let operands = vec![
-            self.who(signature.name),
+            signature.name.map_or(Value::boolean(false), |name| self.store.symbol(name)),
             self.store.text(signature.message()),
             Value::Fixnum(ArgumentCount { count, place: 0 }.pack()),
-            self.store.text(&signature.note(self.sources)),
+            self.store.text(&signature.note(self.origin.sources())),
             Value::boolean(false),
         ];
         self.raise(Fault::Count, operands)

@@ -1,77 +1,99 @@
 //! The interpreter's state, and its loop over instructions.
 
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::atomic::AtomicBool;
 
-use framewright_ir::{IdVec, Sources};
 use framewright_runtime::limits::Limits;
-use framewright_runtime::services::{Heap, Host, Service};
+use framewright_runtime::services::{Exit, Heap, Host, Service};
 
-use super::code::{Address, Code, Instruction, Place, ProcedureId, Source};
-use super::primitives;
+use super::code::{Address, Code, HALT, Instruction, Literal, NOWHERE, Place, ProcedureId, Source};
+use super::loading::Origin;
 use super::store::Store;
-use super::value::{Indexed, Kind, Object, Value};
-use crate::scheme::ast::{ConstantId, ExpressionId, Form, Program, VariableId};
+use super::value::{Indexed, Kind, Object, Value, set_heap_limit};
+use super::{cycles, primitives};
+use crate::scheme::ast::VariableId;
 use crate::scheme::compile::primitive::{Primitive, Sort};
 use crate::scheme::fault::{self, Fault};
 
-/// Goes on, or ends the program with a status.
-pub type Flow = ControlFlow<i32>;
+/// Why the machine stops.
+pub enum Stop {
+    Returned(Value),
+    Exited(u8),
+    /// An error that nothing handled has been reported.
+    Failed(u8),
+    Interrupted,
+}
+
+/// Goes on, or stops.
+pub type Flow = ControlFlow<Box<Stop>>;
+
+static NEVER: AtomicBool = AtomicBool::new(false);
 
 pub struct Machine<'a> {
-    pub program: &'a Program,
-    pub code: &'a Code<'a>,
-    pub sources: &'a Sources,
+    pub origin: Origin<'a>,
+    pub code: Code,
     pub host: &'a mut Host,
     pub limits: Limits,
-    pub store: Store<'a>,
-    constants: IdVec<ConstantId, Value>,
-    pub globals: IdVec<VariableId, Value>,
+    /// The most values that the stack may hold.
+    pub deepest: usize,
+    pub interrupt: &'a AtomicBool,
+    pub store: Store,
+    /// The values of the global variables, by their numbers.
+    pub globals: Vec<Value>,
     pub stack: Vec<Value>,
     /// Where the present frame's slots start.
     pub base: usize,
     pub next: Address,
     /// The innermost active call in the user's program.
     pub site: Address,
+    /// The latest global variable to be found without a value.
+    pub unbound: Option<String>,
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(
-        program: &'a Program,
-        code: &'a Code<'a>,
-        sources: &'a Sources,
-        host: &'a mut Host,
-        limits: Limits,
-    ) -> Self {
-        let mut store = Store::new(code);
-        let constants = store.constants(&program.constants);
-        let globals = IdVec::filled(Value::Undefined, program.variables.len());
-        // The top level has a frame like any other, but ends by a service and never returns.
-        let (stack, start) = (vec![Value::Undefined; 2], Address(0));
-        Self {
-            program,
-            code,
-            sources,
+    pub fn new(origin: Origin<'a>, host: &'a mut Host) -> Result<Self, Exit> {
+        let limits = host.limits()?;
+        set_heap_limit(limits.heap);
+        Ok(Self {
+            origin,
+            code: Code::new(),
             host,
+            // A tenth is left over, so that the vector does not double once more at the end.
+            deepest: limits.stack / 10 * 9 / size_of::<Value>(),
             limits,
-            store,
-            constants,
-            globals,
-            stack,
-            base: 2,
-            next: start,
-            site: start,
-        }
+            interrupt: &NEVER,
+            store: Store::new(),
+            globals: Vec::new(),
+            stack: Vec::new(),
+            base: 0,
+            next: HALT,
+            site: NOWHERE,
+            unbound: None,
+        })
     }
 
-    /// Runs to the end, and returns the exit status.
-    pub fn run(&mut self) -> i32 {
+    /// Calls a procedure on an empty stack.
+    pub fn run(&mut self, procedure: Value, arguments: Vec<Value>) -> Stop {
+        self.site = NOWHERE;
+        // The caller has a frame like any other, but never returns.
+        self.stack = vec![Value::Undefined; 2];
+        self.start_frame(HALT);
+        self.stack.push(procedure);
+        self.base = self.stack.len();
+        self.stack.extend(arguments);
+        let Break(stop) = self.enter_and_run();
+        self.stack = Vec::new();
+        *stop
+    }
+
+    fn enter_and_run(&mut self) -> ControlFlow<Box<Stop>, std::convert::Infallible> {
+        self.enter()?;
         loop {
-            if let Break(status) = self.step() {
-                return status;
-            }
+            self.step()?;
         }
     }
 
+    #[inline(always)]
     pub fn pop(&mut self) -> Value {
         self.stack.pop().unwrap_or(Value::Undefined)
     }
@@ -81,11 +103,13 @@ impl<'a> Machine<'a> {
         let instruction = self.code.instructions[self.next];
         self.next.0 += 1;
         match instruction {
-            Instruction::Constant(constant) => self.stack.push(self.constants[constant].clone()),
+            Instruction::Constant(constant) => {
+                self.stack.push(self.code.literals[constant].clone())
+            }
             Instruction::Load(place) => self.stack.push(self.load(place)),
-            Instruction::Global(variable) => self.read(variable, self.globals[variable].clone())?,
-            Instruction::Unbound(expression) => self.unbound(expression)?,
-            Instruction::SetGlobal(variable) => self.globals[variable] = self.pop(),
+            Instruction::Global(variable) => self.global(variable)?,
+            Instruction::Unbound(name) => self.fail_for(name, fault::UNBOUND)?,
+            Instruction::SetGlobal(variable) => self.globals[variable.0 as usize] = self.pop(),
             Instruction::EmptyCell => {
                 self.stack.push(Value::object(Kind::Internal, [Value::Undefined]))
             }
@@ -93,10 +117,10 @@ impl<'a> Machine<'a> {
                 let slot = &mut self.stack[self.base + slot as usize];
                 *slot = Value::object(Kind::Internal, [slot.clone()]);
             }
-            Instruction::ReadCell(variable) => {
-                let cell = self.pop();
-                self.read(variable, Store::field(&cell, 0))?;
-            }
+            Instruction::ReadCell(name) => match Store::field(&self.pop(), 0) {
+                Value::Undefined => self.fail_for(name, fault::UNDEFINED)?,
+                value => self.stack.push(value),
+            },
             Instruction::SetCell => {
                 let (cell, value) = (self.pop(), self.pop());
                 self.store.set_field(&cell, 0, value);
@@ -135,7 +159,10 @@ impl<'a> Machine<'a> {
                 self.primitive(primitive, count as usize, blame)?
             }
             Instruction::Shortcut(primitive, left, right) => self.shortcut(primitive, left, right),
+            Instruction::CallGlobal(variable, count) => self.call_global(variable, count)?,
+            Instruction::Service(Service::Expand) => self.expand()?,
             Instruction::Service(service) => self.service(service)?,
+            Instruction::Halt => return Break(Box::new(Stop::Returned(self.pop()))),
         }
         Continue(())
     }
@@ -151,7 +178,7 @@ impl<'a> Machine<'a> {
     fn shortcut(&mut self, primitive: Primitive, left: Source, right: Option<Source>) {
         let operand = |source| match source {
             Source::Slot(slot) => &self.stack[self.base + slot as usize],
-            Source::Constant(constant) => &self.constants[constant],
+            Source::Constant(constant) => &self.code.literals[constant],
         };
         let (result, skipped) = match right {
             None => (primitives::unary(primitive, operand(left)), 2),
@@ -183,58 +210,80 @@ impl<'a> Machine<'a> {
                     Indexed::new(&own.object, code.0)
                 })
             }
-            _ => unreachable!("the top level captures nothing"),
+            _ => unreachable!("a frame holds its procedure"),
         }
     }
 
     fn close(&mut self, first: ProcedureId, count: u32, captured: u32) {
         let captured = self.stack.drain(self.stack.len() - captured as usize..).collect();
-        let captured = Object::new(Kind::Internal, captured);
+        let captured = Object::new(Kind::Captured(self.lease()), captured);
         let procedures = (first.0..first.0 + count).map(|code| Indexed::new(&captured, code));
         self.stack.extend(procedures.map(Value::Procedure));
     }
 
-    /// Pushes what a variable holds.
+    /// Pushes what a global variable holds.
     #[inline(always)]
-    fn read(&mut self, variable: VariableId, value: Value) -> Flow {
-        if let Value::Undefined = value {
-            let name = self.store.symbol(&self.program.variables[variable].name);
-            return self.fail(None, fault::UNDEFINED, name);
+    fn global(&mut self, variable: VariableId) -> Flow {
+        match self.globals[variable.0 as usize].clone() {
+            Value::Undefined => return self.fail_for_global(variable),
+            value => self.stack.push(value),
         }
-        self.stack.push(value);
         Continue(())
     }
 
-    fn unbound(&mut self, expression: ExpressionId) -> Flow {
-        let Form::Unbound(name) = &self.program.expressions[expression].form else {
-            unreachable!("only an unbound variable gives this instruction")
-        };
-        let name = self.store.symbol(name);
-        self.fail(None, fault::UNBOUND, name)
+    /// Where definitions may come at any time, a variable without a value counts as unbound.
+    #[cold]
+    fn fail_for_global(&mut self, variable: VariableId) -> Flow {
+        let variable = &self.origin.program().variables[variable];
+        let is_late = matches!(self.origin, Origin::Session(_)) && variable.assigned;
+        let name = self.store.symbol(&variable.name);
+        self.unbound = Some(variable.name.clone());
+        self.fail(None, if is_late { fault::UNBOUND } else { fault::UNDEFINED }, name)
+    }
+
+    #[cold]
+    fn fail_for(&mut self, name: Literal, message: &str) -> Flow {
+        self.fail(None, message, self.code.literals[name].clone())
+    }
+
+    fn call_global(&mut self, variable: VariableId, count: u32) -> Flow {
+        let operands = self.stack.split_off(self.stack.len() - count as usize);
+        self.call_instead(self.globals[variable.0 as usize].clone(), operands)
     }
 
     #[inline(always)]
-    fn primitive(&mut self, primitive: Primitive, count: usize, blame: Option<ConstantId>) -> Flow {
-        let start = self.stack.len() - count;
-        if let Some(value) = primitives::evaluate(primitive, &self.stack[start..]) {
-            self.replace_top(count, value);
-            return Continue(());
+    fn primitive(&mut self, primitive: Primitive, count: usize, blame: Option<Literal>) -> Flow {
+        match primitives::evaluate(primitive, &self.stack[self.stack.len() - count..]) {
+            Some(value) => self.replace_top(count, value),
+            None => return self.primitive_slowly(primitive, count, blame),
         }
+        Continue(())
+    }
+
+    /// Takes the slow path of a primitive, or raises its error.
+    #[inline(never)]
+    fn primitive_slowly(
+        &mut self,
+        primitive: Primitive,
+        count: usize,
+        blame: Option<Literal>,
+    ) -> Flow {
+        let start = self.stack.len() - count;
         let mut operands = self.stack.split_off(start);
         let who = match (primitive, blame) {
             (Primitive::RecordRef | Primitive::RecordSet, _) => operands[3].clone(),
-            (_, Some(blame)) => self.constants[blame].clone(),
+            (_, Some(blame)) => self.code.literals[blame].clone(),
             (_, None) => self.store.symbol(primitive.procedure_name()),
         };
         if let Some(slow_path) = primitive.slow_path() {
             operands.extend((primitive != Primitive::Eqv).then_some(who));
-            return self.call_library(slow_path, operands);
+            return self.call_instead(self.library(slow_path), operands);
         }
         if let Primitive::RecordRef | Primitive::RecordSet = primitive {
             return self.raise(Fault::Record, vec![who, operands[0].clone(), operands[1].clone()]);
         }
         match primitives::wrong_operand(primitive, &operands) {
-            None => self.run_out_of_memory(),
+            None => self.retry_after_collecting(primitive, &operands),
             Some((Sort::Index, index)) => {
                 self.raise(Fault::Index, vec![who, index.clone(), operands[0].clone()])
             }
@@ -245,6 +294,17 @@ impl<'a> Machine<'a> {
         }
     }
 
+    #[cold]
+    fn retry_after_collecting(&mut self, primitive: Primitive, operands: &[Value]) -> Flow {
+        cycles::collect();
+        match primitives::evaluate(primitive, operands) {
+            Some(value) => self.stack.push(value),
+            None => return self.run_out_of_memory(),
+        }
+        Continue(())
+    }
+
+    #[inline(never)]
     pub fn service(&mut self, service: Service) -> Flow {
         self.note_site();
         if service == Service::Uncaught {
@@ -253,7 +313,10 @@ impl<'a> Machine<'a> {
         let operands = &self.stack[self.stack.len() - service.arity()..];
         match service.call(&mut self.store, self.host, operands) {
             Ok(value) => self.replace_top(service.arity(), value),
-            Err(exit) => return Break(exit.0.into()),
+            Err(Exit(status)) if service == Service::Uncaught => {
+                return Break(Box::new(Stop::Failed(status)));
+            }
+            Err(Exit(status)) => return Break(Box::new(Stop::Exited(status))),
         }
         Continue(())
     }

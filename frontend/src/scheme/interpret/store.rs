@@ -1,34 +1,31 @@
-//! The interpreter's values as the services see them, and its constants.
+//! The interpreter's values as the services see them.
 
 use std::collections::BTreeMap;
 use std::rc::{Rc, Weak};
 
-use framewright_ir::IdVec;
 use framewright_runtime::services::{Call, Compound, FilePlace, Heap, Search, View};
 use rustc_hash::FxHashMap;
 
-use super::code::{Address, Code};
+use super::code::Site;
+use super::cycles;
 use super::value::{Cells, Kind, Object, Value};
-use crate::scheme::ast::{Constant, ConstantId};
 
 /// The table of symbols may always grow by this many between sweeps.
 const LEAST_SYMBOL_GROWTH: usize = 1024;
 
-pub struct Store<'a> {
-    code: &'a Code<'a>,
+pub struct Store {
     symbols: FxHashMap<String, Rc<String>>,
     /// The number of symbols at which those that only the table holds are forgotten.
     symbol_allowance: usize,
     /// The latest port to have had each file.
     ports: BTreeMap<FilePlace, Weak<Object>>,
     /// The active calls, innermost first. They are looked for only as an error ends the program.
-    pub calls: Vec<Address>,
+    pub calls: Vec<Rc<Site>>,
 }
 
-impl<'a> Store<'a> {
-    pub fn new(code: &'a Code<'a>) -> Self {
+impl Store {
+    pub fn new() -> Self {
         Self {
-            code,
             symbols: FxHashMap::default(),
             symbol_allowance: LEAST_SYMBOL_GROWTH,
             ports: BTreeMap::new(),
@@ -39,53 +36,9 @@ impl<'a> Store<'a> {
     pub fn text(&mut self, text: &str) -> Value {
         self.string(text.chars().count(), text.chars())
     }
-
-    /// Makes every constant, and then links them, since they can form cycles.
-    pub fn constants(
-        &mut self,
-        constants: &IdVec<ConstantId, Constant>,
-    ) -> IdVec<ConstantId, Value> {
-        let values: IdVec<ConstantId, Value> =
-            constants.iter().map(|it| self.unlinked(it)).collect();
-        for (constant, value) in constants.iter().zip(values.iter()) {
-            let parts: &[ConstantId] = match constant {
-                &(Constant::Pair(a, b) | Constant::Ratio(a, b) | Constant::Complex(a, b)) => {
-                    &[a, b]
-                }
-                Constant::Vector(items) => items,
-                _ => &[],
-            };
-            for (index, &part) in parts.iter().enumerate() {
-                self.set_field(value, index, values[part].clone());
-            }
-        }
-        values
-    }
-
-    fn unlinked(&mut self, constant: &Constant) -> Value {
-        let empty = |kind, length| {
-            Value::object(Kind::Compound(kind), std::iter::repeat_n(Value::Undefined, length))
-        };
-        match constant {
-            Constant::Unspecified => Value::Unspecified,
-            Constant::Null => Value::Null,
-            Constant::Boolean(value) => Value::Boolean((*value).into()),
-            Constant::Character(value) => Value::Character((*value).into()),
-            Constant::Fixnum(value) => Value::Fixnum(*value),
-            Constant::Flonum(value) => Value::Flonum((*value).into()),
-            Constant::Bignum { negative, limbs } => self.bignum(*negative, limbs.iter().copied()),
-            Constant::Symbol(name) => self.symbol(name),
-            Constant::String(text) => self.text(text),
-            Constant::Bytevector(bytes) => self.bytevector(bytes.len(), bytes.iter().copied()),
-            Constant::Ratio(..) => empty(Compound::Ratio, 2),
-            Constant::Complex(..) => empty(Compound::Complex, 2),
-            Constant::Pair(..) => empty(Compound::Pair, 2),
-            Constant::Vector(items) => empty(Compound::Vector, items.len()),
-        }
-    }
 }
 
-impl Heap for Store<'_> {
+impl Heap for Store {
     type Value = Value;
 
     const NULL: Value = Value::Null;
@@ -110,7 +63,7 @@ impl Heap for Store<'_> {
                 Kind::Compound(kind) => View::Compound(*kind, object.len()),
                 Kind::Record(name) => View::Record(name),
                 Kind::Values => View::Opaque("values"),
-                Kind::Internal => View::Opaque("internal"),
+                Kind::Captured(_) | Kind::Internal => View::Opaque("internal"),
             },
             Value::Undefined | Value::Continuation(..) | Value::Return(_) => {
                 View::Opaque("internal")
@@ -193,12 +146,15 @@ impl Heap for Store<'_> {
         }
     }
 
-    fn dropped_files(&mut self, _: Search, _: &mut Value) -> Vec<FilePlace> {
+    fn dropped_files(&mut self, search: Search, _: &mut Value) -> Vec<FilePlace> {
+        if search == Search::Thorough {
+            cycles::collect();
+        }
         let dropped = self.ports.extract_if(.., |_, port| port.strong_count() == 0);
         dropped.map(|(file, _)| file).collect()
     }
 
     fn active_calls(&self) -> impl Iterator<Item = Call<'_>> {
-        self.calls.iter().filter_map(|&address| self.code.sites[address])
+        self.calls.iter().map(|it| Call { file: &it.file, line: it.line, procedure: &it.procedure })
     }
 }

@@ -1,18 +1,22 @@
 //! From the core language to the interpreter's instructions.
 
-use framewright_ir::{IdVec, Sources, Span};
-use framewright_runtime::services::Call;
+use std::rc::Rc;
+
+use framewright_expander::Constants;
+use framewright_ir::{Sources, Span};
+use framewright_runtime::services::Heap;
 use rustc_hash::FxHashMap;
 
 use super::code::{
-    Address, Code, Entry, Instruction, Place, Procedure, ProcedureId, Source, Transfer,
+    Address, Code, Entry, Instruction, Literal, Place, Procedure, ProcedureId, Site, Source,
+    Transfer,
 };
+use super::store::Store;
 use crate::reader::deeper;
 use crate::scheme::ast::{
     Clause, ConstantId, ExpressionId, Form, Lambda, Program, Statement, TOP_LEVEL, VariableId,
 };
-use crate::scheme::compile::primitive::Primitive;
-use crate::scheme::fault::Signature;
+use crate::scheme::compile::primitive::{Primitive, Selection};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Storage {
@@ -41,49 +45,84 @@ struct Scope {
 struct Translator<'a> {
     program: &'a Program,
     sources: &'a Sources,
-    code: Code<'a>,
-    storage: IdVec<VariableId, Storage>,
-    /// The primitive behind each library procedure that has one, as in compiled code.
-    primitives: FxHashMap<VariableId, Primitive>,
+    constants: Constants<Store>,
+    store: &'a mut Store,
+    code: &'a mut Code,
+    /// How each local variable is kept.
+    locals: FxHashMap<VariableId, Storage>,
     /// The last cell that is defined before each procedure of a `letrec*`. The procedure is made
     /// early, and counts as defined once that cell is.
     predecessors: FxHashMap<VariableId, VariableId>,
     scope: Scope,
     /// The name that a backtrace gives the present procedure.
     owner: &'a str,
-    site: Option<Call<'a>>,
+    site: Option<Rc<Site>>,
 }
 
-pub fn translate<'a>(program: &'a Program, sources: &'a Sources) -> Code<'a> {
-    let local = |assigned| if assigned { Storage::Cell } else { Storage::Plain };
-    let mut storage: IdVec<_, _> = program.variables.iter().map(|it| local(it.assigned)).collect();
-    for variable in program.top_level.iter().filter_map(|statement| statement.variable) {
-        storage[variable] = Storage::Global;
-    }
-    let wrapped = |&it: &Primitive| Some((*program.library.get(it.procedure_name())?, it));
-    let primitives = Primitive::ALL.iter().filter_map(wrapped).collect();
-    let (code, predecessors, scope) = Default::default();
+/// Adds a procedure that runs the program's top level and returns its last value.
+pub fn translate(
+    program: &Program,
+    sources: &Sources,
+    constants: Constants<Store>,
+    store: &mut Store,
+    code: &mut Code,
+) -> ProcedureId {
+    let (locals, predecessors, scope) = Default::default();
     let mut translator = Translator {
         program,
         sources,
+        constants,
+        store,
         code,
-        storage,
-        primitives,
+        locals,
         predecessors,
         scope,
         owner: TOP_LEVEL,
         site: None,
     };
-    program.top_level.iter().for_each(|&statement| translator.statement(statement));
-    translator.code
+    let entries =
+        vec![Entry { parameters: 0, has_rest: false, address: translator.next_address() }];
+    translator.top_level();
+    code.procedures.push(Procedure { name: None, span: Span::NONE, is_consumer: false, entries })
 }
 
 impl<'a> Translator<'a> {
+    fn top_level(&mut self) {
+        let (statements, result) = match self.program.top_level.split_last() {
+            Some((&Statement { variable: None, value }, others)) => (others, Some(value)),
+            _ => (&self.program.top_level[..], None),
+        };
+        for &statement in statements {
+            self.statement(statement);
+        }
+        match result {
+            // A form of a file keeps its frame, for backtraces.
+            Some(value) if self.sources.is_users(self.program.expressions[value].span) => {
+                self.expression(value, Position::Operand);
+            }
+            Some(value) => return self.expression(value, Position::Tail),
+            None => _ = self.emit(Instruction::Unspecified, 0, 1),
+        }
+        self.deliver(Position::Tail);
+    }
+
+    fn storage(&self, variable: VariableId) -> Storage {
+        self.locals.get(&variable).copied().unwrap_or(Storage::Global)
+    }
+
+    fn literal(&mut self, constant: ConstantId) -> Literal {
+        self.code.literals.push(self.constants.value(self.store, self.program, constant))
+    }
+
+    fn name(&mut self, name: &str) -> Literal {
+        self.code.literals.push(self.store.symbol(name))
+    }
+
     /// Adds an instruction that pops and then pushes so many values.
     fn emit(&mut self, instruction: Instruction, pops: u32, pushes: u32) -> Address {
         self.code.heights.push(self.scope.height);
         self.scope.height = self.scope.height - pops + pushes;
-        self.code.sites.push(self.site);
+        self.code.sites.push(self.site.clone());
         self.code.instructions.push(instruction)
     }
 
@@ -103,14 +142,20 @@ impl<'a> Translator<'a> {
 
     fn expression(&mut self, expression: ExpressionId, position: Position) {
         let span = self.program.expressions[expression].span;
-        let site = self.sources.get(span.file).filter(|file| !file.library).map(|file| Call {
-            file: &file.name,
-            line: file.position(span.start).line,
-            procedure: self.owner,
-        });
+        let site = self.site_of(span);
         let outer = std::mem::replace(&mut self.site, site);
         deeper(|| self.form(expression, position));
         self.site = outer;
+    }
+
+    fn site_of(&self, span: Span) -> Option<Rc<Site>> {
+        let file = self.sources.get(span.file).filter(|file| !file.library)?;
+        let line = file.position(span.start).line;
+        let is_same = |site: &Rc<Site>| {
+            site.line == line && site.procedure == self.owner && site.file == file.name
+        };
+        let new = || Rc::new(Site { file: file.name.clone(), line, procedure: self.owner.into() });
+        Some(self.site.clone().filter(is_same).unwrap_or_else(new))
     }
 
     fn operands(&mut self, operands: &[ExpressionId]) -> u32 {
@@ -120,9 +165,15 @@ impl<'a> Translator<'a> {
 
     fn form(&mut self, expression: ExpressionId, position: Position) {
         match &self.program.expressions[expression].form {
-            Form::Constant(constant) => _ = self.emit(Instruction::Constant(*constant), 0, 1),
+            Form::Constant(constant) => {
+                let literal = self.literal(*constant);
+                self.emit(Instruction::Constant(literal), 0, 1);
+            }
             Form::Variable(variable) => self.variable(*variable),
-            Form::Unbound(_) => _ = self.emit(Instruction::Unbound(expression), 0, 1),
+            Form::Unbound(name) => {
+                let name = self.name(name);
+                self.emit(Instruction::Unbound(name), 0, 1);
+            }
             Form::Assign(variable, value) => {
                 self.check_defined(*variable);
                 self.store(*variable, *value);
@@ -156,8 +207,8 @@ impl<'a> Translator<'a> {
             Form::Letrec(statements, body) => return self.letrec(statements, *body, position),
             Form::Call(operator, operands) => return self.call(*operator, operands, position),
             Form::Primitive(primitive, operands) => {
-                let blame = self.program.blame.get(&expression).copied();
-                return self.primitive(*primitive, blame, operands, position);
+                let blame = self.program.blame.get(&expression).map(|&who| self.literal(who));
+                return self.primitive(*primitive, blame, None, operands, position);
             }
         }
         self.deliver(position);
@@ -205,22 +256,27 @@ impl<'a> Translator<'a> {
     fn variable(&mut self, variable: VariableId) {
         if let Some(&earlier) = self.predecessors.get(&variable) {
             self.load(earlier);
-            self.emit(Instruction::ReadCell(variable), 1, 1);
+            self.read_cell(variable);
             self.emit(Instruction::Pop, 1, 0);
         }
-        match self.storage[variable] {
+        match self.storage(variable) {
             Storage::Global => _ = self.emit(Instruction::Global(variable), 0, 1),
             Storage::Plain => self.load(variable),
             Storage::Cell => {
                 self.load(variable);
-                self.emit(Instruction::ReadCell(variable), 1, 1);
+                self.read_cell(variable);
             }
         }
     }
 
+    fn read_cell(&mut self, variable: VariableId) {
+        let name = self.name(&self.program.variables[variable].name);
+        self.emit(Instruction::ReadCell(name), 1, 1);
+    }
+
     fn store(&mut self, variable: VariableId, value: ExpressionId) {
         self.expression(value, Position::Operand);
-        if self.storage[variable] == Storage::Global {
+        if self.storage(variable) == Storage::Global {
             self.emit(Instruction::SetGlobal(variable), 1, 0);
         } else {
             self.load(variable);
@@ -240,8 +296,11 @@ impl<'a> Translator<'a> {
     /// Makes a slot that holds a variable's first value into its home.
     fn bind(&mut self, variable: VariableId, slot: u32) {
         self.scope.places.insert(variable, Place::Slot(slot));
-        if self.storage[variable] == Storage::Cell {
+        if self.program.variables[variable].assigned {
+            self.locals.insert(variable, Storage::Cell);
             self.emit(Instruction::MakeCell(slot), 0, 0);
+        } else {
+            self.locals.insert(variable, Storage::Plain);
         }
     }
 
@@ -260,8 +319,9 @@ impl<'a> Translator<'a> {
         for &statement in statements {
             match (statement.variable, &self.program.expressions[statement.value].form) {
                 (Some(variable), Form::Lambda(lambda))
-                    if self.storage[variable] == Storage::Plain =>
+                    if !self.program.variables[variable].assigned =>
                 {
+                    self.locals.insert(variable, Storage::Plain);
                     let span = self.program.expressions[statement.value].span;
                     procedures.push((Some(variable), lambda, span));
                     self.predecessors.extend(last_cell.map(|cell| (variable, cell)));
@@ -273,7 +333,7 @@ impl<'a> Translator<'a> {
             }
         }
         for variable in others.iter().filter_map(|statement| statement.variable) {
-            self.storage[variable] = Storage::Cell;
+            self.locals.insert(variable, Storage::Cell);
             self.scope.places.insert(variable, Place::Slot(self.scope.height));
             self.emit(Instruction::EmptyCell, 0, 1);
         }
@@ -288,9 +348,9 @@ impl<'a> Translator<'a> {
         let outer = std::mem::take(&mut self.scope);
         let first = self.code.procedures.len() as u32;
         for &(variable, lambda, span) in lambdas {
-            let (name, is_consumer) = (lambda.name.as_deref(), lambda.is_consumer);
-            let signature = Signature { name, span, is_consumer, arities: lambda.arities() };
-            let procedure = self.code.procedures.push(Procedure { signature, entries: Vec::new() });
+            let (name, is_consumer) = (lambda.name.clone(), lambda.is_consumer);
+            let procedure = Procedure { name, span, is_consumer, entries: Vec::new() };
+            let procedure = self.code.procedures.push(procedure);
             self.scope
                 .places
                 .extend(variable.map(|variable| (variable, Place::Sibling(procedure))));
@@ -347,22 +407,37 @@ impl<'a> Translator<'a> {
         }
     }
 
+    /// The primitive behind a procedure of the library, as in compiled code.
+    fn primitive_behind(&self, variable: VariableId) -> Option<Primitive> {
+        let name = &self.program.variables[variable].name;
+        if self.program.library.get(name) != Some(&variable) {
+            return None;
+        }
+        Primitive::named(&format!("%{name}"))
+    }
+
     fn call(&mut self, operator: ExpressionId, operands: &[ExpressionId], position: Position) {
-        if let Form::Variable(variable) = &self.program.expressions[operator].form
-            && let Some(&primitive) = self.primitives.get(variable)
-            && primitive.accepts(operands.len())
-        {
-            return self.primitive(primitive, None, operands, position);
+        if let Form::Variable(variable) = self.program.expressions[operator].form {
+            let original = self.program.aliases.get(&variable).copied();
+            let alias = original.and(Some(variable));
+            if let Some(primitive) = self.primitive_behind(original.unwrap_or(variable))
+                && primitive.accepts(operands.len())
+                && (alias.is_none() || primitive.row().selection != Selection::Control)
+            {
+                return self.primitive(primitive, None, alias, operands, position);
+            }
         }
         self.transfer(Transfer::Call, position, |it| {
             it.operands(&[operator]) + it.operands(operands)
         });
     }
 
+    /// `alias` is the variable that it is called by, if that may come to mean something else.
     fn primitive(
         &mut self,
         primitive: Primitive,
-        blame: Option<ConstantId>,
+        blame: Option<Literal>,
+        alias: Option<VariableId>,
         operands: &[ExpressionId],
         position: Position,
     ) {
@@ -380,31 +455,43 @@ impl<'a> Translator<'a> {
             (Primitive::ResumeWithValues, _) => Transfer::ResumeWithValues,
             _ => {
                 if let Some(shortcut) = self.shortcut(primitive, operands) {
-                    self.emit(shortcut, 0, 0);
+                    let address = self.emit(shortcut, 0, 0);
+                    self.assume(alias, address);
                 }
                 let count = self.operands(operands);
-                self.emit(Instruction::Primitive(primitive, count, blame), count, 1);
+                let address = self.emit(Instruction::Primitive(primitive, count, blame), count, 1);
+                self.assume(alias, address);
                 return self.deliver(position);
             }
         };
         self.transfer(kind, position, |this| this.operands(operands));
     }
 
-    fn shortcut(&self, primitive: Primitive, operands: &[ExpressionId]) -> Option<Instruction> {
-        let source = |operand: ExpressionId| match self.program.expressions[operand].form {
-            Form::Constant(constant) => Some(Source::Constant(constant)),
+    fn assume(&mut self, alias: Option<VariableId>, address: Address) {
+        if let Some(alias) = alias {
+            self.code.assumptions.entry(alias).or_default().push(address);
+        }
+    }
+
+    fn shortcut(&mut self, primitive: Primitive, operands: &[ExpressionId]) -> Option<Instruction> {
+        match *operands {
+            [only] => Some(Instruction::Shortcut(primitive, self.source(only)?, None)),
+            [left, right] => {
+                let (left, right) = (self.source(left)?, self.source(right)?);
+                Some(Instruction::Shortcut(primitive, left, Some(right)))
+            }
+            _ => None,
+        }
+    }
+
+    fn source(&mut self, operand: ExpressionId) -> Option<Source> {
+        match self.program.expressions[operand].form {
+            Form::Constant(constant) => Some(Source::Constant(self.literal(constant))),
             Form::Variable(variable) if !self.predecessors.contains_key(&variable) => {
-                match (self.storage[variable], self.scope.places.get(&variable)?) {
+                match (self.storage(variable), self.scope.places.get(&variable)?) {
                     (Storage::Plain, &Place::Slot(slot)) => Some(Source::Slot(slot)),
                     _ => None,
                 }
-            }
-            _ => None,
-        };
-        match *operands {
-            [only] => Some(Instruction::Shortcut(primitive, source(only)?, None)),
-            [left, right] => {
-                Some(Instruction::Shortcut(primitive, source(left)?, Some(source(right)?)))
             }
             _ => None,
         }

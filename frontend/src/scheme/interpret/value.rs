@@ -7,6 +7,7 @@ use framewright_runtime::services::Compound;
 use smallvec::SmallVec;
 
 use super::code::Address;
+use super::cycles;
 use super::word::Word;
 
 #[derive(Clone)]
@@ -38,11 +39,13 @@ pub enum Value {
 pub struct Indexed {
     pub object: Rc<Object>,
     pub index: u32,
+    /// For the collector of cycles.
+    pub tally: Cell<u32>,
 }
 
 impl Indexed {
     pub fn new(object: &Rc<Object>, index: u32) -> Rc<Self> {
-        Rc::new(Self { object: object.clone(), index })
+        Rc::new(Self { object: object.clone(), index, tally: Cell::new(0) })
     }
 }
 
@@ -53,7 +56,9 @@ pub enum Kind {
     Record(Rc<String>),
     /// Any number of values but one, on their way to a continuation.
     Values,
-    /// A variable's cell, what a procedure captured, or a saved stack.
+    /// What some procedures captured, and the lease of their code.
+    Captured(Rc<()>),
+    /// A variable's cell, or a saved stack.
     Internal,
 }
 
@@ -61,6 +66,9 @@ pub enum Kind {
 pub struct Object {
     pub kind: Kind,
     pub fields: RefCell<Fields>,
+    /// For the collector of cycles, like the next.
+    pub tally: Cell<u32>,
+    pub is_suspect: Cell<bool>,
 }
 
 pub type Fields = SmallVec<[Value; 2]>;
@@ -74,6 +82,15 @@ thread_local! {
 /// Sets the most bytes that this thread's objects may take.
 pub fn set_heap_limit(bytes: usize) {
     HEAP_LIMIT.set(bytes);
+}
+
+pub fn heap_limit() -> usize {
+    HEAP_LIMIT.get()
+}
+
+#[inline(always)]
+pub fn live_bytes() -> usize {
+    LIVE_BYTES.get()
 }
 
 /// Whether this many items can be added to the live objects without passing the heap's limit.
@@ -112,7 +129,8 @@ fn bytes(fields: &Fields) -> usize {
 impl Object {
     pub fn new(kind: Kind, fields: Fields) -> Rc<Self> {
         LIVE_BYTES.set(LIVE_BYTES.get() + bytes(&fields));
-        Rc::new(Self { kind, fields: RefCell::new(fields) })
+        let fields = RefCell::new(fields);
+        Rc::new(Self { kind, fields, tally: Cell::new(0), is_suspect: Cell::new(false) })
     }
 
     pub fn len(&self) -> usize {
@@ -125,6 +143,7 @@ impl Object {
     }
 
     pub fn set(&self, index: usize, value: Value) {
+        cycles::suspect(&value);
         self.fields.borrow_mut()[index] = value;
     }
 

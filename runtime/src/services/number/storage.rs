@@ -61,7 +61,7 @@ impl Real {
 impl Number {
     /// Reads a value, if it is a number.
     #[inline]
-    pub(crate) fn from_value<H: Heap>(value: &H::Value) -> Option<Self> {
+    pub fn from_value<H: Heap>(value: &H::Value) -> Option<Self> {
         if let Some(flonum) = H::as_flonum(value) {
             return Some(flonum.into());
         } else if H::as_compound(value, Compound::Complex).is_some() {

@@ -1,4 +1,4 @@
-//! What the expander needs of the system.
+//! The system as the compiler reaches it: through the standard library.
 
 use alloc::string::{String, ToString};
 use std::fs::File;
