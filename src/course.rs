@@ -1,4 +1,5 @@
-//! The commands' work on Imp-cmf and the languages below it, which enter the compiler as statements.
+//! The commands' work on the course's languages. Most of it is for Imp-cmf and those below it, which
+//! enter the compiler as statements.
 
 use std::path::PathBuf;
 
@@ -7,15 +8,17 @@ use framewright_analyses::frames::FrameStates;
 use framewright_analyses::procedure::Facts;
 use framewright_backend::course::{Code, Palette};
 use framewright_backend::observe::report::{FrameReport, PointReport, ProcedureReport, Report};
-use framewright_frontend::course::{Assembly, Claims, Outline, Program};
+use framewright_frontend::Language;
+use framewright_frontend::course::{self, Assembly, Claims, Outline, Program, Stop};
+use framewright_ir::course::RunTime;
 use framewright_ir::{Diagnostic, Severity, Span};
 
 use crate::driver::{Driver, Source};
 use crate::failure::Failure;
-use crate::output;
 use crate::settings::{Compiling, Convention, Settings};
+use crate::{messages, output};
 
-/// Print an Asm-pred program with its locals, undead sets and conflicts filled in
+/// Print a program of the course's Asm languages with its locals, undead sets and conflicts filled in
 #[derive(Args)]
 #[command(after_help = "Example:\n  framewright annotate examples/swap.sexp --assign")]
 pub(crate) struct Annotate {
@@ -34,7 +37,7 @@ pub(crate) struct Annotate {
 impl Annotate {
     pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
         let (input, settings) = driver.start(&self.file, &self.options)?;
-        let palette = palette(driver, &settings)?;
+        let palette = palette(driver, run_time(&input.program), &settings)?;
         let text = match &input.program {
             Source::Course(Program::Assembly(assembly)) => {
                 driver.time("annotate", |_| match self.assign {
@@ -46,7 +49,8 @@ impl Annotate {
         };
         let Some(text) = text else {
             let title = input.language.title();
-            let message = format!("`annotate` takes Asm-pred-lang v6, and this is {title}");
+            let message =
+                format!("`annotate` takes Asm-lang and Asm-pred-lang, and this is {title}");
             let error = Diagnostic::error(Span::new(input.file, 0, 0), message);
             return Err(error.with_note("`relations` gives other languages' analyses").into());
         };
@@ -54,9 +58,56 @@ impl Annotate {
     }
 }
 
+/// What a program needs of the start-up code. Scheme has a host instead.
+pub(crate) fn run_time(source: &Source) -> RunTime {
+    match source {
+        Source::Course(Program::Structured(module)) => module.run_time(),
+        Source::Course(Program::Assembly(assembly)) => assembly.run_time(),
+        Source::Scheme(_) => RunTime::default(),
+    }
+}
+
+/// Runs a program under the reference semantics, and ends as its executable would.
+pub(crate) fn interpret(driver: &mut Driver, program: &Program) -> Result<(), Failure> {
+    let failed = |failure: course::Failure| {
+        Failure::RunTime(Diagnostic::error(failure.span, failure.message).into())
+    };
+    let answer = driver.time("interpret", |_| program.answer()).map_err(failed)?;
+    match answer.print(|text| output::print(text))? {
+        None => Ok(()),
+        Some(Stop::Failure(failure)) => Err(failed(failure)),
+        Some(Stop::ErrorValue(number)) => {
+            messages::say(RunTime::ERROR);
+            Err(Failure::Status(number))
+        }
+    }
+}
+
+/// What to say of a `--lang` that names no language.
+pub(crate) fn unknown_language(name: &str) -> String {
+    let names = |languages: &[Language]| {
+        Vec::from_iter(languages.iter().map(|language| language.name())).join(", ")
+    };
+    let versions = Language::versions(name);
+    if !versions.is_empty() {
+        return format!("that milestone has no such language; there are {}", names(&versions));
+    }
+    // Of each language, the version that its name means without a milestone.
+    let is_usual = |language: &Language| {
+        let versions = Language::versions(language.name());
+        let in_v6 = versions.iter().find(|each| !matches!(each, Language::Other(_)));
+        in_v6.or(versions.last()) == Some(language)
+    };
+    let usual = Vec::from_iter(Language::ALL.iter().copied().filter(is_usual));
+    format!(
+        "the languages are {}; most have other milestones too, as in values-lang-v4",
+        names(&usual)
+    )
+}
+
 /// Checks the file's annotations, and shows any warnings.
-pub(crate) fn verify(driver: &mut Driver, assembly: &Assembly) -> Result<(), Failure> {
-    let diagnostics = driver.time("verify", |_| assembly.verify(Claims::All));
+pub(crate) fn verify(driver: &mut Driver, program: &Program) -> Result<(), Failure> {
+    let diagnostics = driver.time("verify", |_| program.verify());
     if diagnostics.iter().any(|each| each.severity == Severity::Error) {
         return Err(diagnostics.into());
     }
@@ -70,7 +121,7 @@ pub(crate) fn code(
     assembly: &Assembly,
     settings: &Settings,
 ) -> Result<Code, Failure> {
-    let palette = palette(driver, settings)?;
+    let palette = palette(driver, assembly.run_time(), settings)?;
     let mut faults = driver.time("verify", |_| assembly.verify(Claims::Homes));
     faults.retain(|fault| fault.severity == Severity::Error);
     faults.iter_mut().for_each(|fault| fault.severity = Severity::Warning);
@@ -85,7 +136,7 @@ pub(crate) fn report(
     assembly: &Assembly,
     settings: &Settings,
 ) -> Result<Report, Failure> {
-    let palette = palette(driver, settings)?;
+    let palette = palette(driver, assembly.run_time(), settings)?;
     let outlines = assembly.outlines(&|it| palette.colour(it))?;
     let procedures =
         outlines.into_iter().map(|outline| procedure_report(outline, driver, settings));
@@ -120,7 +171,7 @@ fn procedure_report(
     })
 }
 
-fn palette(driver: &Driver, settings: &Settings) -> Result<Palette, Failure> {
+fn palette(driver: &Driver, run_time: RunTime, settings: &Settings) -> Result<Palette, Failure> {
     if settings.switches.convention == Some(Convention::Native) {
         let message = "Imp-cmf and the languages below it already follow the course's convention";
         return Err(Failure::Usage(format!("cannot use `--convention native`: {message}")));
@@ -129,5 +180,6 @@ fn palette(driver: &Driver, settings: &Settings) -> Result<Palette, Failure> {
         let message = "Imp-cmf and the languages below it already say what each call keeps";
         return Err(Failure::Usage(format!("cannot use `--callee-save`: {message}")));
     }
-    Palette::new(&settings.backend.registers).map_err(|error| driver.explain(error, settings))
+    Palette::new(&settings.backend.registers, run_time.has_heap)
+        .map_err(|error| driver.explain(error, settings))
 }

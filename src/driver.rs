@@ -11,6 +11,7 @@ use framewright_backend::observe::report::Report;
 use framewright_backend::{self as backend, Compiled, Convention};
 use framewright_frontend::scheme::ast;
 use framewright_frontend::{Language, course, reader};
+use framewright_ir::course::RunTime;
 use framewright_ir::{Diagnostic, FileId, Program, SourceFile, Sources, Span};
 use framewright_optimiser as optimiser;
 use framewright_rewrites::RuleSet;
@@ -52,6 +53,7 @@ pub(crate) enum Source {
 pub(crate) struct Build {
     pub program: Program,
     pub compiled: Compiled,
+    pub run_time: RunTime,
     /// The relations that the front end derived, if findings are kept.
     pub tables: Vec<Table>,
     /// The rewrites that the optimiser used, likewise.
@@ -126,13 +128,17 @@ impl Driver {
             let program = Source::Scheme(scheme::expand(self, file, &data, reading)?);
             return Ok(Input { file, language: Language::Scheme, program });
         }
-        let (language, program) =
-            self.time("check", |_| course::check(file, &data, reading.lang))?;
+        let (language, program) = self.time("check", |driver| {
+            course::check_named(driver.name(file), file, &data, reading.lang)
+        })?;
         Ok(Input { file, language, program: Source::Course(program) })
     }
 
     /// Takes a checked program to final code. It must be above the level of the course's Imp-cmf.
     pub fn compile(&mut self, input: Input, settings: &Settings) -> Result<Build, Failure> {
+        let run_time = crate::course::run_time(&input.program);
+        let backend_options =
+            backend::Options { has_heap: run_time.has_heap, ..settings.backend.clone() };
         let (mut program, tables) = match input.program {
             Source::Course(course::Program::Structured(module)) => {
                 (self.time("graph", |_| module.into_graph()), Vec::new())
@@ -166,7 +172,7 @@ impl Driver {
         });
         let compiled = self
             .time("back end", |driver| {
-                backend::compile(&program, &driver.sources, &settings.backend)
+                backend::compile(&program, &driver.sources, &backend_options)
             })
             .map_err(|error| self.explain(error, settings))?;
         self.warn_if_explosive(&settings.backend.rewrites);
@@ -177,7 +183,7 @@ impl Driver {
             timings
                 .extend(compiled.timings.iter().map(|&(stage, time)| (format!("  {stage}"), time)));
         }
-        Ok(Build { program, compiled, tables, history })
+        Ok(Build { program, compiled, run_time, tables, history })
     }
 
     /// Compiles a program for what the analyses find in it.
@@ -197,18 +203,20 @@ impl Driver {
     /// The machine instructions of a program in any language.
     pub fn machine_code(&mut self, input: Input, settings: &Settings) -> Result<Assembly, Failure> {
         if let Source::Course(course::Program::Assembly(assembly)) = &input.program {
-            return Ok(crate::course::code(self, assembly, settings)?.assembly());
+            let code = crate::course::code(self, assembly, settings)?;
+            return Ok(code.assembly().with_run_time(assembly.run_time()));
         }
         let build = self.compile(input, settings)?;
         Ok(self.assemble(&build))
     }
 
     /// The machine instructions of a build.
-    pub fn assemble(&mut self, Build { program, compiled, .. }: &Build) -> Assembly {
-        self.time("assemble", |_| match compiled.convention {
+    pub fn assemble(&mut self, Build { program, compiled, run_time, .. }: &Build) -> Assembly {
+        let assembly = self.time("assemble", |_| match compiled.convention {
             Convention::Native => Assembly::native(compiled, program),
             Convention::Course => Code::of_compiled(compiled, program).assembly(),
-        })
+        });
+        assembly.with_run_time(*run_time)
     }
 
     /// The bytes of an executable. An instrumented one counts in `counter_file`.

@@ -219,10 +219,7 @@ fn value_policy(
 }
 
 fn language(name: &str) -> Result<Language, String> {
-    Language::named(name).ok_or_else(|| {
-        let names: Vec<&str> = Language::ALL.iter().map(|language| language.name()).collect();
-        format!("the languages are {}", names.join(", "))
-    })
+    Language::named(name).ok_or_else(|| crate::course::unknown_language(name))
 }
 
 fn registers(text: &str) -> Result<Registers, String> {

@@ -75,6 +75,8 @@ pub struct Options {
     pub argument_registers: Registers,
     /// The registers that every call keeps. The usual choice is none.
     pub callee_save: Registers,
+    /// Whether the program has the course's heap, whose pointer the course's convention keeps in r12.
+    pub has_heap: bool,
     /// Whether a call changes only what its callee is known to change.
     pub clobber_analysis: bool,
     pub slots: Slots,
@@ -118,6 +120,7 @@ impl Default for Options {
             registers: Registers::Usual,
             argument_registers: Registers::Usual,
             callee_save: Registers::Usual,
+            has_heap: false,
             clobber_analysis: true,
             slots: Slots::default(),
             parallel_assignment: true,

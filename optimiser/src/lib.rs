@@ -36,7 +36,7 @@ use std::sync::Arc;
 
 use framewright_analyses::calls::{Effect, effects, invoked};
 use framewright_ir::{
-    Data, DataId, Id, IdVec, Operation, Procedure, ProcedureId, Program, Sources,
+    Data, DataId, Id, IdVec, Linkage, Operation, Procedure, ProcedureId, Program, Sources,
 };
 use framewright_rewrites::RuleSet;
 use rayon::prelude::*;
@@ -78,6 +78,8 @@ struct Context<'a> {
     rules: simplify::Rules<'a>,
     data: &'a IdVec<DataId, Data>,
     effects: IdVec<ProcedureId, Effect>,
+    /// How many arguments a call of each procedure must pass, if it must pass any one number.
+    arities: IdVec<ProcedureId, Option<usize>>,
     /// Whether the program is small enough that compile time can be spent on small gains.
     is_small: bool,
 }
@@ -105,7 +107,9 @@ pub fn optimise(program: &mut Program, sources: &Sources, options: &Options) {
     let data = program.data.clone();
     let is_small = program.procedures.iter().map(graph::size).sum::<usize>() <= SMALL_PROGRAM;
     let (rules, effects) = (simplify::Rules::new(&options.rewrites), effects(program));
-    let context = &Context { options, sources, rules, data: &data, effects, is_small };
+    let arity = |it: &Procedure| (it.linkage != Linkage::Fixed).then(|| it.parameters().len());
+    let arities = program.procedures.iter().map(arity).collect();
+    let context = &Context { options, sources, rules, data: &data, effects, arities, is_small };
 
     each_procedure(program, |id, procedure| {
         graph::normalise_edges(procedure);

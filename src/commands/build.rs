@@ -38,7 +38,7 @@ enum Emit {
     Asm,
     /// A whole program for nasm and ld, by default under the course's convention
     Nasm,
-    /// The course's Paren-x64 v6
+    /// The course's Paren-x64
     #[value(name = "paren-x64")]
     ParenX64,
     /// Each procedure's graph, and then its code with the stack still symbolic

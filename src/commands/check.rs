@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use framewright_frontend::course::Program;
 
 use crate::driver::{Driver, Source};
 use crate::failure::Failure;
@@ -23,8 +22,8 @@ pub(super) struct Check {
 impl Check {
     pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
         let input = driver.load(&self.file, &self.options.reading)?;
-        if let Source::Course(Program::Assembly(assembly)) = &input.program {
-            course::verify(driver, assembly)?;
+        if let Source::Course(program) = &input.program {
+            course::verify(driver, program)?;
         }
         output::print(format!("{}: {}\n", driver.name(input.file), input.language.title()))
     }

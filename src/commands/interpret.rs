@@ -3,12 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use framewright_ir::Diagnostic;
 
 use crate::driver::{Driver, Source};
 use crate::failure::Failure;
 use crate::settings::Reading;
-use crate::{output, scheme};
+use crate::{course, scheme};
 
 /// Run a program under the reference semantics, without compiling it
 #[derive(Args)]
@@ -34,12 +33,7 @@ impl Interpret {
                     [name].into_iter().chain(self.arguments).collect(),
                 )
             }
-            Source::Course(program) => match driver.time("interpret", |_| program.interpret()) {
-                Ok(value) => output::print(format!("{value}\n")),
-                Err(fault) => {
-                    Err(Failure::RunTime(Diagnostic::error(fault.span, fault.message).into()))
-                }
-            },
+            Source::Course(program) => course::interpret(driver, &program),
         }
     }
 }

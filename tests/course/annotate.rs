@@ -127,5 +127,33 @@ fn wrong_annotations_are_replaced() {
 #[test]
 fn other_languages_are_refused() {
     let message = on_text("annotate", &pick("00-values")).failure(1);
-    assert_mentions(&message, &["takes Asm-pred-lang v6, and this is Values-lang v6"]);
+    assert_mentions(&message, &["takes Asm-lang and Asm-pred-lang, and this is Values-lang v6"]);
+}
+
+#[test]
+fn an_early_milestone_gets_only_its_own_fields() {
+    let program = "(module () (begin (set! x.1 2) (set! y.2 3) (set! y.2 (* y.2 x.1)) (halt y.2)))";
+    let annotated = on_text("annotate", program).success();
+    assert_eq!(
+        Vec::from_iter(annotated.split_whitespace().take(19)).join(" "),
+        "(module ((locals (x.1 y.2)) (undead-out ((x.1) (x.1 y.2) (y.2) ())) \
+         (conflicts ((x.1 (y.2)) (y.2 (x.1))))) (begin (set! x.1 2)"
+    );
+    let assigned = on_text("annotate --assign --registers 1", program).success();
+    assert_mentions(&on_text("check", &assigned).success(), &["Asm-lang v2/assignments"]);
+    assert_value(&assigned, 6);
+    let wrong = on_text("check", &edited(&assigned, "(y.2)\n", "()\n")).failure(1);
+    assert_mentions(&wrong, &["the use in `(halt y.2)` keeps `y.2` alive"]);
+}
+
+#[test]
+fn memory_operations_read_their_operands_and_r12_is_no_home() {
+    let program = "(module ((new-frames ()))
+      (begin (set! p.1 (alloc 8)) (set! i.2 0) (set! v.3 40) (mset! p.1 i.2 v.3)
+             (set! rax (mref p.1 i.2)) (jump r15 rax)))";
+    let assigned = on_text("annotate --assign", program).success();
+    assert_mentions(&assigned, &["(set! r12 (+ r12 8))", "(p.1 i.2 v.3 r15)", "(p.1 i.2 r15)"]);
+    assert_eq!(on_text("run", &assigned).success(), "5\n");
+    let refusal = on_text("annotate --assign --registers r12", program).failure(2);
+    assert_mentions(&refusal, &["cannot use r12: it is the heap pointer"]);
 }

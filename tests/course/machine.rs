@@ -61,6 +61,11 @@ fn paren_x64_may_keep_values_in_the_auxiliary_registers() {
 }
 
 #[test]
+fn arithmetic_in_paren_x64_v8_may_read_the_heap() {
+    assert_value("(begin (set! (r12 + 8) 40) (set! rax 16) (set! rax (+ rax (r12 + 8))))", 7);
+}
+
+#[test]
 fn the_interpreter_names_the_instruction_that_goes_wrong() {
     for (statements, complaint) in [
         ("(set! rax rbx)", "`(set! rax rbx)` reads `rbx`, which is uninitialised"),

@@ -3,9 +3,11 @@
 mod annotate;
 mod claims;
 mod machine;
+mod milestones;
 mod stages;
 #[path = "../support/mod.rs"]
 pub mod support;
+mod tagged;
 mod values;
 
 /// The text of a file of the repository.

@@ -31,9 +31,14 @@ fn each_broken_rule_is_named_at_its_place() {
         ("(if (true) 1)", "`if` must have the form", 1),
         ("(let (x) 1)", "expected a binding", 7),
     ] {
-        let message = on_text("check", &format!("(module {F}\n{body})")).failure(1);
+        let program = format!("(module {F}\n{body})");
+        let message = on_text("check --lang values", &program).failure(1);
         assert_mentions(&message, &[complaint, &format!("<stdin>:2:{column}\n")]);
         assert_eq!(message.matches("error").count(), 1, "{message}");
+        // Unless it is right in a later language, the same is said without `--lang`.
+        let detected = on_text("check", &program);
+        let is_later = ["Exprs-lang", "Racketish"].iter().any(|it| detected.stdout.contains(it));
+        assert!(is_later || detected.stderr == message, "{}", detected.stderr);
     }
 }
 

@@ -1,7 +1,7 @@
 //! The course's `generate-x64`: each statement of Paren-x64 becomes one machine instruction.
 
 use framewright_ir::course::{
-    Binop, Label, Labels, Listing, Location, Register, Relop, Section, Statement, Value,
+    Binop, Label, Labels, Listing, Location, Offset, Register, Relop, Section, Statement, Value,
 };
 use framewright_ir::{IdVec, Symbol};
 
@@ -61,6 +61,12 @@ fn instruction(statement: Statement, targets: &IdVec<Label, Target>, routine: &m
         Value::Location(Location::Address(bytes)) => {
             emit::Location::at(registers::on_machine(Register::FRAME_BASE), -bytes).into()
         }
+        Value::Location(Location::Indexed(base, Offset::Bytes(bytes))) => {
+            emit::Location::at(registers::on_machine(base), bytes).into()
+        }
+        Value::Location(Location::Indexed(base, Offset::Register(index))) => {
+            emit::Location::sum(registers::on_machine(base), registers::on_machine(index)).into()
+        }
         Value::Integer(integer) => emit::Value::Integer(integer),
         Value::Label(label) => emit::Value::Address(targets[label], 0),
     };
@@ -71,14 +77,13 @@ fn instruction(statement: Statement, targets: &IdVec<Label, Target>, routine: &m
             }
         }
         Statement::Set(to, from) => routine.copy(operand(to.into()), operand(from)),
-        Statement::Compute(to, binop, _, right) => {
-            let opcode = match binop {
-                Binop::Add => Opcode::Add,
-                Binop::Subtract => Opcode::Sub,
-                Binop::Multiply => Opcode::Imul,
-            };
-            routine.machine(opcode, &[operand(to.into()), operand(right).narrowed()]);
+        Statement::Compute(to, Binop::ShiftRight, _, count) => {
+            routine.shift_right(operand(to.into()), operand(count));
         }
+        Statement::Compute(to, binop, _, right) => {
+            routine.machine(opcode(binop), &[operand(to.into()), operand(right).narrowed()]);
+        }
+        Statement::Load(..) | Statement::Store(..) => unreachable!("these are patched away"),
         Statement::Compare(left, right) => {
             routine.machine(Opcode::Cmp, &[operand(left), operand(right).narrowed()]);
         }
@@ -88,6 +93,18 @@ fn instruction(statement: Statement, targets: &IdVec<Label, Target>, routine: &m
             routine.jump_if(condition(relop), targets[label]);
         }
         Statement::JumpIf(..) => unreachable!("a patched `jump-if` goes to a label"),
+    }
+}
+
+fn opcode(binop: Binop) -> Opcode {
+    match binop {
+        Binop::Add => Opcode::Add,
+        Binop::Subtract => Opcode::Sub,
+        Binop::Multiply => Opcode::Imul,
+        Binop::And => Opcode::And,
+        Binop::Or => Opcode::Or,
+        Binop::Xor => Opcode::Xor,
+        Binop::ShiftRight => Opcode::Sar,
     }
 }
 

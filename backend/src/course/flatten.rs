@@ -1,12 +1,12 @@
 //! Turns each instruction of final code into a statement of Paren-x64.
 
 use framewright_ir::course::{
-    Binop, Label, Labels, Listing, Location, Register, Relop, Section, Statement, Value,
+    Binop, Label, Labels, Listing, Location, Offset, Register, Relop, Section, Statement, Value,
 };
 use framewright_ir::{BlockId, IdVec, ProcedureId, Program, Span, Symbol};
 
 use super::{Item, assemble, registers};
-use crate::x64::{Action, Condition, Instruction, Opcode, Operand};
+use crate::x64::{Action, Address, Condition, Instruction, Opcode, Operand};
 use crate::{Compiled, CompiledProcedure};
 
 const WORD: i32 = 8;
@@ -115,6 +115,10 @@ impl Flattener<'_> {
             Opcode::Add => compute(Binop::Add),
             Opcode::Sub => compute(Binop::Subtract),
             Opcode::Imul => compute(Binop::Multiply),
+            Opcode::And => compute(Binop::And),
+            Opcode::Or => compute(Binop::Or),
+            Opcode::Xor => compute(Binop::Xor),
+            Opcode::Sar => compute(Binop::ShiftRight),
             Opcode::Cmp => Statement::Compare(left, right),
             _ => unreachable!("Paren-x64 has no {opcode}"),
         });
@@ -139,7 +143,14 @@ impl Flattener<'_> {
         match operand {
             Operand::Register(register) => Location::Register(registers::in_course(register)),
             Operand::Stack(position, _) => Location::Address((position - self.depth) * WORD),
-            _ => unreachable!("the course's programs have no memory but the stack"),
+            // The one word of data is the heap's pointer.
+            Operand::Memory(Address { symbol: Some(Symbol::Data(_)), .. }) => {
+                Location::Register(Register::HEAP_POINTER)
+            }
+            Operand::Memory(Address { base: Some(base), index: None, offset, .. }) => {
+                Location::Indexed(registers::in_course(base), Offset::Bytes(offset))
+            }
+            _ => unreachable!("Paren-x64 has no such operand"),
         }
     }
 

@@ -55,7 +55,7 @@ impl Code {
         Self { listing: patch::patch(listing), counters: 0 }
     }
 
-    /// The program in the grammar of Paren-x64 v6.
+    /// The program in the grammar of Paren-x64.
     pub fn paren_x64(&self) -> String {
         print::print(&self.listing)
     }

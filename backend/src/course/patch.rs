@@ -1,11 +1,12 @@
-//! The course's `patch-instructions`: afterwards every statement is one of Paren-x64.
+//! The course's `patch-instructions` and `implement-mops`: afterwards every statement is one of
+//! Paren-x64.
 //!
 //! A statement uses r10 only if r11 is not enough.
 
-use framewright_ir::Span;
 use framewright_ir::course::{
-    Binop, Labels, Listing, Location, Register, Section, Statement, Value,
+    Binop, Labels, Listing, Location, Offset, Register, Section, Statement, Value,
 };
+use framewright_ir::{Binary, Span};
 
 use super::Item;
 
@@ -18,7 +19,8 @@ pub(super) fn patch(listing: Listing) -> Listing<Item> {
         let mut patcher = Patcher { labels: &mut labels, items: Vec::new(), span };
         for (item, span) in statements {
             patcher.span = span;
-            if patched { patcher.push(item) } else { patcher.statement(item) }
+            let is_memory_form = matches!(item, Statement::Load(..) | Statement::Store(..));
+            if patched && !is_memory_form { patcher.push(item) } else { patcher.statement(item) }
         }
         Section { name, span, label, statements: patcher.items }
     };
@@ -43,6 +45,11 @@ impl Patcher<'_> {
             Statement::Compute(to, binop, left, right) => {
                 return self.compute(to, binop, left, right);
             }
+            Statement::Load(to, base, index) => {
+                let from = self.address(base, index).into();
+                return self.statement(Statement::Set(to, from));
+            }
+            Statement::Store(base, index, value) => return self.store(base, index, value),
             Statement::Compare(mut left, mut right) => {
                 if !left.is_register() {
                     left = self.fetch(FIRST, left);
@@ -68,7 +75,7 @@ impl Patcher<'_> {
 
     fn compute(&mut self, to: Location, binop: Binop, mut left: Value, mut right: Value) {
         let target = Value::from(to);
-        if right == target && binop != Binop::Subtract {
+        if right == target && Binary::from(binop).commutes() {
             std::mem::swap(&mut left, &mut right);
         }
         // Loading the left operand into the target must not destroy the right one.
@@ -84,6 +91,32 @@ impl Patcher<'_> {
         if accumulator != to {
             self.push(Statement::Set(to, left));
         }
+    }
+
+    /// The word at the sum of two values. It takes r11 for the base and r10 for the index, if it must.
+    fn address(&mut self, mut base: Value, mut index: Value) -> Location {
+        if !base.is_register() {
+            base = self.fetch(FIRST, base);
+        }
+        if Offset::of(index).is_none() {
+            index = self.fetch(beside(base), index);
+        }
+        let (base, offset) =
+            base.register().zip(Offset::of(index)).expect("both have been fetched");
+        Location::Indexed(base, offset)
+    }
+
+    fn store(&mut self, base: Value, index: Value, mut value: Value) {
+        let mut to = self.address(base, index);
+        if value.is_address() || value.is_wide() {
+            if !base.is_register() && Offset::of(index).is_none() {
+                // The address holds both auxiliary registers, and their sum needs only one.
+                self.push(Statement::Compute(FIRST, Binop::Add, FIRST.into(), SECOND.into()));
+                to = self.address(FIRST.into(), Value::Integer(0));
+            }
+            value = self.fetch(SECOND, value);
+        }
+        self.push(Statement::Set(to, value));
     }
 
     fn fetch(&mut self, register: Location, value: Value) -> Value {

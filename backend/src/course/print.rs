@@ -1,4 +1,4 @@
-//! Prints a patched listing in the grammar of Paren-x64 v6.
+//! Prints a patched listing in the grammar of Paren-x64.
 
 use framewright_ir::course::{Listing, Statement, Value};
 

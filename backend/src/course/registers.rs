@@ -21,10 +21,10 @@ pub struct Palette(Vec<Register>);
 impl Palette {
     /// As in the course, the result register is left out unless it is named: a jump that does not
     /// list it may still be returning a value in it.
-    pub fn new(choice: &Registers) -> Result<Self, Error> {
+    pub fn new(choice: &Registers, has_heap: bool) -> Result<Self, Error> {
         let offered = |choice: &Registers| {
             let (convention, registers) = (Convention::Course, choice.clone());
-            Target::new(&Options { convention, registers, ..Options::default() }, false)
+            Target::new(&Options { convention, registers, has_heap, ..Options::default() }, false)
         };
         let mut registers = match choice {
             Registers::Named(_) => offered(choice)?.assignable,

@@ -21,6 +21,7 @@ mod meanings;
 mod opcodes;
 pub(crate) mod procedure;
 mod routine;
+mod shift;
 mod sites;
 mod startup;
 mod text;
@@ -29,6 +30,7 @@ mod value;
 use std::fmt;
 use std::path::Path;
 
+use framewright_ir::course::RunTime;
 use framewright_ir::{
     Data, DataId, ExternalId, Host, IdVec, Procedure, ProcedureId, Program, Sources,
 };
@@ -50,6 +52,8 @@ pub struct Assembly {
     data: IdVec<DataId, Data>,
     externals: IdVec<ExternalId, String>,
     host: Option<Host>,
+    /// What a program without a host needs of the start-up code.
+    run_time: RunTime,
     largest_frame_bytes: u64,
     counters: u32,
 }
@@ -118,6 +122,7 @@ impl Assembly {
             data: program.data.clone(),
             externals: program.externals.clone(),
             host: program.host.clone(),
+            run_time: RunTime::default(),
             largest_frame_bytes: 8 * u64::from(frame_words.into_iter().max().unwrap_or(0)),
             counters: compiled.counters,
         }
@@ -136,8 +141,25 @@ impl Assembly {
         largest_frame_bytes: u64,
         counters: u32,
     ) -> Self {
-        let (convention, (data, externals, host)) = (Convention::Course, Default::default());
-        Self { convention, routines, entry, data, externals, host, largest_frame_bytes, counters }
+        let (convention, (data, externals, host, run_time)) =
+            (Convention::Course, Default::default());
+        Self {
+            convention,
+            routines,
+            entry,
+            data,
+            externals,
+            host,
+            run_time,
+            largest_frame_bytes,
+            counters,
+        }
+    }
+
+    /// The same program under one of the course's run-time systems.
+    #[must_use]
+    pub fn with_run_time(self, run_time: RunTime) -> Self {
+        Self { run_time, ..self }
     }
 
     /// The bytes of an ELF executable.

@@ -12,7 +12,7 @@ use crate::x64::Register::{R10, R11};
 use crate::x64::{Condition, Count, Opcode};
 
 /// Where, in the start-up code's workspace, r11 and r10 wait while an instrumented program counts.
-const SPARE_WORDS: [i32; 2] = [8, 16];
+pub(super) const SPARE_WORDS: [i32; 2] = [8, 16];
 
 /// A call, as the collector sees the frame that made it.
 #[derive(Clone, Debug)]

@@ -42,6 +42,13 @@ impl Location {
         Self { target: None, base: Some(base), index: None, offset }
     }
 
+    /// `base + index`.
+    pub(crate) fn sum(base: Register, index: Register) -> Self {
+        // rsp cannot be an index.
+        let (base, index) = if index == Register::Rsp { (index, base) } else { (base, index) };
+        Self { index: Some((index, 1)), ..Self::at(base, 0) }
+    }
+
     /// `target + offset`.
     pub(super) fn of(target: Target, offset: i32) -> Self {
         Self { target: Some(target), base: None, index: None, offset }

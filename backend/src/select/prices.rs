@@ -112,6 +112,7 @@ impl Prices for Table {
             Conversion { to, price: INSTRUCTION + bytes }
         }
         match from {
+            MEMORY if self.goal == Goal::Course => const { &[to(REGISTER, 3)] },
             _ if self.goal == Goal::Course => &[],
             MEMORY => const { &[to(REGISTER, 3), to(FLOAT, 4)] },
             ADDRESS => const { &[to(REGISTER, 5)] },
@@ -155,8 +156,9 @@ fn forms(operator: Operator, goal: Goal) -> Vec<Form> {
     let Some(mnemonic) = Mnemonic::of(operator) else {
         return match operator.name() {
             "not" => vec![Form::new(CONDITION, &[CONDITION], 0)],
-            "load" if is_native => vec![Form::new(MEMORY, &[ADDRESS], ACCESS)],
+            "load" => vec![Form::new(MEMORY, &[ADDRESS], ACCESS)],
             "mode" if is_native => mode_forms(),
+            "mode" => mode_forms().into_iter().filter(|form| form.takes[1] == ABSENT).collect(),
             _ => Vec::new(),
         };
     };
@@ -167,7 +169,7 @@ fn forms(operator: Operator, goal: Goal) -> Vec<Form> {
         Mnemonic::Plain(opcode) if is_native || opcode.sources_in_course().is_some() => {
             plain_forms(opcode, goal.price(opcode))
         }
-        _ if !is_native => Vec::new(),
+        _ if !is_native && mnemonic != Mnemonic::Store(Opcode::Mov) => Vec::new(),
         Mnemonic::Condition(_) | Mnemonic::Plain(_) => unreachable!("native code has them all"),
         Mnemonic::Checked(opcode) => {
             let mut forms = plain_forms(opcode, goal.price(opcode));

@@ -175,6 +175,8 @@ impl Opcode {
         match self {
             Opcode::Mov => Some(&[RMI]),
             Opcode::Add | Opcode::Sub | Opcode::Imul => Some(&[R, RMI]),
+            Opcode::And | Opcode::Or | Opcode::Xor => Some(&[R, RMI]),
+            Opcode::Sar => Some(&[R, I]),
             Opcode::Cmp => Some(&[R, RI]),
             _ => None,
         }

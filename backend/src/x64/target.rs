@@ -44,6 +44,7 @@ impl Target {
         let reserved = |register| match register {
             Rsp => Some("is the stack pointer"),
             Rbp if course => Some("is the frame base"),
+            R12 if course && options.has_heap => Some("is the heap pointer"),
             R15 if hosted => Some("is the heap pointer"),
             R10 if course || hosted => Some("is a scratch register"),
             R11 | Xmm14 | Xmm15 => Some("is a scratch register"),

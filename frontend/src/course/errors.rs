@@ -1,13 +1,17 @@
 //! Gathers a file's errors, and words those that every language of the course shares.
 
 use framewright_ir::Diagnostic;
+use rustc_hash::FxHashMap;
 
 use super::form::{Form, is_digits};
-use crate::Language;
+use super::grammar::Grammar;
 use crate::reader::{Datum, Shape};
 
 /// More errors than anyone is shown. Past this many, none is worth the time to word it.
-const ERROR_LIMIT: usize = 100;
+pub(super) const ERROR_LIMIT: usize = 100;
+
+/// The most parameters that a procedure may have.
+const PARAMETER_LIMIT: usize = 4000;
 
 #[derive(Default)]
 pub(super) struct Errors(Vec<Diagnostic>);
@@ -21,6 +25,10 @@ impl Errors {
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
     }
 
     pub fn is_full(&self) -> bool {
@@ -86,34 +94,74 @@ impl Errors {
         datum: &Datum,
         wanted: &str,
         keywords: &[&str],
-        language: Language,
+        grammar: Grammar,
     ) -> Diagnostic {
-        let (title, list) = (language.title(), keywords.join(" "));
+        let (title, list) = (grammar.title(), keywords.join(" "));
         let error = expected(datum, wanted)
             .with_note(format!("in {title}, a form here starts with one of: {list}"));
-        match datum.keyword() {
-            Some("halt") => {
-                error.with_note("v6 has no `halt`: set `rax` and jump to the return address")
+        let Some(head) = datum.keyword() else { return error };
+        match grammar.why_unknown(head) {
+            Some(reason) if head == "halt" => {
+                error.with_note(format!("{reason}: set `rax` and jump to the return address"))
             }
-            Some(head) if head.len() > 1 => with_suggestion(error, head, keywords.iter().copied()),
-            _ => error,
+            Some(reason) => error.with_note(reason),
+            None if head.len() > 1 => with_suggestion(error, head, keywords.iter().copied()),
+            None => error,
         }
+    }
+
+    /// Reports something that another of the languages would allow.
+    pub fn lacks<T>(&mut self, datum: &Datum, grammar: Grammar, what: &str) -> Option<T> {
+        self.push(Diagnostic::error(datum.span, format!("{} has no {what}", grammar.title())));
+        None
+    }
+
+    /// Reports each name that one binding form gives twice.
+    pub fn distinct<'a>(&mut self, names: impl Iterator<Item = &'a Datum>, place: &str) {
+        let mut seen = FxHashMap::default();
+        for datum in names {
+            let Some(name) = datum.symbol() else { continue };
+            if let Some(first) = seen.insert(name, datum.span) {
+                let message = format!("{} is bound twice in one {place}", datum.describe());
+                let error = Diagnostic::error(datum.span, message);
+                self.push(error.with_label(first, "already bound here"));
+            }
+        }
+    }
+
+    /// The parameters of a `lambda`.
+    pub fn parameters<'a>(&mut self, datum: &'a Datum) -> Option<&'a [Datum]> {
+        let parameters = self.list(datum, "a list of parameters")?;
+        if let Some(extra) = parameters.get(PARAMETER_LIMIT) {
+            let message = format!("a procedure may have at most {PARAMETER_LIMIT} parameters");
+            self.push(Diagnostic::error(extra.span, message));
+        }
+        self.distinct(parameters.iter(), "parameter list");
+        Some(parameters)
     }
 
     /// Reports a form whose keyword is right and whose parts are not.
     pub fn misshapen<T>(&mut self, datum: &Datum, keyword: &str) -> Option<T> {
         let parts = match keyword {
-            "true" | "false" => "",
+            "true" | "false" | "void" => "",
             "not" => " predicate",
             "if" => " predicate then else",
-            "let" => " ([name value] ...) body",
+            "let" | "letrec" => " ([name value] ...) body",
+            "cletrec" => " ([name (make-closure label arity value ...)] ...) body",
+            "lambda" => " (parameter ...) body",
+            "quote" => " datum",
+            "error" => " number",
+            "halt" => " operand",
+            "alloc" => " bytes",
+            "mref" => " base offset",
+            "mset!" => " base offset value",
             "begin" => " effect ... last",
             "set!" => " location value",
             "jump" => " target location ...",
             "jump-if" => " relop target",
             "return-point" => " label tail",
             "with-label" => " label statement",
-            "call" => " procedure argument ...",
+            "call" | "closure-call" | "unsafe-procedure-call" => " procedure argument ...",
             _ => " operand operand",
         };
         let message = format!("`{keyword}` must have the form `({keyword}{parts})`");

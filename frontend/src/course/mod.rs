@@ -1,40 +1,67 @@
-//! Values-lang v6, and the languages that the course's passes turn it into.
+//! The languages of CPSC 411, from Racketish down to Paren-x64.
 //!
 //! [`check`] takes a file's data to a program that is known to be in one language's grammar, well
-//! bound and well typed.
+//! bound and well typed. `grammar.rs` lists the languages. Three parsers share them:
+//!
+//! ```text
+//! tagged → structured → the graph
+//!            assembly → statements
+//! ```
 
+mod answer;
 mod assembly;
 mod detect;
 mod errors;
 mod form;
+mod grammar;
+mod nearest;
 mod run;
 mod structured;
+mod tagged;
 
 use framewright_ir::{Diagnostic, FileId, Span};
 
+pub use answer::{Answer, Stop};
 pub use assembly::{Assembly, Claims, Colour, Outline};
 pub use detect::recognises;
+pub use grammar::Grammar;
+pub(crate) use grammar::{Milestone, Stage};
 pub use run::Failure;
 pub use structured::Module;
 
 use crate::Language;
 use crate::reader::Datum;
+use grammar::Family;
 
 /// A program that has passed its language's checks.
 #[derive(Debug)]
 pub enum Program {
-    /// Values-lang, Values-unique, Imp-mf or Proc-imp-cmf, which enter the compiler as a graph.
+    /// A language that has no calling convention yet, and enters the compiler as a graph.
     Structured(Module),
     /// Imp-cmf or below, which has a convention of its own and enters the compiler as statements.
     Assembly(Assembly),
 }
 
 impl Program {
-    /// The program's value under the reference semantics.
+    /// The word that the program ends with under the reference semantics.
     pub fn interpret(&self) -> Result<i64, Failure> {
+        self.answer().map(|answer| answer.word)
+    }
+
+    /// The same, with all that it takes to print it.
+    pub fn answer(&self) -> Result<Answer, Failure> {
         match self {
-            Program::Structured(module) => module.interpret(),
-            Program::Assembly(assembly) => assembly.interpret(),
+            Program::Structured(module) => module.answer(),
+            Program::Assembly(assembly) => assembly.answer(),
+        }
+    }
+
+    /// Holds its annotations against its body. Gives the errors in the order of the file or, if
+    /// there are none, the warnings.
+    pub fn verify(&self) -> Vec<Diagnostic> {
+        match self {
+            Program::Structured(module) => module.remarks.clone(),
+            Program::Assembly(assembly) => assembly.verify(Claims::All),
         }
     }
 }
@@ -45,16 +72,25 @@ pub fn check(
     data: &[Datum],
     language: Option<Language>,
 ) -> Result<(Language, Program), Vec<Diagnostic>> {
+    check_named("", file, data, language)
+}
+
+/// As [`check`], but the ending of the file's name decides where its content leaves a doubt.
+pub fn check_named(
+    name: &str,
+    file: FileId,
+    data: &[Datum],
+    language: Option<Language>,
+) -> Result<(Language, Program), Vec<Diagnostic>> {
     let program = only_program(file, data).map_err(|error| vec![error])?;
-    if let Some(language) = language {
-        return Source { program, language, demand: Demand::Exactly }.check();
-    }
-    let check = |language| Source { program, language, demand: Demand::BestFit }.check();
-    let widest = detect::widest(program);
-    match detect::narrower(widest, program).map(check) {
-        Some(Ok(checked)) => Ok(checked),
-        _ => check(widest),
-    }
+    let (grammar, checked) = match language.and_then(Language::grammar) {
+        Some(grammar) => {
+            let checked = Source { program, grammar, demand: Demand::Exactly }.check();
+            (grammar, checked.map_err(|rejection| rejection.errors)?)
+        }
+        None => nearest::check(name, program)?,
+    };
+    Ok((Language::of(grammar), checked))
 }
 
 /// How closely a program must keep to its language.
@@ -66,21 +102,43 @@ enum Demand {
     BestFit,
 }
 
+#[derive(Clone, Copy)]
 struct Source<'a> {
     program: &'a Datum,
-    language: Language,
+    grammar: Grammar,
     demand: Demand,
 }
 
 impl Source<'_> {
-    fn check(self) -> Result<(Language, Program), Vec<Diagnostic>> {
-        let language = self.language;
-        let program = if language <= Language::ProcImpCmf {
-            Program::Structured(Module::check(self.program, language)?)
-        } else {
-            Program::Assembly(Assembly::check(self)?)
-        };
-        Ok((language, program))
+    fn check(self) -> Result<Program, Rejection> {
+        Ok(match self.grammar.family() {
+            Family::Tagged => Program::Structured(tagged::check(self)?),
+            Family::Structured => Program::Structured(Module::check(self)?),
+            Family::Assembly => Program::Assembly(Assembly::check(self)?),
+        })
+    }
+}
+
+/// Why a program is not in a language.
+struct Rejection {
+    errors: Vec<Diagnostic>,
+    fault: Fault,
+}
+
+/// The first thing that a program gets wrong, which tells whether another language may have it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fault {
+    Grammar,
+    UnboundNames,
+    /// It passes or returns a procedure.
+    ProceduresAsValues,
+    /// Any other fault of types, or a variable that some path has not set.
+    Types,
+}
+
+impl From<Vec<Diagnostic>> for Rejection {
+    fn from(errors: Vec<Diagnostic>) -> Self {
+        Self { errors, fault: Fault::Grammar }
     }
 }
 

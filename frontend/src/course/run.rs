@@ -1,6 +1,10 @@
-//! How an interpreted program can fail, and how deep it may recurse.
+//! How an interpreted program can fail, and how much memory it has.
 
 use framewright_ir::Span;
+use framewright_ir::course::{RunTime, layout};
+
+/// The address of the heap's first word.
+pub(super) const HEAP_START: i64 = 1 << 32;
 
 /// The most bytes that one stack of an interpreter may hold.
 const STACK_BYTES: usize = 1 << 30;
@@ -17,6 +21,14 @@ impl Failure {
     pub(super) fn stack_overflow(span: Span) -> Self {
         Self { span, message: "stack overflow".into() }
     }
+}
+
+/// Which word of the heap has this address.
+#[inline]
+pub(super) fn heap_index(address: i64) -> Option<usize> {
+    let bytes = address.wrapping_sub(HEAP_START);
+    let is_word = (0..RunTime::HEAP_BYTES).contains(&bytes) && bytes % layout::WORD == 0;
+    is_word.then_some((bytes / layout::WORD) as usize)
 }
 
 /// Makes room for `extra` more items, unless the limit or the machine's memory forbids it.

@@ -63,6 +63,12 @@ impl Labels {
                 let (to, binop) = (text(to.into()), binop.name());
                 format!("(set! {to} ({binop} {} {}))", text(left), text(right))
             }
+            Statement::Load(to, base, index) => {
+                format!("(set! {} (mref {} {}))", text(to.into()), text(base), text(index))
+            }
+            Statement::Store(base, index, value) => {
+                format!("(mset! {} {} {})", text(base), text(index), text(value))
+            }
             Statement::Compare(left, right) => format!("(compare {} {})", text(left), text(right)),
             Statement::Jump(target) => format!("(jump {})", text(target)),
             Statement::JumpIf(relop, target) => {
@@ -78,6 +84,9 @@ impl Labels {
             Value::Location(Location::Address(bytes)) => {
                 format!("({} - {bytes})", Register::FRAME_BASE.name())
             }
+            Value::Location(Location::Indexed(base, offset)) => {
+                format!("({} + {})", base.name(), self.value(offset.into()))
+            }
             Value::Integer(integer) => integer.to_string(),
             Value::Label(label) => super::symbol(self.name(label)),
         }
@@ -90,6 +99,34 @@ pub enum Location {
     Register(Register),
     /// The word this many bytes below the frame base.
     Address(i32),
+    /// The word at the sum of a register and an offset. Only Paren-x64 has it.
+    Indexed(Register, Offset),
+}
+
+/// What an address adds to its register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Offset {
+    Bytes(i32),
+    Register(Register),
+}
+
+impl Offset {
+    /// The value as an offset, if it can be one.
+    pub fn of(value: Value) -> Option<Offset> {
+        match value {
+            Value::Integer(bytes) => i32::try_from(bytes).ok().map(Offset::Bytes),
+            _ => value.register().map(Offset::Register),
+        }
+    }
+}
+
+impl From<Offset> for Value {
+    fn from(offset: Offset) -> Self {
+        match offset {
+            Offset::Bytes(bytes) => Value::Integer(bytes.into()),
+            Offset::Register(register) => Location::Register(register).into(),
+        }
+    }
 }
 
 /// Something that a statement can read.
@@ -101,14 +138,22 @@ pub enum Value {
 }
 
 impl Value {
+    /// The register that it is.
+    pub fn register(self) -> Option<Register> {
+        match self {
+            Value::Location(Location::Register(register)) => Some(register),
+            _ => None,
+        }
+    }
+
     /// Whether it is a register.
     pub fn is_register(self) -> bool {
-        matches!(self, Value::Location(Location::Register(_)))
+        self.register().is_some()
     }
 
     /// Whether it is in memory.
     pub fn is_address(self) -> bool {
-        matches!(self, Value::Location(Location::Address(_)))
+        matches!(self, Value::Location(Location::Address(_) | Location::Indexed(..)))
     }
 
     /// Whether it is an integer that does not fit in 32 bits.
@@ -130,6 +175,10 @@ pub enum Statement {
     Label(Label),
     Set(Location, Value),
     Compute(Location, Binop, Value, Value),
+    /// Reads the word at the sum of a base and an index.
+    Load(Location, Value, Value),
+    /// Writes the third value at the sum of the first two.
+    Store(Value, Value, Value),
     Compare(Value, Value),
     Jump(Value),
     /// Jumps if the last comparison came out so.
@@ -142,7 +191,10 @@ impl Statement {
         let values = match self {
             Statement::Label(_) => [None; 3],
             Statement::Set(to, from) => [Some(to.into()), Some(from), None],
-            Statement::Compute(to, _, left, right) => [to.into(), left, right].map(Some),
+            Statement::Compute(to, _, left, right) | Statement::Load(to, left, right) => {
+                [to.into(), left, right].map(Some)
+            }
+            Statement::Store(base, index, value) => [base, index, value].map(Some),
             Statement::Compare(left, right) => [Some(left), Some(right), None],
             Statement::Jump(target) | Statement::JumpIf(_, target) => [Some(target), None, None],
         };

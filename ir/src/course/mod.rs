@@ -4,10 +4,12 @@
 mod listing;
 mod operator;
 mod register;
+mod run_time;
 
-pub use listing::{Label, Labels, Listing, Location, Section, Statement, Value};
+pub use listing::{Label, Labels, Listing, Location, Offset, Section, Statement, Value};
 pub use operator::{Binop, Relop};
 pub use register::{Candidate, Register};
+pub use run_time::{Printing, RunTime, Tag, layout};
 
 /// A name as Racket and the reader both read it back.
 pub fn symbol(name: &str) -> String {

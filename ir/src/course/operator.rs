@@ -8,14 +8,26 @@ pub enum Binop {
     Add,
     Subtract,
     Multiply,
+    And,
+    Or,
+    Xor,
+    /// Keeps the sign. A count outside 0 to 63 shifts as 63 does.
+    ShiftRight,
 }
 
 impl Binop {
-    const ALL: [Binop; 3] = [Binop::Add, Binop::Subtract, Binop::Multiply];
+    const ALL: [Binop; 7] = {
+        use Binop::*;
+        [Add, Subtract, Multiply, And, Or, Xor, ShiftRight]
+    };
+
+    /// How the course writes them.
+    pub const NAMES: [&str; 7] =
+        ["+", "-", "*", "bitwise-and", "bitwise-ior", "bitwise-xor", "arithmetic-shift-right"];
 
     /// How the course writes it.
     pub fn name(self) -> &'static str {
-        ["+", "-", "*"][self as usize]
+        Self::NAMES[self as usize]
     }
 
     /// The operator written so.
@@ -35,13 +47,24 @@ impl Binop {
             Binop::Add => left.wrapping_add(right),
             Binop::Subtract => left.wrapping_sub(right),
             Binop::Multiply => left.wrapping_mul(right),
+            Binop::And => left & right,
+            Binop::Or => left | right,
+            Binop::Xor => left ^ right,
+            Binop::ShiftRight => left >> Self::shift_count(right),
         }
+    }
+
+    /// How far [`Binop::ShiftRight`] shifts for a right operand.
+    #[inline]
+    pub fn shift_count(operand: i64) -> i64 {
+        (operand as u64).min(63) as i64
     }
 }
 
 impl From<Binop> for Binary {
     fn from(binop: Binop) -> Self {
-        [Binary::Add, Binary::Subtract, Binary::Multiply][binop as usize]
+        use Binary::*;
+        [Add, Subtract, Multiply, And, Or, Xor, ShiftRightSigned][binop as usize]
     }
 }
 

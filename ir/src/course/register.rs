@@ -14,6 +14,8 @@ impl Register {
     pub const RESULT: Register = Register(0);
     /// The two that only the patcher may use.
     pub const AUXILIARY: [Register; 2] = [Register(8), Register(9)];
+    /// From v8 on, holds the first free address of the heap.
+    pub const HEAP_POINTER: Register = Register(10);
     /// Carries the label to return to.
     pub const RETURN_ADDRESS: Register = Register(13);
     /// Holds the address that frame variables count from.

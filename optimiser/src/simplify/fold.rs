@@ -5,7 +5,7 @@
 use framewright_ir::Operand::Integer;
 use framewright_ir::{
     Address, Binary, Callee, Checked, Data, DataId, Guard, IdVec, Memory, Operand, Operation,
-    Symbol, Variable, Width, Word,
+    ProcedureId, Symbol, Variable, Width, Word,
 };
 
 use super::algebra::Algebra;
@@ -15,6 +15,7 @@ pub struct Folder<'a> {
     pub algebra: Algebra<'a>,
     pub facts: &'a Facts,
     pub data: &'a IdVec<DataId, Data>,
+    pub arities: &'a IdVec<ProcedureId, Option<usize>>,
 }
 
 impl Folder<'_> {
@@ -67,9 +68,12 @@ impl Folder<'_> {
                     *guard = None;
                 }
             }
-            Operation::Call { callee, .. } | Operation::TailCall { callee, .. } => {
-                if let Callee::Indirect(Operand::Address(code @ Symbol::Procedure(_), 0), _) =
+            Operation::Call { callee, arguments, .. }
+            | Operation::TailCall { callee, arguments } => {
+                // A call with the wrong number of arguments may lie behind a test that it never passes.
+                if let Callee::Indirect(Operand::Address(code @ Symbol::Procedure(id), 0), _) =
                     *callee
+                    && self.arities[id].is_none_or(|arity| arity == arguments.len())
                 {
                     *callee = Callee::Direct(code);
                 }

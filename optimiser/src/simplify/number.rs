@@ -270,7 +270,8 @@ impl Walk<'_> {
         let (facts, definitions) = (&self.facts, &self.definitions);
         let used = self.recorder.as_mut().map(|recorder| &mut recorder.used);
         let algebra = Algebra { rules: &self.context.rules, facts, definitions, used };
-        Folder { algebra, facts, data: self.context.data }.fold(operation);
+        Folder { algebra, facts, data: self.context.data, arities: &self.context.arities }
+            .fold(operation);
         match operation {
             // Only the slow path could have given an object.
             Operation::Binary { to, .. } | Operation::Copy { to, .. } if was_checked => {

@@ -4,6 +4,7 @@
 //! runtime: it maps a stack, catches faults, runs the program and prints the result, all by system
 //! calls. It never relies on rsp, which the course's programs may use as they like.
 
+mod course;
 mod linux;
 mod stack;
 
@@ -90,6 +91,7 @@ impl Startup {
         let restorer = self.routine.label(Some("resume"));
         self.catch_faults(handler, restorer);
         self.create_stack(assembly.largest_frame_bytes);
+        self.create_heap(assembly);
         let entry = Target::Symbol(Symbol::Procedure(assembly.entry));
         match assembly.convention {
             Convention::Native => {
@@ -103,9 +105,10 @@ impl Startup {
             }
         }
         self.routine.bind(self.done);
-        self.print_result();
+        self.finish_run_time(assembly.run_time);
 
         self.routine.bind(handler);
+        self.catch_full_heap(assembly.run_time);
         self.handle_fault(assembly.largest_frame_bytes);
         self.routine.bind(restorer);
         self.system_call(linux::RT_SIGRETURN, &[]);
@@ -131,10 +134,23 @@ impl Startup {
 
     /// Prints rax in decimal, and exits.
     fn print_result(&mut self) {
-        let [digit, write, exit] = [(); 3].map(|()| self.routine.label(None));
+        let exit = self.routine.label(None);
         let end = workspace_address(HANDLER_STACK);
         self.copy(Rsi, end);
         self.prepend(i64::from(b'\n').into());
+        self.prepend_decimal();
+        self.copy(Rdx, end);
+        self.arithmetic(Sub, Rdx.into(), Rsi.into());
+        self.system_call(linux::WRITE, &[1.into(), Rsi.into(), Rdx.into()]);
+        self.jump_if(Rax, Equal, (-linux::EPIPE).into(), Target::Label(exit));
+        self.fail_if(Rax, NotEqual, Rdx.into(), "cannot write the result");
+        self.routine.bind(exit);
+        self.system_call(linux::EXIT_GROUP, &[0.into()]);
+    }
+
+    /// Puts rax in decimal before the characters that rsi points at.
+    fn prepend_decimal(&mut self) {
+        let [digit, done] = [(); 2].map(|()| self.routine.label(None));
         self.copy(Rdi, Rax);
         // The least integer is its own negation, which as an unsigned number is right.
         self.routine.one(Neg_rm64, Rax.into());
@@ -146,17 +162,9 @@ impl Startup {
         self.arithmetic(Add, Rdx.into(), i64::from(b'0').into());
         self.prepend(Rdx.into());
         self.jump_if(Rax, NotEqual, 0.into(), Target::Label(digit));
-        self.jump_if(Rdi, GreaterOrEqual, 0.into(), Target::Label(write));
+        self.jump_if(Rdi, GreaterOrEqual, 0.into(), Target::Label(done));
         self.prepend(i64::from(b'-').into());
-
-        self.routine.bind(write);
-        self.copy(Rdx, end);
-        self.arithmetic(Sub, Rdx.into(), Rsi.into());
-        self.system_call(linux::WRITE, &[1.into(), Rsi.into(), Rdx.into()]);
-        self.jump_if(Rax, Equal, (-linux::EPIPE).into(), Target::Label(exit));
-        self.fail_if(Rax, NotEqual, Rdx.into(), "cannot write the result");
-        self.routine.bind(exit);
-        self.system_call(linux::EXIT_GROUP, &[0.into()]);
+        self.routine.bind(done);
     }
 
     /// Puts a character before those that rsi points at.

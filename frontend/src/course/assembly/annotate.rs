@@ -8,15 +8,16 @@ use framewright_ir::course::{Labels, symbol};
 use super::Trees;
 use super::graph::{Analysis, Calls, Graph};
 use super::tree::{Expression, Location, Node, Procedure};
+use crate::course::grammar::{Feature, Grammar};
 use crate::reader::deeper;
 
 /// Past this column, deeper nesting is indented no further, so that the text stays linear in size.
 const DEEPEST_INDENT: usize = 80;
 
-pub(super) fn annotate(trees: &Trees) -> Result<String, Diagnostic> {
+pub(super) fn annotate(trees: &Trees, grammar: Grammar) -> Result<String, Diagnostic> {
     let mut text = String::from("(module");
     let main = &trees.procedures[trees.entry];
-    Printer::new(main, &trees.labels, &mut text).info(2)?;
+    Printer::new(main, &trees.labels, &mut text).info(2, grammar)?;
     for procedure in trees.procedures.iter() {
         let mut printer = Printer::new(procedure, &trees.labels, &mut text);
         let Some(label) = procedure.label else {
@@ -24,7 +25,7 @@ pub(super) fn annotate(trees: &Trees) -> Result<String, Diagnostic> {
             continue;
         };
         printer.line(2, &format!("(define {}", symbol(trees.labels.name(label))));
-        printer.info(4)?;
+        printer.info(4, grammar)?;
         printer.body(procedure.body, 4);
         text.push(')');
     }
@@ -67,13 +68,14 @@ impl<'a> Printer<'a> {
         self.text.push_str("))");
     }
 
-    fn info(&mut self, indent: usize) -> Result<(), Diagnostic> {
+    fn info(&mut self, indent: usize, grammar: Grammar) -> Result<(), Diagnostic> {
         let (procedure, inner) = (self.procedure, indent + 1);
         let graph = Graph::of(procedure);
         let analysis = graph.analyse(Calls::Beside)?;
         self.line(indent, "(");
+        let has_frames = grammar.has(Feature::Returns);
         // Once frames are allocated the field is gone, and to bring it back would undo them.
-        if procedure.info.new_frames.is_some() || !procedure.is_framed() {
+        if has_frames && (procedure.info.new_frames.is_some() || !procedure.is_framed()) {
             let frames = procedure.info.new_frames.iter().flatten();
             let frames =
                 frames.map(|frame| self.set(frame.iter().copied().map(Location::Abstract)));
@@ -84,8 +86,10 @@ impl<'a> Printer<'a> {
         self.line(inner, "(undead-out");
         self.undead_tree(procedure.body, inner + 1, &graph, &analysis);
         self.text.push(')');
-        let call_undead = self.set(analysis.call_undead().into_iter().map(|it| it.0));
-        self.line(inner, &format!("(call-undead {call_undead})"));
+        if has_frames {
+            let call_undead = self.set(analysis.call_undead().into_iter().map(|it| it.0));
+            self.line(inner, &format!("(call-undead {call_undead})"));
+        }
         self.field(inner, "conflicts", self.conflicts(&analysis));
         if let Some(assignment) = &procedure.info.assignment {
             let pairs =

@@ -9,7 +9,7 @@ use framewright_ir::{Id, IdVec};
 
 use super::Trees;
 use super::graph::{Graph, Role};
-use super::tree::{Expression, Homes, Procedure, Triv};
+use super::tree::{Expression, Homes, Location, Procedure, Triv};
 
 pub(super) fn flatten(trees: Trees) -> Listing {
     let Trees { mut labels, procedures, entry } = trees;
@@ -54,6 +54,16 @@ impl Flattener<'_> {
             Expression::Set(to, from) => statements.push(Statement::Set(place(to), value(from))),
             Expression::Compute(to, binop, left, right) => {
                 statements.push(Statement::Compute(place(to), binop, value(left), value(right)));
+            }
+            Expression::Load(to, base, index) => {
+                statements.push(Statement::Load(place(to), value(base), value(index)));
+            }
+            Expression::Store([base, index, stored]) => {
+                statements.push(Statement::Store(value(base), value(index), value(stored)));
+            }
+            Expression::Halt(result) => {
+                statements.push(Statement::Set(place(Location::RESULT), value(result)));
+                statements.push(Statement::Jump(Value::Label(Label::DONE)));
             }
             Expression::Compare(relop, left, right) => {
                 statements.push(Statement::Compare(value(left), value(right)));

@@ -5,24 +5,33 @@ use rustc_hash::FxHashMap;
 
 use super::operands::Operands;
 use super::tree::{Aloc, Assigned, Conflicts, Expression, Info, Location, Node, Set};
-use crate::Language;
 use crate::course::Demand;
 use crate::course::errors::count;
 use crate::course::form::{ALOC, Form};
+use crate::course::grammar::{Feature, Grammar, Stage};
 use crate::reader::{Datum, deeper};
 
 const FIELDS: [&str; 6] =
     ["new-frames", "locals", "call-undead", "undead-out", "conflicts", "assignment"];
 
 /// The fields that a language's grammar asks for.
-fn required_fields(language: Language) -> &'static [&'static str] {
-    match language {
-        Language::Locals => &FIELDS[..2],
-        Language::Undead => &FIELDS[..4],
-        Language::Conflicts => &["new-frames", "locals", "call-undead", "conflicts"],
-        Language::PreFramed => &["new-frames", "locals", "call-undead", "conflicts", "assignment"],
-        Language::Framed | Language::Spilled => &["locals", "conflicts", "assignment"],
-        Language::Assignments => &["assignment"],
+fn required_fields(grammar: Grammar) -> &'static [&'static str] {
+    if !grammar.has(Feature::Returns) {
+        return match grammar.stage {
+            Stage::Locals => &["locals"],
+            Stage::Undead => &["locals", "undead-out"],
+            Stage::Conflicts => &["locals", "conflicts"],
+            Stage::Assignments => &["locals", "assignment"],
+            _ => &[],
+        };
+    }
+    match grammar.stage {
+        Stage::Locals => &FIELDS[..2],
+        Stage::Undead => &FIELDS[..4],
+        Stage::Conflicts => &["new-frames", "locals", "call-undead", "conflicts"],
+        Stage::PreFramed => &["new-frames", "locals", "call-undead", "conflicts", "assignment"],
+        Stage::Framed | Stage::Spilled => &["locals", "conflicts", "assignment"],
+        Stage::Assignments => &["assignment"],
         _ => &["new-frames"],
     }
 }
@@ -54,17 +63,19 @@ pub(super) fn parse_info(
             _ => _ = parser.operands.errors.expected::<()>(field, &format!("`({name} (...))`")),
         }
     }
-    let language = operands.language;
-    for name in required_fields(language).iter().filter(|name| !seen.contains_key(*name)) {
-        let message = format!("this info lacks `{name}`, which {} has", language.title());
+    let grammar = operands.grammar;
+    for name in required_fields(grammar).iter().filter(|name| !seen.contains_key(*name)) {
+        let message = format!("this info lacks `{name}`, which {} has", grammar.title());
         match demand {
             Demand::Exactly => operands.errors.push(Diagnostic::error(datum.span, message)),
             Demand::BestFit => operands.warnings.push(Diagnostic::warning(datum.span, message)),
         }
     }
-    if demand == Demand::Exactly && matches!(language, Language::PreFramed | Language::Framed) {
+    // The later milestones' grammars allow any home here.
+    let is_before_registers = matches!(grammar.stage, Stage::PreFramed | Stage::Framed);
+    if demand == Demand::Exactly && is_before_registers && !grammar.has(Feature::Tags) {
         for entry in info.assignment.iter().flatten().filter(|entry| entry.home.slot().is_none()) {
-            let message = format!("in {}, every home is a frame variable", language.title());
+            let message = format!("in {}, every home is a frame variable", grammar.title());
             operands.errors.push(Diagnostic::error(entry.span, message));
         }
     }
@@ -153,7 +164,7 @@ impl InfoParser<'_> {
                 return this.operands.errors.expected(entry, "`(variable home)`");
             };
             let aloc = this.new_aloc(aloc, &mut seen, "assignment");
-            match this.operands.location(home)? {
+            match this.operands.home(home)? {
                 Location::Abstract(_) | Location::FRAME_BASE => {
                     let wanted = "a frame variable, or a register other than the frame base";
                     this.operands.errors.expected(home, wanted)

@@ -11,6 +11,7 @@ mod claims;
 mod flatten;
 mod graph;
 mod info;
+mod linked;
 mod machine;
 mod operands;
 mod outline;
@@ -20,15 +21,16 @@ mod tree;
 
 use std::convert::Infallible;
 
-use framewright_ir::course::{Candidate, Labels, Listing, Register};
+use framewright_ir::course::{Candidate, Labels, Listing, Register, RunTime};
 use framewright_ir::{Diagnostic, IdVec, ProcedureId, Span};
 
+use super::Answer;
+use super::grammar::{Feature, Grammar, Stage};
 use super::run::Failure;
 pub use claims::Claims;
 pub use outline::Outline;
 
 use super::Source;
-use crate::Language;
 use graph::Graph;
 use operands::Operands;
 use tree::Procedure;
@@ -39,7 +41,7 @@ pub type Colour<'a> = &'a dyn Fn(&[Candidate]) -> Vec<Option<Register>>;
 /// A program in Imp-cmf or below that fits its grammar. Its annotations may still be wrong.
 #[derive(Debug)]
 pub struct Assembly {
-    language: Language,
+    grammar: Grammar,
     span: Span,
     body: Body,
     warnings: Vec<Diagnostic>,
@@ -60,16 +62,16 @@ struct Trees {
 
 impl Assembly {
     pub(super) fn check(source: Source) -> Result<Self, Vec<Diagnostic>> {
-        let Source { program, language, demand } = source;
-        let mut operands = Operands::new(language);
-        let body = if language >= Language::ParaAsm {
+        let Source { program, grammar, demand } = source;
+        let mut operands = Operands::new(grammar);
+        let body = if grammar.stage >= Stage::ParaAsm {
             statements::parse(program, &mut operands).map(Body::Statements)
         } else {
             parse::parse(program, &mut operands, demand).map(Body::Trees)
         };
         let Operands { mut errors, warnings, .. } = operands;
         if let Some(Body::Trees(trees)) = &body
-            && language <= Language::NestedAsmFvars
+            && !grammar.has(Feature::Addresses)
             && errors.is_empty()
         {
             for procedure in trees.procedures.iter() {
@@ -78,7 +80,7 @@ impl Assembly {
         }
         errors.finish()?;
         let body = body.expect("a parser gives up only after reporting why");
-        Ok(Self { language, span: program.span, body, warnings })
+        Ok(Self { grammar, span: program.span, body, warnings })
     }
 
     /// The whole program.
@@ -92,23 +94,32 @@ impl Assembly {
         let mut report = claims::Report::default();
         self.warnings.iter().for_each(|warning| report.push(warning.clone()));
         if let Body::Trees(trees) = &self.body
-            && self.language <= Language::NestedAsm
+            && self.grammar.stage <= Stage::NestedAsm
         {
             for procedure in trees.procedures.iter() {
-                claims::verify(procedure, &trees.labels, self.language, claims, &mut report)
+                claims::verify(procedure, &trees.labels, self.grammar, claims, &mut report)
                     .unwrap_or_else(|refusal| report.push(refusal));
             }
         }
         report.finish()
     }
 
-    /// The program's value on the course's machine.
+    /// What it needs around it.
+    pub fn run_time(&self) -> RunTime {
+        RunTime { printing: self.grammar.printing(), has_heap: self.grammar.has(Feature::Heap) }
+    }
+
+    /// The word that the program ends with on the course's machine.
     pub fn interpret(&self) -> Result<i64, Failure> {
+        self.answer().map(|answer| answer.word)
+    }
+
+    pub(super) fn answer(&self) -> Result<Answer, Failure> {
         let Ok(listing) = self.flattened(|procedure| {
             assign::assign_naively(procedure);
             Ok::<(), Infallible>(())
         });
-        machine::run(&listing)
+        machine::run(&listing, self.run_time())
     }
 
     /// The program as statements. Homes and frames that the file gives are kept, right or wrong.
@@ -116,23 +127,23 @@ impl Assembly {
         self.flattened(|procedure| assign::assign(procedure, colour))
     }
 
-    /// An Asm-pred program with its analyses filled in and, given a way to colour, its homes and
+    /// A program of an Asm language with its analyses filled in and, given a way to colour, its homes and
     /// frames. None for any other language.
     pub fn annotate(&self, colour: Option<Colour>) -> Option<Result<String, Diagnostic>> {
         let Body::Trees(trees) = &self.body else { return None };
-        (Language::AsmPred..=Language::Assignments).contains(&self.language).then(|| {
+        (Stage::AsmAlloc..=Stage::Assignments).contains(&self.grammar.stage).then(|| {
             let mut trees = trees.clone();
             if let Some(colour) = colour {
                 trees.procedures.iter_mut().try_for_each(|each| assign::assign(each, colour))?;
             }
-            annotate::annotate(&trees)
+            annotate::annotate(&trees, self.grammar)
         })
     }
 
     /// Each procedure as the rules see it.
     pub fn outlines(&self, colour: Colour) -> Result<Vec<Outline>, Diagnostic> {
         let Body::Trees(trees) = &self.body else {
-            let message = format!("{} has no procedures to analyse", self.language.title());
+            let message = format!("{} has no procedures to analyse", self.grammar.title());
             return Err(Diagnostic::error(self.span, message));
         };
         trees.procedures.iter().map(|each| Outline::of(each, &trees.labels, colour)).collect()
@@ -143,7 +154,7 @@ impl Assembly {
             Body::Statements(listing) => Ok(listing.clone()),
             Body::Trees(trees) => {
                 let mut trees = trees.clone();
-                if self.language <= Language::Assignments {
+                if self.grammar.stage <= Stage::Assignments {
                     trees.procedures.iter_mut().try_for_each(assign)?;
                 }
                 Ok(flatten::flatten(trees))

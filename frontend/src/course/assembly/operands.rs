@@ -5,9 +5,9 @@ use framewright_ir::{Diagnostic, IdVec, Span};
 use rustc_hash::FxHashMap;
 
 use super::tree::{Aloc, Location, Triv, WORD};
-use crate::Language;
 use crate::course::errors::{Errors, with_suggestion};
 use crate::course::form::{Form, LABEL, frame_variable_digits, is_aloc, is_label};
+use crate::course::grammar::{Feature, Grammar, Stage};
 use crate::reader::{Datum, Shape};
 
 /// The highest frame variable, and the most words that the frame base moves in one procedure.
@@ -24,10 +24,13 @@ pub(super) enum Reach {
 pub(super) enum Source {
     Triv(Triv),
     Binop(Binop, Triv, Triv),
+    /// A base and an index.
+    Load(Triv, Triv),
+    Allocation(Triv),
 }
 
 pub(super) struct Operands {
-    pub language: Language,
+    pub grammar: Grammar,
     pub errors: Errors,
     pub warnings: Vec<Diagnostic>,
     labels: Labels,
@@ -41,9 +44,9 @@ pub(super) struct Operands {
 }
 
 impl Operands {
-    pub fn new(language: Language) -> Self {
+    pub fn new(grammar: Grammar) -> Self {
         Self {
-            language,
+            grammar,
             errors: Errors::default(),
             warnings: Vec::new(),
             labels: Labels::default(),
@@ -57,18 +60,30 @@ impl Operands {
 
     /// Reports something that another of the languages would allow.
     pub fn lacks<T>(&mut self, datum: &Datum, what: &str) -> Option<T> {
-        let message = format!("{} has no {what}", self.language.title());
-        self.errors.push(Diagnostic::error(datum.span, message));
-        None
+        self.errors.lacks(datum, self.grammar, what)
+    }
+
+    /// Whether the language can name places in its code, and jump to them.
+    pub fn has_labels(&self) -> bool {
+        self.grammar.has(Feature::Labels) || self.grammar.has(Feature::Procedures)
     }
 
     pub fn location(&mut self, datum: &Datum) -> Option<Location> {
         self.location_or(datum, "a location")
     }
 
+    /// What `assignment` gives a variable, which is physical even where the body names no such place.
+    pub fn home(&mut self, datum: &Datum) -> Option<Location> {
+        self.any_location(datum, "a location")
+    }
+
     pub fn triv(&mut self, datum: &Datum) -> Option<Triv> {
         match datum.symbol() {
             Some(name) if name == "done" || is_label(name) => {
+                let is_linked = self.grammar.stage == Stage::ParenX64Rt;
+                if !self.has_labels() || (is_linked && name != "done") {
+                    return self.lacks(datum, "labels");
+                }
                 let label = self.labels.named(name);
                 self.mentions.push((label, datum.span, self.procedure));
                 Some(Triv::Label(label))
@@ -84,15 +99,17 @@ impl Operands {
     /// What a jump can go to.
     pub fn target(&mut self, datum: &Datum) -> Option<Triv> {
         match self.triv(datum)? {
-            Triv::Integer(_) => self.errors.expected(datum, "a label or a location"),
+            Triv::Integer(_) if self.grammar.stage != Stage::ParenX64Rt => {
+                self.errors.expected(datum, "a label or a location")
+            }
             target => Some(target),
         }
     }
 
     /// The two operands of a comparison.
     pub fn compared(&mut self, left: &Datum, right: &Datum) -> Option<(Triv, Triv)> {
-        let first = match self.language {
-            Language::ImpCmf => self.operand(left),
+        let first = match self.grammar.stage {
+            Stage::ImpCmf => self.operand(left),
             _ => self.location(left).map(Triv::Location),
         };
         first.zip(self.operand(right))
@@ -100,18 +117,48 @@ impl Operands {
 
     /// What a `set!` gives to `to`.
     pub fn source(&mut self, to: Option<Location>, datum: &Datum) -> Option<Source> {
-        let Some((binop, (name, rest))) = datum.keyword().and_then(Binop::named).zip(datum.form())
-        else {
+        let is_operator = |head| Binop::named(head).is_some() || head == "mref" || head == "alloc";
+        let Some((head, rest)) = datum.form().filter(|(head, _)| is_operator(head)) else {
             return self.triv(datum).map(Source::Triv);
         };
-        let [first, second] = rest else { return self.errors.misshapen(datum, name) };
-        let (left, right) = self.operand(first).zip(self.operand(second))?;
-        if self.language != Language::ImpCmf && left != Triv::Location(to?) {
-            let title = self.language.title();
-            let message = format!("in {title}, the first operand must be the location that is set");
-            self.errors.push(Diagnostic::error(first.span, message));
+        if let Some(reason) = self.grammar.why_unknown(head) {
+            let message = format!("{} has no `{head}`", self.grammar.title());
+            self.errors.push(Diagnostic::error(datum.span, message).with_note(reason));
+            return None;
         }
-        Some(Source::Binop(binop, left, right))
+        match (head, rest, Binop::named(head)) {
+            (_, [first, second], Some(binop)) => {
+                let (left, right) = self.operand(first).zip(self.operand(second))?;
+                if self.grammar.stage != Stage::ImpCmf && left != Triv::Location(to?) {
+                    self.misplaced_operand(first);
+                }
+                Some(Source::Binop(binop, left, right))
+            }
+            ("mref", ..) if self.grammar.stage > Stage::ParenX64Mops => {
+                self.lacks(datum, "`mref`: it has become `(base + offset)`")
+            }
+            ("mref", [base, index], _) => {
+                let (base, index) = self.location(base).zip(self.operand(index))?;
+                Some(Source::Load(Triv::Location(base), index))
+            }
+            ("alloc", ..) if self.grammar.stage > Stage::AsmAlloc => {
+                self.lacks(datum, "`alloc`: it has become arithmetic on `r12`")
+            }
+            ("alloc", [bytes], _) => self.operand(bytes).map(Source::Allocation),
+            _ => self.errors.misshapen(datum, head),
+        }
+    }
+
+    /// The base, the index and the value of an `mset!`.
+    pub fn stored(&mut self, [base, index, value]: &[Datum; 3]) -> Option<[Triv; 3]> {
+        let (base, index, value) = (self.location(base), self.operand(index), self.triv(value));
+        Some([Triv::Location(base?), index?, value?])
+    }
+
+    pub fn misplaced_operand(&mut self, first: &Datum) {
+        let title = self.grammar.title();
+        let message = format!("in {title}, the first operand must be the location that is set");
+        self.errors.push(Diagnostic::error(first.span, message));
     }
 
     pub fn define_label(&mut self, datum: &Datum, reach: Reach) -> Option<Label> {
@@ -170,17 +217,30 @@ impl Operands {
     }
 
     fn location_or(&mut self, datum: &Datum, wanted: &str) -> Option<Location> {
+        let location = self.any_location(datum, wanted)?;
+        // Physical locations come with the calling convention, or when they replace the variables.
+        let is_abstract = matches!(location, Location::Abstract(_));
+        if !is_abstract && self.grammar.stage <= Stage::Assignments && !self.has_labels() {
+            return self.lacks(datum, "registers or frame variables, except as homes");
+        }
+        Some(location)
+    }
+
+    fn any_location(&mut self, datum: &Datum, wanted: &str) -> Option<Location> {
         if datum.keyword().and_then(Register::named).is_some() {
             return self.address(datum);
         }
         let Some(name) = datum.symbol() else { return self.errors.expected(datum, wanted) };
         if let Some(register) = Register::named(name) {
-            if Register::AUXILIARY.contains(&register) && self.language != Language::ParenX64 {
+            if Register::AUXILIARY.contains(&register) && self.grammar.stage <= Stage::ParaAsm {
                 return self.lacks(datum, &format!("`{name}`: `patch-instructions` needs it"));
             }
             Some(Location::Register(register))
         } else if let Some(digits) = frame_variable_digits(name) {
-            if self.language > Language::NestedAsmFvars {
+            if !self.grammar.has(Feature::Frames) {
+                return self.lacks(datum, "frame variables");
+            }
+            if self.grammar.has(Feature::Addresses) {
                 return self.lacks(datum, "frame variables: they have become `(rbp - bytes)`");
             }
             let index = digits.parse().ok().filter(|&index| index <= FRAME_WORDS);
@@ -197,7 +257,7 @@ impl Operands {
                 ));
             }
             None
-        } else if self.language > Language::Assignments {
+        } else if self.grammar.stage > Stage::Assignments {
             self.lacks(datum, "abstract locations")
         } else {
             let entry = self.alocs_by_name.entry(name.into());
@@ -211,7 +271,10 @@ impl Operands {
             Some((head, [sign, bytes])) if head == base && sign.symbol() == Some("-") => bytes,
             _ => return self.errors.expected(datum, &format!("an address, `({base} - bytes)`")),
         };
-        if self.language < Language::NestedAsm {
+        if !self.grammar.has(Feature::Frames) {
+            return self.lacks(datum, "addresses");
+        }
+        if !self.grammar.has(Feature::Addresses) {
             return self.lacks(datum, "addresses: it names words of the frame `fv0`, `fv1`, ...");
         }
         let limit = i64::from(FRAME_WORDS * WORD);

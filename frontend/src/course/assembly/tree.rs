@@ -26,6 +26,7 @@ pub(super) enum Location {
 
 impl Location {
     pub const FRAME_BASE: Location = Location::Register(Register::FRAME_BASE);
+    pub const HEAP_POINTER: Location = Location::Register(Register::HEAP_POINTER);
     pub const RESULT: Location = Location::Register(Register::RESULT);
 
     /// Where it is while the frame base stands `depth` bytes below its place on entry. None for an
@@ -77,6 +78,11 @@ impl Triv {
 pub(super) enum Expression {
     Set(Location, Triv),
     Compute(Location, Binop, Triv, Triv),
+    /// The location that is set, a base and an index.
+    Load(Location, Triv, Triv),
+    /// A base, an index and the value.
+    Store([Triv; 3]),
+    Halt(Triv),
     Compare(Relop, Triv, Triv),
     Truth(bool),
     /// The target, and the locations that are said to be read there.
@@ -101,22 +107,27 @@ impl Expression {
     /// The location that an instruction sets.
     pub fn target(&self) -> Option<Location> {
         match *self {
-            Expression::Set(to, _) | Expression::Compute(to, ..) => Some(to),
+            Expression::Set(to, _) | Expression::Compute(to, ..) | Expression::Load(to, ..) => {
+                Some(to)
+            }
             _ => None,
         }
     }
 
     /// The locations that an instruction reads.
     pub fn sources(&self) -> impl Iterator<Item = Location> {
-        let (first, second, more) = match *self {
-            Expression::Set(_, from) => (from.location(), None, &[][..]),
-            Expression::Compute(_, _, left, right) | Expression::Compare(_, left, right) => {
-                (left.location(), right.location(), &[][..])
+        let (operands, more) = match *self {
+            Expression::Set(_, from) | Expression::Halt(from) => {
+                ([Some(from), None, None], &[][..])
             }
-            Expression::Jump(target, ref arguments) => (target.location(), None, &arguments[..]),
-            _ => (None, None, &[][..]),
+            Expression::Compute(_, _, left, right)
+            | Expression::Load(_, left, right)
+            | Expression::Compare(_, left, right) => ([Some(left), Some(right), None], &[][..]),
+            Expression::Store(operands) => (operands.map(Some), &[][..]),
+            Expression::Jump(target, ref arguments) => ([Some(target), None, None], &arguments[..]),
+            _ => ([None; 3], &[][..]),
         };
-        first.into_iter().chain(second).chain(more.iter().copied())
+        operands.into_iter().flatten().filter_map(Triv::location).chain(more.iter().copied())
     }
 
     /// The instruction that moves the frame base down by this many bytes, or back.
@@ -136,7 +147,7 @@ impl Expression {
         match binop {
             Binop::Subtract => Some(bytes),
             Binop::Add => bytes.checked_neg(),
-            Binop::Multiply => None,
+            _ => None,
         }
     }
 }
@@ -221,6 +232,11 @@ impl Procedure {
             Expression::Compute(to, binop, left, right) => {
                 format!("(set! {} ({} {} {}))", place(to), binop.name(), triv(left), triv(right))
             }
+            Expression::Load(to, base, index) => {
+                format!("(set! {} (mref {} {}))", place(to), triv(base), triv(index))
+            }
+            Expression::Store(operands) => format!("(mset! {})", operands.map(triv).join(" ")),
+            Expression::Halt(result) => format!("(halt {})", triv(result)),
             Expression::Compare(relop, left, right) => {
                 format!("({} {} {})", relop.name(), triv(left), triv(right))
             }

@@ -1,12 +1,13 @@
 //! Which operand holds a local's value in each block, so that the graph is born in SSA form.
 //!
 //! A local that no `set!` names has one value for good. For the others a read searches back from
-//! its block, and a join where the answers differ gets a parameter. No procedure has a loop yet.
+//! its block, and a join where the answers differ gets a parameter. A procedure with such locals has
+//! no loop yet.
 
 use framewright_ir::{BlockId, Builder, IdVec, Kind, Operand, Operation};
 use rustc_hash::FxHashMap;
 
-use super::{Local, LocalInfo};
+use super::tree::{Local, LocalInfo};
 use crate::reader::deeper;
 
 pub(super) struct Locals<'a> {
@@ -35,7 +36,7 @@ impl<'a> Locals<'a> {
         let mut value = *values.first()?;
         if values.iter().any(|&other| other != value) {
             let arrivals = sources.into_iter().zip(values);
-            value = add_parameter(builder, block, Some(&self.infos[local].name), arrivals);
+            value = add_parameter(builder, block, self.infos[local].name.as_deref(), arrivals);
         }
         self.write(local, block, value);
         Some(value)

@@ -1,24 +1,29 @@
 //! Turns a well-typed tree into the graph.
 //!
-//! Afterwards each procedure is in SSA form and has no loop. Predicates have become edges, without
+//! Afterwards each procedure is in SSA form. Predicates have become edges, without
 //! the arms that `(true)` and `(false)` rule out; all other calls stand as they were written. This
 //! is also where a path that reads a variable before any `set!` of it comes to light.
 
+use framewright_ir::course::RunTime;
 use framewright_ir::{
-    BlockId, Builder, Callee, Diagnostic, Id, IdVec, Kind, Linkage, Operand, Operation,
-    ProcedureId, Program, Symbol,
+    BlockId, Builder, Callee, Data, Diagnostic, Id, IdVec, Kind, Linkage, Operand, Operation,
+    ProcedureId, Program, Symbol, Word,
 };
 
 use super::locals::{Locals, add_parameter};
-use super::{Atom, Expression, Local, Meaning, Node, Procedure};
+use super::tree::{Atom, Expression, Local, Meaning, Node, Procedure};
+use super::words;
 use crate::course::errors::Errors;
 use crate::course::merge;
 use crate::reader::deeper;
 
-pub(super) fn lower(source: &IdVec<ProcedureId, Procedure>) -> Result<Program, Vec<Diagnostic>> {
+pub(super) fn lower(
+    source: &IdVec<ProcedureId, Procedure>,
+    run_time: RunTime,
+) -> Result<Program, Vec<Diagnostic>> {
     let mut errors = Errors::default();
     let mut procedures: IdVec<ProcedureId, _> =
-        source.iter().map(|procedure| lower_procedure(procedure, &mut errors)).collect();
+        source.iter().map(|procedure| lower_procedure(procedure, source, &mut errors)).collect();
     errors.finish()?;
     let mut addressed = Vec::new();
     for instruction in procedures.iter().flat_map(|procedure| procedure.instructions()) {
@@ -33,22 +38,28 @@ pub(super) fn lower(source: &IdVec<ProcedureId, Procedure>) -> Result<Program, V
     }
     let entry = ProcedureId::new(procedures.len() - 1);
     procedures[entry].linkage = Linkage::Fixed;
-    Ok(Program {
-        procedures,
-        entry,
-        data: IdVec::default(),
-        externals: IdVec::default(),
-        host: None,
-    })
+    let mut data = IdVec::default();
+    if run_time.has_heap {
+        data.push(Data { name: "heap".into(), words: vec![Word::Bits(0)] });
+    }
+    Ok(Program { procedures, entry, data, externals: IdVec::default(), host: None })
 }
 
-fn lower_procedure(source: &Procedure, errors: &mut Errors) -> framewright_ir::Procedure {
+fn lower_procedure(
+    source: &Procedure,
+    procedures: &IdVec<ProcedureId, Procedure>,
+    errors: &mut Errors,
+) -> framewright_ir::Procedure {
     let mut builder = Builder::new(&source.name, source.span, Linkage::Known, vec![Kind::Word]);
     let (entry, mut locals) = (builder.entry(), Locals::new(&source.locals));
     for (local, info) in source.locals.entries().take(source.parameters) {
-        locals.write(local, entry, builder.parameter(entry, Some(&info.name), Kind::Word).into());
+        locals.write(
+            local,
+            entry,
+            builder.parameter(entry, info.name.as_deref(), Kind::Word).into(),
+        );
     }
-    let mut lowering = Lowering { source, builder, locals, errors };
+    let mut lowering = Lowering { source, procedures, builder, locals, errors };
     lowering.tail(source.body);
     lowering.builder.finish()
 }
@@ -62,6 +73,7 @@ struct Outcomes {
 
 struct Lowering<'a> {
     source: &'a Procedure,
+    procedures: &'a IdVec<ProcedureId, Procedure>,
     builder: Builder,
     locals: Locals<'a>,
     errors: &'a mut Errors,
@@ -96,10 +108,10 @@ impl<'a> Lowering<'a> {
                 }
                 return;
             }
-            Expression::Call(callee, ref arguments) => {
-                let (callee, arguments) = self.call(callee, arguments);
-                Operation::TailCall { callee, arguments }
-            }
+            Expression::Call(callee, ref arguments) => match self.call(callee, arguments) {
+                Some((callee, arguments)) => Operation::TailCall { callee, arguments },
+                None => Operation::Return { values: vec![Operand::Integer(0)] },
+            },
             ref other => Operation::Return { values: vec![self.value(other, None)] },
         };
         self.builder.push(exit);
@@ -116,17 +128,30 @@ impl<'a> Lowering<'a> {
 
     /// Computes a value, into a variable with the local's name if it is meant for one.
     fn value(&mut self, expression: &Expression, local: Option<Local>) -> Operand {
-        let name = local.map(|local| self.source.locals[local].name.as_str());
+        let name = local.and_then(|local| self.source.locals[local].name.as_deref());
         match *expression {
             Expression::Atom(atom) => self.atom(atom),
             Expression::Arithmetic(binop, left, right) => {
                 let (left, right) = (self.atom(left), self.atom(right));
                 let to = self.builder.variable(name, Kind::Word);
-                self.builder.push(Operation::Binary { to, operator: binop.into(), left, right });
+                words::arithmetic(&mut self.builder, to, binop, left, right);
+                to.into()
+            }
+            Expression::Allocate(bytes, contents) => {
+                let (bytes, to) = (self.atom(bytes), self.builder.variable(name, Kind::Word));
+                words::allocate(&mut self.builder, to, bytes, contents);
+                to.into()
+            }
+            Expression::Load(base, offset) => {
+                let (base, offset) = (self.atom(base), self.atom(offset));
+                let to = self.builder.variable(name, Kind::Word);
+                words::load(&mut self.builder, to, base, offset);
                 to.into()
             }
             Expression::Call(callee, ref arguments) => {
-                let (callee, arguments) = self.call(callee, arguments);
+                let Some((callee, arguments)) = self.call(callee, arguments) else {
+                    return Operand::Integer(0);
+                };
                 let to = self.builder.variable(name, Kind::Word);
                 self.builder.push(Operation::Call { results: vec![to], callee, arguments });
                 to.into()
@@ -153,15 +178,19 @@ impl<'a> Lowering<'a> {
                 let mut from = self.value(last, Some(local));
                 // Another name for a procedure needs no variable: calls through it stay direct.
                 let is_alias = matches!(from, Operand::Address(..));
-                let name = self.source.locals[local].name.as_str();
+                let name = self.source.locals[local].name.as_deref();
                 let variables = &self.builder.procedure().variables;
                 let named = from.place().and_then(|variable| variables[variable].name.as_deref());
-                if !is_alias && named != Some(name) {
-                    let to = self.builder.variable(Some(name), Kind::Word);
+                if !is_alias && name.is_some() && named != name {
+                    let to = self.builder.variable(name, Kind::Word);
                     self.builder.push(Operation::Copy { to, from });
                     from = to.into();
                 }
                 self.locals.write(local, self.builder.current(), from);
+            }
+            Expression::Store(atoms) => {
+                let [base, offset, value] = atoms.map(|atom| self.atom(atom));
+                words::store(&mut self.builder, base, offset, value);
             }
             Expression::If(test, yes, no) => {
                 let (ends, _) = self.arms(test, yes, no, Self::effect);
@@ -242,12 +271,20 @@ impl<'a> Lowering<'a> {
         join
     }
 
-    fn call(&mut self, callee: Atom, arguments: &[Atom]) -> (Callee, Vec<Operand>) {
+    /// None for a call with the wrong number of arguments, which becomes a fault. A language without
+    /// types may have one behind a test that it never passes.
+    fn call(&mut self, callee: Atom, arguments: &[Atom]) -> Option<(Callee, Vec<Operand>)> {
         let callee = match self.atom(callee) {
+            Operand::Address(Symbol::Procedure(id), _)
+                if self.procedures[id].parameters != arguments.len() =>
+            {
+                words::trap(&mut self.builder);
+                return None;
+            }
             Operand::Address(symbol, _) => Callee::Direct(symbol),
             code => Callee::Indirect(code, Linkage::Standard),
         };
-        (callee, arguments.iter().map(|&argument| self.atom(argument)).collect())
+        Some((callee, arguments.iter().map(|&argument| self.atom(argument)).collect()))
     }
 
     fn atom(&mut self, atom: Atom) -> Operand {
@@ -258,7 +295,7 @@ impl<'a> Lowering<'a> {
             Meaning::Local(local) => {
                 let block = self.builder.current();
                 self.locals.read(local, block, &mut self.builder).unwrap_or_else(|| {
-                    let name = &self.source.locals[local].name;
+                    let name = self.source.locals[local].name.as_deref().unwrap_or_default();
                     let message = format!("`{name}` is read here, but not every path has set it");
                     self.errors.push(Diagnostic::error(atom.span, message));
                     Operand::Integer(0)

@@ -1,102 +1,85 @@
-//! The four languages that have `lambda`: Values-lang, Values-unique, Imp-mf and Proc-imp-cmf.
+//! The languages of words that have no calling convention yet: from Exprs-bits and Values-lang down
+//! to Proc-imp-cmf.
 //!
-//! They share one tree. Every name in it is resolved, and a `let` is a sequence that sets locals of
-//! its own, so only the parser tells the four apart.
+//! They share one tree, so only the parser tells them apart. The languages of tagged data are
+//! translated into the same tree.
 
 mod interpret;
+mod keywords;
 mod locals;
 mod lower;
 mod parse;
 mod scope;
+pub(super) mod tree;
 mod types;
+mod words;
 
-use framewright_ir::course::{Binop, Relop};
-use framewright_ir::{Diagnostic, IdVec, ProcedureId, Program, Span, id};
+use framewright_ir::course::RunTime;
+use framewright_ir::{Diagnostic, IdVec, ProcedureId, Program};
 
 use super::errors::Errors;
+use super::grammar::{Feature, Grammar};
 use super::run::Failure;
-use crate::Language;
-use crate::reader::Datum;
+use super::{Answer, Fault, Rejection, Source};
+use tree::{Expression, Procedure};
 
-id! {
-    /// A parameter or a variable of one procedure. The parameters come first.
-    struct Local;
-}
-id! {
-    /// An expression of one procedure.
-    struct Node;
-}
-
-/// A checked program in one of the languages that have `lambda`.
+/// A checked program in one of the languages that have no calling convention.
 #[derive(Debug)]
 pub struct Module {
     /// The module's own body comes last.
     procedures: IdVec<ProcedureId, Procedure>,
+    run_time: RunTime,
     graph: Program,
+    /// What `check` has to say of it, none of which stops it from running.
+    pub(super) remarks: Vec<Diagnostic>,
 }
 
 impl Module {
-    pub(super) fn check(module: &Datum, language: Language) -> Result<Self, Vec<Diagnostic>> {
+    pub(super) fn check(source: Source) -> Result<Self, Rejection> {
         let mut errors = Errors::default();
-        let procedures = parse::parse(module, language, &mut errors);
-        types::check_types(&procedures, &mut errors);
-        errors.finish()?;
-        let graph = lower::lower(&procedures)?;
-        Ok(Self { procedures, graph })
+        let (procedures, unbound) = parse::parse(source.program, source.grammar, &mut errors);
+        let parse_errors = errors.len();
+        // With tags, a procedure is a word like any other.
+        let has_types = !source.grammar.has(Feature::Tags);
+        let passes_procedures = has_types && types::check_types(&procedures, &mut errors);
+        let fault = match parse_errors {
+            0 if passes_procedures => Fault::ProceduresAsValues,
+            0 => Fault::Types,
+            _ if parse_errors == unbound => Fault::UnboundNames,
+            _ => Fault::Grammar,
+        };
+        errors.finish().map_err(|errors| Rejection { errors, fault })?;
+        Self::new(procedures, source.grammar)
+            .map_err(|errors| Rejection { errors, fault: Fault::Types })
     }
 
-    /// The program's value, found by walking its tree.
+    pub(super) fn new(
+        procedures: IdVec<ProcedureId, Procedure>,
+        grammar: Grammar,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let mut nodes = procedures.iter().flat_map(|procedure| procedure.nodes.iter());
+        let has_heap = nodes.any(|(expression, _)| matches!(expression, Expression::Allocate(..)));
+        let run_time = RunTime { printing: grammar.printing(), has_heap };
+        let graph = lower::lower(&procedures, run_time)?;
+        Ok(Self { procedures, run_time, graph, remarks: Vec::new() })
+    }
+
+    /// The word that the program ends with under the reference semantics.
     pub fn interpret(&self) -> Result<i64, Failure> {
-        interpret::interpret(&self.procedures)
+        self.answer().map(|answer| answer.word)
+    }
+
+    pub(super) fn answer(&self) -> Result<Answer, Failure> {
+        interpret::interpret(&self.procedures, self.run_time.printing)
+    }
+
+    /// What it needs around it.
+    pub fn run_time(&self) -> RunTime {
+        self.run_time
     }
 
     /// The program as a graph, with every procedure and call as written.
     pub fn into_graph(self) -> Program {
         self.graph
     }
-}
-
-#[derive(Debug)]
-struct Procedure {
-    name: String,
-    span: Span,
-    parameters: usize,
-    locals: IdVec<Local, LocalInfo>,
-    nodes: IdVec<Node, (Expression, Span)>,
-    body: Node,
-}
-
-#[derive(Debug)]
-struct LocalInfo {
-    name: String,
-    /// Whether a `set!` names it, so that different paths may leave different values in it.
-    assigned: bool,
-}
-
-/// A value, a predicate or an effect.
-#[derive(Debug)]
-enum Expression {
-    Atom(Atom),
-    Arithmetic(Binop, Atom, Atom),
-    Call(Atom, Vec<Atom>),
-    Compare(Relop, Atom, Atom),
-    Truth(bool),
-    Not(Node),
-    If(Node, Node, Node),
-    Set(Local, Node),
-    /// Effects, and then the expression that gives the result.
-    Sequence(Vec<Node>, Node),
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Atom {
-    meaning: Meaning,
-    span: Span,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Meaning {
-    Integer(i64),
-    Local(Local),
-    Procedure(ProcedureId),
 }

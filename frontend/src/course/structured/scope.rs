@@ -3,7 +3,7 @@
 use framewright_ir::{IdVec, ProcedureId};
 use rustc_hash::FxHashMap;
 
-use super::{Local, LocalInfo, Meaning};
+use super::tree::{Local, LocalInfo, Meaning};
 
 #[derive(Default)]
 pub(super) struct Scope<'a> {
@@ -15,8 +15,8 @@ pub(super) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     /// A local that no name leads to yet.
-    pub fn fresh(&mut self, name: &str) -> Local {
-        self.locals.push(LocalInfo { name: name.into(), assigned: false })
+    pub fn fresh(&mut self, name: Option<&str>) -> Local {
+        self.locals.push(LocalInfo { name: name.map(String::from), assigned: false })
     }
 
     pub fn bind(&mut self, name: &'a str, local: Local) {
@@ -30,7 +30,7 @@ impl<'a> Scope<'a> {
     /// The local that a `set!` of this name changes. The first one declares it.
     pub fn assign(&mut self, name: &'a str) -> Local {
         let local = self.local(name).unwrap_or_else(|| {
-            let local = self.fresh(name);
+            let local = self.fresh(Some(name));
             self.bind(name, local);
             local
         });

@@ -5,18 +5,23 @@
 
 use framewright_ir::{Diagnostic, IdVec, ProcedureId, Span};
 
-use super::{Atom, Expression, Local, Meaning, Node, Procedure};
+use super::tree::{Atom, Expression, Local, Meaning, Node, Procedure};
 use crate::course::errors::{Errors, count};
 use crate::reader::deeper;
 
-pub(super) fn check_types(procedures: &IdVec<ProcedureId, Procedure>, errors: &mut Errors) {
+/// Says whether a procedure is passed or returned, which only a language with closures allows.
+pub(super) fn check_types(procedures: &IdVec<ProcedureId, Procedure>, errors: &mut Errors) -> bool {
+    let mut passes_procedures = false;
     for procedure in procedures.iter() {
         let mut types = IdVec::filled(None, procedure.locals.len());
         for parameter in types.iter_mut().take(procedure.parameters) {
             *parameter = Some(Type::Integer);
         }
-        Checker { procedures, procedure, types, errors }.node(procedure.body, Wanted::Integer);
+        let mut checker = Checker { procedures, procedure, types, errors, passes_procedures };
+        checker.node(procedure.body, Wanted::Integer);
+        passes_procedures = checker.passes_procedures;
     }
+    passes_procedures
 }
 
 #[derive(Clone, Copy)]
@@ -37,6 +42,7 @@ struct Checker<'a> {
     procedure: &'a Procedure,
     types: IdVec<Local, Option<Type>>,
     errors: &'a mut Errors,
+    passes_procedures: bool,
 }
 
 impl Checker<'_> {
@@ -45,15 +51,18 @@ impl Checker<'_> {
         let (expression, span) = &self.procedure.nodes[node];
         deeper(|| match *expression {
             Expression::Atom(atom) if wanted == Wanted::Anything => self.atom(atom),
-            Expression::Atom(atom) => self.integers(&[atom], "a result"),
+            Expression::Atom(atom) => self.passed(&[atom], "a result"),
             Expression::Arithmetic(_, left, right) | Expression::Compare(_, left, right) => {
                 self.integers(&[left, right], "an operand")
             }
             Expression::Call(callee, ref arguments) => {
                 self.callee(callee, arguments.len(), *span);
-                self.integers(arguments, "an argument")
+                self.passed(arguments, "an argument")
             }
             Expression::Truth(_) => None,
+            Expression::Allocate(..) | Expression::Load(..) | Expression::Store(_) => {
+                unreachable!("a language with a heap has no types")
+            }
             Expression::Not(predicate) => self.node(predicate, Wanted::Anything),
             Expression::If(test, yes, no) => {
                 self.node(test, Wanted::Anything);
@@ -83,11 +92,18 @@ impl Checker<'_> {
         }
     }
 
+    /// Checks atoms that go from one procedure to another.
+    fn passed(&mut self, atoms: &[Atom], role: &str) -> Option<Type> {
+        let is_procedure = |&atom: &Atom| matches!(self.atom(atom), Some(Type::Like(_)));
+        self.passes_procedures |= atoms.iter().any(is_procedure);
+        self.integers(atoms, role)
+    }
+
     fn integers(&mut self, atoms: &[Atom], role: &str) -> Option<Type> {
         for &atom in atoms {
             if let Some(Type::Like(_)) = self.atom(atom) {
                 let name = self.name(atom);
-                let message = format!("`{name}` is a procedure, but {role} must be an integer");
+                let message = format!("{name} is a procedure, but {role} must be an integer");
                 let note = "a procedure can only be called, or be given another name";
                 self.errors.push(Diagnostic::error(atom.span, message).with_note(note));
             }
@@ -99,13 +115,13 @@ impl Checker<'_> {
         match self.atom(callee) {
             Some(Type::Integer) => {
                 let name = self.name(callee);
-                let message = format!("`{name}` is an integer, so it cannot be called");
+                let message = format!("{name} is an integer, so it cannot be called");
                 self.errors.push(Diagnostic::error(callee.span, message));
             }
             Some(Type::Like(id)) if self.procedures[id].parameters != arguments => {
                 let (name, defined) = (self.name(callee), &self.procedures[id]);
                 let takes = count(defined.parameters, "argument");
-                let message = format!("`{name}` takes {takes}, but this call passes {arguments}");
+                let message = format!("{name} takes {takes}, but this call passes {arguments}");
                 let error = Diagnostic::error(call, message);
                 self.errors.push(error.with_label(defined.span, "defined here"));
             }
@@ -130,11 +146,15 @@ impl Checker<'_> {
         None
     }
 
+    /// What a message calls an atom.
     fn name(&self, atom: Atom) -> String {
         match atom.meaning {
-            Meaning::Integer(value) => value.to_string(),
-            Meaning::Local(local) => self.procedure.locals[local].name.clone(),
-            Meaning::Procedure(id) => self.procedures[id].name.clone(),
+            Meaning::Integer(value) => format!("`{value}`"),
+            Meaning::Local(local) => match &self.procedure.locals[local].name {
+                Some(name) => format!("`{name}`"),
+                None => "this".into(),
+            },
+            Meaning::Procedure(id) => format!("`{}`", self.procedures[id].name),
         }
     }
 }

@@ -6,15 +6,19 @@ use framewright_ir::{Diagnostic, Id, Span};
 use super::super::graph::Role;
 use super::super::tree::{Expression, Location, WORD};
 use super::{Facts, Report};
-use crate::Language;
+use crate::course::grammar::{Feature, Stage};
 
-pub(super) fn verify(facts: &Facts, language: Language, report: &mut Report) {
+pub(super) fn verify(facts: &Facts, report: &mut Report) {
     let graph = facts.graph;
-    let framed = facts.procedure.is_framed() || language > Language::Assignments;
+    let framed = facts.procedure.is_framed() || facts.grammar.stage > Stage::Assignments;
+    let is_shared = |location| match location {
+        Location::HEAP_POINTER => facts.grammar.has(Feature::Heap),
+        _ => location == Location::FRAME_BASE,
+    };
     for landing in graph.landings() {
         let live = facts.analysis.sorted(facts.analysis.liveness.call_live(landing));
         for &location in &live {
-            if matches!(location, Location::Register(_)) && location != Location::FRAME_BASE {
+            if matches!(location, Location::Register(_)) && !is_shared(location) {
                 let message = format!("this call may change {}", facts.name(location));
                 let warning = Diagnostic::warning(graph.span(landing), message);
                 report.push(facts.with_use(warning, landing, location));

@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 use super::super::tree::Location;
 use super::conflicts::Causes;
 use super::{Facts, Report};
-use crate::Language;
+use crate::course::grammar::Stage;
 
-pub(super) fn verify(facts: &Facts, language: Language, report: &mut Report) {
+pub(super) fn verify(facts: &Facts, report: &mut Report) {
     let Some(assignment) = &facts.procedure.info.assignment else { return };
     let call_undead = facts.analysis.call_undead();
     let landing = |variable| {
@@ -63,7 +63,7 @@ pub(super) fn verify(facts: &Facts, language: Language, report: &mut Report) {
                     variable,
                 )
             });
-        } else if language == Language::Assignments {
+        } else if facts.grammar.stage == Stage::Assignments {
             report.error(|| {
                 let message = format!("{name} is missing from `assignment`");
                 Diagnostic::error(facts.procedure.first_write(variable), message)

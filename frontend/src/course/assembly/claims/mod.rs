@@ -14,8 +14,8 @@ use framewright_ir::{Diagnostic, Severity};
 
 use super::graph::{Analysis, Calls, Graph};
 use super::tree::{Homes, Location, Procedure};
-use crate::Language;
 use crate::course::errors::Errors;
+use crate::course::grammar::Grammar;
 
 const IMPRECISE: &str = "that is safe, but imprecise";
 
@@ -56,13 +56,20 @@ impl Report {
 pub(super) fn verify(
     procedure: &Procedure,
     labels: &Labels,
-    language: Language,
+    grammar: Grammar,
     claims: Claims,
     report: &mut Report,
 ) -> Result<(), Diagnostic> {
     let (graph, homes) = (&Graph::of(procedure), &procedure.homes());
     let facts = |calls| {
-        graph.analyse(calls).map(|analysis| Facts { procedure, labels, graph, homes, analysis })
+        graph.analyse(calls).map(|analysis| Facts {
+            grammar,
+            procedure,
+            labels,
+            graph,
+            homes,
+            analysis,
+        })
     };
     if claims == Claims::All {
         let as_in_the_course = facts(Calls::Beside)?;
@@ -70,13 +77,14 @@ pub(super) fn verify(
         conflicts::verify(&as_in_the_course, report);
     }
     let as_on_the_machine = facts(Calls::Through)?;
-    homes::verify(&as_on_the_machine, language, report);
-    frames::verify(&as_on_the_machine, language, report);
+    homes::verify(&as_on_the_machine, report);
+    frames::verify(&as_on_the_machine, report);
     Ok(())
 }
 
 /// What is true of a procedure, and ways to say why.
 struct Facts<'a> {
+    grammar: Grammar,
     procedure: &'a Procedure,
     labels: &'a Labels,
     graph: &'a Graph<'a>,

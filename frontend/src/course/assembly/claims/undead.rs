@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::super::tree::{Expression, Location, Set};
 use super::{Facts, IMPRECISE, Report};
+use crate::course::grammar::Feature;
 
 pub(super) fn verify(facts: &Facts, report: &mut Report) {
     let info = &facts.procedure.info;
@@ -20,7 +21,7 @@ pub(super) fn verify(facts: &Facts, report: &mut Report) {
                 verify_set(set, point, facts, report);
             }
         }
-        Some(Err(misfit)) if facts.procedure.is_framed() => {
+        Some(Err(misfit)) if facts.procedure.is_framed() && facts.grammar.has(Feature::Returns) => {
             let note = "`allocate-frames` changes the body, so the field should go with it";
             report
                 .push(Diagnostic { severity: Severity::Warning, ..misfit.clone() }.with_note(note));
