@@ -126,6 +126,25 @@ fn errors_point_into_the_users_file() {
 }
 
 #[test]
+fn many_errors_come_in_order_and_stop_at_twenty() {
+    let rules: String = (1..=25).map(|line| format!("Save(q{line}) <- Entry(p);\n")).collect();
+    let errors = with_rules("run", rules).failure(1);
+    let lines = errors.split("my policy.dl:").skip(1).map(|rest| rest.split(':').next().unwrap());
+    let lines: Vec<u32> = lines.map(|line| line.parse().unwrap()).collect();
+    assert_eq!(lines, Vec::from_iter(1..=20), "{errors}");
+}
+
+#[test]
+fn a_limit_of_time_must_be_a_positive_number() {
+    let folder = tempfile::tempdir().unwrap();
+    for seconds in ["0", "soon"] {
+        let mut command = prepared(folder.path(), "run", "Save(p) <- Entry(p);");
+        let error = finish(command.env("FRAMEWRIGHT_RULES_SECONDS", seconds), "").failure(1);
+        assert_mentions(&error, &[&format!("`{seconds}`"), "positive whole number"]);
+    }
+}
+
+#[test]
 fn an_unframed_need_is_refused_with_its_path() {
     let error = with_rules("run", "Save(p) <- Entry(p);\nRelease(p) <- ReturnPoint(p);").failure(1);
     assert_mentions(&error, &["visit", "three-calls.vl:", "(call show x)", "(call show y)"]);
@@ -210,10 +229,13 @@ fn a_damaged_engine_is_built_again() {
     let rules = novel_rules().replace(" > 0)", note);
     finish(&mut prepared(folder.path(), "run", &rules), "").success();
     let engine = std::fs::read_to_string(folder.path().join("engine")).unwrap();
-    std::fs::write(engine, "#!/bin/sh\necho\n").unwrap();
-    let outcome = finish(&mut prepared(folder.path(), "run", &rules), "");
-    assert_mentions(&outcome.stderr, &["building"]);
-    assert_eq!(outcome.success(), "192\n");
+    // The second answers as an engine does, but as one for other rules.
+    for damaged in ["#!/bin/sh\necho\n", "#!/bin/sh\nprintf '\\001ready\\tother-0\\n'\n"] {
+        std::fs::write(&engine, damaged).unwrap();
+        let outcome = finish(&mut prepared(folder.path(), "run", &rules), "");
+        assert_mentions(&outcome.stderr, &["building"]);
+        assert_eq!(outcome.success(), "192\n");
+    }
 }
 
 #[test]

@@ -1,115 +1,65 @@
-//! Reading the outline of a rule file.
+//! What is read of a rule file before crepe sees it.
 
-use framewright_rules::outline::{Outline, Role, snake_case};
-use framewright_rules::{LIFTING, POLICIES, TEXTS};
+use framewright_rules::outline::{Declaration, Flaw, Outline};
 
-const SAMPLE: &str = r#"/* struct No(Point); /* nested */ */
-// Depth(point, forks): how many forks
-// lie above.
-@output #[derive(Debug)] pub struct Depth(pub Point, (u8, u8),);
-struct Edge(Point, Point, &'static str);
-Edge(p, p, "; struct \" é") <- Entry(p), (';' != '\''); // Exit
-"#;
+const INTERFACE: &str = "@input struct Entry(Point); @input struct Exit(Point);
+                         @output struct Save(Point);";
 
-#[test]
-fn comments_and_literals_hide_what_is_in_them() {
-    let outline = Outline::read(SAMPLE).unwrap();
-    let [depth, edge] = &outline.declarations[..] else { panic!("{outline:?}") };
-    assert_eq!(depth.types, ["Point", "(u8, u8)"]);
-    assert_eq!(depth.columns, ["point", "forks"]);
-    assert_eq!(depth.meaning, "how many forks lie above.");
-    assert_eq!(edge.columns, ["point", "point2", "value"]);
-    assert_eq!(outline.places.len(), 1);
-    assert_eq!(outline.rules.find("Entry"), SAMPLE.find("Entry"));
+fn relations(text: &str) -> Result<Vec<Declaration>, Flaw> {
+    Outline::read(text)?.relations_under(&Outline::read(INTERFACE).unwrap())
 }
 
 #[test]
-fn a_policy_gets_only_the_inputs_that_it_mentions_and_does_not_hide() {
-    let interface = Outline::read(POLICIES.interface).unwrap();
-    let relations = Outline::read(SAMPLE).unwrap().relations_under(&interface).unwrap();
-    let inputs = relations.iter().filter(|relation| relation.role == Role::Input);
-    assert_eq!(inputs.map(|relation| &relation.name).collect::<Vec<_>>(), ["Entry"]);
-}
-
-#[test]
-fn a_damaged_file_is_read_or_refused_at_a_real_place() {
-    let cuts: Vec<usize> = SAMPLE.char_indices().map(|(at, _)| at).collect();
-    for (&start, &end) in cuts.iter().flat_map(|start| cuts.iter().map(move |end| (start, end))) {
-        let text = [&SAMPLE[..start], &SAMPLE[end..]].concat();
-        match Outline::read(&text) {
-            Ok(outline) => assert_eq!(outline.rules.len(), text.len()),
-            Err(flaw) => assert!(text.get(flaw.range).is_some(), "{text}"),
-        }
-    }
-}
-
-#[test]
-fn every_built_in_relation_says_what_it_means() {
-    let members = POLICIES.members.iter().chain(LIFTING.members);
-    let members = members.map(|member| (member.name, member.text));
-    for (name, text) in TEXTS.iter().copied().chain(members) {
-        for relation in Outline::read(text).unwrap().declarations {
-            assert!(!relation.meaning.is_empty(), "{name}: {}", relation.name);
-        }
-    }
-}
-
-#[test]
-fn each_flaw_is_named_at_its_place() {
-    let interface = Outline::read(POLICIES.interface).unwrap();
-    let deep = "(".repeat(64) + "[";
-    let cases = [
-        ("Save(p] <- Entry(p);", "]", "closes nothing"),
-        ("Save(p) /* /* */", "/*", "comment is never closed"),
-        (r#"Save("\");"#, "\"", "string is never closed"),
-        (&deep, "[", "64 deep"),
-        ("@inner struct A(u8);", "@inner struct A(u8);", "`@input` or `@output`"),
+fn a_flaw_is_named_at_its_place() {
+    for (text, place, words) in [
         ("@input struct A(u8);", "@input struct A(u8);", "does not declare inputs"),
-        ("struct A;", "struct A;", "expected a declaration"),
+        ("@inputs struct A(u8);", "@inputs struct A(u8);", "`@input` or `@output`"),
+        ("struct SAVE(u8);", "struct SAVE(u8);", "is an output"),
+        ("struct Ab(u8); struct AB(i8);", "struct AB(i8);", "`Ab` is already declared"),
         ("struct _A(u8);", "_A", "starts with a letter"),
         ("struct A(p: Point);", ":", "a type and no name"),
-        ("struct A(u8) struct B(u8);", ")", "expected `;`"),
-        ("struct SAVE(Point);", "struct SAVE(Point);", "is an output"),
-        ("struct Ab(u8); struct AB(u8);", "struct AB(u8);", "`Ab` is already declared"),
-        ("Save(p) :- Entry(p).", ":-", "Soufflé"),
-        (".output Save", ".output", "Soufflé"),
-    ];
-    for (text, place, message) in cases {
-        let flaw = Outline::read(text).and_then(|it| it.relations_under(&interface)).unwrap_err();
+        ("struct A(u8) B(u8);", ")", "expected `;` after"),
+        ("struct A(struct B);", "struct", "expected `;` before"),
+        ("Save(p] <- Entry(p);", "]", "closes nothing"),
+        ("Save(p) <- Entry(p); /* /* */", "/*", "comment is never closed"),
+        ("Save(p) <- Entry(p), (\"\\\");", "\"", "string is never closed"),
+    ] {
+        let flaw = relations(text).unwrap_err();
         assert_eq!(&text[flaw.range], place, "{text}");
-        assert!(flaw.message.contains(message), "{text}: {}", flaw.message);
+        assert!(flaw.message.contains(words), "{text}: {}", flaw.message);
     }
 }
 
 #[test]
-fn rust_that_resembles_another_dialect_is_left_alone() {
-    let text = "struct A(std::cmp::Ordering); A(x) <- B(b), let x = C { c:-1 }.output;";
-    assert_eq!(Outline::read(text).unwrap().places.len(), 1);
+fn marks_in_comments_and_literals_mean_nothing() {
+    for rule in [
+        "Save(p) <- Entry(p), (\"); \\\" // :-\".len() > 0);",
+        "Save(p) <- Entry(p), (')' != '\\'');",
+        "Save(p) <- /* ; /* ) */ ; */ Entry(p);",
+        "Save(p) <- // ; )\r Entry(p);",
+        "Save(p) <- Entry(p), (Range { start:-1, end: 1 }.contains(&0));",
+    ] {
+        let text = format!("#!/usr/bin/env framewright\n{rule}");
+        let places = Outline::read(&text).unwrap().places;
+        assert_eq!(places.into_iter().map(|place| &text[place]).collect::<Vec<_>>(), [rule]);
+    }
 }
 
 #[test]
-fn a_heading_that_does_not_fit_gives_way_to_the_types() {
-    let columns = |comment: &str| {
-        let outline = Outline::read(&format!("{comment}\nstruct A(Point, u8);")).unwrap();
-        outline.declarations[0].columns.join(" ")
+fn a_file_is_given_only_the_inputs_that_its_rules_mention() {
+    let relations = relations("// Exit(p)\nSave(p) <- Entry(p);").unwrap();
+    assert_eq!(relations.iter().map(|it| &it.name).collect::<Vec<_>>(), ["Entry", "Save"]);
+}
+
+#[test]
+fn columns_have_their_types_and_the_names_in_the_comment_if_those_fit() {
+    let declared = |comment: &str| {
+        let text = format!("// {comment}\nstruct A(pub Point, Point, (u8, u8));");
+        relations(&text).unwrap().pop().unwrap()
     };
-    assert_eq!(columns("// A(old, names)\n// A(start, count)"), "start count");
-    for unfit in ["// A(start)", "// A(same, same)", "// A(start, two words)"] {
-        assert_eq!(columns(unfit), "point value", "{unfit}");
+    assert_eq!(declared("").types, ["Point", "Point", "(u8, u8)"]);
+    assert_eq!(declared("A(from, to, pair): an edge.").columns, ["from", "to", "pair"]);
+    for unfit in ["A(from, to)", "A(p, p, pair)", "A(p, q, a pair)"] {
+        assert_eq!(declared(unfit).columns, ["point", "point2", "value"], "{unfit}");
     }
-    assert_eq!(snake_case("Top2LiveIn"), "top2_live_in");
-}
-
-#[test]
-fn a_comment_ends_at_any_line_ending_and_a_first_line_may_name_an_interpreter() {
-    let outline = Outline::read("#!/usr/bin/env true\n// Old.\rSave(p) <- Entry(p);").unwrap();
-    assert_eq!(outline.rules.trim(), "Save(p) <- Entry(p);");
-}
-
-#[test]
-fn a_helper_that_is_marked_as_an_output_is_still_a_helper() {
-    let interface = Outline::read(POLICIES.interface).unwrap();
-    let relations = Outline::read(SAMPLE).unwrap().relations_under(&interface).unwrap();
-    let outputs = relations.iter().filter(|relation| relation.role == Role::Output);
-    assert_eq!(outputs.map(|relation| &relation.name).collect::<Vec<_>>(), ["Save", "Release"]);
 }

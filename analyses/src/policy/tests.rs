@@ -3,7 +3,8 @@
 use framewright_ir::FileId;
 use framewright_rules::{Cell, Family, Keep, Table};
 
-use super::RuleFile;
+use super::source::Source;
+use super::{RuleFile, overrun};
 
 static SAMPLE: Family = Family {
     interface: "@input struct Callee(Point, &'static str);
@@ -60,4 +61,18 @@ fn a_helper_hides_an_added_output_and_shares_a_name_with_a_type() {
     );
     let sizes: Vec<_> = tables.iter().map(|it| (it.name.as_str(), it.rows.len())).collect();
     assert_eq!(sizes, [("store", 0), ("mark", 0), ("mark", 4), ("value", 4)]);
+}
+
+/// The text at which rules are blamed for passing a limit.
+fn blamed(rules: &str) -> &str {
+    let source = Source::new(&SAMPLE, rules, FileId(0)).unwrap();
+    let span = overrun::explain(&source, "1 second", "slow", &|_| Vec::new()).span;
+    &rules[span.start as usize..span.end as usize]
+}
+
+#[test]
+fn only_a_rule_that_both_recurs_and_computes_is_called_endless() {
+    assert_eq!(blamed("A(n + 1) <- B(n); C(n) <- C(n), A(n);"), "");
+    assert_eq!(blamed("B(n) <- A(n); A(n + 1) <- B(n);"), "A(n + 1) <- B(n);");
+    assert_eq!(blamed("A(0); A(m) <- A(n), let m = n + 1;"), "A(m) <- A(n), let m = n + 1;");
 }

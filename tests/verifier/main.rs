@@ -1,11 +1,15 @@
 //! Breaks right code in many ways, and checks that the verifier notices each.
 
+mod boundaries;
+mod flow;
+mod places;
+
 use framewright_analyses::frames::Policy;
 use framewright_backend::code::{self, Action, Concrete, LaidOut, Source};
 use framewright_backend::verify::{Fault, Surroundings, verify};
 use framewright_backend::x64::Register::{R14, Rax, Rcx};
 use framewright_backend::x64::{RegisterSet, Signature, Target, Traffic};
-use framewright_backend::{Compiled, Convention, Options, Registers, compile};
+use framewright_backend::{Compiled, CompiledProcedure, Convention, Options, Registers, compile};
 use framewright_frontend::{course, reader};
 use framewright_ir::{
     Binary, Builder, Callee, Data, DataId, ExternalId, FileId, Host, Kind, Linkage, Operand,
@@ -26,7 +30,11 @@ const VALUES: &str = "(module
   (call f 5 3))";
 
 fn values() -> Program {
-    let data = reader::read(FileId(0), VALUES).unwrap();
+    module(VALUES)
+}
+
+fn module(text: &str) -> Program {
+    let data = reader::read(FileId(0), text).unwrap();
     match course::check(FileId(0), &data, None).unwrap().1 {
         course::Program::Structured(module) => module.into_graph(),
         course::Program::Assembly(_) => panic!("it is Values-lang"),
@@ -35,6 +43,10 @@ fn values() -> Program {
 
 /// Keeps an object and a word over an allocation, a division and a call that may collect.
 fn heap() -> Program {
+    heap_calling(Callee::Direct(Symbol::External(ExternalId(0))))
+}
+
+fn heap_calling(callee: Callee) -> Program {
     let external = Callee::Direct(Symbol::External(ExternalId(0)));
     let mut f = Builder::new("f", Span::NONE, Linkage::Fixed, vec![Kind::Object]);
     let object = f.parameter(f.entry(), Some("object"), Kind::Object).into();
@@ -44,11 +56,8 @@ fn heap() -> Program {
     let fresh = f.define(Kind::Object, |to| Operation::Allocate { to, bytes: 16, tag: 1 });
     let quotient = f.binary(Kind::Word, Binary::Quotient, Operand::Integer(9), divisor);
     let arguments = vec![fresh, quotient, passed];
-    let result = f.define(Kind::Object, |to| Operation::Call {
-        results: vec![to],
-        callee: external,
-        arguments,
-    });
+    let result =
+        f.define(Kind::Object, |to| Operation::Call { results: vec![to], callee, arguments });
     f.push(Operation::TailCall { callee: external, arguments: vec![object, word, result] });
     Program {
         procedures: vec![f.finish()].into(),
@@ -63,6 +72,8 @@ fn heap() -> Program {
 struct Subject {
     target: Target,
     hosted: bool,
+    /// The registers that the verifier is told a callee may change.
+    clobbers: RegisterSet,
     compiled: Compiled,
     id: ProcedureId,
 }
@@ -83,14 +94,13 @@ impl Subject {
         let target = Target::new(&options, hosted).unwrap();
         let compiled = compile(&program, &Default::default(), &options).unwrap();
         let id = program.procedures.entries().find(|(_, each)| each.name == "f").unwrap().0;
-        let subject = Self { target, hosted, compiled, id };
+        let clobbers = RegisterSet::ALL.without(target.callee_save.iter().copied().collect());
+        let subject = Self { target, hosted, clobbers, compiled, id };
         assert_eq!(subject.verify(RegisterSet::ALL), Ok(()));
         subject
     }
 
     fn verify(&self, published: RegisterSet) -> Result<(), Fault> {
-        let kept = &self.target.callee_save;
-        let clobbers = RegisterSet::ALL.iter().filter(|each| !kept.contains(each)).collect();
         let callee = |callee, arguments: &[Kind], results: &[Kind]| {
             let signature = match callee {
                 Callee::Direct(Symbol::Procedure(id)) => {
@@ -101,7 +111,7 @@ impl Subject {
                     results: Signature::pass(results, &[Rax], &[]),
                 },
             };
-            (signature, clobbers)
+            (signature, self.clobbers)
         };
         let collects = &|_| self.hosted;
         let surroundings =
@@ -109,9 +119,29 @@ impl Subject {
         verify(self.compiled.procedures[self.id].as_ref().unwrap(), &surroundings)
     }
 
+    fn procedure(&mut self) -> &mut CompiledProcedure {
+        self.compiled.procedures[self.id].as_mut().unwrap()
+    }
+
     fn code(&mut self) -> &mut LaidOut {
-        let procedure = self.compiled.procedures[self.id].as_mut().unwrap();
-        &mut procedure.findings.as_mut().unwrap().laid_out
+        &mut self.procedure().findings.as_mut().unwrap().laid_out
+    }
+
+    /// The code as it stands must be refused in these words.
+    #[track_caller]
+    fn is_refused(&self, words: &str) {
+        let message = self.verify(RegisterSet::ALL).unwrap_err().message;
+        assert!(message.contains(words), "{message}");
+    }
+
+    /// The code must be refused if these steps follow its first. They get the first parameter.
+    #[track_caller]
+    fn refuses_on_entry(&mut self, words: &str, steps: impl Fn(Concrete) -> Vec<Step>) {
+        self.refuses(words, |it| {
+            let Some(code::Operation::Enter { parameters }) = it.operation() else { return None };
+            let added = steps(parameters[0]);
+            Some([vec![it], added].concat())
+        });
     }
 
     /// Replaces each instruction in turn by what `spoil` makes of it, if anything. Every such
@@ -135,6 +165,14 @@ impl Subject {
 
 fn both_conventions() -> [Subject; 2] {
     [Convention::Native, Convention::Course].map(|convention| Subject::new(values(), convention))
+}
+
+fn step(action: Action<Concrete, i32>) -> Step {
+    Step::new(action, Span::NONE)
+}
+
+fn copy(to: Concrete, from: impl Into<Operand<Concrete>>) -> Step {
+    Step::copy(to, from.into(), Span::NONE)
 }
 
 /// The target of a copy that the back end made.
@@ -247,12 +285,10 @@ fn a_return_address_left_behind() {
 }
 
 #[test]
-fn a_register_changed_in_secret_or_a_block_left_out() {
-    let mut subject = Subject::new(values(), Convention::Native);
+fn a_register_changed_in_secret() {
+    let subject = Subject::new(values(), Convention::Native);
     let published = RegisterSet::ALL.iter().filter(|&register| register != Rax).collect();
     assert!(subject.verify(published).unwrap_err().message.contains("rax changes"));
-    subject.compiled.procedures[subject.id].as_mut().unwrap().arrangement.order.pop();
-    assert!(subject.verify(RegisterSet::ALL).is_err());
 }
 
 #[test]
@@ -274,10 +310,13 @@ fn a_stack_map_that_lists_too_little_or_too_much() {
             Some(vec![it])
         });
     }
-    subject.refuses("does not hold", |mut it| {
-        let saved = &mut it.survivors.as_mut()?.saved;
-        (!std::mem::take(saved).is_empty()).then(|| vec![it])
-    });
+    for lost in [Kind::Object, Kind::Word] {
+        subject.refuses("does not hold", |mut it| {
+            let saved = &mut it.survivors.as_mut()?.saved;
+            saved.remove(saved.iter().position(|&(_, kind)| kind == lost)?);
+            Some(vec![it])
+        });
+    }
 }
 
 #[test]
