@@ -81,7 +81,7 @@ fn run_confined(root: &Path) -> Option<Outcome> {
     let is_allowed = |chroot: &&str| shell(format!("{chroot} / true")).status == Some(0);
     let Some(chroot) = ["chroot", "unshare -r chroot"].into_iter().find(is_allowed) else {
         // The harness would hide what `eprintln!` writes.
-        writeln!(std::io::stderr(), "skipped: this system allows no chroot").unwrap();
+        std::io::stderr().write_all(b"skipped: this system allows no chroot\n").unwrap();
         return None;
     };
     Some(shell(format!("exec {chroot} . /out")))
