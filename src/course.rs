@@ -159,6 +159,7 @@ fn procedure_report(
     let facts = Facts::new(flow, liveness, landmarks);
     let placement = policy.place(&facts).map_err(|error| *error)?;
     Ok(ProcedureReport {
+        title: name.clone(),
         name,
         library: false,
         points: points.into_vec().into_iter().map(point).collect(),

@@ -5,9 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use framewright_analyses::custom::Analysis;
 use framewright_backend::course::Code;
 use framewright_backend::emit::{Assembly, Link};
-use framewright_backend::observe::report::Report;
 use framewright_backend::{self as backend, Compiled, Convention};
 use framewright_frontend::scheme::ast;
 use framewright_frontend::{Language, course, reader};
@@ -194,10 +194,7 @@ impl Driver {
         }
         settings.backend.keep_findings = true;
         let mut build = self.compile(input, &settings)?;
-        let mut report =
-            Report::new(&build.program, &build.compiled, &settings.backend, &self.sources);
-        report.tables.append(&mut build.tables);
-        Ok(FullReport::new(report, rules, &build, &self.sources))
+        Ok(FullReport::new(&mut build, &settings.backend, &self.sources))
     }
 
     /// The machine instructions of a program in any language.
@@ -274,6 +271,13 @@ impl Driver {
         }
         let file = self.read_text(Path::new(name))?;
         Ok(load(name, self.text(file), file, &messages::say)?)
+    }
+
+    /// The analysis in a user's file, if one is named.
+    pub fn analysis(&mut self, path: Option<&Path>) -> Result<Option<Analysis>, Failure> {
+        let Some(path) = path else { return Ok(None) };
+        let file = self.read_text(path)?;
+        Ok(Some(Analysis::load(self.name(file), self.text(file), file, &messages::say)?))
     }
 
     /// Does some work on a stage's account.

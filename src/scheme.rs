@@ -2,9 +2,10 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use framewright_frontend::reader::Datum;
-use framewright_frontend::scheme::{self, Expansion, ast, compile};
+use framewright_frontend::scheme::{self, Expansion, SchemeNotation, ast, compile};
 use framewright_ir::{FileId, Program};
 use framewright_rules::Table;
 use framewright_runtime::services::Host;
@@ -67,7 +68,10 @@ pub(crate) fn lower(
         benchmark_mode: !switches.no_benchmark_mode,
         keep_relations: settings.backend.keep_findings,
     };
-    driver
+    let notation = Arc::new(SchemeNotation::new(&program));
+    let (mut graph, tables) = driver
         .time("simplify", |driver| compile::compile(program, &driver.sources, &options))
-        .map_err(|error| (*error).into())
+        .map_err(|error| *error)?;
+    graph.notation = Some(notation);
+    Ok((graph, tables))
 }

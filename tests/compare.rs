@@ -81,7 +81,9 @@ fn split_emits_no_block_more_than_twice() {
         let compiled = compile(&module.into_graph(), &Default::default(), &Options::default());
         for procedure in compiled.unwrap().procedures.iter().flatten() {
             let mut copies = BTreeMap::new();
-            for block in procedure.code.blocks().filter(|block| !block.on_edge) {
+            let is_own = |&id: &_| procedure.arrangement.placed_block(id) == id;
+            let blocks = procedure.code.ids().filter(is_own).map(|id| &procedure.code[id]);
+            for block in blocks.filter(|block| !block.on_edge) {
                 *copies.entry(block.origin).or_insert(0) += 1;
             }
             assert!(copies.values().all(|&count| count <= 2), "seed {seed}");
@@ -118,34 +120,97 @@ fn names_are_harmless_in_a_spreadsheet_and_in_a_browser() {
     assert_eq!(rows(&csv)[0]["procedure"], "'=<b>&f");
     let html = on_text("compare --as-written --policy lazy --policy entry --format html", HOSTILE)
         .success();
-    assert!(html.contains("<summary>=&lt;b&gt;&amp;f</summary>") && !html.contains("<b>&f"));
+    assert!(html.contains(r#""=\u003cb>&f""#) && !html.contains("<b>&f"));
     assert!(!html.contains("src=") && !html.contains("<link"));
 }
 
 #[test]
-#[ignore = "needs chromium"]
-fn the_page_draws_and_sorts_in_a_browser() {
-    let probe = r#"<script>
-        const column = (n) => Array.from(document.querySelectorAll("tbody tr"), (row) => row.cells[n].textContent);
-        const heading = Array.from(document.querySelectorAll("th")).find((th) => th.textContent == "frames");
-        const drawn = (what) => Array.from(document.querySelectorAll(what)).filter((it) => it.getBoundingClientRect().height > 0).length;
-        heading.click();
-        const down = column(heading.cellIndex);
-        heading.click();
-        document.title = [down, column(heading.cellIndex), ...["figure svg", ".graph svg", ".frame svg", "pre"].map(drawn)].join(" ");
-        </script></body>"#;
+#[ignore = "needs chromium, and `npm ci`"]
+fn the_page_can_be_clicked_through_in_a_browser() {
     let folder = tempfile::tempdir().unwrap();
-    let page =
-        run("compare examples/fib.vl --as-written --policy lazy --policy entry --format html")
-            .success();
-    let path = folder.path().join("report.html");
-    std::fs::write(&path, page.replace("</body>", probe)).unwrap();
-    let mut browser = Command::new("chromium");
-    browser.args(["--headless", "--no-sandbox", "--disable-gpu", "--dump-dom"]);
-    browser.arg(format!("--user-data-dir={}", folder.path().display())).arg(&path);
-    let page = finish(&mut browser, "").success();
-    let title = page.split("<title>").nth(1).and_then(|rest| rest.split('<').next());
-    assert_eq!(title, Some("177,88,0,0 0,0,88,177 12 2 2 2"));
+    let line = "compare examples/three-saves.scm --as-written --policy twobit --saves early,late";
+    let hostile = format!("; </script><img src=x>\n{HOSTILE}");
+    let pages = [
+        run(&format!("{line} --format html")),
+        on_text("compare --as-written --policy lazy --format html", &hostile),
+    ];
+    let mut node = Command::new("node");
+    node.arg(repository("tests/page/click.js"));
+    for (number, page) in pages.into_iter().enumerate() {
+        let path = folder.path().join(format!("{number}.html"));
+        std::fs::write(&path, page.success()).unwrap();
+        node.arg(path);
+    }
+    finish(&mut node, "").success();
+}
+
+#[test]
+fn each_line_has_the_stores_that_follow_from_the_definitions() {
+    let line = "compare examples/three-saves.scm --as-written --policy twobit --saves early,late";
+    let found = rows(&run(&format!("{line} --by line --format csv")).success());
+    let stores = |saves: &str| -> Vec<(u64, u64)> {
+        let own = found.iter().filter(|row| row["procedure"] == "visit" && row["saves"] == saves);
+        assert!(own.clone().all(|row| row["source"] == "examples/three-saves.scm"));
+        let counts = own.map(|row| (number(row, "line"), number(row, "stores")));
+        counts.filter(|&(_, stores)| stores > 0).collect()
+    };
+    // Each of three calls runs in four activations of the eight, and destroys three values.
+    assert_eq!(stores("late"), [(5, 12), (6, 12), (7, 12)]);
+    assert_eq!(stores("early").iter().map(|it| it.1).sum::<u64>(), 24);
+    assert!(stores("early").iter().all(|&(line, _)| line <= 5));
+}
+
+#[test]
+fn the_marks_on_the_page_add_up_to_each_procedures_counts_and_have_reasons() {
+    let mut marks_seen = 0;
+    for (seed, options) in (0..).zip(["", "--as-written", "--registers 2", "--convention course"]) {
+        let line = format!("compare --policy split,per-call --format html {options}");
+        let html = on_text(&line, &values::program(seed).0.to_string()).success();
+        let json = html.split(r#"type="application/json">"#).nth(1).unwrap();
+        let page: serde_json::Value =
+            serde_json::from_str(json.split("</script>").next().unwrap()).unwrap();
+        let list = |value: &serde_json::Value| value.as_array().unwrap().clone();
+        let procedures = list(&page["programs"][0]["procedures"]);
+        for version in procedures.iter().flat_map(|procedure| list(&procedure["versions"])) {
+            let marks = list(&version["marks"]);
+            for (kind, name) in ["frames", "stores", "loads"].into_iter().enumerate() {
+                let measure = list(&page["measures"]).iter().position(|it| it[0] == name).unwrap();
+                let alike = marks.iter().filter(|mark| mark[1] == kind);
+                let sum: u64 = alike.map(|mark| mark[2].as_u64().unwrap()).sum();
+                assert_eq!(sum, version["measures"][measure], "{name} under {options}");
+            }
+            for mark in &marks {
+                let why = &page["passages"][mark[4].as_u64().unwrap() as usize];
+                assert!(!list(why).is_empty(), "{mark} under {options}");
+            }
+            marks_seen += marks.len();
+        }
+    }
+    assert!(marks_seen > 0);
+}
+
+#[test]
+fn the_lines_add_up_to_the_totals() {
+    let scheme = "(define (walk n) (if (= n 0) '() (map (lambda (x) (+ x n))
+                    (cons n (walk (- n 1))))))
+                  (display (walk 9))";
+    let mut programs = vec![(scheme.to_owned(), ""), (scheme.to_owned(), "--registers 3")];
+    for (seed, options) in (0..).zip(["", "--registers 2", "--convention course"]) {
+        programs.push((values::program(seed).0.to_string(), options));
+    }
+    let mut all_stores = 0;
+    for (program, options) in programs {
+        let line = format!("compare --policy split --by line --format csv {options}");
+        let mut found = rows(&on_text(&line, &program).success());
+        let total = found.pop().unwrap();
+        assert_eq!((total["procedure"].as_str(), total["line"].as_str()), ("", ""));
+        for column in ["frames", "stores", "loads", "stack_references"] {
+            let sum: u64 = found.iter().map(|row| number(row, column)).sum();
+            assert_eq!(sum, number(&total, column), "{column} under {options}");
+        }
+        all_stores += number(&total, "stores");
+    }
+    assert!(all_stores > 0);
 }
 
 #[test]
@@ -166,6 +231,18 @@ fn every_run_reads_the_input_and_runs_that_disagree_are_refused() {
     let fickle = r#"(display (file-exists? "mark")) (close-port (open-output-file "mark"))"#;
     let errors = compare(fickle).failure(1);
     assert!(errors.contains(r##"under entry, line 1 has "#t" instead of "#f""##), "{errors}");
+    assert!(errors.contains("--allow-different-output"), "{errors}");
+
+    let allowing = |program: &str| {
+        std::fs::remove_file(folder.path().join("mark")).unwrap();
+        let line = "compare - --policy lazy --allow-different-output";
+        finish(command(line.split(' ')).current_dir(folder.path()), program)
+    };
+    allowing(fickle).success();
+    let quitting = r#"(define marked? (file-exists? "mark"))
+                      (close-port (open-output-file "mark"))
+                      (exit marked?)"#;
+    assert!(allowing(quitting).failure(1).contains("it ends with"));
 }
 
 #[test]

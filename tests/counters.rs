@@ -46,11 +46,15 @@ fn longest_stride(program: &str) -> u64 {
     let lines = graph.split("procedure ").filter(is_counting).flat_map(str::lines);
     let constant = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
         [_, "=", "add" | "sub", _, constant] | [_, "=", "lea", _, "+" | "-", constant] => {
-            constant.trim_end_matches(']').parse::<i64>().ok()
+            let constant = constant.trim_end_matches(']');
+            match constant.strip_prefix('\'') {
+                Some(fixnum) => fixnum.parse::<i64>().ok(),
+                None => constant.parse::<i64>().ok().map(|bits| bits / 8),
+            }
         }
         _ => None,
     };
-    lines.filter_map(constant).map(|bits| bits.unsigned_abs() / 8).max().unwrap()
+    lines.filter_map(constant).map(i64::unsigned_abs).max().unwrap()
 }
 
 #[test]

@@ -9,7 +9,8 @@ const RELATIONS: [&str; 6] = ["point", "live_out", "conflict", "needs_frame", "s
 #[test]
 fn small_programs_compile_as_recorded() {
     for path in files("tests/small", "vl") {
-        let (file, name) = (path.to_str().unwrap(), path.file_stem().unwrap().to_str().unwrap());
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        let file = &*format!("tests/small/{name}.vl");
         // A program's first line may give options, after `; options:`.
         let text = std::fs::read_to_string(&path).unwrap();
         let options = text.lines().next().unwrap().strip_prefix("; options: ").unwrap_or("");

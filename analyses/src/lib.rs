@@ -33,6 +33,7 @@ pub mod available;
 mod blocks;
 pub mod calls;
 pub mod clobbers;
+pub mod custom;
 pub mod frames;
 mod lists;
 pub mod liveness;

@@ -21,6 +21,8 @@ pub struct Compiled {
     pub procedures: IdVec<ProcedureId, Option<CompiledProcedure>>,
     /// A distinct name for each procedure.
     pub names: IdVec<ProcedureId, String>,
+    /// What people read in place of the name, which differs if the source gives it none.
+    pub titles: IdVec<ProcedureId, String>,
     /// How many counters the code counts in.
     pub counters: u32,
     /// The time that each stage took, added up over all threads.

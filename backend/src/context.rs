@@ -13,6 +13,8 @@ pub(crate) struct Context<'a> {
     pub sources: &'a Sources,
     /// A distinct name for each procedure.
     pub names: &'a IdVec<ProcedureId, String>,
+    /// What messages call each.
+    pub titles: &'a IdVec<ProcedureId, String>,
     pub options: &'a Options,
     pub target: &'a Target,
     pub callees: Callees<'a>,
@@ -24,6 +26,6 @@ impl Context<'_> {
     pub fn too_large(&self, id: ProcedureId) -> Error {
         let cause = framewright_analyses::liveness::TooLarge;
         let span = self.program.procedures[id].span;
-        Error::TooLarge { procedure: self.names[id].clone(), span, cause }
+        Error::TooLarge { procedure: self.titles[id].clone(), span, cause }
     }
 }

@@ -16,6 +16,7 @@
 //!     data: Default::default(),
 //!     externals: Default::default(),
 //!     host: None,
+//!     notation: None,
 //! };
 //! let options = Options { verify: true, ..Options::default() };
 //! let compiled = compile(&program, &Default::default(), &options).unwrap();

@@ -72,9 +72,19 @@ fn compile_component(
 pub fn compile(program: &Program, sources: &Sources, options: &Options) -> Result<Compiled, Error> {
     let target = &Target::new(options, program.host.is_some())?;
     let names = print::procedure_names(program);
+    let titles = print::procedure_titles(program, &names, sources);
     let callees = Callees::new(program, target);
     let timings = Timings::default();
-    let context = Context { program, sources, names: &names, options, target, callees, timings };
+    let context = Context {
+        program,
+        sources,
+        names: &names,
+        titles: &titles,
+        options,
+        target,
+        callees,
+        timings,
+    };
 
     // A component's error is kept at its first member, so that threads do not decide which is shown.
     let results: IdVec<ProcedureId, OnceLock<_>> = names.iter().map(|_| OnceLock::new()).collect();
@@ -99,6 +109,7 @@ pub fn compile(program: &Program, sources: &Sources, options: &Options) -> Resul
         callee_save,
         procedures,
         names,
+        titles,
         counters,
         timings,
     })

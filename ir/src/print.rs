@@ -1,18 +1,18 @@
 //! The graph as text.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use crate::{
     Address, Binary, Callee, Checked, Comparison, Guard, IdVec, Operand, Operation, Procedure,
-    ProcedureId, Program, Symbol, Test, Variable, VariableInfo, Width,
+    ProcedureId, Program, Sources, Symbol, Test, Variable, VariableInfo, Width,
 };
 
 /// Makes names distinct. The first to bear a name keeps it, and later ones add `.2`, `.3` and so
 /// on, skipping any that is taken.
 pub fn distinct<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Vec<String> {
     let written: HashSet<&str> = names.clone().collect();
-    let mut counts = std::collections::HashMap::<&str, usize>::new();
+    let mut counts = HashMap::<&str, usize>::new();
     names
         .map(|name| {
             let count = counts.entry(name).or_default();
@@ -44,6 +44,33 @@ pub fn procedure_names(program: &Program) -> IdVec<ProcedureId, String> {
     let distinct = distinct(ids.iter().map(|&id| program.procedures[id].name.as_str()));
     ids.iter().zip(distinct).for_each(|(&id, name)| names[id] = name);
     names
+}
+
+/// What each procedure is called where people read it: its name, or else a description, if it has
+/// no name or has had to be numbered.
+pub fn procedure_titles(
+    program: &Program,
+    names: &IdVec<ProcedureId, String>,
+    sources: &Sources,
+) -> IdVec<ProcedureId, String> {
+    let reachable = program.reachable();
+    let describe = |(id, procedure): (ProcedureId, &Procedure)| {
+        let notation = program.notation.as_ref().filter(|_| reachable[id])?;
+        let needs_title = notation.is_nameless(procedure) || names[id] != procedure.name;
+        needs_title.then(|| notation.title(procedure, sources))?
+    };
+    let descriptions = Vec::from_iter(program.procedures.entries().map(describe));
+    let mut bearers = HashMap::<&str, usize>::new();
+    for description in descriptions.iter().flatten() {
+        *bearers.entry(description).or_default() += 1;
+    }
+    let is_shared = |description: &str| bearers[description] > 1;
+    let title = |(name, description): (&String, &Option<String>)| match description {
+        None => name.clone(),
+        Some(description) if is_shared(description) => format!("{description} ({name})"),
+        Some(description) => description.clone(),
+    };
+    names.iter().zip(&descriptions).map(title).collect()
 }
 
 /// Writes operations, given the names of places and symbols.

@@ -1,6 +1,8 @@
 //! A whole program: procedures, data, and what it takes from its host.
 
-use crate::{IdVec, Operand, Procedure, id};
+use std::sync::Arc;
+
+use crate::{IdVec, Notation, Operand, Procedure, id};
 
 id! {
     /// A procedure of a [`Program`].
@@ -60,6 +62,8 @@ pub struct Program {
     pub externals: IdVec<ExternalId, String>,
     /// Without a host, the executable prints the entry's result in decimal.
     pub host: Option<Host>,
+    /// Without one, constants are shown as integers, and procedures by their names.
+    pub notation: Option<Arc<dyn Notation>>,
 }
 
 impl Program {

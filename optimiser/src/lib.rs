@@ -13,7 +13,7 @@
 //! let mut procedures = framewright_ir::IdVec::default();
 //! let entry = procedures.push(builder.finish());
 //! let (data, externals) = Default::default();
-//! let mut program = Program { procedures, entry, data, externals, host: None };
+//! let mut program = Program { procedures, entry, data, externals, host: None, notation: None };
 //!
 //! optimise(&mut program, &Sources::default(), &Options::default());
 //! let first = program.procedures[entry].instructions().next().unwrap();

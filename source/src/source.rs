@@ -141,6 +141,27 @@ impl Sources {
         self.get(span.file).is_some_and(|file| !file.library)
     }
 
+    /// The user's text that a span stands for. For library code that has been inlined, that is the
+    /// user's call. Any other span stands for itself.
+    #[cfg(not(image))]
+    pub fn in_users_text(&self, span: Span) -> Span {
+        if self.is_users(span) {
+            return span;
+        }
+        let mut calls = self.chains.calls(span.chain).into_iter().map(|inlined| inlined.call);
+        calls.find(|&call| self.is_users(call)).unwrap_or(span)
+    }
+
+    /// The name of the file and the line of that text; `("", 0)` if there is none.
+    #[cfg(not(image))]
+    pub fn file_and_line(&self, span: Span) -> (&str, u32) {
+        let span = self.in_users_text(span);
+        match self.get(span.file) {
+            Some(file) => (&file.name, file.position(span.start).line),
+            None => ("", 0),
+        }
+    }
+
     /// Where a span starts.
     pub fn position(&self, span: Span) -> Option<Position> {
         Some(self.get(span.file)?.position(span.start))

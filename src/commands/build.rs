@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use framewright_backend::course::Code;
 use framewright_backend::emit::Syntax;
-use framewright_backend::observe::listing;
+use framewright_backend::observe::{assembly, listing};
 use framewright_frontend::course::Program;
 
 use crate::course;
@@ -61,6 +61,11 @@ impl Build {
                 let bytes = driver.link(&assembly, None)?;
                 let path = self.output.unwrap_or_else(|| executable_name(&self.file));
                 return output::write(&path, &bytes, Purpose::Executable, &driver.sources);
+            }
+            (Emit::Asm, Source::Scheme(_)) => {
+                settings.backend.keep_findings = true;
+                let build = driver.compile(input, &settings)?;
+                assembly::text(&build.program, &build.compiled, &driver.assemble(&build))
             }
             (Emit::Asm, _) => driver.machine_code(input, &settings)?.text(Syntax::Asm),
             (Emit::Nasm | Emit::ParenX64, Source::Scheme(_)) => {

@@ -29,6 +29,9 @@ pub(super) struct Relations {
     procedure: Option<String>,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    /// A file of rules without outputs, whose helpers become relations too
+    #[arg(long, value_name = "FILE.dl")]
+    rules: Option<PathBuf>,
     #[command(flatten)]
     options: Compiling,
 }
@@ -36,7 +39,8 @@ pub(super) struct Relations {
 impl Relations {
     pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
         let (input, settings) = driver.start(&self.file, &self.options)?;
-        let report = driver.report(input, settings)?;
+        let analysis = driver.analysis(self.rules.as_deref())?;
+        let report = driver.report(input, settings)?.with_analysis(analysis);
         let request =
             Request { only: &self.only, procedure: self.procedure.as_deref(), format: self.format };
         let dumps = dump(&report, &driver.sources, &request)?;

@@ -26,6 +26,9 @@ pub(super) struct Why {
     /// The row's other columns; put -- before any that starts with a hyphen
     #[arg(value_name = "VALUE", allow_negative_numbers = true)]
     values: Vec<String>,
+    /// A file of rules without outputs, whose helpers become relations too
+    #[arg(long, value_name = "FILE.dl")]
+    rules: Option<PathBuf>,
     #[command(flatten)]
     options: Compiling,
 }
@@ -33,7 +36,8 @@ pub(super) struct Why {
 impl Why {
     pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
         let (input, settings) = driver.start(&self.file, &self.options)?;
-        let report = driver.report(input, settings)?;
+        let analysis = driver.analysis(self.rules.as_deref())?;
+        let report = driver.report(input, settings)?.with_analysis(analysis);
         output::print(explain(
             &report,
             &driver.sources,

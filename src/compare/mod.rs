@@ -2,7 +2,8 @@
 //!
 //! Each variant is built twice. One build counts, and the other is timed and measured for size.
 
-mod html;
+mod lines;
+mod page;
 pub(crate) mod profile;
 mod progress;
 mod results;
@@ -48,7 +49,7 @@ pub(crate) struct Compare {
     /// A lambda lifting policy to try
     #[arg(long, value_name = "NAME|FILE.dl")]
     lift: Vec<String>,
-    /// Give a row to each procedure, besides the totals
+    /// Give a row to each procedure, or to each of its source lines, besides the totals
     #[arg(long, value_enum)]
     by: Option<Breakdown>,
     /// What every run reads on its standard input [default: nothing]
@@ -75,6 +76,7 @@ pub(crate) struct Compare {
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Breakdown {
     Procedure,
+    Line,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -105,7 +107,7 @@ impl Compare {
             variants: &variants,
             runner: Runner::new(self.input.as_deref())?,
             progress: Progress::start(files.len() * variants.len()),
-            draws: format == Format::Html,
+            keeps_details: format == Format::Html,
             profiles: self.profile_out.is_some(),
             compares_output: !self.allow_different_output,
         };
@@ -117,7 +119,7 @@ impl Compare {
             Format::Table => tables::text(&results, self.by),
             Format::Csv => tables::csv(&results, self.by),
             Format::Json => tables::json(&results, self.by),
-            Format::Html => html::page(&results),
+            Format::Html => page::html(&results, &driver.sources),
         };
         if let (Some(path), Some(profile)) = (&self.profile_out, &results[0].profile) {
             output::text(

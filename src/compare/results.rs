@@ -8,7 +8,8 @@ use framewright_backend::observe::profile::Profile;
 use framewright_ir::{Diagnostic, Sources, Span};
 
 use super::Breakdown;
-use super::html::Drawings;
+use super::lines::{LineCounts, Lines, SourceLine};
+use super::page::Details;
 use super::runner::Ending;
 use crate::failure::Failure;
 use crate::messages;
@@ -30,7 +31,6 @@ pub(super) const MEASURES: [(&str, &str); 13] = [
     ("stack_references", "reads and writes of the stack, but for return addresses"),
     ("empty_frames", "frames opened that had no bytes"),
 ];
-const ACTIVATIONS: usize = 0;
 const FRAME_BYTES: usize = 7;
 pub(super) const STACK_REFERENCES: usize = 11;
 
@@ -65,15 +65,24 @@ impl Measures {
         ])
     }
 
-    pub fn activations(&self) -> u64 {
-        self.0[ACTIVATIONS]
-    }
-
     fn total(self, other: &Self) -> Self {
         let mut total = std::array::from_fn(|measure| self.0[measure] + other.0[measure]);
         total[FRAME_BYTES] = self.0[FRAME_BYTES].max(other.0[FRAME_BYTES]);
         Self(total)
     }
+}
+
+/// A line's value for each of [`MEASURES`] that lines have.
+fn measures_of_line(counts: &LineCounts) -> [Option<u64>; MEASURES.len()] {
+    MEASURES.map(|(name, _)| match name {
+        "activations" => Some(counts.activations),
+        "frames" => Some(counts.frames),
+        "empty_frames" => Some(counts.empty_frames),
+        "stores" => Some(counts.stores),
+        "loads" => Some(counts.loads),
+        "stack_references" => Some(counts.stack_references),
+        _ => None,
+    })
 }
 
 /// The options that can be varied.
@@ -112,15 +121,23 @@ impl Variant {
 pub(super) struct Outcome {
     pub variant: Variant,
     pub label: String,
-    pub procedures: BTreeMap<String, Measures>,
+    pub procedures: BTreeMap<String, ProcedureOutcome>,
     pub seconds: f64,
-    /// Present if the report has pictures.
-    pub drawings: Option<Drawings>,
+    /// Present if the report is a page.
+    pub details: Option<Details>,
+}
+
+/// What one procedure did under one variant.
+pub(super) struct ProcedureOutcome {
+    pub title: String,
+    pub measures: Measures,
+    pub lines: Lines,
 }
 
 impl Outcome {
     pub fn total(&self) -> Measures {
-        self.procedures.values().fold(Measures::default(), Measures::total)
+        let each = self.procedures.values().map(|procedure| &procedure.measures);
+        each.fold(Measures::default(), Measures::total)
     }
 }
 
@@ -138,10 +155,23 @@ pub(super) struct Comparison {
 pub(super) struct Row<'a> {
     pub file: &'a str,
     pub variant: &'a Variant,
-    /// None on a total, which alone has a time.
-    pub procedure: Option<&'a str>,
-    pub measures: Measures,
+    /// The procedure's name and its title. None on a total, which alone has a time.
+    pub procedure: Option<(&'a str, &'a str)>,
+    pub line: Option<&'a SourceLine>,
+    pub measures: [Option<u64>; MEASURES.len()],
     pub seconds: Option<f64>,
+}
+
+impl<'a> Row<'a> {
+    /// Its value for the measure of this name.
+    pub fn measure(&self, name: &str) -> Option<u64> {
+        self.measures[MEASURES.iter().position(|&(known, _)| known == name)?]
+    }
+
+    /// The procedure's name and the line, which the rows of other variants may share.
+    pub fn place(&self) -> (Option<&'a str>, Option<&'a SourceLine>) {
+        (self.procedure.map(|(name, _)| name), self.line)
+    }
 }
 
 impl Comparison {
@@ -149,27 +179,37 @@ impl Comparison {
         Variant::varied(self.outcomes.iter().map(|outcome| &outcome.variant))
     }
 
-    /// The rows of each procedure by name, if they are wanted, and then the totals.
+    /// The rows of each procedure or of its lines, if they are wanted, and then the totals.
     pub fn rows(&self, by: Option<Breakdown>) -> Vec<Row<'_>> {
         let mut rows = Vec::new();
-        for outcome @ Outcome { variant, procedures, seconds, .. } in &self.outcomes {
-            let row = |procedure, measures, seconds| Row {
-                file: &self.file,
+        for outcome in &self.outcomes {
+            let (file, variant) = (self.file.as_str(), &outcome.variant);
+            let row = |procedure, line, measures| Row {
+                file,
                 variant,
                 procedure,
+                line,
                 measures,
-                seconds,
+                seconds: None,
             };
-            if by == Some(Breakdown::Procedure) {
-                rows.extend(
-                    procedures
-                        .iter()
-                        .map(|(name, &measures)| row(Some(name.as_str()), measures, None)),
-                );
+            for (name, ProcedureOutcome { title, measures, lines }) in &outcome.procedures {
+                let procedure = Some((name.as_str(), title.as_str()));
+                match by {
+                    Some(Breakdown::Procedure) => {
+                        rows.push(row(procedure, None, measures.0.map(Some)));
+                    }
+                    Some(Breakdown::Line) => {
+                        for (line, counts) in lines {
+                            rows.push(row(procedure, Some(line), measures_of_line(counts)));
+                        }
+                    }
+                    None => {}
+                }
             }
-            rows.push(row(None, outcome.total(), Some(*seconds)));
+            let total = row(None, None, outcome.total().0.map(Some));
+            rows.push(Row { seconds: Some(outcome.seconds), ..total });
         }
-        rows.sort_by_key(|row| (row.procedure.is_none(), row.procedure));
+        rows.sort_by_key(|row| (row.procedure.is_none(), row.place()));
         rows
     }
 }

@@ -1,34 +1,38 @@
 //! The report as a table for the terminal, as CSV and as JSON.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use super::Breakdown;
 use super::results::{Comparison, MEASURES, OPTIONS, Row, STACK_REFERENCES};
 use crate::explain::naming::guarded;
 
-/// The terminal's headings for the first measures, which it has room for, in two lines.
-const HEADINGS: [[&str; 2]; 9] = [
-    ["", "activations"],
-    ["effective", "leaves"],
-    ["", "frames"],
-    ["needless", "frames"],
-    ["", "stores"],
-    ["", "loads"],
-    ["save", "sites"],
-    ["frame", "bytes"],
-    ["code", "bytes"],
+/// The measures that the terminal has room for, and those that it shows for lines.
+const COLUMNS: [&str; 10] = [
+    "activations",
+    "effective_leaves",
+    "frames",
+    "needless_frames",
+    "stores",
+    "loads",
+    "save_sites",
+    "frame_bytes",
+    "code_bytes",
+    "stack_references",
 ];
+const LINE_COLUMNS: [&str; 4] = ["frames", "stores", "loads", "stack_references"];
 
 /// A row's cells by column, for programs to read. An empty cell is null. Programs count on the
 /// order, so a new column goes last.
-fn cells(row: &Row) -> Vec<(&'static str, Value)> {
+fn cells(row: &Row, by: Option<Breakdown>) -> Vec<(&'static str, Value)> {
     let [policy, saves, slots, restore, lift] = row.variant.0.clone().map(Value::from);
     let measures =
-        MEASURES.iter().zip(row.measures.0).map(|(&(name, _), value)| (name, value.into()));
+        MEASURES.iter().zip(row.measures).map(|(&(name, _), value)| (name, value.into()));
     let mut cells = vec![
         ("file", row.file.into()),
         ("policy", policy),
-        ("procedure", row.procedure.into()),
+        ("procedure", row.procedure.map(|(name, _)| name).into()),
         ("slots", slots),
         ("restore", restore),
         ("lift", lift),
@@ -37,11 +41,19 @@ fn cells(row: &Row) -> Vec<(&'static str, Value)> {
     cells.push(("seconds", row.seconds.map(|seconds| (seconds * 1e6).round() / 1e6).into()));
     cells.push(("saves", saves));
     cells.extend(measures.skip(STACK_REFERENCES));
+    if by == Some(Breakdown::Line) {
+        cells.push(("source", row.line.map(|it| it.source.as_str()).into()));
+        cells.push(("line", row.line.map(|it| it.line).into()));
+    }
     cells
 }
 
 fn records(comparisons: &[Comparison], by: Option<Breakdown>) -> Vec<Vec<(&'static str, Value)>> {
-    comparisons.iter().flat_map(|comparison| comparison.rows(by)).map(|row| cells(&row)).collect()
+    comparisons
+        .iter()
+        .flat_map(|comparison| comparison.rows(by))
+        .map(|row| cells(&row, by))
+        .collect()
 }
 
 pub(super) fn csv(comparisons: &[Comparison], by: Option<Breakdown>) -> String {
@@ -82,23 +94,37 @@ pub(super) fn text(comparisons: &[Comparison], by: Option<Breakdown>) -> String 
 
 fn file_table(comparison: &Comparison, by: Option<Breakdown>) -> String {
     let varied = comparison.varied();
-    let names =
-        by.map(|_| "procedure").into_iter().chain(varied.iter().map(|&option| OPTIONS[option]));
-    let mut headings: Vec<[&str; 2]> = names.map(|name| ["", name]).collect();
-    let text_columns = headings.len();
-    headings.extend(HEADINGS.into_iter().chain([["stack", "references"], ["", "seconds"]]));
-    let mut lines: Vec<Vec<String>> = (0..2)
-        .map(|line| headings.iter().map(|heading| heading[line].to_owned()).collect())
-        .collect();
-    for row in comparison.rows(by) {
-        let mut line = Vec::from_iter(by.map(|_| printable(row.procedure.unwrap_or("(total)"))));
+    let by_line = by == Some(Breakdown::Line);
+    let mut names = Vec::from_iter(by.map(|_| "procedure"));
+    names.extend(by_line.then_some("line"));
+    names.extend(varied.iter().map(|&option| OPTIONS[option]));
+    let measures = if by_line { &LINE_COLUMNS[..] } else { &COLUMNS[..] };
+
+    let mut headings = Vec::from_iter(names.iter().map(|&name| ("", name)));
+    for name in measures {
+        headings.push(name.split_once('_').unwrap_or(("", name)));
+    }
+    headings.push(("", "seconds"));
+    let (upper, lower) = headings.iter().map(|&(a, b)| (a.to_owned(), b.to_owned())).unzip();
+    let mut lines: Vec<Vec<String>> = vec![upper, lower];
+
+    let rows = comparison.rows(by);
+    let has_counts = |row: &&Row| measures.iter().any(|name| row.measure(name) > Some(0));
+    let busy: BTreeSet<_> = rows.iter().filter(has_counts).map(Row::place).collect();
+    for row in rows.iter().filter(|row| row.line.is_none() || busy.contains(&row.place())) {
+        let title = row.procedure.map_or("(total)", |(_, title)| title);
+        let mut line = Vec::from_iter(by.map(|_| printable(title)));
+        if by_line {
+            let place =
+                row.line.filter(|it| it.line > 0).map(|it| format!("{}:{}", it.source, it.line));
+            line.push(printable(&place.unwrap_or_default()));
+        }
         line.extend(varied.iter().map(|&option| printable(&row.variant.0[option])));
-        line.extend(row.measures.0[..HEADINGS.len()].iter().map(u64::to_string));
-        line.push(row.measures.0[STACK_REFERENCES].to_string());
+        line.extend(measures.iter().map(|name| row.measure(name).unwrap_or(0).to_string()));
         line.push(row.seconds.map(|seconds| format!("{seconds:.4}")).unwrap_or_default());
         lines.push(line);
     }
-    format!("{}\n{}", printable(&comparison.file), align(&lines, text_columns))
+    format!("{}\n{}", printable(&comparison.file), align(&lines, names.len()))
 }
 
 /// Control characters would move the terminal's cursor.

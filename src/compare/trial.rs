@@ -1,15 +1,18 @@
 //! Builds and runs every variant of one program.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use framewright_backend::Counting;
 use framewright_backend::emit::Assembly;
+use framewright_backend::observe::Event;
 use framewright_backend::observe::profile::Profile;
-use framewright_ir::FileId;
+use framewright_ir::{FileId, IdVec, ProcedureId, Sources};
 
-use super::html::Drawings;
+use super::lines::count_by_line;
+use super::page::Details;
 use super::progress::Progress;
-use super::results::{Comparison, Measures, Outcome, Variant};
+use super::results::{Comparison, Measures, Outcome, ProcedureOutcome, Variant};
 use super::runner::{CounterFile, Run, Runner};
 use crate::driver::{Build, Driver};
 use crate::failure::Failure;
@@ -26,8 +29,8 @@ pub(super) struct Trial<'a> {
     pub variants: &'a [(Variant, Settings)],
     pub runner: Runner,
     pub progress: Progress,
-    /// Whether to keep what the pictures need.
-    pub draws: bool,
+    /// Whether to keep what the page shows besides the counts.
+    pub keeps_details: bool,
     /// Whether to count edges.
     pub profiles: bool,
     /// Whether runs must print the same, besides ending in the same way.
@@ -73,7 +76,7 @@ impl Trial<'_> {
             let label = variant.label(&varied);
             self.progress.next_variant();
             self.progress.say("building", &name, &label);
-            let (plain, assembly) = self.build(file, settings, Counting::Nothing)?;
+            let (mut plain, assembly) = self.build(file, settings, Counting::Nothing)?;
             let executable = Executable::new(&self.driver.link(&assembly, None)?)?;
             let wants_edges = self.profiles && profile.is_none();
             let counting = if wants_edges { Counting::FramesAndEdges } else { Counting::Frames };
@@ -96,16 +99,21 @@ impl Trial<'_> {
             if wants_edges {
                 profile = Some(edge_counts(&counted, &counters));
             }
-            let procedures = measure(&plain, &assembly, &counted, &counters).collect();
-            let options = &settings.backend;
-            let drawings =
-                self.draws.then(|| Drawings::new(&plain, &assembly, options, &self.driver.sources));
+            let sources = &self.driver.sources;
+            let events = events(&counted, &counters);
+            let procedures = measure(&plain, &assembly, &counted, &counters, &events, sources);
+            let mut details = None;
+            if self.keeps_details {
+                self.progress.say("explaining", &name, &label);
+                let options = &settings.backend;
+                details = Some(Details::new(&mut plain, &assembly, &events, options, sources)?);
+            }
             outcomes.push(Outcome {
                 variant: variant.clone(),
                 label,
                 procedures,
                 seconds,
-                drawings,
+                details,
             });
             executables.push(executable);
         }
@@ -123,7 +131,7 @@ impl Trial<'_> {
     ) -> Result<(Build, Assembly), Failure> {
         let mut settings = settings.clone();
         settings.backend.counting = counting;
-        settings.backend.keep_findings = self.draws && counting == Counting::Nothing;
+        settings.backend.keep_findings = self.keeps_details && counting == Counting::Nothing;
         let input = self.driver.check(file, self.reading)?;
         let build = self.driver.compile(input, &settings)?;
         let assembly = self.driver.assemble(&build);
@@ -149,17 +157,32 @@ impl Trial<'_> {
     }
 }
 
+/// Each procedure's events, with how often they happened.
+pub(super) type Events = IdVec<ProcedureId, Vec<(Event, u64)>>;
+
+fn events(counted: &Build, values: &[u64]) -> Events {
+    let each = counted.compiled.procedures.iter().map(|it| it.as_ref()?.counters.as_ref());
+    each.map(|counters| counters.iter().flat_map(|it| it.events(values)).collect()).collect()
+}
+
 fn measure(
-    plain: &Build,
+    Build { compiled, .. }: &Build,
     assembly: &Assembly,
     counted: &Build,
     counters: &[u64],
-) -> impl Iterator<Item = (String, Measures)> {
-    plain.compiled.procedures.entries().filter_map(move |(id, procedure)| {
+    events: &Events,
+    sources: &Sources,
+) -> BTreeMap<String, ProcedureOutcome> {
+    let outcomes = compiled.procedures.entries().filter_map(|(id, procedure)| {
         let (procedure, twin) = (procedure.as_ref()?, counted.compiled.procedures[id].as_ref()?);
-        let measures = Measures::new(procedure, assembly.code_bytes(id), twin, counters);
-        Some((plain.compiled.names[id].clone(), measures))
-    })
+        let outcome = ProcedureOutcome {
+            title: compiled.titles[id].clone(),
+            measures: Measures::new(procedure, assembly.code_bytes(id), twin, counters),
+            lines: count_by_line(procedure, &events[id], sources),
+        };
+        Some((compiled.names[id].clone(), outcome))
+    });
+    outcomes.collect()
 }
 
 fn edge_counts(Build { compiled, .. }: &Build, counters: &[u64]) -> Profile {

@@ -28,12 +28,13 @@ impl From<PolicyError> for Error {
     }
 }
 
-/// The procedure of this name, as the source or a dump spells it.
+/// The procedure of this name, as the source or a dump spells it, or else of this title.
 fn procedure_named<'a>(report: &'a Report, name: &str) -> Result<&'a ProcedureReport, Error> {
-    let mut procedures = report.procedures.iter();
-    procedures.find(|procedure| naming::spells(name, &procedure.name)).ok_or_else(|| {
+    let named = report.procedures.iter().find(|procedure| naming::spells(name, &procedure.name));
+    let titled = || report.procedures.iter().find(|procedure| procedure.title == name);
+    named.or_else(titled).ok_or_else(|| {
         let own = report.procedures.iter().filter(|procedure| !procedure.library);
-        let choices = naming::choices(name, own.map(|procedure| procedure.name.as_str()));
+        let choices = naming::choices(name, own.map(|procedure| procedure.title.as_str()));
         Error::Absent(format!(
             "no procedure `{name}` is compiled; {choices}\n\
              a procedure that is inlined everywhere has no code of its own; --as-written keeps it"

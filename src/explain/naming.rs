@@ -63,7 +63,7 @@ impl Named {
         procedure: &ProcedureReport,
         sources: &Sources,
     ) -> Result<Self, Error> {
-        let mut tables = procedure.relations(sources)?;
+        let mut tables = procedure.relations(report.analysis.as_ref(), sources)?;
         let mut taken: HashSet<String> = tables.contract.iter().map(|it| it.name.clone()).collect();
         let mut claim = |name: &mut String, prefix: &str| {
             while taken.contains(name) {
@@ -75,7 +75,8 @@ impl Named {
         let (early, late): (Vec<_>, Vec<_>) = tables.helpers.iter_mut().partition(is_early);
         let mut program: Vec<String> = report.tables.iter().map(|it| it.name.clone()).collect();
         for Helpers { option, tables, .. } in early {
-            tables.iter_mut().for_each(|table| claim(&mut table.name, option));
+            let prefix = if *option == "rules" { "policy" } else { option };
+            tables.iter_mut().for_each(|table| claim(&mut table.name, prefix));
         }
         program.iter_mut().for_each(|name| claim(name, "program"));
         tables.further.iter_mut().for_each(|table| claim(&mut table.name, "compiler"));

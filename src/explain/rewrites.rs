@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, HashSet};
 use std::ops::Deref;
 use std::sync::Arc;
 
+use framewright_analyses::custom::Analysis;
+use framewright_backend::Options;
 use framewright_backend::observe::report::{ProcedureReport, Report};
 use framewright_backend::observe::rewrites::Solved;
 use framewright_ir::{Procedure, Sources, Span};
@@ -27,14 +29,12 @@ impl FullReport {
         Self { report, rules, trees: BTreeMap::new() }
     }
 
-    /// Adds the optimiser's rewrites to the relation `rewrite`, and keeps selection's trees.
-    pub(crate) fn new(
-        mut report: Report,
-        rules: Arc<RuleSet>,
-        build: &Build,
-        sources: &Sources,
-    ) -> Self {
-        let Build { program, compiled, history, .. } = build;
+    /// The report on a build that kept its findings. It takes the front end's tables, adds the
+    /// optimiser's rewrites to the relation `rewrite`, and keeps selection's trees.
+    pub(crate) fn new(build: &mut Build, options: &Options, sources: &Sources) -> Self {
+        let Build { program, compiled, history, tables, .. } = build;
+        let mut report = Report::new(program, compiled, options, sources);
+        report.tables.append(tables);
         let ids: BTreeMap<&String, _> =
             compiled.names.entries().map(|(id, name)| (name, id)).collect();
         let mut trees = BTreeMap::new();
@@ -44,7 +44,13 @@ impl FullReport {
             let findings = compiled.procedures[id].as_ref().and_then(|it| it.findings.as_ref());
             trees.extend(findings.map(|it| (procedure.name.clone(), it.rewrites.trees.clone())));
         }
-        Self { report, rules, trees }
+        Self { report, rules: options.rewrites.clone(), trees }
+    }
+
+    /// Adds the relations of a user's own analysis.
+    pub fn with_analysis(mut self, analysis: Option<Analysis>) -> Self {
+        self.report.analysis = analysis;
+        self
     }
 
     pub fn trees(&self, procedure: &ProcedureReport) -> &[Solved] {

@@ -65,6 +65,7 @@ fn heap_calling(callee: Callee) -> Program {
         data: vec![Data { name: "data".into(), words: Vec::new() }].into(),
         externals: vec!["routine".into(), "limit".into()].into(),
         host: Some(Host { collector: ExternalId(0), heap_limit: ExternalId(1), data: DataId(0) }),
+        notation: None,
     }
 }
 

@@ -117,7 +117,8 @@ fn add_arrivals_on_stack(problem: &Problem, homes: &Homes, found: &mut Landmarks
 
 fn add_source(Problem { selected, context, .. }: &Problem, found: &mut Landmarks) {
     for (point, _, instruction) in selected.points() {
-        if let Some(position) = context.sources.position(instruction.span) {
+        let span = context.sources.in_users_text(instruction.span);
+        if let Some(position) = context.sources.position(span) {
             found.lines.push((point, position.line));
         }
         if let Operation::Call { callee: Callee::Direct(Symbol::Procedure(id)), .. } =

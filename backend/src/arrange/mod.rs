@@ -1,13 +1,15 @@
 //! Threads jumps, and orders blocks so that the frequent edges fall through.
 
+mod tails;
 mod twins;
 
 use framewright_ir::{BlockId, IdVec};
 use petgraph::unionfind::UnionFind;
 
-use crate::code::{Block, Final};
+use crate::code::{Block, Final, InstructionId};
 use crate::context::Context;
 use crate::x64::{Action, Instruction};
+pub use tails::SharedTail;
 
 /// A jump that falls through disappears, where a branch that falls through only goes untaken.
 const JUMP_BONUS: f32 = 1.2;
@@ -26,21 +28,56 @@ pub struct Arrangement {
     pub destination: IdVec<BlockId, BlockId>,
     /// The listed blocks that head a hot loop, and so deserve alignment.
     pub aligned: Vec<BlockId>,
+    /// Each block that merging removed, with the block that runs in its place.
+    pub merged: Vec<(BlockId, BlockId)>,
+    pub tails: Vec<SharedTail>,
+}
+
+impl Arrangement {
+    /// Where an instruction may stand that was there before the code was arranged. A stub is at one
+    /// of the two, and any other instruction at the first.
+    pub fn places_of(&self, id: InstructionId) -> [InstructionId; 2] {
+        let kept = self.merged.iter().find(|&&(removed, _)| removed == id.block);
+        let block = kept.map_or(id.block, |&(_, kept)| kept);
+        let unmoved = InstructionId { block: self.destination[block], ..id };
+        let moved = match self.tails.iter().find(|it| it.block == block) {
+            Some(it) if id.stub.is_some() => InstructionId { block: it.tail, ..id },
+            Some(it) if id.index >= it.kept => {
+                InstructionId { block: it.tail, index: id.index - it.kept, ..id }
+            }
+            _ => unmoved,
+        };
+        [moved, unmoved]
+    }
+
+    /// The block of the placed code whose steps a block carries out.
+    pub fn placed_block(&self, block: BlockId) -> BlockId {
+        self.tails.iter().find(|it| it.tail == block).map_or(block, |it| it.block)
+    }
 }
 
 pub(crate) fn arrange(code: &mut Final, context: &Context) -> Arrangement {
     let _timer = context.timings.start("arrange");
     let mut all = code.reverse_postorder();
     let mut destination = thread_jumps(code, &all);
-    let has_merged = twins::merge_twins(code, &all, &destination);
-    if has_merged {
+    let mut merged = Vec::new();
+    if let Some(kept) = twins::merge_twins(code, &all, &destination) {
+        let removed = all.iter().filter(|&&id| !code.contains(id));
+        merged.extend(removed.map(|&id| (id, kept[destination[id]])));
         all = code.reverse_postorder();
         destination = thread_jumps(code, &all);
     }
-    if !context.options.local_optimizations {
+    let mut tails = Vec::new();
+    if context.options.local_optimizations {
+        tails = tails::share_tails(code, &all, &destination);
+    } else {
         destination = code.table(()).ids().collect();
     }
-    chain_blocks(code, &all, destination)
+    if !tails.is_empty() {
+        all = code.reverse_postorder();
+        destination = thread_jumps(code, &all);
+    }
+    Arrangement { merged, tails, ..chain_blocks(code, &all, destination) }
 }
 
 /// Chains blocks along their heaviest edges, after Pettis and Hansen. Cold chains go last.
@@ -79,7 +116,7 @@ fn chain_blocks(
     let chain = |head| std::iter::successors(Some(head), |&id| follower[id]);
     let order: Vec<BlockId> = heads.into_iter().flat_map(chain).collect();
     let aligned = loop_tops(code, &order, &edges);
-    Arrangement { order, destination, aligned }
+    Arrangement { order, destination, aligned, ..Arrangement::default() }
 }
 
 /// For each block, the first along its jumps that emits anything.

@@ -37,6 +37,7 @@
 //! is a register.
 
 pub(crate) mod frequency;
+mod instruction_id;
 mod number;
 mod operation;
 mod selected;
@@ -46,6 +47,7 @@ mod step;
 use framewright_ir::{BlockId, Cfg};
 
 pub use framewright_analyses::Point;
+pub use instruction_id::InstructionId;
 pub(crate) use number::{Unnumbered, number_points};
 pub use operation::{Guard, Machine, Operation, SlowPath, Source, Test};
 pub(crate) use selected::Edge;

@@ -102,6 +102,8 @@ pub struct Step<P = Place, D = Depth> {
     pub span: Span,
     /// The point that it carries out. Each copy of a block has one step for each point.
     pub point: Option<Point>,
+    /// Its index in its block of the placed code. Later stages keep it.
+    pub number: u32,
     /// Why it reads the stack, and why it writes it, if it does.
     pub reads: Traffic,
     pub writes: Traffic,
@@ -113,7 +115,7 @@ impl<P: Copy, D> Step<P, D> {
     /// A step that stands for no point.
     pub fn new(action: Action<P, D>, span: Span) -> Self {
         let (reads, writes) = (Traffic::Saved, Traffic::Saved);
-        Self { action, span, point: None, reads, writes, survivors: None }
+        Self { action, span, point: None, number: 0, reads, writes, survivors: None }
     }
 
     /// A copy that stands for no point.
@@ -159,8 +161,8 @@ impl<P: Copy, D> Step<P, D> {
             Action::Close => Action::Close,
             Action::SetDepth(symbolic) => Action::SetDepth(depth(symbolic)),
         };
-        let Step { span, point, reads, writes, .. } = *self;
-        Step { action, span, point, reads, writes, survivors: self.survivors.clone() }
+        let Step { span, point, number, reads, writes, .. } = *self;
+        Step { action, span, point, number, reads, writes, survivors: self.survivors.clone() }
     }
 }
 

@@ -49,6 +49,7 @@ fn routine(
         match item {
             Item::Statement(statement) => instruction(*statement, targets, &mut routine),
             Item::Count(counts) => routine.count(counts),
+            Item::Origin(id) => routine.origin(*id),
             Item::AlignLoop => routine.align_loop(),
         }
     }

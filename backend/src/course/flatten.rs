@@ -6,6 +6,7 @@ use framewright_ir::course::{
 use framewright_ir::{BlockId, IdVec, ProcedureId, Program, Span, Symbol};
 
 use super::{Item, assemble, registers};
+use crate::code::InstructionId;
 use crate::x64::{Action, Address, Condition, Instruction, Opcode, Operand};
 use crate::{Compiled, CompiledProcedure};
 
@@ -62,7 +63,11 @@ impl Flattener<'_> {
             let label = |&successor: &BlockId| labels[arrangement.destination[successor]];
             let successors: Vec<Label> = code.successors(block).iter().map(label).collect();
             let next = arrangement.order.get(rank + 1).map(|&next| labels[next]);
-            for instruction in &code[block].instructions {
+            let instructions = &code[block].instructions;
+            for (id, instruction) in InstructionId::of_each(block, None, instructions) {
+                if procedure.findings.is_some() && !instruction.action.only_observes() {
+                    self.push(Item::Origin(id));
+                }
                 self.instruction(instruction, &successors, next);
             }
         }

@@ -20,6 +20,7 @@ use framewright_ir::course::{Listing, Section, Statement};
 pub use registers::Palette;
 
 use crate::Compiled;
+use crate::code::InstructionId;
 use crate::emit::Assembly;
 use crate::x64::Count;
 
@@ -36,6 +37,7 @@ enum Item {
     Statement(Statement),
     Count(Vec<Count>),
     AlignLoop,
+    Origin(InstructionId),
 }
 
 impl From<Statement> for Item {

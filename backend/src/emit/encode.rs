@@ -160,6 +160,7 @@ impl<'a> Encoded<'a> {
                     note(&mut self.unwinds, offset - 1, Unwind { depth: site.depth, ..before });
                 }
             }
+            Item::Origin(_) => {}
             Item::Span(span) => note(&mut self.spans, offset, span),
             Item::Unwind(unwind) => note(&mut self.unwinds, offset, unwind),
         }

@@ -39,6 +39,7 @@ use rayon::prelude::*;
 use crate::{Compiled, CompiledProcedure, Convention};
 
 pub(crate) use routine::Routine;
+pub use text::ProcedureText;
 pub(crate) use value::{Location, Target, Value};
 
 const PAGE: u64 = 4096;
@@ -104,11 +105,12 @@ impl std::error::Error for LinkError {}
 impl Assembly {
     /// The machine code of a program compiled under the native convention.
     pub fn native(compiled: &Compiled, program: &Program) -> Self {
-        let write = |(source, procedure): (&Procedure, &Option<_>)| match procedure {
-            Some(CompiledProcedure { signature, code, arrangement, .. }) => {
+        let write = |(source, procedure): (&Procedure, &Option<CompiledProcedure>)| match procedure
+        {
+            Some(procedure) => {
                 let mut routine = Routine::new(&source.name, source.span);
-                routine.stack_parameters = signature.stack_parameters();
-                let (routine, words) = procedure::write(routine, code, arrangement);
+                routine.stack_parameters = procedure.signature.stack_parameters();
+                let (routine, words) = procedure::write(routine, procedure);
                 (Some(routine), words)
             }
             None => (None, 0),
@@ -176,8 +178,8 @@ impl Assembly {
     }
 
     /// One procedure as text; empty if nothing reaches it.
-    pub fn procedure_text(&self, id: ProcedureId) -> String {
-        text::procedures(self, std::iter::once(id))
+    pub fn procedure_text(&self, id: ProcedureId) -> ProcedureText {
+        text::procedure(self, id)
     }
 
     /// The size of a procedure's machine code, its slow paths included.

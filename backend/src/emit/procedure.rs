@@ -7,8 +7,9 @@ use smallvec::SmallVec;
 
 use super::routine::{Item, Routine, Site, Unwind};
 use super::value::{Label, Location, Target, Value};
+use crate::CompiledProcedure;
 use crate::arrange::Arrangement;
-use crate::code::{Concrete, Final};
+use crate::code::{Concrete, Final, InstructionId};
 use crate::x64::{
     self, Action, Call, Condition, Exit, Instruction, Jump, Opcode, Operand, Register,
 };
@@ -16,11 +17,8 @@ use crate::x64::{
 const WORD: i32 = 8;
 
 /// Also gives the most words of stack that one activation takes.
-pub(crate) fn write(
-    mut routine: Routine,
-    code: &Final,
-    arrangement: &Arrangement,
-) -> (Routine, u32) {
+pub(crate) fn write(mut routine: Routine, procedure: &CompiledProcedure) -> (Routine, u32) {
+    let CompiledProcedure { code, arrangement, .. } = procedure;
     let mut block_labels = code.table(Label(0));
     for &id in &arrangement.order {
         block_labels[id] = routine.label(None);
@@ -29,6 +27,7 @@ pub(crate) fn write(
         routine,
         code,
         arrangement,
+        notes_origins: procedure.findings.is_some(),
         block_labels,
         labels: FxHashMap::default(),
         block: code.entry(),
@@ -50,7 +49,7 @@ struct Waiting<'a> {
     label: Label,
     block: BlockId,
     depth: i32,
-    code: &'a [Instruction],
+    stub: &'a x64::Stub,
 }
 
 /// The depth, the source text and the actions of a stub that never comes back.
@@ -60,6 +59,8 @@ struct Writer<'a> {
     routine: Routine,
     code: &'a Final,
     arrangement: &'a Arrangement,
+    /// Whether a listing may want to know where each instruction came from.
+    notes_origins: bool,
     block_labels: IdVec<BlockId, Label>,
     /// The routine's label for each label of each block.
     labels: FxHashMap<(BlockId, x64::Label), Label>,
@@ -83,23 +84,34 @@ impl<'a> Writer<'a> {
             }
             self.routine.bind(self.block_labels[id]);
             self.next = order.get(rank + 1).map(|&next| self.block_labels[next]);
-            self.run(id, self.code[id].depth, &self.code[id].instructions);
+            self.run(id, None, self.code[id].depth, &self.code[id].instructions);
         }
     }
 
     fn stubs(&mut self) {
         self.next = None;
-        for Waiting { label, block, depth, code } in std::mem::take(&mut self.stubs) {
+        for Waiting { label, block, depth, stub } in std::mem::take(&mut self.stubs) {
             self.routine.bind(label);
-            self.run(block, depth, code);
+            self.run(block, Some(stub.label), depth, &stub.code);
         }
     }
 
-    fn run(&mut self, block: BlockId, depth: i32, code: &'a [Instruction]) {
+    fn run(
+        &mut self,
+        block: BlockId,
+        stub: Option<x64::Label>,
+        depth: i32,
+        code: &'a [Instruction],
+    ) {
         self.block = block;
         self.return_address = Concrete::Position(0);
         self.note_depth(depth);
-        code.iter().for_each(|instruction| self.instruction(instruction));
+        for (id, instruction) in InstructionId::of_each(block, stub, code) {
+            if self.notes_origins && !instruction.action.only_observes() {
+                self.routine.origin(id);
+            }
+            self.instruction(instruction);
+        }
     }
 
     fn instruction(&mut self, Instruction { action, span, .. }: &'a Instruction) {
@@ -185,7 +197,7 @@ impl<'a> Writer<'a> {
         let label = self.routine.label(Some("slow"));
         self.labels.insert((self.block, stub.label), label);
         self.failures.extend(failure.map(|failure| (failure, label)));
-        self.stubs.push(Waiting { label, block: self.block, depth: self.depth, code: &stub.code });
+        self.stubs.push(Waiting { label, block: self.block, depth: self.depth, stub });
     }
 
     fn branch(&mut self, condition: Condition) {

@@ -7,7 +7,7 @@ use iced_x86::Code::{self, Jmp_rm64};
 use super::instruction::Part::{self, Whole};
 use super::instruction::{Transfer, Unlinked};
 use super::value::{Label, Location, Target, Value};
-use crate::code::Concrete;
+use crate::code::{Concrete, InstructionId};
 use crate::x64::Register::{R10, R11};
 use crate::x64::{Condition, Count, Opcode};
 
@@ -43,6 +43,8 @@ pub(super) enum Item {
     /// Holds from here on, as does the next.
     Span(Span),
     Unwind(Unwind),
+    /// What follows carries out this instruction of final code. Only listings need to know.
+    Origin(InstructionId),
 }
 
 /// The code of one procedure.
@@ -70,6 +72,11 @@ impl Routine {
             self.current_span = span;
             self.items.push(Item::Span(span));
         }
+    }
+
+    /// Says which instruction of final code the next instructions carry out.
+    pub fn origin(&mut self, id: InstructionId) {
+        self.items.push(Item::Origin(id));
     }
 
     /// A new label, which must be bound once if it is used.

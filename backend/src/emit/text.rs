@@ -19,11 +19,28 @@ use super::link::DATA_ALIGNMENT;
 use super::routine::{Item, Routine};
 use super::startup::{Startup, WORKSPACE_BYTES};
 use super::value::{Label, Target};
+use crate::code::InstructionId;
 
 /// An executable pads only where it pays, which text cannot say; this stands in for that.
 const ALIGNMENT: u32 = 16;
 /// nasm refuses a very long symbol.
 const LONGEST_NAME: usize = 200;
+
+/// One procedure's lines of assembly.
+#[derive(Debug)]
+pub struct ProcedureText {
+    pub lines: Vec<String>,
+    /// Each instruction of final code, in order, with the index of the first line that is not
+    /// before it. Empty unless the procedure kept its findings.
+    pub origins: Vec<(InstructionId, usize)>,
+}
+
+pub(super) fn procedure(assembly: &Assembly, id: ProcedureId) -> ProcedureText {
+    let mut printer = Printer::new(assembly);
+    printer.procedure(id, "");
+    let lines = printer.text.lines().map(str::to_owned).collect();
+    ProcedureText { lines, origins: printer.origins }
+}
 
 /// The procedures alone.
 pub(super) fn procedures(assembly: &Assembly, ids: impl Iterator<Item = ProcedureId>) -> String {
@@ -110,6 +127,8 @@ struct Printer<'a> {
     labels: IdVec<Label, String>,
     constants: BTreeSet<u64>,
     text: String,
+    line_count: usize,
+    origins: Vec<(InstructionId, usize)>,
 }
 
 impl<'a> Printer<'a> {
@@ -122,12 +141,13 @@ impl<'a> Printer<'a> {
         options.set_space_after_operand_separator(true);
         options.set_show_branch_size(false);
         options.set_memory_size_options(MemorySizeOptions::Default);
-        let (labels, constants, text) = Default::default();
-        Self { assembly, formatter, names, labels, constants, text }
+        let (labels, constants, text, line_count, origins) = Default::default();
+        Self { assembly, formatter, names, labels, constants, text, line_count, origins }
     }
 
     fn line(&mut self, line: impl std::fmt::Display) {
         writeln!(self.text, "{line}").expect("a string takes any text");
+        self.line_count += 1;
     }
 
     fn procedure(&mut self, id: ProcedureId, preamble: &str) {
@@ -159,6 +179,7 @@ impl<'a> Printer<'a> {
                 Item::Label(label) if self.labels[label].is_empty() => {}
                 Item::Label(label) => self.line(format!("{}:", self.labels[label])),
                 Item::AlignLoop => self.line(format_args!("    align {ALIGNMENT}")),
+                Item::Origin(id) => self.origins.push((id, self.line_count)),
                 Item::Site(_) | Item::Span(_) | Item::Unwind(_) => {}
             }
         }
@@ -170,7 +191,7 @@ impl<'a> Printer<'a> {
         *self.names.0.borrow_mut() = names;
         self.text.push_str("    ");
         self.formatter.format(&unlinked.instruction, &mut self.text);
-        self.text.push('\n');
+        self.line("");
     }
 
     fn target(&mut self, target: Target) -> String {

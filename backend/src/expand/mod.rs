@@ -16,13 +16,13 @@ mod slow_paths;
 #[cfg(all(test, target_arch = "x86_64", target_os = "linux"))]
 mod tests;
 
-use framewright_ir::{self as ir, Callee, Host, Span};
+use framewright_ir::{self as ir, Callee, Host};
 
 pub(crate) use pushes::form_pushes;
 
 use crate::Convention;
 use crate::callgraph::OwnEffects;
-use crate::code::{self, Block, Concrete, Final, LaidOut, Operation, Point};
+use crate::code::{self, Block, Concrete, Final, LaidOut, Operation};
 use crate::context::Context;
 use crate::x64::{
     Action, Call, Exit, Instruction, Jump, Label, Mark, Opcode, Operand, Register, RegisterSet,
@@ -180,9 +180,9 @@ impl Expander<'_> {
     }
 
     fn emit(&mut self, action: Action) {
-        let (span, point): (Span, Option<Point>) = (self.step.span, self.step.point);
+        let Step { span, point, number, .. } = *self.step;
         self.depth = action.depth_after(self.depth);
-        self.output.push(Instruction { action, span, point });
+        self.output.push(Instruction { action, span, point, step: number });
     }
 }
 

@@ -100,10 +100,8 @@ impl Output {
         let mut others = Vec::new();
         for store in stores {
             if store.position == self.depth + 1 {
-                self.add(Instruction {
-                    action: Action::Push(store.register, store.traffic),
-                    ..code[0]
-                });
+                let action = Action::Push(store.register, store.traffic);
+                self.add(Instruction { action, ..after[store.index] });
             } else {
                 others.push(store);
             }

@@ -1,28 +1,25 @@
 //! Makes final code count its activations, frames and stack traffic.
 //!
-//! Each procedure counts in words of its own. Two of them are flags, which say whether the present
-//! activation has yet to call and whether the open frame has yet to be needed. A flag needs no copy
-//! for each activation, because whenever a call returns both are known to be false.
+//! Each straight run of instructions that has any [`Event`] counts how often it runs, so the count
+//! of every event is exact. Two more words are flags, which say whether the present activation has
+//! yet to call and whether the open frame has yet to be needed. A flag needs no copy for each
+//! activation, because whenever a call returns both are known to be false.
 
-use framewright_ir::{BlockId, Id};
+use framewright_ir::{BlockId, Id, Span};
 
+use super::events::{Event, EventKind, events_of};
 use super::profile::{EdgeCount, ProcedureProfile};
-use crate::code::{Edge, Final, Selected};
+use crate::code::{Edge, Final, InstructionId, Selected};
 use crate::context::Context;
-use crate::x64::{Action, Count, Counter, Destination, Instruction, Mark, Operand, Traffic};
+use crate::x64::{Action, Count, Counter, Instruction, Label, Mark};
 use crate::{CompiledProcedure, Counting};
 
-const ACTIVATIONS: Counter = Counter(0);
-const CALLERS: Counter = Counter(1);
-const FRAMES: Counter = Counter(2);
-const NEEDLESS_FRAMES: Counter = Counter(3);
-const STORES: Counter = Counter(4);
-const LOADS: Counter = Counter(5);
-const STACK_REFERENCES: Counter = Counter(6);
-const YET_TO_CALL: Counter = Counter(7);
-const YET_TO_NEED: Counter = Counter(8);
-/// The counters of blocks start here.
-const BLOCKS: u32 = 9;
+const CALLERS: Counter = Counter(0);
+const NEEDLESS_FRAMES: Counter = Counter(1);
+const YET_TO_CALL: Counter = Counter(2);
+const YET_TO_NEED: Counter = Counter(3);
+/// The counters of blocks start here, and those of runs follow them.
+const BLOCKS: u32 = 4;
 
 /// What one procedure did in a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,20 +40,33 @@ pub struct Counters {
     /// Each edge with the block, at one of its ends, that runs exactly when it is taken.
     edges: Vec<(Edge, BlockId)>,
     blocks: u32,
+    runs: u32,
+    /// Each event with the counter of its run.
+    events: Vec<(Event, Counter)>,
 }
 
 impl Counters {
+    /// Each of the procedure's events, and how often it happened by all of a run's counters.
+    pub fn events(&self, values: &[u64]) -> impl Iterator<Item = (Event, u64)> {
+        self.events.iter().map(|&(event, run)| (event, values[(self.first + run.0) as usize]))
+    }
+
     /// Reads the procedure's counts from all of a run's counters.
     pub fn counts(&self, values: &[u64]) -> Counts {
         let value = |counter: Counter| values[(self.first + counter.0) as usize];
+        let total = |kind| {
+            let alike = self.events(values).filter(|(event, _)| event.kind == kind);
+            alike.map(|(_, count)| count).sum::<u64>()
+        };
+        let activations = total(EventKind::Activation);
         Counts {
-            activations: value(ACTIVATIONS),
-            effective_leaves: value(ACTIVATIONS).saturating_sub(value(CALLERS)),
-            frames: value(FRAMES),
+            activations,
+            effective_leaves: activations.saturating_sub(value(CALLERS)),
+            frames: total(EventKind::Frame),
             needless_frames: value(NEEDLESS_FRAMES),
-            stores: value(STORES),
-            loads: value(LOADS),
-            stack_references: value(STACK_REFERENCES),
+            stores: total(EventKind::Store),
+            loads: total(EventKind::Load),
+            stack_references: total(EventKind::StackReference),
         }
     }
 
@@ -90,12 +100,13 @@ pub(crate) fn instrument(
             counters.blocks = selected.code.table(()).len() as u32;
         }
     }
-    for block in code.blocks_mut() {
+    for id in code.reverse_postorder() {
+        let block = &mut code[id];
         let mut on_entry = Vec::new();
         if counters.blocks > 0 && !block.on_edge {
             on_entry.push(Count::Add(Counter(BLOCKS + block.origin.0), 1));
         }
-        block.instructions = with_counts(&block.instructions, on_entry);
+        block.instructions = counters.count_in(id, None, &block.instructions, on_entry);
     }
     Some(counters)
 }
@@ -111,7 +122,7 @@ pub(crate) fn number_counters<'a>(
         for block in procedure.code.blocks_mut() {
             shift_counters(&mut block.instructions, first);
         }
-        first += BLOCKS + counters.blocks;
+        first += BLOCKS + counters.blocks + counters.runs;
     }
     first
 }
@@ -135,87 +146,84 @@ fn shift_counters(code: &mut [Instruction], first: u32) {
     }
 }
 
-/// The code of a block or a stub, with its counting. `pending` is counted first.
-fn with_counts(code: &[Instruction], mut pending: Vec<Count>) -> Vec<Instruction> {
-    // Within a run, control neither leaves nor arrives, so all that it does is counted at its start.
-    let ends_run = |it: &Instruction| {
-        matches!(it.action, Action::Call(_) | Action::JumpIf(..) | Action::Bind(_))
-    };
-    let mut counted = Vec::new();
-    for run in code.split_inclusive(ends_run) {
-        pending.extend(traffic(run));
-        pending.extend(run.iter().flat_map(|instruction| events(&instruction.action)));
-        if !pending.is_empty() {
-            let action = Action::Count(std::mem::take(&mut pending));
-            counted.push(Instruction { action, span: run[0].span, point: None });
-        }
-        for instruction in run {
-            let mut instruction = instruction.clone();
-            match &mut instruction.action {
-                Action::Stub(stub) => stub.code = with_counts(&stub.code, Vec::new()),
-                Action::Call(call) if !call.is_slow_path => {
-                    pending.extend([Count::Set(YET_TO_CALL, 0), Count::Set(YET_TO_NEED, 0)]);
-                }
-                _ => {}
+impl Counters {
+    /// The code of a block or a stub, with its counting. `pending` is counted first.
+    fn count_in(
+        &mut self,
+        block: BlockId,
+        stub: Option<Label>,
+        code: &[Instruction],
+        mut pending: Vec<Count>,
+    ) -> Vec<Instruction> {
+        // Control neither leaves nor arrives within a run, so all of it is counted at its start.
+        let ends_run = |(_, it): &(InstructionId, &Instruction)| {
+            matches!(it.action, Action::Call(_) | Action::JumpIf(..) | Action::Bind(_))
+        };
+        let identified = Vec::from_iter(InstructionId::of_each(block, stub, code));
+        let mut counted = Vec::new();
+        for run in identified.split_inclusive(ends_run) {
+            pending.extend(self.count_events(run, code));
+            pending.extend(run.iter().flat_map(|(_, it)| flag_updates(&it.action)));
+            if !pending.is_empty() {
+                let action = Action::Count(std::mem::take(&mut pending));
+                counted.push(Instruction { action, point: None, ..*run[0].1 });
             }
-            counted.push(instruction);
-        }
-    }
-    counted
-}
-
-/// What an action does to the counts of activations and frames.
-fn events(action: &Action) -> Vec<Count> {
-    match action {
-        Action::Mark(Mark::Enter) => vec![Count::Add(ACTIVATIONS, 1), Count::Set(YET_TO_CALL, 1)],
-        Action::Mark(Mark::Open) => vec![Count::Add(FRAMES, 1), Count::Set(YET_TO_NEED, 1)],
-        Action::Mark(Mark::Need) => vec![Count::Set(YET_TO_NEED, 0)],
-        Action::Mark(Mark::Close) => {
-            vec![Count::Accumulate { to: NEEDLESS_FRAMES, from: YET_TO_NEED }]
-        }
-        Action::Call(call) if !call.is_slow_path => {
-            vec![Count::Accumulate { to: CALLERS, from: YET_TO_CALL }]
-        }
-        _ => Vec::new(),
-    }
-}
-
-/// The stores, loads and stack references of some instructions.
-fn traffic(code: &[Instruction]) -> impl Iterator<Item = Count> {
-    let mut reads = Vec::new();
-    let mut writes = Vec::new();
-    for instruction in code {
-        match &instruction.action {
-            Action::Push(_, traffic) => writes.push(*traffic),
-            Action::Pop(_, traffic) => reads.push(*traffic),
-            Action::Machine(opcode, operands) => {
-                for (index, operand) in operands.iter().enumerate() {
-                    let Operand::Stack(_, traffic) = *operand else { continue };
-                    match (index, opcode.describe().destination) {
-                        (0, Destination::Own(_) | Destination::Merged(_)) => writes.push(traffic),
-                        (0, Destination::FirstSource) => {
-                            reads.push(traffic);
-                            writes.push(traffic);
-                        }
-                        _ => reads.push(traffic),
+            for &(_, instruction) in run {
+                let mut instruction = instruction.clone();
+                match &mut instruction.action {
+                    Action::Stub(stub) => {
+                        stub.code = self.count_in(block, Some(stub.label), &stub.code, Vec::new());
                     }
+                    Action::Call(call) if !call.is_slow_path => {
+                        pending.extend([Count::Set(YET_TO_CALL, 0), Count::Set(YET_TO_NEED, 0)]);
+                    }
+                    _ => {}
                 }
+                counted.push(instruction);
             }
-            _ => {}
         }
+        counted
     }
-    let among = |accesses: &[Traffic], sorts: [Traffic; 2]| {
-        accesses.iter().filter(|it| sorts.contains(it)).count()
-    };
-    let saved = [Traffic::Saved, Traffic::SavedLink];
-    let referenced = [Traffic::Saved, Traffic::Passed];
-    let amounts = [
-        (STORES, among(&writes, saved)),
-        (LOADS, among(&reads, saved)),
-        (STACK_REFERENCES, among(&writes, referenced) + among(&reads, referenced)),
-    ];
-    amounts
-        .into_iter()
-        .filter(|&(_, amount)| amount > 0)
-        .map(|(counter, amount)| Count::Add(counter, amount as i32))
+
+    /// Gives a run of `code` a counter, if it has any event.
+    fn count_events(
+        &mut self,
+        run: &[(InstructionId, &Instruction)],
+        code: &[Instruction],
+    ) -> Option<Count> {
+        let counter = Counter(BLOCKS + self.blocks + self.runs);
+        let before = self.events.len();
+        for mut event in run.iter().flat_map(|&(id, instruction)| events_of(id, instruction)) {
+            if event.span == Span::NONE {
+                event.span = nearest_span(code, event.step);
+            }
+            self.events.push((event, counter));
+        }
+        if self.events.len() == before {
+            return None;
+        }
+        self.runs += 1;
+        Some(Count::Add(counter, 1))
+    }
+}
+
+/// The source text of the instruction that is nearest to a step, among those that have any.
+fn nearest_span(code: &[Instruction], step: u32) -> Span {
+    let placed = code.iter().filter(|instruction| instruction.span != Span::NONE);
+    let nearest = placed.min_by_key(|instruction| instruction.step.abs_diff(step));
+    nearest.map_or(Span::NONE, |instruction| instruction.span)
+}
+
+/// What an action does to the flags, and to the counts that follow from them.
+fn flag_updates(action: &Action) -> Option<Count> {
+    Some(match action {
+        Action::Mark(Mark::Enter) => Count::Set(YET_TO_CALL, 1),
+        Action::Mark(Mark::Open) => Count::Set(YET_TO_NEED, 1),
+        Action::Mark(Mark::Need) => Count::Set(YET_TO_NEED, 0),
+        Action::Mark(Mark::Close) => Count::Accumulate { to: NEEDLESS_FRAMES, from: YET_TO_NEED },
+        Action::Call(call) if !call.is_slow_path => {
+            Count::Accumulate { to: CALLERS, from: YET_TO_CALL }
+        }
+        _ => return None,
+    })
 }

@@ -3,19 +3,22 @@
 use std::fmt::Write;
 
 use framewright_ir::print;
-use framewright_ir::{Callee, IdVec, Operand, ProcedureId, Program, Symbol, Variable};
+use framewright_ir::{BlockId, Callee, IdVec, Operand, Program, Symbol, Variable, Word};
 
 use super::Findings;
+use super::constants::{Constants, constants, word_of};
 use crate::Compiled;
 use crate::code::{
-    Action, AreaSize, Code, Depth, Machine, Operation, Place, Slot, SlowPath, Source, Step, Test,
+    Action, AreaSize, Code, Depth, Machine, Operation, Place, Point, Slot, SlowPath, Source, Step,
+    Test,
 };
 use crate::x64::{Address, Condition, Opcode};
 
 /// The names of one procedure's variables and places.
 pub struct Names<'a> {
     program: &'a Program,
-    procedures: &'a IdVec<ProcedureId, String>,
+    compiled: &'a Compiled,
+    pub(super) constants: IdVec<Point, Constants>,
     pub variables: IdVec<Variable, String>,
     slots: IdVec<Slot, String>,
 }
@@ -47,7 +50,7 @@ impl<'a> Names<'a> {
                 range => format!("slot<{name}, {range}>"),
             };
         }
-        Names { program, procedures: &compiled.names, variables, slots }
+        Names { program, compiled, constants: constants(program, selected), variables, slots }
     }
 
     pub fn place(&self, place: Place) -> String {
@@ -60,16 +63,19 @@ impl<'a> Names<'a> {
     }
 
     /// A selected instruction, without its block's successors.
-    pub fn selected(&self, operation: &Operation<Variable>) -> String {
-        Printer { names: self, place: &|variable| self.variables[variable].clone() }
-            .operation(operation)
+    pub fn selected(&self, point: Point, operation: &Operation<Variable>) -> String {
+        let place = &|variable| self.variables[variable].clone();
+        Printer { names: self, place, constants: &self.constants[point] }.operation(operation)
     }
 
-    /// A step of placed code, unless it is only a note for the verifier or the counters.
-    pub fn step(&self, step: &Step) -> Option<String> {
-        Some(match step.action {
+    /// A step of a placed block, unless it is only a note for the verifier or the counters.
+    pub fn step(&self, block: &[Step], index: usize) -> Option<String> {
+        Some(match block[index].action {
             Action::Do(ref operation) => {
-                Printer { names: self, place: &|it| self.place(it) }.operation(operation)
+                // A copy that stands for no point prepares the next one.
+                let point = block[index..].iter().find_map(|step| step.point);
+                let constants = point.map_or(&[][..], |point| &self.constants[point]);
+                Printer { names: self, place: &|it| self.place(it), constants }.operation(operation)
             }
             Action::Rename | Action::Need => return None,
             Action::Open => "open frame".into(),
@@ -84,8 +90,10 @@ impl<'a> Names<'a> {
     }
 
     fn symbol(&self, symbol: Symbol) -> String {
+        let Compiled { names, titles, .. } = self.compiled;
         match symbol {
-            Symbol::Procedure(id) => self.procedures[id].clone(),
+            Symbol::Procedure(id) if titles[id] == names[id] => names[id].clone(),
+            Symbol::Procedure(id) => format!("<{}>", titles[id]),
             _ => self.program.name(symbol).to_owned(),
         }
     }
@@ -95,6 +103,7 @@ impl<'a> Names<'a> {
 struct Printer<'a, P> {
     names: &'a Names<'a>,
     place: &'a dyn Fn(P) -> String,
+    constants: &'a [(Word, String)],
 }
 
 fn with_commas(items: impl Iterator<Item = String>) -> String {
@@ -159,7 +168,6 @@ impl<P: Copy> Printer<'_, P> {
         )
     }
 
-    /// A comparison, and the instruction that reads its flags, which `reader` begins the name of.
     /// `x < 2` for a comparison of two words, and otherwise the opcode and the condition.
     fn test(&self, Test { compare, condition }: &Test<P>) -> String {
         let relation = match condition {
@@ -230,13 +238,21 @@ impl<P: Copy> Printer<'_, P> {
     }
 
     fn operand(&self, operand: Operand<P>) -> String {
+        let word = word_of(operand);
+        if let Some((_, value)) = self.constants.iter().find(|it| Some(it.0) == word) {
+            return value.clone();
+        }
         print::Printer { place: self.place, symbol: &|symbol| self.names.symbol(symbol) }
             .operand(operand)
     }
 }
 
 /// Writes blocks in reverse post-order, with a line for each instruction that `line` gives one.
-fn write_code<I>(code: &Code<I>, line: impl Fn(&I) -> Option<String>, text: &mut String) {
+fn write_code<I>(
+    code: &Code<I>,
+    line: impl Fn(BlockId, usize) -> Option<String>,
+    text: &mut String,
+) {
     let order = code.reverse_postorder();
     let mut numbers = code.table(0);
     for (number, &id) in order.iter().enumerate() {
@@ -244,7 +260,7 @@ fn write_code<I>(code: &Code<I>, line: impl Fn(&I) -> Option<String>, text: &mut
     }
     for id in order {
         let _ = write!(text, "  b{}:", numbers[id]);
-        for line in code[id].instructions.iter().filter_map(&line) {
+        for line in (0..code[id].instructions.len()).filter_map(|index| line(id, index)) {
             let _ = write!(text, "\n    {line}");
         }
         let successors =
@@ -262,14 +278,19 @@ pub fn listing(program: &Program, compiled: &Compiled) -> String {
             continue;
         };
         let names = Names::new(program, compiled, findings);
-        let _ = writeln!(text, "procedure {}", compiled.names[id]);
+        let (selected, placed) = (&findings.allocated.selected, &findings.placed.code);
+        let point_text = |block, index: usize| {
+            let point = Point(selected.first_point(block).0 + index as u32);
+            Some(names.selected(point, selected.operation(point)))
+        };
+        let _ = writeln!(text, "procedure {}", compiled.titles[id]);
+        write_code(&selected.code, point_text, &mut text);
+        let _ = writeln!(text, "placed {}", compiled.titles[id]);
         write_code(
-            &findings.allocated.selected.code,
-            |it| Some(names.selected(&it.operation)),
+            placed,
+            |block, index| names.step(&placed[block].instructions, index),
             &mut text,
         );
-        let _ = writeln!(text, "placed {}", compiled.names[id]);
-        write_code(&findings.placed.code, |step| names.step(step), &mut text);
         for (area, AreaSize { outgoing, incoming }) in findings.placed.areas.entries() {
             let _ = writeln!(text, "  area<return{}>: {outgoing} out, {incoming} in", area.0);
         }

@@ -24,7 +24,7 @@ impl Rewrites {
     /// Each rule that led to the code of a point, in order of point, stage and name.
     pub fn rules<'a>(&self, rules: &'a RuleSet) -> Vec<(Point, &'a Rule)> {
         let mut used: Vec<_> = self.trees.iter().flat_map(|tree| tree.rules(rules)).collect();
-        for Rewritten { point, question, answer } in &self.windows {
+        for Rewritten { point, question, answer, .. } in &self.windows {
             used.extend(rules.explain(question, answer).into_iter().map(|rule| (*point, rule)));
         }
         let key = |&(point, rule): &(Point, &'a Rule)| -> (Point, Stage, &'a str) {

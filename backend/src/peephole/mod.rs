@@ -65,7 +65,7 @@ fn rewrite(code: &mut Final, setting: &Setting, mut log: Option<&mut Vec<Rewritt
         let block = &mut code[id];
         let liveness = Liveness::new(&block.instructions, block.live_out);
         let walk =
-            Walk::new(setting, log.as_deref_mut(), before, (setting.first_point)(block.origin));
+            Walk::new(setting, log.as_deref_mut(), id, before, (setting.first_point)(block.origin));
         walk.run(&mut block.instructions, block.depth, &liveness);
     }
 }

@@ -22,7 +22,7 @@ fn op<const N: usize>(opcode: Opcode, operands: [Operand; N]) -> Action {
 }
 
 fn instructions(actions: &[Action]) -> Vec<Instruction> {
-    let instruction = |action| Instruction { action, span: Span::NONE, point: None };
+    let instruction = |action| Instruction { action, span: Span::NONE, point: None, step: 0 };
     actions.iter().cloned().map(instruction).collect()
 }
 

@@ -25,6 +25,9 @@ pub const REACH: usize = 6;
 #[derive(Clone, Debug)]
 pub struct Rewritten {
     pub point: Point,
+    /// The block, and the number of the step that the last instruction came from.
+    pub block: BlockId,
+    pub step: u32,
     pub question: Question,
     pub answer: Arc<Answer>,
 }
@@ -57,6 +60,7 @@ pub struct Walk<'a> {
     live: Live,
     /// The point that it belongs to or follows.
     point: Point,
+    block: BlockId,
 }
 
 impl<'a> Walk<'a> {
@@ -64,6 +68,7 @@ impl<'a> Walk<'a> {
     pub fn new(
         setting: &'a Setting<'a>,
         log: Option<&'a mut Vec<Rewritten>>,
+        block: BlockId,
         before: Vec<Instruction>,
         point: Point,
     ) -> Self {
@@ -73,7 +78,7 @@ impl<'a> Walk<'a> {
             depth: 0,
         };
         let done: Vec<Entry> = before.into_iter().map(entry).collect();
-        Walk { setting, log, inherited: done.len(), done, live: Live::default(), point }
+        Walk { setting, log, inherited: done.len(), done, live: Live::default(), point, block }
     }
 
     /// Rewrites a block or a stub that starts at this depth.
@@ -83,7 +88,8 @@ impl<'a> Walk<'a> {
         self.point = code.iter().find_map(|instruction| instruction.point).unwrap_or(self.point);
         for (mut instruction, (effects, live)) in code.drain(..).zip(annotations) {
             if let Action::Stub(stub) = &mut instruction.action {
-                let walk = Walk::new(self.setting, self.log.as_deref_mut(), Vec::new(), self.point);
+                let log = self.log.as_deref_mut();
+                let walk = Walk::new(self.setting, log, self.block, Vec::new(), self.point);
                 walk.run(&mut stub.code, depth, liveness);
             }
             self.live = live;
@@ -283,7 +289,8 @@ impl<'a> Walk<'a> {
 
     fn note(&mut self, question: Question, answer: Arc<Answer>) {
         if let Some(log) = &mut self.log {
-            log.push(Rewritten { point: self.point, question, answer });
+            let step = self.done[self.done.len() - 1].instruction.step;
+            log.push(Rewritten { point: self.point, block: self.block, step, question, answer });
         }
     }
 }

@@ -64,7 +64,7 @@ pub(crate) fn decide(
     let states = FrameStates::new(facts, &placement);
     if let Some(path) = states.path_to_unframed_need(facts) {
         let path = path.into_iter().map(|point| selected.instruction(point).span).collect();
-        return Err(Error::Unframed { procedure: context.names[id].clone(), path });
+        return Err(Error::Unframed { procedure: context.titles[id].clone(), path });
     }
     let doubled = doubling::double(selected, &states);
     drop(timer);

@@ -164,7 +164,10 @@ impl<'a> Walk<'a> {
                 self.hand_on(next);
             }
         }
-        let steps = std::mem::take(&mut self.output);
+        let mut steps = std::mem::take(&mut self.output);
+        for (number, step) in (0..).zip(&mut steps) {
+            step.number = number;
+        }
         Block { live_out: self.live_registers(block), ..block.with(steps) }
     }
 

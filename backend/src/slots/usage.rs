@@ -36,7 +36,7 @@ pub struct Usage {
     pub liveness: Liveness,
     /// The most words of the frame that are ever live at once.
     pub lower_bound: u32,
-    pub(super) locations: FxHashMap<Place, Location>,
+    pub locations: FxHashMap<Place, Location>,
     /// Whose value each slot or parameter holds.
     pub(super) owners: IdVec<Location, Option<(Group, Kind)>>,
     /// Each item with the point that first mentions it, in that order.
@@ -125,7 +125,7 @@ struct Survey<'a> {
     places: IdVec<Location, Place>,
     points: IdVec<Point, (BlockId, usize)>,
     flow: Flow,
-    locations: FxHashMap<Place, Location>,
+    pub locations: FxHashMap<Place, Location>,
     items: Vec<(Item, Point)>,
     areas: IdVec<Area, AreaUse>,
     mentioned: IdVec<Area, bool>,

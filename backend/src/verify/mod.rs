@@ -85,7 +85,7 @@ pub(crate) fn verify_procedure(
         collects: &|symbol| context.callees.clobbers(symbol) == RegisterSet::ALL,
     };
     verify(procedure, &surroundings)
-        .map_err(|fault| Error::Unsound { procedure: context.names[id].clone(), fault })
+        .map_err(|fault| Error::Unsound { procedure: context.titles[id].clone(), fault })
 }
 
 /// Finds the first fault, if there is one, in a procedure that has kept its findings.

@@ -24,6 +24,8 @@ pub struct Instruction {
     pub span: Span,
     /// The point that it helps to carry out. None for a save, a reload or a shuffle.
     pub point: Option<Point>,
+    /// The number of the step that it came from.
+    pub step: u32,
 }
 
 /// What an instruction of final code does.
@@ -122,6 +124,11 @@ pub enum Count {
 }
 
 impl Action {
+    /// Whether it is there only for `compare`.
+    pub fn only_observes(&self) -> bool {
+        matches!(self, Action::Mark(_) | Action::Count(_))
+    }
+
     /// The depth after it, given the depth before.
     pub fn depth_after(&self, before: i32) -> i32 {
         match self {

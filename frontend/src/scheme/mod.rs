@@ -2,7 +2,9 @@
 
 pub mod compile;
 mod interpret;
+mod notation;
 
 use framewright_expander::fault;
 pub use framewright_expander::{Expansion, Options, ast, expand};
 pub use interpret::{Outcome, Repl, interpret};
+pub use notation::SchemeNotation;

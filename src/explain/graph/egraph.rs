@@ -47,7 +47,7 @@ impl EgraphPicture {
             Operand::Float(bits) => format!("{:?}", f64::from_bits(bits)),
             Operand::Address(..) => "address".to_owned(),
         };
-        let title = format!("point {} of {}", point.0, clipped(&procedure.name, WIDEST));
+        let title = format!("point {} of {}", point.0, clipped(&procedure.title, WIDEST));
         let mut captions = vec![format!("term: {}", term::show_with(&tree.question.term, &input))];
         captions
             .extend(egraph.price.map(|price| format!("winner, shaded, at a price of {price}:")));

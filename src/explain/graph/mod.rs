@@ -85,7 +85,7 @@ fn no_egraph(report: &FullReport, chosen: &[&ProcedureReport], point: Point) -> 
     let [procedure] = chosen else {
         return format!("no procedure has an e-graph at point {number}; --procedure lists its own");
     };
-    let name = &procedure.name;
+    let name = &procedure.title;
     let problem = match procedure.points.get(number as usize) {
         Some(found) => {
             format!("point {number} of `{name}` is `{}`, which has no e-graph", found.text)

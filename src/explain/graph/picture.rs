@@ -76,7 +76,7 @@ impl FlowPicture {
             let label = |arm: usize| if targets.len() == 2 { ["yes", "no"][arm] } else { "" };
             targets.iter().enumerate().map(move |(arm, &to)| (from, to, label(arm)))
         });
-        let name = clipped(&procedure.name, WIDEST);
+        let name = clipped(&procedure.title, WIDEST);
         Self {
             title: format!(
                 "{name} under {}",
@@ -229,7 +229,7 @@ impl ConflictPicture {
             later.filter_map(|b| shown.binary_search(b).ok()).map(move |other| (index, other))
         });
         Self {
-            title: format!("conflicts in {}", clipped(&procedure.name, WIDEST)),
+            title: format!("conflicts in {}", clipped(&procedure.title, WIDEST)),
             nodes: shown.iter().map(node).collect(),
             edges: edges.collect(),
         }

@@ -26,7 +26,8 @@ pub(super) fn tell(teller: &mut Teller<'_>, helpers: &Helpers, relation: &str, r
     let declared = || outline.declarations.iter().zip(&helpers.tables);
     let own = declared().find(|(_, table)| table.name == relation).map(|(helper, _)| helper);
     let head = own.map_or(relation.to_owned(), |helper| snake_case(&helper.name));
-    teller.rules(&format!("The policy {}", helpers.rules.name()), &outline, &head);
+    let kind = if helpers.option == "rules" { "analysis" } else { "policy" };
+    teller.rules(&format!("The {kind} {}", helpers.rules.name()), &outline, &head);
 
     // The other helpers that are about this point, or about this point and this value.
     let sorts =
@@ -42,7 +43,8 @@ pub(super) fn tell(teller: &mut Teller<'_>, helpers: &Helpers, relation: &str, r
         if index == 0 {
             teller.say(&format!("At point {}:", row[0]));
         }
-        let holds = table.rows.iter().any(|other| row.starts_with(other));
+        let holds =
+            table.rows.binary_search_by(|other| other[..].cmp(&row[..helper.types.len()])).is_ok();
         let name = &helper.name;
         teller.say(&match (holds, helper.meaning.as_str()) {
             (false, _) => format!("  {name} does not hold."),

@@ -8,9 +8,10 @@ mod saves;
 mod telling;
 
 use framewright_analyses::{Location, Point};
-use framewright_backend::observe::report::{ProcedureReport, Report};
+use framewright_backend::observe::report::{ProcedureReport, Reason, Report, ValueTransfer};
 use framewright_ir::Sources;
 use framewright_rewrites::RuleSet;
+use framewright_rules::columns::Column;
 use framewright_rules::outline::{Outline, Role, snake_case};
 use framewright_rules::{Cell, TEXTS, Table};
 
@@ -69,7 +70,7 @@ pub fn explain(
     }
     for (row, spelled) in rows.iter().take(MOST_FACTS) {
         let spelled: Vec<String> = spelled.iter().map(Cell::to_string).collect();
-        teller.begin(&format!("{name}({}) holds in {}.", spelled.join(", "), procedure.name));
+        teller.begin(&format!("{name}({}) holds in {}.", spelled.join(", "), procedure.title));
         tell(&mut teller, &named, &report.rules, &table, row);
     }
     if rows.len() > MOST_FACTS {
@@ -79,6 +80,39 @@ pub fn explain(
         ));
     }
     Ok(teller.finish())
+}
+
+/// Explains the frames, stores and loads in one procedure's code.
+pub fn explain_reasons(
+    report: &Report,
+    sources: &Sources,
+    procedure: &ProcedureReport,
+    reasons: &[Reason],
+) -> Result<Vec<String>, Error> {
+    let named = Named::new(report, procedure, sources)?;
+    let explain = |reason: &Reason| {
+        let mut teller = Teller::new(procedure, sources);
+        let row = |it: &ValueTransfer| [it.point.cell(), it.value.cell()];
+        match reason {
+            Reason::Save(point) => frames::save(&mut teller, &named, *point),
+            Reason::Store(store) => saves::store(&mut teller, &named, &row(store), store.value),
+            Reason::Reload(load) => saves::reload(&mut teller, &named, &row(load), load.value),
+            Reason::InSlot { point, value } => saves::in_slot(&mut teller, *point, *value),
+        }
+        teller.finish()
+    };
+    Ok(reasons.iter().map(explain).collect())
+}
+
+/// The relation and the values with which the command `why` explains a reason.
+pub fn question(procedure: &ProcedureReport, reason: Reason) -> Vec<String> {
+    let name = |value: Location| procedure.locations[value].clone();
+    match reason {
+        Reason::Save(point) => vec!["save".into(), point.0.to_string()],
+        Reason::Store(it) => vec!["emitted_store".into(), it.point.0.to_string(), name(it.value)],
+        Reason::Reload(it) => vec!["emitted_reload".into(), it.point.0.to_string(), name(it.value)],
+        Reason::InSlot { value, .. } => vec!["assignment".into(), name(value)],
+    }
 }
 
 /// The procedure's rows of a relation.

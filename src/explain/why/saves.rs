@@ -5,6 +5,7 @@ use framewright_analyses::{Location, Point};
 use framewright_backend::code::Cause;
 use framewright_backend::observe::report::{ProcedureReport, ValueReport, ValueTransfer};
 use framewright_rules::Cell;
+use framewright_rules::columns::Column;
 
 use super::telling::Teller;
 use super::{derivation, liveness};
@@ -117,6 +118,29 @@ pub(super) fn reload(teller: &mut Teller<'_>, named: &Named, row: &[Cell], value
     subject.show(teller, &subject.procedure.facts.landmarks.needs_register, "computes with it");
     if cause.is_none_or(|cause| cause == Cause::Rule) {
         derivation::of_output(teller, named, "restore", "reload", &row[..2]);
+    }
+}
+
+/// An instruction that reads or writes a value's slot, with no store or reload of its own.
+pub(super) fn in_slot(teller: &mut Teller<'_>, point: Point, value: Location) {
+    const MOST_CALLS: usize = 3;
+    let Some(subject) = Subject::of(teller, &[point.cell()], value) else { return };
+    let name = &subject.procedure.locations[value];
+    if subject.is_spilled() {
+        teller.say(&format!("`{name}` has no register, so it is used in its slot."));
+        teller.points(&[subject.origin(point)]);
+        return liveness::assignment(teller, value);
+    }
+    teller.say(&format!(
+        "`{name}` is used in its slot, with no reload: it is only passed on here, or this is its last use."
+    ));
+    teller.points(&[subject.origin(point)]);
+    let destroys = subject.procedure.facts.landmarks.destroys.iter();
+    let calls = destroys.filter(|it| subject.is_it(it.1)).map(|it| it.0).take(MOST_CALLS);
+    let calls = Vec::from_iter(calls);
+    if !calls.is_empty() {
+        teller.say("It was saved because its register does not survive:");
+        teller.points(&calls);
     }
 }
 

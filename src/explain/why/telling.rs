@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use framewright_analyses::Point;
 use framewright_backend::observe::report::ProcedureReport;
-use framewright_ir::Sources;
+use framewright_ir::{Sources, Span};
 use framewright_rules::outline::{Outline, snake_case};
 
 use crate::explain::clipped;
@@ -56,7 +56,7 @@ impl<'a> Teller<'a> {
 
     /// Whether a point's source text starts at `LINE:COLUMN`, or on `LINE:`.
     pub fn stands_at(&self, point: Point, place: &str) -> bool {
-        let position = self.sources.position(self.procedure.points[point].span);
+        let position = self.sources.position(self.span_of(point));
         position.zip(place.split_once(':')).is_some_and(|(at, (line, column))| {
             line.parse() == Ok(at.line) && (column.is_empty() || column.parse() == Ok(at.column))
         })
@@ -97,8 +97,12 @@ impl<'a> Teller<'a> {
         self.points(&steps[steps.len() - MOST_STEPS / 2..]);
     }
 
+    fn span_of(&self, point: Point) -> Span {
+        self.sources.in_users_text(self.procedure.points[point].span)
+    }
+
     fn source_of(&self, point: Point) -> (String, String) {
-        let span = self.procedure.points[point].span;
+        let span = self.span_of(point);
         let Some(file) = self.sources.get(span.file) else {
             return ("(no source)".into(), String::new());
         };

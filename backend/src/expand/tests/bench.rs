@@ -213,6 +213,7 @@ fn assemble(bodies: [(&LaidOut, Vec<BlockId>); 2]) -> Assembly {
         data: vec![Data { name: "data".into(), words: vec![Word::Bits(0); 2] }].into(),
         externals: IdVec::default(),
         host: None,
+        notation: None,
     };
     let options = Options::default();
     let target = Target::new(&options, false).unwrap();
@@ -222,7 +223,7 @@ fn assemble(bodies: [(&LaidOut, Vec<BlockId>); 2]) -> Assembly {
         let signature = Signature::default();
         let code: Final = code.map(|_, block| expand_block(block, &signature, &target, None));
         let destination = code.table(()).ids().collect();
-        procedure.arrangement = Arrangement { order, destination, aligned: Vec::new() };
+        procedure.arrangement = Arrangement { order, destination, ..Arrangement::default() };
         procedure.code = code;
     }
     Assembly::native(&compiled, &program)

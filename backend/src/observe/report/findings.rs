@@ -23,11 +23,12 @@ impl Report {
             let findings = procedure.findings.as_deref()?;
             let Findings { allocated, decisions, .. } = findings;
             let names = Names::new(program, compiled, findings);
-            let mut tables = slots::tables(findings, &names);
+            let mut tables = slots::tables(findings, &names, sources);
             tables.push(clobbers(procedure.clobbers));
             tables.push(findings.rewrites.table(&options.rewrites));
             Some(ProcedureReport {
                 name: compiled.names[id].clone(),
+                title: compiled.titles[id].clone(),
                 library: id != program.entry && !sources.is_users(program.procedures[id].span),
                 points: points(&allocated.selected, &names),
                 locations: locations(findings, &names),
@@ -42,7 +43,7 @@ impl Report {
                 tables,
             })
         });
-        Report { procedures: reports.collect(), tables: Vec::new() }
+        Report { procedures: reports.collect(), ..Report::default() }
     }
 }
 
@@ -55,11 +56,8 @@ fn points(selected: &Selected, names: &Names) -> IdVec<Point, PointReport> {
     let mut points = IdVec::default();
     for (block, &id) in (0..).zip(&selected.order) {
         for instruction in &selected.code[id].instructions {
-            points.push(PointReport {
-                block,
-                span: instruction.span,
-                text: names.selected(&instruction.operation),
-            });
+            let text = names.selected(Point::new(points.len()), &instruction.operation);
+            points.push(PointReport { block, span: instruction.span, text });
         }
     }
     points

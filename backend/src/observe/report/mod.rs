@@ -4,16 +4,19 @@
 //! their names, and what the rules derived. `relations`, `why` and `graph` need nothing else.
 
 mod findings;
+mod reasons;
 mod slots;
 mod tables;
 mod values;
 
+use framewright_analyses::custom::Analysis;
 use framewright_analyses::frames::{FrameStates, Placement, Policy};
 use framewright_analyses::procedure::Facts;
 use framewright_analyses::{Location, Point};
 use framewright_ir::{Id, IdVec, Span};
 use framewright_rules::Table;
 
+pub use reasons::Reason;
 pub use tables::{Helpers, ProcedureTables};
 pub use values::{ValueReport, ValueTransfer};
 
@@ -24,6 +27,8 @@ pub struct Report {
     /// Relations that were derived over the whole program. The first column of each is
     /// `procedure`, and every cell is already what a reader should see.
     pub tables: Vec<Table>,
+    /// A user's own rules, whose helpers are relations about each procedure too.
+    pub analysis: Option<Analysis>,
 }
 
 /// The findings about one procedure, whose entry is point 0.
@@ -31,6 +36,8 @@ pub struct Report {
 pub struct ProcedureReport {
     /// Its name in the source, made distinct within the program.
     pub name: String,
+    /// What people read in place of the name, which differs if the source gives it none.
+    pub title: String,
     /// Whether the compiler supplied it, from its library or otherwise, and not the user.
     pub library: bool,
     /// A block's points are consecutive.

@@ -1,6 +1,7 @@
 //! The relations about stack slots.
 
 use framewright_analyses::{Location, Point};
+use framewright_ir::Sources;
 use framewright_rules::columns::Column;
 use framewright_rules::{Cell, Table};
 
@@ -8,7 +9,7 @@ use crate::observe::{Findings, Names};
 use crate::slots::Frame;
 
 /// Liveness and conflicts of stack places, over the steps of placed code that bear on them.
-pub(super) fn tables(findings: &Findings, names: &Names) -> Vec<Table> {
+pub(super) fn tables(findings: &Findings, names: &Names, sources: &Sources) -> Vec<Table> {
     const STEP: (&str, &str) = ("step", "u32");
     const SLOT: (&str, &str) = ("slot", "Text");
     let Findings { placed, frame: Frame { usage, layout }, .. } = findings;
@@ -18,15 +19,19 @@ pub(super) fn tables(findings: &Findings, names: &Names) -> Vec<Table> {
         Table::new(name, &[STEP, SLOT], rows.collect())
     };
     let steps = usage.points.entries().map(|(step, &(id, index))| {
-        let text = names.step(&placed.code[id].instructions[index]).unwrap_or_default();
-        vec![step.cell(), id.0.cell(), text.into()]
+        let block = &placed.code[id].instructions;
+        let text = names.step(block, index).unwrap_or_default();
+        let (source, line) = sources.file_and_line(block[index].span);
+        vec![step.cell(), id.0.cell(), text.into(), source.into(), line.cell()]
     });
+    let step_columns =
+        [STEP, ("block", "u32"), ("text", "Text"), ("source", "Text"), ("line", "u32")];
     let edges = usage.flow.edges.iter().map(|(from, to)| vec![from.cell(), to.cell()]);
     let live = |step| usage.liveness.live_out(step).iter().map(move |&it| (step, it));
     let rivals = |a| usage.liveness.conflicts(a).iter().map(move |&b| vec![slot(a), slot(b)]);
     let offset = |(location, &position): (_, &i32)| vec![slot(location), (-8 * position).cell()];
     vec![
-        Table::new("slot_step", &[STEP, ("block", "u32"), ("text", "Text")], steps.collect()),
+        Table::new("slot_step", &step_columns, steps.collect()),
         Table::new("slot_edge", &[("from", "u32"), ("to", "u32")], edges.collect()),
         accesses("slot_defines", &usage.flow.defines),
         accesses("slot_uses", &usage.flow.uses),

@@ -1,5 +1,6 @@
 //! One procedure's findings as tables.
 
+use framewright_analyses::custom::Analysis;
 use framewright_analyses::frames::{FrameStates, Policy, PolicyError};
 use framewright_analyses::policy::RuleFile;
 use framewright_analyses::procedure::Facts;
@@ -15,7 +16,7 @@ use super::{FrameReport, ProcedureReport};
 pub struct ProcedureTables {
     /// The relations whose names and columns never change.
     pub contract: Vec<Table>,
-    /// The helpers of the frame policy, and then those of the save and restore policies.
+    /// The helpers of a user's analysis, and then those of the frame, save and restore policies.
     pub helpers: Vec<Helpers>,
     pub further: Vec<Table>,
 }
@@ -24,7 +25,7 @@ pub struct ProcedureTables {
 #[derive(Debug)]
 pub struct Helpers {
     pub rules: RuleFile,
-    /// The option that chooses such a file: `policy`, `saves` or `restore`.
+    /// The option that chooses such a file: `policy`, `saves`, `restore` or `rules`.
     pub option: &'static str,
     pub tables: Vec<Table>,
 }
@@ -46,7 +47,11 @@ pub(super) fn pairs<A: Column, B: Column>(
 
 impl ProcedureReport {
     /// Every relation about this procedure. It runs the policies again, to see their helpers.
-    pub fn relations(&self, sources: &Sources) -> Result<ProcedureTables, PolicyError> {
+    pub fn relations(
+        &self,
+        analysis: Option<&Analysis>,
+        sources: &Sources,
+    ) -> Result<ProcedureTables, PolicyError> {
         let mut contract = self.graph_tables(sources);
         contract.extend(self.frame_tables()?);
         let homes = self.assignment.iter().map(|(it, home)| vec![it.cell(), home.as_str().into()]);
@@ -56,13 +61,19 @@ impl ProcedureReport {
         let (facts, FrameReport { policy, placement, .. }) = (&self.facts, &self.frames);
         let mut further = vec![
             self.per_point("live_in", |point| facts.liveness.live_in(point)),
+            Table::new("title", &[("title", "Text")], vec![vec![self.title.as_str().into()]]),
             points("call", &facts.flow.calls),
             points("holds_spill", facts.holding_spills()),
         ];
         further.extend(Policy::inputs(facts));
         further.extend(FrameStates::tables(facts, placement));
+        let mut helpers = Vec::new();
+        if let Some(analysis) = analysis {
+            let rules = analysis.rules().clone();
+            helpers.push(Helpers { rules, option: "rules", tables: analysis.helpers(facts)? });
+        }
         let rules = policy.rules().clone();
-        let mut helpers = vec![Helpers { rules, option: "policy", tables: policy.helpers(facts)? }];
+        helpers.push(Helpers { rules, option: "policy", tables: policy.helpers(facts)? });
         if let Some(values) = &self.values {
             values.add_relations(facts, &mut helpers, &mut further)?;
         }
@@ -98,13 +109,20 @@ impl ProcedureReport {
     fn graph_tables(&self, sources: &Sources) -> Vec<Table> {
         let Facts { flow, liveness, .. } = &self.facts;
         let described = self.points.entries().map(|(point, report)| {
-            let position = sources.position(report.span);
+            let position = sources.position(sources.in_users_text(report.span));
             let (line, column) = position.map_or((0, 0), |at| (at.line, at.column));
+            let (source, _) = sources.file_and_line(report.span);
             let text = Cell::from(report.text.as_str());
-            vec![point.cell(), report.block.cell(), line.cell(), column.cell(), text]
+            vec![point.cell(), report.block.cell(), line.cell(), column.cell(), text, source.into()]
         });
-        let point_columns =
-            [POINT, ("block", "u32"), ("line", "u32"), ("column", "u32"), ("text", "Text")];
+        let point_columns = [
+            POINT,
+            ("block", "u32"),
+            ("line", "u32"),
+            ("column", "u32"),
+            ("text", "Text"),
+            ("source", "Text"),
+        ];
         let moves = flow.moves.iter().map(|(at, to, from)| vec![at.cell(), to.cell(), from.cell()]);
         let conflicts = self.locations.ids().take(flow.locations);
         let conflicts = conflicts.flat_map(|a| liveness.conflicts(a).iter().map(move |&b| (a, b)));

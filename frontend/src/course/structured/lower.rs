@@ -42,7 +42,8 @@ pub(super) fn lower(
     if run_time.has_heap {
         data.push(Data { name: "heap".into(), words: vec![Word::Bits(0)] });
     }
-    Ok(Program { procedures, entry, data, externals: IdVec::default(), host: None })
+    let externals = IdVec::default();
+    Ok(Program { procedures, entry, data, externals, host: None, notation: None })
 }
 
 fn lower_procedure(

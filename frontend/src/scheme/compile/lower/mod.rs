@@ -78,7 +78,14 @@ pub(super) fn lower(
     let heap_limit = lowering.external(entry::HEAP_LIMIT);
     let (data, host_data) = lowering.statics.finish();
     let host = Some(Host { collector, heap_limit, data: host_data });
-    Program { procedures, entry: ProcedureId(0), data, externals: lowering.externals, host }
+    Program {
+        procedures,
+        entry: ProcedureId(0),
+        data,
+        externals: lowering.externals,
+        host,
+        notation: None,
+    }
 }
 
 /// Something that becomes a procedure of the graph.
