@@ -37,9 +37,9 @@ pub(crate) struct Annotate {
 impl Annotate {
     pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
         let (input, settings) = driver.start(&self.file, &self.options)?;
-        let palette = palette(driver, run_time(&input.program), &settings)?;
         let text = match &input.program {
             Source::Course(Program::Assembly(assembly)) => {
+                let palette = palette(driver, assembly.run_time(), &settings)?;
                 driver.time("annotate", |_| match self.assign {
                     true => assembly.annotate(Some(&|it| palette.colour(it))),
                     false => assembly.annotate(None),
@@ -55,15 +55,6 @@ impl Annotate {
             return Err(error.with_note("`relations` gives other languages' analyses").into());
         };
         output::text(self.output.as_deref(), &text?, &driver.sources)
-    }
-}
-
-/// What a program needs of the start-up code. Scheme has a host instead.
-pub(crate) fn run_time(source: &Source) -> RunTime {
-    match source {
-        Source::Course(Program::Structured(module)) => module.run_time(),
-        Source::Course(Program::Assembly(assembly)) => assembly.run_time(),
-        Source::Scheme(_) => RunTime::default(),
     }
 }
 

@@ -134,19 +134,17 @@ impl Driver {
         Ok(Input { file, language, program: Source::Course(program) })
     }
 
-    /// Takes a checked program to final code. It must be above the level of the course's Imp-cmf.
+    /// Takes a checked program to final code. One that has its own calls and frames loses them.
     pub fn compile(&mut self, input: Input, settings: &Settings) -> Result<Build, Failure> {
-        let run_time = crate::course::run_time(&input.program);
-        let backend_options =
-            backend::Options { has_heap: run_time.has_heap, ..settings.backend.clone() };
+        let mut run_time = RunTime::default();
         let (mut program, tables) = match input.program {
-            Source::Course(course::Program::Structured(module)) => {
+            Source::Course(program) => {
+                let module = match program {
+                    course::Program::Structured(module) => module,
+                    course::Program::Assembly(assembly) => assembly.lift()?,
+                };
+                run_time = module.run_time();
                 (self.time("graph", |_| module.into_graph()), Vec::new())
-            }
-            Source::Course(course::Program::Assembly(assembly)) => {
-                let message =
-                    format!("{} has its calls and frames already decided", input.language.title());
-                return Err(Diagnostic::error(assembly.span(), message).into());
             }
             Source::Scheme(_) if settings.backend.convention == Convention::Course => {
                 return Err(Failure::Usage("the course's convention cannot compile Scheme".into()));
@@ -170,6 +168,8 @@ impl Driver {
         self.time("optimise", |driver| {
             optimiser::optimise(&mut program, &driver.sources, &options)
         });
+        let backend_options =
+            backend::Options { has_heap: run_time.has_heap, ..settings.backend.clone() };
         let compiled = self
             .time("back end", |driver| {
                 backend::compile(&program, &driver.sources, &backend_options)

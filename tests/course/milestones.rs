@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use framewright_frontend::Language;
+use framewright_frontend::{Language, course, reader};
+use framewright_ir::FileId;
 
 use crate::support::{Outcome, files, on_text};
 use crate::{assert_mentions, text};
@@ -82,6 +83,24 @@ fn each_program_of_tagged_words_comes_out_as_paren_x64_v8() {
         let emitted = case.under("build --emit paren-x64", case.languages[0]).success();
         case.assert_ending(on_text("interpret --lang paren-x64-v8", &emitted));
     }
+}
+
+#[test]
+fn each_program_with_a_convention_keeps_its_word_without_it() {
+    let mut lifted = 0;
+    for case in cases() {
+        let data = reader::read(FileId(0), &case.text).unwrap();
+        let (_, program) = course::check(FileId(0), &data, Some(case.languages[0])).unwrap();
+        let course::Program::Assembly(assembly) = program else { continue };
+        match assembly.lift() {
+            Ok(module) => {
+                lifted += 1;
+                assert_eq!(module.interpret(), assembly.interpret(), "{}", case.text);
+            }
+            Err(errors) => assert_mentions(&errors[0].message, &["no procedures"]),
+        }
+    }
+    assert!(lifted > 10);
 }
 
 #[test]

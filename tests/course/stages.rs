@@ -2,7 +2,8 @@
 
 use std::process::Command;
 
-use framewright_frontend::Language;
+use framewright_frontend::{Language, course, reader};
+use framewright_ir::FileId;
 
 use crate::support::{files, finish, on_text};
 use crate::{assert_mentions, assert_value, edited, pick, text};
@@ -115,5 +116,55 @@ fn nasm_and_ld_make_a_working_executable() {
         tool("ld program.o -o program");
         let printed = finish(&mut Command::new(folder.path().join("program")), "");
         assert_eq!(printed.success(), format!("{value}\n"));
+    }
+}
+
+#[test]
+fn compare_counts_the_same_calls_at_every_stage_that_has_procedures() {
+    let line = "compare --as-written --policy split --format csv";
+    let activations = |text: &str| {
+        let table = on_text(line, text).success();
+        let mut rows = table.lines().map(|row| row.split(','));
+        let mut cells = rows.next().unwrap().zip(rows.next().unwrap());
+        cells.find(|&(column, _)| column == "activations").unwrap().1.to_owned()
+    };
+    for program in stages().chunks(19) {
+        let in_the_source = activations(&program[0].1);
+        for (language, text, _) in program {
+            match language {
+                Language::ImpCmf | Language::Framed | Language::NestedAsm => {
+                    assert_eq!(activations(text), in_the_source, "{language:?}");
+                }
+                Language::BlockPred => {
+                    assert_mentions(&on_text(line, text).failure(1), &["no procedures"]);
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+#[test]
+fn a_program_keeps_its_value_without_its_convention() {
+    for (language, text, value) in stages() {
+        let data = reader::read(FileId(0), &text).unwrap();
+        let (_, program) = course::check(FileId(0), &data, Some(language)).unwrap();
+        if let course::Program::Assembly(assembly) = program
+            && language <= Language::NestedAsm
+        {
+            assert_eq!(assembly.lift().unwrap().interpret(), Ok(value), "{language:?}");
+        }
+    }
+}
+
+#[test]
+fn compare_refuses_a_jump_that_is_neither_a_call_nor_a_return() {
+    let swap = text("examples/swap.sexp");
+    for (old, new, complaint) in [
+        ("(set! r15 L.rp.2)", "(set! r15 0)", "r15 does not hold the place to return to"),
+        ("(jump ra.3 rbp rax)", "(jump done rax)", "skips a return"),
+        ("(set! rax z.6)", "(set! rax rbp)", "uses the frame base as a value"),
+    ] {
+        assert_mentions(&on_text("compare", &edited(&swap, old, new)).failure(1), &[complaint]);
     }
 }

@@ -123,7 +123,7 @@
 
 ;; languages: nested-asm-lang-v8
 ;; prints: 5000000003
-(module (begin (set! (rbp - 0) r12) (set! (rbp - 8) 8) (set! (rbp - 16) 24)
+(module (begin (set! (rbp - 0) r12) (set! r12 (+ r12 16)) (set! (rbp - 8) 8) (set! (rbp - 16) 24)
                (mset! (rbp - 0) (rbp - 8) (rbp - 16)) (mset! (rbp - 0) 0 40000000000)
                (set! (rbp - 16) (mref (rbp - 0) 0)) (set! rax (mref (rbp - 0) (rbp - 8)))
                (set! rax (+ rax (rbp - 16))) (jump r15)))

@@ -11,6 +11,7 @@ mod claims;
 mod flatten;
 mod graph;
 mod info;
+mod lift;
 mod linked;
 mod machine;
 mod operands;
@@ -24,13 +25,12 @@ use std::convert::Infallible;
 use framewright_ir::course::{Candidate, Labels, Listing, Register, RunTime};
 use framewright_ir::{Diagnostic, IdVec, ProcedureId, Span};
 
-use super::Answer;
 use super::grammar::{Feature, Grammar, Stage};
 use super::run::Failure;
 pub use claims::Claims;
 pub use outline::Outline;
 
-use super::Source;
+use super::{Answer, Module, Source};
 use graph::Graph;
 use operands::Operands;
 use tree::Procedure;
@@ -147,6 +147,20 @@ impl Assembly {
             return Err(Diagnostic::error(self.span, message));
         };
         trees.procedures.iter().map(|each| Outline::of(each, &trees.labels, colour)).collect()
+    }
+
+    /// The same procedures without their convention, homes and frames, to be compiled anew.
+    pub fn lift(&self) -> Result<Module, Vec<Diagnostic>> {
+        match &self.body {
+            Body::Trees(trees) if self.grammar.stage <= Stage::NestedAsm => {
+                let procedures = lift::lift(trees, self.grammar).map_err(|error| vec![error])?;
+                Module::new(procedures, self.grammar)
+            }
+            _ => {
+                let message = format!("{} has no procedures to compile anew", self.grammar.title());
+                Err(vec![Diagnostic::error(self.span, message)])
+            }
+        }
     }
 
     fn flattened<E>(&self, assign: impl Fn(&mut Procedure) -> Result<(), E>) -> Result<Listing, E> {

@@ -40,6 +40,14 @@ impl Location {
         }
     }
 
+    /// The same place, as it is named while the frame base stands where it did on entry.
+    pub fn on_entry(self, depth: i32) -> Location {
+        match self {
+            Location::Address(bytes) => Location::FrameVariable((bytes + depth) / WORD),
+            other => other,
+        }
+    }
+
     /// Its number, if it is a word of the frame.
     pub fn slot(self) -> Option<i32> {
         match self {
