@@ -77,6 +77,8 @@ mod tests {
             ("(begin (begin (halt 5)))", [false, false, false]),
             ("(begin (begin (display 5)))", [false, true, true]),
             ("(define (halt x) x) (begin (halt 5))", [true, true, true]),
+            ("(begin (set rbx 1) (set! rax rbx))", [false, false, false]),
+            ("(begin (define (compare a) a) (compare 1))", [false, true, true]),
             ("(display 1)", [true, true, true]),
             ("(define (f) 1) (f)", [true, true, true]),
             ("(import (mine))", [true, true, true]),

@@ -24,19 +24,25 @@ pub(super) fn unquoted(datum: &Datum) -> &Datum {
 
 /// Whether it is a program of the languages that have no `module`.
 fn is_listing(program: &Datum) -> bool {
-    let mut first = program;
-    while let Some(("begin", [inner, ..])) = first.form() {
-        first = inner;
-    }
     match program.form() {
-        Some(("halt", [operand])) => matches!(operand.shape, Shape::Integer(_)),
-        Some(("begin", statements)) => {
-            // A slip in the first statement leaves a program that still does nothing but `set!`.
-            let only_sets = statements.iter().all(|each| each.keyword() == Some("set!"));
-            is_statement(first) || (only_sets && statements.iter().any(is_statement))
-        }
-        _ => false,
+        Some(("halt", [operand])) => return matches!(operand.shape, Shape::Integer(_)),
+        Some(("begin", _)) => {}
+        _ => return false,
     }
+    let (mut statements, mut waiting) = (Vec::new(), vec![program]);
+    while let Some(datum) = waiting.pop() {
+        match datum.form() {
+            Some(("begin", parts)) => waiting.extend(parts.iter().rev()),
+            _ => statements.push(datum),
+        }
+    }
+    let Some((first, rest)) = statements.split_first() else { return false };
+    // The first statement may hold a slip, unless it could give the others a meaning in Scheme.
+    let may_define = first.keyword().is_some_and(|head| {
+        ["define", "import", "include", "load", "cond-expand"].iter().any(|it| head.starts_with(it))
+    });
+    is_statement(first)
+        || (!may_define && !rest.is_empty() && rest.iter().all(|it| is_statement(it)))
 }
 
 /// Whether it starts as a statement does, and as no first form of a Scheme program can.

@@ -191,7 +191,7 @@ impl<'a> Parser<'a> {
             ("closure-call", [callee, arguments @ ..]) => {
                 Term::Call(Calling::Closure, self.value(callee), self.values(arguments))
             }
-            ("let", [info, bindings, body]) if has(Feature::Set) => {
+            ("let", [info, bindings, body]) if has(Feature::Set) && info.keyword().is_some() => {
                 self.assigning_let(info, bindings, body)?
             }
             ("let", _) if has(Feature::Set) => {
