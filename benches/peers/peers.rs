@@ -47,9 +47,11 @@ pub fn chez(name: &str, text: &str, scratch: &Path) -> Result<Contender> {
     Ok(Contender { build: chez("--script", &script), run: chez("--program", &object) })
 }
 
-/// A program with Chez Scheme's own library in place of those that it imports.
-pub fn with_chez_imports(text: &str) -> String {
-    let (mut kept, mut rest) = (String::from("(import (chezscheme))"), &*format!("\n{text}"));
+/// What gives a program Chez Scheme's own library.
+pub const CHEZ_IMPORT: &str = "(import (chezscheme))";
+
+pub fn without_imports(text: &str) -> String {
+    let (mut kept, mut rest) = (String::new(), &*format!("\n{text}"));
     while let Some(start) = rest.find("\n(import") {
         let mut depth = 0;
         let length = rest[start + 1..].find(|character| {

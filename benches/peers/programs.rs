@@ -40,12 +40,16 @@ fn race(
             ["gcc", "clang"].map(|it| peers::c(it, &source.with_extension("c"), scratch.path())),
         );
     } else {
+        let prelude = match source.with_file_name("prelude.chez") {
+            path if path.exists() => fs::read_to_string(path)?,
+            _ => peers::CHEZ_IMPORT.into(),
+        };
         let text = match beside("ss") {
             Some(twin) => fs::read_to_string(twin)?,
-            None => peers::with_chez_imports(&fs::read_to_string(source)?),
+            None => prelude + &peers::without_imports(&fs::read_to_string(source)?),
         };
         contenders.push(peers::chez("program", &text, scratch.path())?);
-        idle = Some(peers::chez("empty", &peers::with_chez_imports(""), scratch.path())?);
+        idle = Some(peers::chez("empty", peers::CHEZ_IMPORT, scratch.path())?);
     }
     for contender in &mut contenders {
         contender.run.input = beside("input");

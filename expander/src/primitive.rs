@@ -160,6 +160,8 @@ primitives! {
     /// Inline unless the operands are not `eq?` and both may be numbers on the heap.
     Eqv "%eqv?" Exact [Any Any] Boolean, Guarded("%general-eqv?");
     Not "%not" Exact [Any] Boolean, Pure;
+    /// 0 for `#f` and 1 for anything else. A comparison of fixnums gives it without a branch.
+    Bit "%bit" Exact [Any] Fixnum, Pure;
     IsNull "%null?" Exact [Any] Boolean, Pure;
     IsFixnum "%fixnum?" Exact [Any] Boolean, Pure;
     IsFlonum "%flonum?" Exact [Any] Boolean, Pure;

@@ -1,26 +1,26 @@
 ;;; SRFI 132: sorting. Every sort is the one stable merge sort of vectors.
 
-;; Merges two sorted ranges, neither of them empty, into a vector from a position on.
+;; Merges two sorted ranges of a vector, which meet at `middle` and are not empty, into the same
+;; place in another.
+;;
+;; No processor can predict which side comes next, so that is chosen by arithmetic. But where the
+;; items are objects and too many for the cache, a branch lets their loads overlap, and is faster.
 (define-syntax %merge-into!
   (syntax-rules ()
-    ((_ less? to at left left-start left-end right right-start right-end)
-     (let loop ((position at)
-                (i left-start)
-                (j right-start)
-                (a (%vector-ref left left-start))
-                (b (%vector-ref right right-start)))
-       (let ((next (%fx+ position 1)))
-         (if (less? b a)
-             (let ((j (%fx+ j 1)))
-               (%vector-set! to position b)
-               (if (%fx< j right-end)
-                   (loop next i j a (%vector-ref right j))
-                   (%copy-range! to next left i left-end)))
-             (let ((i (%fx+ i 1)))
-               (%vector-set! to position a)
-               (if (%fx< i left-end)
-                   (loop next i j (%vector-ref left i) b)
-                   (%copy-range! to next right j right-end)))))))))
+    ((_ less? to from start middle end)
+     (let ((cached? (or (%fx< (%fx- end start) 4096) (%fixnum? (%vector-ref from start)))))
+       (let loop ((position start) (i start) (j middle))
+         (let* ((a (%vector-ref from i))
+                (b (%vector-ref from j))
+                (right (cond (cached? (%bit (less? b a))) ((less? b a) 1) (else 0)))
+                (taken (%fx+ i (%fxand (%fx- 0 right) (%fx- j i))))
+                (next (%fx+ position 1))
+                (i (%fx- (%fx+ i 1) right))
+                (j (%fx+ j right)))
+           (%vector-set! to position (%vector-ref from taken))
+           (cond ((%eq? i middle) (%copy-range! to next from j end))
+                 ((%eq? j end) (%copy-range! to next from i middle))
+                 (else (loop next i j)))))))))
 
 (define (%copy-range! to at from start end)
   (let loop ((at at) (index start))
@@ -52,12 +52,10 @@
           (sort! from to start middle)
           (sort! from to middle end)
           (if (less? (%vector-ref from middle) (%vector-ref from (%fx- middle 1)))
-              (%merge-into! less? to start from start middle from middle end)
+              (%merge-into! less? to from start middle end)
               (%copy-range! to start from start end)))))
   vector)
 
-;; The steps before and after a sort are procedures of their own, so that the procedures around
-;; %sort! stay small.
 (define (%items-to-sort who less? list)
   (unless (%procedure? less?) (%fail who "not a procedure" less?))
   (%length who list) ; for its checks
@@ -124,11 +122,11 @@
 (define (%merge-vectors who less? left right start1 end1 start2 end2)
   (let* ((left (%range-to-sort who less? left start1 end1))
          (right (%range-to-sort who less? right start2 end2))
-         (result (vector-append left right))
-         (left-end (%vector-length left))
-         (right-end (%vector-length right)))
-    (when (and (%fx< 0 left-end) (%fx< 0 right-end))
-      (%merge-into! less? result 0 left 0 left-end right 0 right-end))
+         (both (vector-append left right))
+         (result (vector-copy both))
+         (middle (%vector-length left))
+         (end (%vector-length both)))
+    (when (< 0 middle end) (%merge-into! less? result both 0 middle end))
     result))
 
 (define vector-merge

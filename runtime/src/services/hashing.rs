@@ -2,7 +2,7 @@
 
 use core::cell::Cell;
 
-use super::context::Context;
+use super::context::{Context, is_pair};
 use super::failure::Outcome;
 use super::{Compound, FIXNUM_MAX, Heap, Real, View, math};
 use crate::layout::{HASH_MASK, address_hash, scramble};
@@ -75,6 +75,8 @@ impl<H: Heap> Hasher<'_, H> {
             self.add(fixnum);
         } else if let Some(characters) = H::as_string(value) {
             self.string(characters);
+        } else if is_pair::<H>(value) && depth < DEEPEST {
+            self.list(value, depth);
         } else {
             self.object(value, depth);
         }
@@ -82,7 +84,6 @@ impl<H: Heap> Hasher<'_, H> {
 
     fn object(&mut self, value: &H::Value, depth: u32) {
         match H::view(value) {
-            View::Compound(Compound::Pair, _) if depth < DEEPEST => self.list(value, depth),
             View::Compound(Compound::Vector | Compound::NumericVector, length) => {
                 let length = if depth < DEEPEST { length.min(self.fields_left) } else { 0 };
                 self.fields_left -= length;
@@ -116,7 +117,7 @@ impl<H: Heap> Hasher<'_, H> {
 
     fn list(&mut self, list: &H::Value, depth: u32) {
         let mut rest = list.clone();
-        while H::as_compound(&rest, Compound::Pair).is_some() {
+        while is_pair::<H>(&rest) {
             if self.fields_left == 0 {
                 return;
             }
@@ -149,7 +150,8 @@ fn own_hash<H: Heap>(value: &H::Value) -> Option<i64> {
 }
 
 pub(super) fn equal_hash<H: Heap>(context: &mut Context<H>, value: &H::Value) -> Outcome<H> {
-    if let Some(hash) = own_hash::<H>(value) {
+    let is_usual = H::as_string(value).is_some() || is_pair::<H>(value);
+    if !is_usual && let Some(hash) = own_hash::<H>(value) {
         return Ok(H::fixnum(hash));
     }
     let mut hasher = Hasher { heap: context.heap, state: 0, fields_left: MOST_FIELDS };

@@ -45,6 +45,7 @@ pub fn unary(primitive: P, operand: &Value) -> Option<Value> {
     let is = |sort| Value::boolean(has_sort(operand, sort, operand));
     Some(match (primitive, operand) {
         (P::Not, _) => Value::boolean(operand.is_false()),
+        (P::Bit, _) => Fixnum((!operand.is_false()).into()),
         (P::IsNull, _) => Value::boolean(matches!(operand, Value::Null)),
         (P::IsFixnum, _) => is(Sort::Fixnum),
         (P::IsFlonum, _) => is(Sort::Flonum),

@@ -6,7 +6,7 @@ use framewright_runtime::layout::{FALSE, FIXNUM_SHIFT, TAG_MASK, Tag, fixnum};
 
 use super::bits::logical_operator;
 use super::blocks::JoinId;
-use super::checks::{Otherwise, Who, matches};
+use super::checks::{Who, matches};
 use super::predicates::comparison;
 use super::results::Shape;
 use super::routines::Helper;
@@ -183,15 +183,7 @@ impl Lowering<'_> {
         slow: Helper,
     ) -> Operand {
         let (general, done) = (self.join(None), self.join(Some(Shape::Object)));
-        let fixnums =
-            [(operands[0], left), (operands[1], right)].into_iter().try_for_each(|(it, object)| {
-                self.demand_type(
-                    Typed { value: Value::Object(object), ..it },
-                    Types::FIXNUM,
-                    Otherwise::Go(general),
-                )
-            });
-        if fixnums.is_some()
+        if self.demand_fixnums(operands, general).is_some()
             && let Some(result) = self.on_fixnums(primitive, [left, right], [done, general])
         {
             self.arrive(done, [Value::Object(result)]);

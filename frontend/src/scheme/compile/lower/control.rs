@@ -9,7 +9,7 @@ use super::results::Shape;
 use super::routines::Helper;
 use super::{Destination, Lowering, Reached, Typed, Value};
 use crate::reader::deeper;
-use crate::scheme::compile::primitive::{Selection, Sort};
+use crate::scheme::compile::primitive::{Primitive, Selection, Sort};
 use crate::scheme::compile::tree::{Form, NodeId, Role, VariableId};
 use crate::scheme::compile::types::Types;
 
@@ -74,7 +74,7 @@ impl Lowering<'_> {
     }
 
     /// Writes the bindings and effects that an expression starts with, and returns what follows.
-    fn bindings(&mut self, mut node: NodeId) -> Reached<NodeId> {
+    pub(super) fn bindings(&mut self, mut node: NodeId) -> Reached<NodeId> {
         loop {
             let parts = &self.tree[node].parts;
             self.builder.span = self.tree[node].span;
@@ -124,6 +124,9 @@ impl Lowering<'_> {
                 Some(NOTHING)
             }
             Form::Export(_) => Some(NOTHING),
+            Form::Primitive(Primitive::Bit) => {
+                self.bit(self.tree[node].parts[0]).map(Value::Object)
+            }
             Form::ValuesToList => {
                 let values = self.objects(node)?;
                 Some(Value::Object(self.slow_call(Helper::ValuesToList, values)))

@@ -5,11 +5,12 @@ use framewright_runtime::layout::{self, Tag};
 
 use super::blocks::JoinId;
 use super::checks::{Otherwise, matches};
+use super::results::Shape;
 use super::routines::Helper;
-use super::{Lowering, Reached, Typed};
+use super::{Destination, Lowering, Reached, Typed, Value};
 use crate::scheme::compile::primitive::Primitive::{self, *};
 use crate::scheme::compile::primitive::Sort;
-use crate::scheme::compile::tree::NodeId;
+use crate::scheme::compile::tree::{Form, NodeId};
 use crate::scheme::compile::types::Types;
 
 /// The comparison that a primitive makes, and whether its operands change places for it.
@@ -59,6 +60,55 @@ impl Lowering<'_> {
                 Some(())
             }
         }
+    }
+
+    /// The fixnum 1 if an expression is true, and else 0.
+    pub(super) fn bit(&mut self, node: NodeId) -> Reached<Operand> {
+        let node = self.bindings(node)?;
+        let [one, zero] = [1, 0].map(|it| Operand::Integer(layout::fixnum(it)));
+        let (done, [yes, no]) =
+            (self.join(Some(Shape::Object)), [self.join(None), self.join(None)]);
+        match self.tree[node].form {
+            Form::Primitive(primitive @ (Less | LessOrEqual | Greater | GreaterOrEqual)) => {
+                let (operands, general) = (self.operands(node)?, self.join(None));
+                if let Some(mut sides) = self.demand_fixnums([operands[0], operands[1]], general) {
+                    let (comparison, swapped) = comparison(primitive);
+                    sides.rotate_left(swapped.into());
+                    let test = Test::new(comparison, sides[0], sides[1]);
+                    let bit = self.select(Kind::Object, test, one, zero);
+                    self.arrive(done, [Value::Object(bit)]);
+                }
+                if self.resume(general).is_some() {
+                    self.compare(
+                        primitive,
+                        self.who(node, primitive),
+                        [operands[0], operands[1]],
+                        no,
+                    );
+                    self.arrive(yes, []);
+                }
+            }
+            _ => self.deliver(node, Destination::Branch([yes, no])),
+        }
+        for (target, bit) in [(yes, one), (no, zero)] {
+            if self.resume(target).is_some() {
+                self.arrive(done, [Value::Object(bit)]);
+            }
+        }
+        let bit = self.resume(done)?[0];
+        Some(self.object(bit))
+    }
+
+    /// Goes on if both operands are fixnums.
+    pub(super) fn demand_fixnums(
+        &mut self,
+        operands: [Typed; 2],
+        otherwise: JoinId,
+    ) -> Reached<[Operand; 2]> {
+        for operand in operands {
+            self.demand_type(operand, Types::FIXNUM, Otherwise::Go(otherwise))?;
+        }
+        Some(operands.map(|it| self.object(it.value)))
     }
 
     fn is_number(&mut self, value: Typed, [yes, no]: [JoinId; 2]) -> Reached {

@@ -2,7 +2,8 @@
 //!
 //! A procedure that is called once moves to its call before it is simplified. Any other is
 //! simplified first, and then copied if it is small, or if it calls a parameter whose argument is a
-//! known procedure. One that is still being simplified is never copied, which ends every recursion.
+//! known procedure; the library's may also pass it on to be called. One that is still being
+//! simplified is never copied, which ends every recursion.
 
 use framewright_ir::{Chain, Span};
 use framewright_runtime::services::Service;
@@ -20,6 +21,12 @@ const TINY: u32 = 3;
 const SMALL: u32 = 18;
 const SPECIALISED: u32 = 120;
 const CALLED_ONCE: u32 = 300;
+
+/// The same for a procedure of the library with a known procedure as argument. The sort needs it.
+const SPECIALISED_IN_LIBRARY: u32 = 2 * SPECIALISED;
+
+/// Through how many procedures of the library an argument is followed to its call.
+const LONGEST_RELAY: u32 = 2;
 
 /// How many copies may be in the making at once.
 const DEEPEST: u32 = 6;
@@ -169,11 +176,13 @@ impl Simplifier<'_> {
         let &Procedure::Copyable(lambda) = self.procedures.get(&callee)? else { return None };
         let clause =
             self.tree.clause_for(lambda, arguments.len()).filter(|_| scope.depth < DEEPEST)?;
+        let is_library = self.tree[callee].origin == Origin::Library;
+        let relays = if is_library { LONGEST_RELAY } else { 0 };
         let mut pairs = self.tree.formals(clause).required.iter().zip(arguments);
-        let limit = if pairs
-            .any(|(&it, &argument)| self.tree[it].uses.calls > 0 && self.is_procedure(argument))
-        {
-            SPECIALISED
+        let is_specialised = pairs
+            .any(|(&it, &argument)| self.is_procedure(argument) && self.calls(clause, it, relays));
+        let limit = if is_specialised {
+            if is_library { SPECIALISED_IN_LIBRARY } else { SPECIALISED }
         } else if scope.repeats {
             SMALL
         } else {
@@ -182,6 +191,29 @@ impl Simplifier<'_> {
         self.budget = self.budget.checked_sub(self.tree.weight(clause, limit)?)?;
         self.copies += 1;
         Some((clause, Scope { copy: self.copies, depth: scope.depth + 1, ..scope }))
+    }
+
+    /// Whether a clause calls its parameter, or passes it through at most `relays` procedures to one
+    /// that does.
+    fn calls(&self, clause: NodeId, parameter: VariableId, relays: u32) -> bool {
+        let tree = &*self.tree;
+        let receiver = |call: NodeId| {
+            let (Form::Call, [operator, arguments @ ..]) = (tree[call].form, &tree[call].parts[..])
+            else {
+                return None;
+            };
+            let position =
+                arguments.iter().position(|&it| tree.referenced(it) == Some(parameter))?;
+            let &Procedure::Copyable(lambda) = self.procedures.get(&tree.referenced(*operator)?)?
+            else {
+                return None;
+            };
+            let clause = tree.clause_for(lambda, arguments.len())?;
+            Some((clause, *tree.formals(clause).required.get(position)?))
+        };
+        let mut receivers = tree.descendants(clause).filter_map(receiver);
+        tree[parameter].uses.calls > 0
+            || (relays > 0 && receivers.any(|(clause, it)| self.calls(clause, it, relays - 1)))
     }
 
     fn bind_arguments(&mut self, clause: NodeId, arguments: &[Outcome], span: Span, scope: Scope) {

@@ -56,7 +56,7 @@ impl Walker<'_> {
                 result
             }
             VectorLength | StringLength | BytevectorLength | BytevectorRef | CharacterToInteger
-            | NumericLength | FixnumBitCount | FixnumLength | AddressHash => {
+            | NumericLength | FixnumBitCount | FixnumLength | AddressHash | Bit => {
                 self.fixed(Types::SMALL)
             }
             IsRecord if let Some(types) = self.tree.instances(operands[1]) => {
