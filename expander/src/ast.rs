@@ -183,6 +183,8 @@ pub enum Constant {
     Symbol(String),
     String(String),
     Bytevector(Vec<u8>),
+    /// The number of a `NumericType`, and a bytevector.
+    NumericVector(ConstantId, ConstantId),
     Pair(ConstantId, ConstantId),
     Vector(Vec<ConstantId>),
 }

@@ -130,7 +130,8 @@
 ((srfi 64)
  test-match-name test-match-nth test-match-any test-match-all test-skip test-expect-fail test-begin
  test-end test-group test-group-with-cleanup test-assert test-eq test-eqv test-equal
- test-approximate test-error test-with-runner test-apply test-runner-reset test-runner-null
+ test-approximate test-error test-with-runner test-apply test-read-eval-string
+ test-runner-reset test-runner-null
  test-runner-simple test-runner-current test-runner-factory test-runner-create test-runner-get
  test-runner-group-stack test-runner-group-path test-runner-test-name test-result-ref
  test-result-remove test-result-set! test-result-clear test-result-kind test-passed?

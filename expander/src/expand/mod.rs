@@ -84,8 +84,9 @@ pub fn expand(
     let mut expander = Expander::new(&arena, sources, options, disk, Engine::Compiler);
     expander.load_standard_library().map_err(|error| vec![error])?;
     expander.whole_program(data);
-    let errors = expander.take_errors();
+    let mut errors = expander.take_errors();
     if !errors.is_empty() {
+        errors.splice(..0, expander.missing_imports());
         return Err(errors);
     }
     let Expander { program, sources, mut warnings, .. } = expander;

@@ -7,8 +7,14 @@ use crate::ast::{Form, Statement, VariableId};
 use crate::hash::FxHashMap;
 
 /// The procedures of the library that call on the expander.
-const EVALUATING: [&str; 5] =
-    ["eval", "load", "environment", "scheme-report-environment", "null-environment"];
+const EVALUATING: [&str; 6] = [
+    "eval",
+    "load",
+    "environment",
+    "scheme-report-environment",
+    "null-environment",
+    "test-read-eval-string",
+];
 /// The names that can lead to the interaction environment.
 const OPENING: [&str; 4] = ["eval", "load", "interaction-environment", "user-initial-environment"];
 

@@ -136,6 +136,7 @@ impl<'a> Expander<'a> {
         match (&self.program.constants[left], &self.program.constants[right]) {
             (Constant::Flonum(left), Constant::Flonum(right)) => left.to_bits() == right.to_bits(),
             (&Constant::Ratio(a, b), &Constant::Ratio(c, d))
+            | (&Constant::NumericVector(a, b), &Constant::NumericVector(c, d))
             | (&Constant::Complex(a, b), &Constant::Complex(c, d)) => {
                 self.same_literal(a, c) && self.same_literal(b, d)
             }

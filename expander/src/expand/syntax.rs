@@ -114,6 +114,11 @@ impl<'a> Expander<'a> {
             reader::Shape::Character(value) => literal(Constant::Character(*value)),
             reader::Shape::String(text) => literal(Constant::String(text.clone())),
             reader::Shape::Bytevector(bytes) => literal(Constant::Bytevector(bytes.clone())),
+            reader::Shape::NumericVector(kind, bytes) => {
+                let parts = [Constant::Fixnum(*kind as i64), Constant::Bytevector(bytes.clone())];
+                let [kind, bytes] = parts.map(|part| self.program.constants.push(part));
+                Shape::Literal(self.program.constants.push(Constant::NumericVector(kind, bytes)))
+            }
             reader::Shape::Integer(value) => Shape::Literal(self.integer(*value)),
             reader::Shape::Number(number) => Shape::Literal(self.number(number)),
             reader::Shape::Symbol(name) => Shape::Identifier(self.names.intern(name)),

@@ -14,6 +14,9 @@ use crate::platform::edit_distance;
 /// Longer names get no suggestion, since comparing them takes quadratic time.
 const LONGEST_COMPARED: usize = 100;
 
+/// How the note for a name that a built-in library exports starts.
+const NEEDS: &str = "it needs";
+
 /// Adds the nearest of `candidates` to a diagnostic about `name`, if one is near enough.
 pub fn with_suggestion<'a>(
     diagnostic: Diagnostic,
@@ -33,6 +36,13 @@ pub fn with_suggestion<'a>(
 }
 
 impl Expander<'_> {
+    /// The warnings that name an import. The use of a macro that lacks one may be why other forms
+    /// are errors.
+    pub(super) fn missing_imports(&self) -> impl Iterator<Item = Diagnostic> {
+        let names_import = |it: &&Diagnostic| it.notes.iter().any(|note| note.starts_with(NEEDS));
+        self.warnings.iter().filter(names_import).cloned()
+    }
+
     /// The expression that fails in an unbound variable's place. Warns once for each name.
     pub(super) fn unbound(&mut self, identifier: Identifier, span: Span) -> ExpressionId {
         let name = self.names.name(identifier);
@@ -45,7 +55,7 @@ impl Expander<'_> {
             self.warnings.push(if imports.is_empty() {
                 with_suggestion(warning, name, self.names.visible())
             } else {
-                warning.with_note(format!("it needs {}", imports.join(" or ")))
+                warning.with_note(format!("{NEEDS} {}", imports.join(" or ")))
             });
         }
         self.build(span, Form::Unbound(name.into()))

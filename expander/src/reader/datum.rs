@@ -5,7 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use framewright_runtime::services::Number;
+use framewright_runtime::services::{Number, NumericType};
 use framewright_source::Span;
 
 use super::deeper;
@@ -29,6 +29,8 @@ pub enum Shape {
     String(String),
     Symbol(String),
     Bytevector(Vec<u8>),
+    /// A vector of SRFI 4, by the bytes of its items.
+    NumericVector(NumericType, Vec<u8>),
     List(Vec<Datum>),
     /// An improper list: at least two items, the last of which follows the dot.
     Dotted(Vec<Datum>),
@@ -84,6 +86,7 @@ impl fmt::Display for Datum {
             Shape::Character(value) => write!(out, "#\\{value}"),
             Shape::String(text) => write!(out, "{text:?}"),
             Shape::Bytevector(bytes) => write!(out, "#u8({})", Spaced(bytes)),
+            Shape::NumericVector(kind, _) => write!(out, "#{}(...)", kind.tag()),
             Shape::List(items) => write!(out, "({})", Spaced(items)),
             Shape::Dotted(items) => {
                 let last = items.len() - 1;

@@ -5,7 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use framewright_runtime::services::lexer::{Bracket, Characters, Lexer, Token};
-use framewright_runtime::services::{Number, Real};
+use framewright_runtime::services::{Number, NumericType, Real};
 use framewright_source::{Diagnostic, FileId, Span};
 
 use super::{Datum, Shape};
@@ -66,6 +66,7 @@ enum Role {
     List(Bracket, Tail),
     Vector,
     Bytevector,
+    NumericVector(NumericType),
     Abbreviation(&'static str),
     Comment,
     Label(u32),
@@ -138,6 +139,7 @@ impl<'a> Parser<'a> {
             Token::Open(bracket) => return self.open(Role::List(bracket, Tail::NoDot), span),
             Token::OpenVector => return self.open(Role::Vector, span),
             Token::OpenBytevector => return self.open(Role::Bytevector, span),
+            Token::OpenNumericVector(kind) => return self.open(Role::NumericVector(kind), span),
             Token::Abbreviation(name) => return self.open(Role::Abbreviation(name), span),
             Token::DatumComment => return self.open(Role::Comment, span),
             Token::Label(label) => {
@@ -200,7 +202,9 @@ impl<'a> Parser<'a> {
                 return Err(Diagnostic::error(closer, "expected a datum after the dot"));
             }
             Role::List(opened, tail) => (opened, tail),
-            Role::Vector | Role::Bytevector => (Bracket::Round, Tail::NoDot),
+            Role::Vector | Role::Bytevector | Role::NumericVector(_) => {
+                (Bracket::Round, Tail::NoDot)
+            }
             _ => return Err(pending.unfinished()),
         };
         if opened != bracket {
@@ -223,6 +227,7 @@ impl<'a> Parser<'a> {
             Role::Bytevector => {
                 Shape::Bytevector(items.iter().map(byte).collect::<Result<_, _>>()?)
             }
+            Role::NumericVector(kind) => Shape::NumericVector(kind, numeric_bytes(kind, &items)?),
             _ if tail == Tail::Improper => Shape::Dotted(items),
             _ => Shape::List(items),
         };
@@ -260,7 +265,10 @@ impl<'a> Parser<'a> {
                     *tail = Tail::Improper;
                     break;
                 }
-                Role::List(_, Tail::NoDot) | Role::Vector | Role::Bytevector => break,
+                Role::List(_, Tail::NoDot)
+                | Role::Vector
+                | Role::Bytevector
+                | Role::NumericVector(_) => break,
             };
             self.pending.pop();
             datum = Datum { span, shape };
@@ -276,7 +284,9 @@ impl<'a> Parser<'a> {
 impl Pending {
     fn unfinished(&self) -> Diagnostic {
         let message = match self.role {
-            Role::List(..) | Role::Vector | Role::Bytevector => "this bracket is never closed",
+            Role::List(..) | Role::Vector | Role::Bytevector | Role::NumericVector(_) => {
+                "this bracket is never closed"
+            }
             Role::Abbreviation(_) => "expected a datum after this mark",
             Role::Comment => "expected a datum after `#;`",
             Role::Label(_) => "expected a datum after this label",
@@ -295,6 +305,22 @@ fn block_length(text: &str) -> Option<usize> {
         }
     }
     None
+}
+
+fn numeric_bytes(kind: NumericType, items: &[Datum]) -> Result<Vec<u8>, Diagnostic> {
+    let mut bytes = Vec::new();
+    for item in items {
+        let encoded = match &item.shape {
+            Shape::Integer(integer) => {
+                kind.encode_literal(&Real::Integer((*integer).into()).into())
+            }
+            Shape::Number(number) => kind.encode_literal(number),
+            _ => None,
+        };
+        let unfit = || format!("a #{} vector cannot hold this", kind.tag());
+        bytes.extend(encoded.ok_or_else(|| Diagnostic::error(item.span, unfit()))?);
+    }
+    Ok(bytes)
 }
 
 fn byte(datum: &Datum) -> Result<u8, Diagnostic> {

@@ -44,7 +44,12 @@ impl Splitter {
                     self.offset = text.len();
                     return None;
                 }
-                Ok(Token::Open(_) | Token::OpenVector | Token::OpenBytevector) => self.depth += 1,
+                Ok(
+                    Token::Open(_)
+                    | Token::OpenVector
+                    | Token::OpenBytevector
+                    | Token::OpenNumericVector(_),
+                ) => self.depth += 1,
                 Ok(Token::Close(_)) => self.depth = self.depth.saturating_sub(1),
                 Ok(_) => {}
                 Err(_) => match end_of_refused(&lexer.source) {

@@ -26,7 +26,9 @@ impl Form for Datum {
             (_, Some((head, _))) => format!("({head} ...)"),
             (Shape::List(items), _) if !items.is_empty() => return "a list".into(),
             (Shape::Dotted(_), _) => return "a dotted list".into(),
-            (Shape::Vector(_) | Shape::Bytevector(_), _) => return "a vector".into(),
+            (Shape::Vector(_) | Shape::Bytevector(_) | Shape::NumericVector(..), _) => {
+                return "a vector".into();
+            }
             _ => self.to_string(),
         };
         match text.char_indices().nth(60) {

@@ -187,3 +187,9 @@
            (dynamic-wind (lambda () (%set-selected-tests! runner (%append chosen (or outer '()))))
                          (last rest)
                          (lambda () (%set-selected-tests! runner outer)))))))
+
+(define (test-read-eval-string text)
+  (let* ((port (%checked '%who ($open-input-string text))) (form (read port)))
+    (if (eof-object? (read-char port))
+        (eval form (environment '(scheme base)))
+        (%fail '%who "more text follows the datum in" text))))

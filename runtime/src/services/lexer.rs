@@ -5,7 +5,7 @@
 
 use alloc::string::String;
 
-use super::case;
+use super::{NumericType, case};
 
 /// Text that is taken one character at a time.
 pub trait Characters {
@@ -33,6 +33,8 @@ pub enum Token {
     OpenVector,
     /// `#u8(`
     OpenBytevector,
+    /// `#s16(` and its kin
+    OpenNumericVector(NumericType),
     Dot,
     /// `'`, `` ` ``, `,` or `,@`, by the name of the form that it stands for.
     Abbreviation(&'static str),
@@ -175,6 +177,12 @@ impl<C: Characters> Lexer<C> {
             "#t" | "#true" => Some(Token::Boolean(true)),
             "#f" | "#false" => Some(Token::Boolean(false)),
             "#u8" if self.take_if('(') => Some(Token::OpenBytevector),
+            lower
+                if let Some(kind) = NumericType::tagged(&lower[1..])
+                    && self.take_if('(') =>
+            {
+                Some(Token::OpenNumericVector(kind))
+            }
             directive @ ("#!fold-case" | "#!no-fold-case") => {
                 self.fold_case = directive == "#!fold-case";
                 None

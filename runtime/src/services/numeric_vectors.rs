@@ -9,7 +9,7 @@ use core::ops::Range;
 use super::context::{Context, count, list_items};
 use super::failure::{Failure, Outcome};
 use super::machine::{wide, wide_to_value};
-use super::{Compound, Heap, Real};
+use super::{Compound, Heap, Number, Real};
 
 /// The complaint about a number that a vector cannot hold.
 pub const UNFIT_ITEM: &str = "not a number of the vector's type";
@@ -44,6 +44,10 @@ impl NumericType {
     /// What follows the `#` of a literal.
     pub fn tag(self) -> &'static str {
         ["s8", "u16", "s16", "u32", "s32", "u64", "s64", "f32", "f64"][self as usize]
+    }
+
+    pub(super) fn tagged(tag: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.tag() == tag)
     }
 
     /// The size of an item in bytes.
@@ -104,6 +108,17 @@ impl NumericType {
         }
     }
 
+    /// The bytes of a number in a literal; none if the type cannot hold it.
+    pub fn encode_literal(self, number: &Number) -> Option<impl Iterator<Item = u8> + use<>> {
+        self.encode(match (number, self.integers()) {
+            (Number::Real(real), None) => NumericItem::Flonum(real.to_flonum()),
+            (Number::Real(Real::Integer(integer)), _) => {
+                NumericItem::Integer(integer.try_into().ok()?)
+            }
+            _ => return None,
+        })
+    }
+
     fn of<H: Heap>(number: &H::Value) -> Self {
         Self::ALL[H::as_fixnum(number).expect("a type is known by a fixnum") as usize]
     }
@@ -151,7 +166,7 @@ fn encoded<H: Heap>(
 
 /// A vector of these values.
 pub(super) fn from_items<H: Heap>(
-    context: &mut Context<H>,
+    heap: &mut H,
     kind: NumericType,
     items: &[H::Value],
 ) -> Outcome<H> {
@@ -159,8 +174,8 @@ pub(super) fn from_items<H: Heap>(
     for item in items {
         bytes.extend(encoded::<H>(kind, item)?);
     }
-    let fields = [H::fixnum(kind as i64), context.bytevector(&bytes)];
-    Ok(context.heap.compound(Compound::NumericVector, &fields))
+    let fields = [H::fixnum(kind as i64), heap.bytevector(bytes.len(), bytes.into_iter())];
+    Ok(heap.compound(Compound::NumericVector, &fields))
 }
 
 pub(super) fn from_list<H: Heap>(
@@ -168,7 +183,7 @@ pub(super) fn from_list<H: Heap>(
     kind: &H::Value,
     list: &H::Value,
 ) -> Outcome<H> {
-    from_items(context, NumericType::of::<H>(kind), &list_items::<H>(list)?)
+    from_items(context.heap, NumericType::of::<H>(kind), &list_items::<H>(list)?)
 }
 
 /// A vector that takes over a bytevector of zeros, whose length is a multiple of an item's size.

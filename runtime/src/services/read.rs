@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::context::byte;
 use super::lexer::{Bracket, Characters, Lexer, Token};
-use super::{Compound, Heap, Number};
+use super::{Compound, Heap, Number, NumericType, numeric_vectors};
 
 /// A datum that has been read, or a reference to a labelled one that is not complete yet.
 #[derive(Clone)]
@@ -22,6 +22,7 @@ enum Sequence {
     List(Bracket),
     Vector,
     Bytevector,
+    NumericVector(NumericType),
 }
 
 /// A construct that has begun and waits for data.
@@ -82,6 +83,7 @@ impl<H: Heap> Reader<'_, H> {
             Token::Open(bracket) => begin(Sequence::List(bracket)),
             Token::OpenVector => begin(Sequence::Vector),
             Token::OpenBytevector => begin(Sequence::Bytevector),
+            Token::OpenNumericVector(kind) => begin(Sequence::NumericVector(kind)),
             Token::Abbreviation(name) => Open::Abbreviation(name),
             Token::DatumComment => Open::Comment,
             Token::Label(label) => {
@@ -159,6 +161,12 @@ impl<H: Heap> Reader<'_, H> {
                 let bytes: Option<Vec<u8>> = bytes.collect();
                 let bytes = bytes.ok_or("a bytevector holds only integers from 0 to 255")?;
                 Ok(self.heap.bytevector(bytes.len(), bytes.into_iter()))
+            }
+            (Sequence::NumericVector(kind), Bracket::Round) => {
+                let items = self.items.split_off(start).into_iter();
+                let items: Vec<_> = items.map(|it| self.resolve(it).unwrap_or(H::NULL)).collect();
+                numeric_vectors::from_items(self.heap, kind, &items)
+                    .map_err(|_| format!("a #{} vector cannot hold one of its items", kind.tag()))
             }
             _ => Err("the closing bracket does not match the opening one".into()),
         }

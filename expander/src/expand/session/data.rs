@@ -50,9 +50,10 @@ impl<H: Heap> Constants<H> {
         let value = self.start(heap, program, constant, &mut unfilled);
         while let Some((constant, object)) = unfilled.pop() {
             let parts: &[ConstantId] = match &program.constants[constant] {
-                &(Constant::Pair(a, b) | Constant::Ratio(a, b) | Constant::Complex(a, b)) => {
-                    &[a, b]
-                }
+                &(Constant::Pair(a, b)
+                | Constant::Ratio(a, b)
+                | Constant::Complex(a, b)
+                | Constant::NumericVector(a, b)) => &[a, b],
                 Constant::Vector(items) => items,
                 _ => &[],
             };
@@ -91,6 +92,7 @@ impl<H: Heap> Constants<H> {
             Constant::String(text) => heap.string(text.chars().count(), text.chars()),
             Constant::Bytevector(bytes) => heap.bytevector(bytes.len(), bytes.iter().copied()),
             Constant::Ratio(..) => empty(heap, Compound::Ratio, 2),
+            Constant::NumericVector(..) => empty(heap, Compound::NumericVector, 2),
             Constant::Complex(..) => empty(heap, Compound::Complex, 2),
             Constant::Pair(..) => empty(heap, Compound::Pair, 2),
             Constant::Vector(items) => empty(heap, Compound::Vector, items.len()),

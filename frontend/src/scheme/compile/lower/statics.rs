@@ -208,6 +208,9 @@ impl<'a> Statics<'a> {
             &Constant::Complex(real, imaginary) => {
                 self.object(Tag::Headed, header(Kind::Complex, 2), &[real, imaginary])
             }
+            &Constant::NumericVector(kind, bytes) => {
+                self.object(Tag::Headed, header(Kind::NumericVector, 2), &[kind, bytes])
+            }
             Constant::Bytevector(bytes) => self.object(
                 Tag::Headed,
                 with_bytes(Kind::Bytevector.header(bytes.len()), bytes),

@@ -123,6 +123,7 @@ impl Types {
             Constant::Symbol(_) => Self::SYMBOL,
             Constant::String(_) => Self::STRING,
             Constant::Bytevector(_) => Self::BYTEVECTOR,
+            Constant::NumericVector(..) => Self::OPAQUE,
             Constant::Pair(..) => Self::PAIR,
             Constant::Vector(_) => Self::VECTOR,
         }
