@@ -30,16 +30,15 @@
  u8vector? make-u8vector u8vector u8vector-length u8vector-ref u8vector-set! list->u8vector
  u8vector->list s8vector? make-s8vector s8vector s8vector-length s8vector-ref s8vector-set!
  s8vector->list list->s8vector u16vector? make-u16vector u16vector u16vector-length u16vector-ref
- u16vector-set! u16vector->list list->u16vector s16vector? make-s16vector s16vector
- s16vector-length s16vector-ref s16vector-set! s16vector->list list->s16vector u32vector?
- make-u32vector u32vector u32vector-length u32vector-ref u32vector-set! u32vector->list
- list->u32vector s32vector? make-s32vector s32vector s32vector-length s32vector-ref s32vector-set!
- s32vector->list list->s32vector u64vector? make-u64vector u64vector u64vector-length u64vector-ref
- u64vector-set! u64vector->list list->u64vector s64vector? make-s64vector s64vector
- s64vector-length s64vector-ref s64vector-set! s64vector->list list->s64vector f32vector?
- make-f32vector f32vector f32vector-length f32vector-ref f32vector-set! f32vector->list
- list->f32vector f64vector? make-f64vector f64vector f64vector-length f64vector-ref f64vector-set!
- f64vector->list list->f64vector)
+ u16vector-set! u16vector->list list->u16vector s16vector? make-s16vector s16vector s16vector-length
+ s16vector-ref s16vector-set! s16vector->list list->s16vector u32vector? make-u32vector u32vector
+ u32vector-length u32vector-ref u32vector-set! u32vector->list list->u32vector s32vector?
+ make-s32vector s32vector s32vector-length s32vector-ref s32vector-set! s32vector->list
+ list->s32vector u64vector? make-u64vector u64vector u64vector-length u64vector-ref u64vector-set!
+ u64vector->list list->u64vector s64vector? make-s64vector s64vector s64vector-length s64vector-ref
+ s64vector-set! s64vector->list list->s64vector f32vector? make-f32vector f32vector f32vector-length
+ f32vector-ref f32vector-set! f32vector->list list->f32vector f64vector? make-f64vector f64vector
+ f64vector-length f64vector-ref f64vector-set! f64vector->list list->f64vector)
 
 ((srfi 6)
  open-input-string open-output-string get-output-string)
@@ -57,39 +56,38 @@
  string? make-string string string->list list->string string-length string-ref string-set!
  string-copy string-copy! string-fill! string-append string-hash string-null? string-every
  string-any string-tabulate reverse-list->string string-unfold string-unfold-right
- string-concatenate string-concatenate-reverse string-join string-take string-drop
- string-take-right string-drop-right string-pad string-pad-right string-trim string-trim-right
- string-trim-both srfi-13::string-upcase srfi-13::string-downcase string-upcase! string-downcase!
- string-titlecase! string-reverse! string-titlecase string-reverse srfi-13::string-map
- srfi-13::string-for-each string-map! string-for-each-index string-fold string-fold-right
- xsubstring string-xcopy! string-replace string-filter string-delete string-tokenize
- string-parse-start+end string-parse-final-start+end let-string-start+end substring-spec-ok?
- check-substring-spec srfi-13::string-index srfi-13::string-index-right srfi-13::string-skip
- srfi-13::string-skip-right string-count string-prefix-length string-suffix-length
- string-prefix-length-ci string-suffix-length-ci string-prefix? string-suffix? string-prefix-ci?
- string-suffix-ci? string-compare string-compare-ci string= string<> string< string> string<=
- string>= string-ci= string-ci<> string-ci< string-ci> string-ci<= string-ci>=
- make-kmp-restart-vector kmp-step string-kmp-partial-search string-contains string-contains-ci
- (rename string-ci-hash string-hash-ci) (rename substring substring/shared)
- (rename string-append string-append/shared) (rename string-concatenate string-concatenate/shared)
+ string-concatenate string-concatenate-reverse string-join string-take string-drop string-take-right
+ string-drop-right string-pad string-pad-right string-trim string-trim-right string-trim-both
+ srfi-13::string-upcase srfi-13::string-downcase string-upcase! string-downcase! string-titlecase!
+ string-reverse! string-titlecase string-reverse srfi-13::string-map srfi-13::string-for-each
+ string-map! string-for-each-index string-fold string-fold-right xsubstring string-xcopy!
+ string-replace string-filter string-delete string-tokenize string-parse-start+end
+ string-parse-final-start+end let-string-start+end substring-spec-ok? check-substring-spec
+ srfi-13::string-index srfi-13::string-index-right srfi-13::string-skip srfi-13::string-skip-right
+ string-count string-prefix-length string-suffix-length string-prefix-length-ci
+ string-suffix-length-ci string-prefix? string-suffix? string-prefix-ci? string-suffix-ci?
+ string-compare string-compare-ci string= string<> string< string> string<= string>= string-ci=
+ string-ci<> string-ci< string-ci> string-ci<= string-ci>= make-kmp-restart-vector kmp-step
+ string-kmp-partial-search string-contains string-contains-ci (rename string-ci-hash string-hash-ci)
+ (rename substring substring/shared) (rename string-append string-append/shared)
+ (rename string-concatenate string-concatenate/shared)
  (rename string-concatenate-reverse string-concatenate-reverse/shared))
 
 ((srfi 14) (scheme charset)
  char-set? char-set:lower-case char-set:upper-case char-set:title-case char-set:letter
  char-set:digit char-set:letter+digit char-set:graphic char-set:printing char-set:whitespace
  char-set:punctuation char-set:symbol char-set:blank char-set:iso-control char-set:hex-digit
- char-set:ascii char-set:empty char-set:full char-set-contains? char-set-union
- char-set-intersection char-set-xor char-set-difference char-set-complement
- char-set-diff+intersection char-set-adjoin char-set-delete char-set-copy char-set= char-set<=
- char-set-hash list->char-set char-set string->char-set char-set-unfold char-set-filter
- ucs-range->char-set ->char-set char-set-size char-set-cursor char-set-cursor-next char-set-ref
- end-of-char-set? char-set-fold char-set-for-each char-set->list char-set->string char-set-map
- char-set-count char-set-any char-set-every (rename char-set-unfold char-set-unfold!)
- (rename list->char-set list->char-set!) (rename string->char-set string->char-set!)
- (rename char-set-filter char-set-filter!) (rename ucs-range->char-set ucs-range->char-set!)
- (rename char-set-adjoin char-set-adjoin!) (rename char-set-delete char-set-delete!)
- (rename char-set-complement char-set-complement!) (rename char-set-union char-set-union!)
- (rename char-set-intersection char-set-intersection!)
+ char-set:ascii char-set:empty char-set:full char-set-contains? char-set-union char-set-intersection
+ char-set-xor char-set-difference char-set-complement char-set-diff+intersection char-set-adjoin
+ char-set-delete char-set-copy char-set= char-set<= char-set-hash list->char-set char-set
+ string->char-set char-set-unfold char-set-filter ucs-range->char-set ->char-set char-set-size
+ char-set-cursor char-set-cursor-next char-set-ref end-of-char-set? char-set-fold char-set-for-each
+ char-set->list char-set->string char-set-map char-set-count char-set-any char-set-every
+ (rename char-set-unfold char-set-unfold!) (rename list->char-set list->char-set!)
+ (rename string->char-set string->char-set!) (rename char-set-filter char-set-filter!)
+ (rename ucs-range->char-set ucs-range->char-set!) (rename char-set-adjoin char-set-adjoin!)
+ (rename char-set-delete char-set-delete!) (rename char-set-complement char-set-complement!)
+ (rename char-set-union char-set-union!) (rename char-set-intersection char-set-intersection!)
  (rename char-set-difference char-set-difference!) (rename char-set-xor char-set-xor!)
  (rename char-set-diff+intersection char-set-diff+intersection!))
 
@@ -130,11 +128,10 @@
 ((srfi 64)
  test-match-name test-match-nth test-match-any test-match-all test-skip test-expect-fail test-begin
  test-end test-group test-group-with-cleanup test-assert test-eq test-eqv test-equal
- test-approximate test-error test-with-runner test-apply test-read-eval-string
- test-runner-reset test-runner-null
- test-runner-simple test-runner-current test-runner-factory test-runner-create test-runner-get
- test-runner-group-stack test-runner-group-path test-runner-test-name test-result-ref
- test-result-remove test-result-set! test-result-clear test-result-kind test-passed?
+ test-approximate test-error test-with-runner test-apply test-read-eval-string test-runner-reset
+ test-runner-null test-runner-simple test-runner-current test-runner-factory test-runner-create
+ test-runner-get test-runner-group-stack test-runner-group-path test-runner-test-name
+ test-result-ref test-result-remove test-result-set! test-result-clear test-result-kind test-passed?
  test-on-test-begin-simple test-on-group-end-simple test-on-group-begin-simple
  test-on-test-end-simple test-on-bad-count-simple test-on-bad-end-name-simple test-on-final-simple
  test-runner? test-runner-pass-count test-runner-fail-count test-runner-xpass-count
@@ -142,8 +139,8 @@
  test-runner-on-test-begin! test-runner-on-test-end test-runner-on-test-end!
  test-runner-on-group-begin test-runner-on-group-begin! test-runner-on-group-end
  test-runner-on-group-end! test-runner-on-bad-count test-runner-on-bad-count!
- test-runner-on-bad-end-name test-runner-on-bad-end-name! test-runner-on-final
- test-runner-on-final! test-runner-aux-value test-runner-aux-value!)
+ test-runner-on-bad-end-name test-runner-on-bad-end-name! test-runner-on-final test-runner-on-final!
+ test-runner-aux-value test-runner-aux-value!)
 
 ((srfi 69)
  srfi-69::make-hash-table hash-table? srfi-69::alist->hash-table hash-table-equivalence-function
@@ -192,23 +189,23 @@
  hash-table? srfi-125::make-hash-table hash-table hash-table-unfold srfi-125::alist->hash-table
  hash-table-equivalence-function hash-table-hash-function hash-table-size hash-table-empty?
  hash-table-mutable? hash-table-contains? hash-table=? hash-table-ref hash-table-ref/default
- hash-table-set! hash-table-delete! hash-table-intern! hash-table-update!
- hash-table-update!/default hash-table-pop! hash-table-clear! hash-table-keys hash-table-values
- hash-table->alist hash-table-entries hash-table-map->list hash-table-find hash-table-count
- hash-table-walk hash-table-for-each hash-table-fold hash-table-map hash-table-map!
- hash-table-prune! hash-table-empty-copy hash-table-copy hash-table-union!
- srfi-125::hash-table-merge! hash-table-intersection! hash-table-difference! hash-table-xor! hash
- string-hash string-ci-hash hash-by-identity (rename hash-table-contains? hash-table-exists?))
+ hash-table-set! hash-table-delete! hash-table-intern! hash-table-update! hash-table-update!/default
+ hash-table-pop! hash-table-clear! hash-table-keys hash-table-values hash-table->alist
+ hash-table-entries hash-table-map->list hash-table-find hash-table-count hash-table-walk
+ hash-table-for-each hash-table-fold hash-table-map hash-table-map! hash-table-prune!
+ hash-table-empty-copy hash-table-copy hash-table-union! srfi-125::hash-table-merge!
+ hash-table-intersection! hash-table-difference! hash-table-xor! hash string-hash string-ci-hash
+ hash-by-identity (rename hash-table-contains? hash-table-exists?))
 
 ((srfi 128) (scheme comparator)
  comparator? comparator-ordered? comparator-hashable? comparator-type-test-predicate
  comparator-equality-predicate comparator-ordering-predicate comparator-hash-function
  make-comparator comparator-test-type comparator-check-type comparator-hash make-pair-comparator
  make-list-comparator make-vector-comparator comparator-register-default! default-hash
- default-comparator eq-comparator eqv-comparator equal-comparator boolean-comparator
- real-comparator char-comparator char-ci-comparator string-comparator string-ci-comparator
- pair-comparator list-comparator vector-comparator make-default-comparator make-eq-comparator
- make-eqv-comparator make-equal-comparator =? <? >? <=? >=? comparator-if<=> comparator-max-in-list
+ default-comparator eq-comparator eqv-comparator equal-comparator boolean-comparator real-comparator
+ char-comparator char-ci-comparator string-comparator string-ci-comparator pair-comparator
+ list-comparator vector-comparator make-default-comparator make-eq-comparator make-eqv-comparator
+ make-equal-comparator =? <? >? <=? >=? comparator-if<=> comparator-max-in-list
  comparator-min-in-list comparator-max comparator-min hash-bound hash-salt string-hash
  string-ci-hash boolean-hash char-hash char-ci-hash symbol-hash number-hash)
 
@@ -216,18 +213,18 @@
  string-cursor? string-cursor-start string-cursor-end string-cursor-next string-cursor-prev
  string-cursor-forward string-cursor-back string-cursor-diff string-cursor->index
  string-index->cursor srfi-130::string-index srfi-130::string-skip srfi-130::string-index-right
- srfi-130::string-skip-right string-contains-right string-split string-null? string-every
- string-any string-tabulate string-unfold string-unfold-right reverse-list->string string-join
- string-take string-drop string-take-right string-drop-right string-pad string-pad-right
- string-trim string-trim-right string-trim-both string-prefix-length string-suffix-length
- string-prefix? string-suffix? string-contains string-reverse string-concatenate
- string-concatenate-reverse string-fold string-fold-right string-count string-replace string-filter
- (rename = string-cursor=?) (rename < string-cursor<?) (rename > string-cursor>?)
- (rename <= string-cursor<=?) (rename >= string-cursor>=?)
- (rename string->list string->list/cursors) (rename string->vector string->vector/cursors)
- (rename string-ref string-ref/cursor) (rename substring substring/cursors)
- (rename string-copy string-copy/cursors) (rename string-for-each-index string-for-each-cursor)
- (rename xsubstring string-replicate) (rename string-delete string-remove))
+ srfi-130::string-skip-right string-contains-right string-split string-null? string-every string-any
+ string-tabulate string-unfold string-unfold-right reverse-list->string string-join string-take
+ string-drop string-take-right string-drop-right string-pad string-pad-right string-trim
+ string-trim-right string-trim-both string-prefix-length string-suffix-length string-prefix?
+ string-suffix? string-contains string-reverse string-concatenate string-concatenate-reverse
+ string-fold string-fold-right string-count string-replace string-filter (rename = string-cursor=?)
+ (rename < string-cursor<?) (rename > string-cursor>?) (rename <= string-cursor<=?)
+ (rename >= string-cursor>=?) (rename string->list string->list/cursors)
+ (rename string->vector string->vector/cursors) (rename string-ref string-ref/cursor)
+ (rename substring substring/cursors) (rename string-copy string-copy/cursors)
+ (rename string-for-each-index string-for-each-cursor) (rename xsubstring string-replicate)
+ (rename string-delete string-remove))
 
 ((srfi 132) (scheme sort)
  list-sort list-sort! vector-sort vector-sort! list-sorted? vector-sorted? list-merge list-merge!
@@ -280,8 +277,8 @@
  mapping-intern mapping-update mapping-update/default mapping-pop mapping-search mapping-find
  mapping-any? mapping-every? mapping-fold mapping-fold/reverse mapping-count mapping-for-each
  mapping-map->list mapping-keys mapping-values mapping-entries mapping->alist mapping-map
- mapping-filter! mapping-remove! mapping-filter mapping-remove mapping-partition mapping=?
- mapping<? mapping>? mapping<=? mapping>=? mapping-union! mapping-difference! mapping-xor!
+ mapping-filter! mapping-remove! mapping-filter mapping-remove mapping-partition mapping=? mapping<?
+ mapping>? mapping<=? mapping>=? mapping-union! mapping-difference! mapping-xor!
  mapping-intersection! mapping-union mapping-intersection mapping-difference mapping-xor
  mapping-min-key mapping-max-key mapping-min-value mapping-max-value mapping-min-entry
  mapping-max-entry mapping-key-predecessor mapping-key-successor mapping-range= mapping-range<
@@ -298,35 +295,34 @@
  comparator? hashmap? hashmap hashmap-unfold alist->hashmap make-hashmap-comparator
  hashmap-comparator (rename alist->mapping! alist->hashmap!)
  (rename mapping-contains? hashmap-contains?) (rename mapping-empty? hashmap-empty?)
- (rename mapping-disjoint? hashmap-disjoint?)
- (rename mapping-key-comparator hashmap-key-comparator) (rename mapping-size hashmap-size)
- (rename mapping-copy hashmap-copy) (rename mapping-ref hashmap-ref)
- (rename mapping-ref/default hashmap-ref/default) (rename mapping-adjoin! hashmap-adjoin!)
- (rename mapping-set! hashmap-set!) (rename mapping-replace! hashmap-replace!)
- (rename mapping-delete! hashmap-delete!) (rename mapping-delete-all! hashmap-delete-all!)
- (rename mapping-intern! hashmap-intern!) (rename mapping-update! hashmap-update!)
- (rename mapping-update!/default hashmap-update!/default) (rename mapping-pop! hashmap-pop!)
- (rename mapping-search! hashmap-search!) (rename mapping-adjoin hashmap-adjoin)
- (rename mapping-set hashmap-set) (rename mapping-replace hashmap-replace)
- (rename mapping-delete hashmap-delete) (rename mapping-delete-all hashmap-delete-all)
- (rename mapping-intern hashmap-intern) (rename mapping-update hashmap-update)
- (rename mapping-update/default hashmap-update/default) (rename mapping-pop hashmap-pop)
- (rename mapping-search hashmap-search) (rename mapping-find hashmap-find)
- (rename mapping-any? hashmap-any?) (rename mapping-every? hashmap-every?)
- (rename mapping-fold hashmap-fold) (rename mapping-count hashmap-count)
- (rename mapping-for-each hashmap-for-each) (rename mapping-map->list hashmap-map->list)
- (rename mapping-keys hashmap-keys) (rename mapping-values hashmap-values)
- (rename mapping-entries hashmap-entries) (rename mapping->alist hashmap->alist)
- (rename mapping-map hashmap-map) (rename mapping-filter! hashmap-filter!)
- (rename mapping-remove! hashmap-remove!) (rename mapping-filter hashmap-filter)
- (rename mapping-remove hashmap-remove) (rename mapping-partition hashmap-partition)
- (rename mapping=? hashmap=?) (rename mapping<? hashmap<?) (rename mapping>? hashmap>?)
- (rename mapping<=? hashmap<=?) (rename mapping>=? hashmap>=?)
- (rename mapping-union! hashmap-union!) (rename mapping-difference! hashmap-difference!)
- (rename mapping-xor! hashmap-xor!) (rename mapping-intersection! hashmap-intersection!)
- (rename mapping-union hashmap-union) (rename mapping-intersection hashmap-intersection)
- (rename mapping-difference hashmap-difference) (rename mapping-xor hashmap-xor)
- (rename mapping-partition hashmap-partition!))
+ (rename mapping-disjoint? hashmap-disjoint?) (rename mapping-key-comparator hashmap-key-comparator)
+ (rename mapping-size hashmap-size) (rename mapping-copy hashmap-copy)
+ (rename mapping-ref hashmap-ref) (rename mapping-ref/default hashmap-ref/default)
+ (rename mapping-adjoin! hashmap-adjoin!) (rename mapping-set! hashmap-set!)
+ (rename mapping-replace! hashmap-replace!) (rename mapping-delete! hashmap-delete!)
+ (rename mapping-delete-all! hashmap-delete-all!) (rename mapping-intern! hashmap-intern!)
+ (rename mapping-update! hashmap-update!) (rename mapping-update!/default hashmap-update!/default)
+ (rename mapping-pop! hashmap-pop!) (rename mapping-search! hashmap-search!)
+ (rename mapping-adjoin hashmap-adjoin) (rename mapping-set hashmap-set)
+ (rename mapping-replace hashmap-replace) (rename mapping-delete hashmap-delete)
+ (rename mapping-delete-all hashmap-delete-all) (rename mapping-intern hashmap-intern)
+ (rename mapping-update hashmap-update) (rename mapping-update/default hashmap-update/default)
+ (rename mapping-pop hashmap-pop) (rename mapping-search hashmap-search)
+ (rename mapping-find hashmap-find) (rename mapping-any? hashmap-any?)
+ (rename mapping-every? hashmap-every?) (rename mapping-fold hashmap-fold)
+ (rename mapping-count hashmap-count) (rename mapping-for-each hashmap-for-each)
+ (rename mapping-map->list hashmap-map->list) (rename mapping-keys hashmap-keys)
+ (rename mapping-values hashmap-values) (rename mapping-entries hashmap-entries)
+ (rename mapping->alist hashmap->alist) (rename mapping-map hashmap-map)
+ (rename mapping-filter! hashmap-filter!) (rename mapping-remove! hashmap-remove!)
+ (rename mapping-filter hashmap-filter) (rename mapping-remove hashmap-remove)
+ (rename mapping-partition hashmap-partition) (rename mapping=? hashmap=?)
+ (rename mapping<? hashmap<?) (rename mapping>? hashmap>?) (rename mapping<=? hashmap<=?)
+ (rename mapping>=? hashmap>=?) (rename mapping-union! hashmap-union!)
+ (rename mapping-difference! hashmap-difference!) (rename mapping-xor! hashmap-xor!)
+ (rename mapping-intersection! hashmap-intersection!) (rename mapping-union hashmap-union)
+ (rename mapping-intersection hashmap-intersection) (rename mapping-difference hashmap-difference)
+ (rename mapping-xor hashmap-xor) (rename mapping-partition hashmap-partition!))
 
 ((srfi 151) (scheme bitwise)
  bitwise-and bitwise-ior bitwise-xor bitwise-eqv bitwise-not bitwise-nand bitwise-nor bitwise-andc1
@@ -339,8 +335,8 @@
 ((srfi 158) (scheme generator)
  list->generator generator circular-generator make-iota-generator make-range-generator
  make-coroutine-generator make-for-each-generator vector->generator reverse-vector->generator
- string->generator bytevector->generator make-unfold-generator gcons* gappend gflatten ggroup
- gmerge gmap gcombine gfilter gremove gstate-filter gtake gdrop gtake-while gdrop-while gdelete
+ string->generator bytevector->generator make-unfold-generator gcons* gappend gflatten ggroup gmerge
+ gmap gcombine gfilter gremove gstate-filter gtake gdrop gtake-while gdrop-while gdelete
  gdelete-neighbor-dups gindex gselect generator-fold generator->reverse-list generator->list
  generator->vector generator->string generator->vector! generator-for-each generator-map->list
  generator-find generator-count generator-any generator-every generator-unfold make-accumulator
@@ -352,6 +348,8 @@
  true false nil 1+ 1- add1 sub1 cube exact-nonnegative-integer? void identity atom? random runtime
  real-time gensym symbol-append symbol<? framewright::assert framewright::fluid-let
  framewright::let/cc framewright::time sort sort! fold-left list-head sublist except-last-pair remq
+ assp
+
  subvector vector-grow make-initialized-vector printf fprintf write-line call-with-output-string
  call-with-input-string with-output-to-string with-input-from-string framewright::cons-stream
  the-empty-stream stream-nil framewright::stream-null? framewright::stream-pair?
@@ -362,4 +360,6 @@
  (rename make-initialized-vector build-vector) (rename framewright::stream-null? empty-stream?)
  (rename framewright::stream-car stream-first) (rename framewright::stream-cdr stream-rest)
  (rename call-with-current-continuation call/1cc) user-initial-environment
- (rename user-initial-environment system-global-environment))
+ (rename user-initial-environment system-global-environment) (rename remove remp)
+ (rename find-tail memp) (rename any exists) (rename every for-all)
+ (rename call-with-output-string call-with-string-output-port))

@@ -8,6 +8,7 @@
        ((sort '(3 1 2) <) => (1 2 3)) ((sort > (vector 1 3 2)) => #(3 2 1))
        ((let ((items (list 2 3 1))) (sort! items <) items) => (1 2 3))
        ((fold-left list 0 '(1 2)) => ((0 1) 2)) ((reduce + 0 (filter odd? (iota 6))) => 9)
+       ((list (remp odd? '(1 2)) (exists odd? '(2)) (assp odd? '((2) (3)))) => ((2) #f (3)))
        ((list-head '(1 2 3) 2) => (1 2)) ((sublist '(1 2 3) 1 2) => (2))
        ((format #f "~5d|~4a|~s|~x|~8,'0b|~,2f|~6,1f" 42 'a "b" 255 5 3.14159 -2/3)
         => "   42|a   |\"b\"|ff|00000101|3.14|  -0.7")

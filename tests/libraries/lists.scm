@@ -1,4 +1,4 @@
-(import (scheme base) (scheme write) (srfi 1) (srfi 2) (srfi 8) (srfi 26) (srfi 28) (srfi 111))
+(import (scheme base) (scheme write) (srfi 1) (srfi :2) (srfi srfi-8) (srfi 26) (srfi 28) (srfi 111))
 (include "parts/show.scm")
 (define digits '(3 1 4 1 5 9 2 6))
 (define (fresh) (list-copy digits))

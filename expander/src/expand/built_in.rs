@@ -21,8 +21,10 @@ impl BuiltIn {
         top_level_forms(OTHER_EXPORTS).map(Self)
     }
 
-    /// The one with a name such as `(scheme list)`.
+    /// The one with a name such as `(scheme list)`. Guile writes `(srfi srfi-1)`, and R6RS
+    /// `(srfi :1)`.
     pub fn named(name: &str) -> Option<Self> {
+        let name = name.replace("(srfi srfi-", "(srfi ").replace("(srfi :", "(srfi ");
         Self::all().find(|library| library.names().any(|own| own == name))
     }
 

@@ -16,7 +16,8 @@
 (define (atom? x) (%not (%pair? x)))
 
 (define (random limit)
-  (cond ((%not (%flonum? limit)) (%random-integer! '%who (%random-state default-random-source) limit))
+  (cond ((%not (%flonum? limit))
+         (%random-integer! '%who (%random-state default-random-source) limit))
         ((%> limit 0.0) (%* limit (random-real)))
         (else (%fail '%who "not a positive number" limit))))
 
@@ -119,6 +120,7 @@
 (define (sublist list start end) (list-tail (%take '%who list end) start))
 (define (except-last-pair list) (drop-right list 1))
 (define (remq x list) (%keep (item list) (%not (%eq? x item))))
+(define (assp wanted? alist) (find (lambda (entry) (wanted? (%car entry))) alist))
 (define (subvector vector start end) (vector-copy vector start end))
 
 (define (vector-grow vector length)

@@ -115,7 +115,8 @@
 (define (bits . booleans) (list->bits booleans))
 (define (bitwise-fold combine seed n) (fold combine seed (bits->list n)))
 (define (bitwise-for-each procedure n) (for-each procedure (bits->list n)))
-(define (bitwise-unfold stop? mapper successor seed) (list->bits (unfold stop? mapper successor seed)))
+(define (bitwise-unfold stop? mapper successor seed)
+  (list->bits (unfold stop? mapper successor seed)))
 
 (define (make-bitwise-generator n)
   (lambda ()

@@ -125,7 +125,8 @@
        ((a b) (%on-flonums operation a b))
        ((a b c) (operation (%on-flonums operation a b) (%as-flonum c)))
        clause ...
-       ((first . others) (%fold (lambda (a b) (%on-flonums operation a b)) (%as-flonum first) others))))))
+       ((first . others)
+        (%fold (lambda (a b) (%on-flonums operation a b)) (%as-flonum first) others))))))
 
 (define fl+ (%flonum-arithmetic %+ (() 0.0)))
 (define fl* (%flonum-arithmetic %* (() 1.0)))

@@ -40,7 +40,9 @@
   (let loop ((index start) (parameter #f) (earlier '()))
     (let ((char (char-at index)) (next (%fx+ index 1)))
       (cond ((char<=? #\0 char #\9)
-             (loop next (%+ (%* (if (%number? parameter) parameter 0) 10) (digit-value char)) earlier))
+             (loop next
+                   (%+ (%* (if (%number? parameter) parameter 0) 10) (digit-value char))
+                   earlier))
             ((%eq? char #\') (loop (%fx+ next 1) (char-at next) earlier))
             ((%eq? char #\,) (loop next #f (%cons parameter earlier)))
             (else (%values index (reverse (%cons parameter earlier))))))))
@@ -81,4 +83,7 @@
          (zeros (%make-string (max 0 (%- (%+ places 1) (%string-length digits))) #\0))
          (digits (string-append zeros digits))
          (point (%fx- (%string-length digits) places)))
-    (string-append (if (%< x 0) "-" "") (string-copy digits 0 point) "." (string-copy digits point))))
+    (string-append (if (%< x 0) "-" "")
+                   (string-copy digits 0 point)
+                   "."
+                   (string-copy digits point))))

@@ -82,7 +82,8 @@
 
 (define reverse-vector->generator
   (%lambda-with-bounds (vector) ((%vector-length vector) start end)
-    (%index-generator (index start end) (%vector-ref vector (%fx- (%fx+ start end) (%fx+ index 1))))))
+    (%index-generator (index start end)
+      (%vector-ref vector (%fx- (%fx+ start end) (%fx+ index 1))))))
 
 (define string->generator
   (%lambda-with-bounds (string) ((%string-length string) start end)

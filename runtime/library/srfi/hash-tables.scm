@@ -151,7 +151,9 @@
        (%expect-table table)
        (let* ((at (%table-find table key))
               (entries (%table-entries table))
-              (new (update (if (%fx< at 0) missing (let ((value (%entry-value entries at))) found)))))
+              (new (update (if (%fx< at 0)
+                               missing
+                               (let ((value (%entry-value entries at))) found)))))
          (if (%fx< at 0)
              (%table-set! table key new)
              (%table-replace! table entries at key new)))))))
@@ -257,7 +259,8 @@
 
 (define (hash-table-empty-copy table)
   (%expect-table table)
-  (%make-table (%table-kind table) (%table-same? table) (%table-hash table) (%table-bounded? table)))
+  (%make-table (%table-kind table) (%table-same? table)
+               (%table-hash table) (%table-bounded? table)))
 
 (define hash-table-copy
   (%lambda-with-default (table) (mutable? #t)

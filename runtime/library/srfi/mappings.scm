@@ -177,7 +177,8 @@
 
 (define (mapping-keys mapping) (mapping-map->list (lambda (key value) key) (%mapping mapping)))
 (define (mapping-values mapping) (mapping-map->list (lambda (key value) value) (%mapping mapping)))
-(define (mapping-entries mapping) (%values (mapping-keys (%mapping mapping)) (mapping-values mapping)))
+(define (mapping-entries mapping)
+  (%values (mapping-keys (%mapping mapping)) (mapping-values mapping)))
 (define (mapping->alist mapping) (mapping-map->list cons (%mapping mapping)))
 
 (define (mapping-map procedure comparator mapping)
@@ -240,7 +241,8 @@
     (if (%lookup mapping key) (%remove! mapping key) (%put! mapping key value))))
 
 (define (mapping-intersection! first . others)
-  (mapping-filter! (lambda (key value) (every (lambda (other) (%lookup (%mapping other) key)) others))
+  (mapping-filter! (lambda (key value)
+                     (every (lambda (other) (%lookup (%mapping other) key)) others))
                    (%mapping first)))
 
 (define mapping-union (%on-copy %mapping mapping-union!))
@@ -303,7 +305,8 @@
 
 (define (%mapping-less? values-comparator a b)
   (let ((entries (make-pair-comparator (mapping-key-comparator a) values-comparator)))
-    (%less? (make-list-comparator entries list? null? car cdr) (mapping->alist a) (mapping->alist b))))
+    (%less? (make-list-comparator entries list? null? car cdr)
+            (mapping->alist a) (mapping->alist b))))
 
 (define (%same-mappings? values-comparator a b)
   (and (%eq? (mapping-size a) (mapping-size b))

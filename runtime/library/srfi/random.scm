@@ -9,7 +9,9 @@
 (define-syntax %state-of
   (syntax-rules ()
     ((_ source)
-     (if (random-source? source) (%random-state source) (%fail '%who "not a random source" source)))))
+     (if (random-source? source)
+         (%random-state source)
+         (%fail '%who "not a random source" source)))))
 
 (define (make-random-source)
   (%make-random-source (%vector #x243F6A88 #x85A308D3 #x13198A2E #x03707344)))
@@ -78,7 +80,8 @@
   (unless (and (list? external)
                (%eq? (length external) 5)
                (%eq? (%car external) 'xoshiro128**)
-               (every (lambda (word) (and (%fixnum? word) (%eq? word (%low-32 word)))) (%cdr external))
+               (every (lambda (word) (and (%fixnum? word) (%eq? word (%low-32 word))))
+                      (%cdr external))
                (any positive? (%cdr external)))
     (%fail '%who "not the state of a random source" external))
   (vector-copy! (%state-of source) 0 (list->vector (%cdr external))))

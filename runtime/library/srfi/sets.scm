@@ -181,7 +181,8 @@
   (%revise! (%set first)
             (lambda (node)
               (%with-count node
-                           (fold (lambda (other least) (min least (%count-of other (%node-key node))))
+                           (fold (lambda (other least)
+                                   (min least (%count-of other (%node-key node))))
                                  (%node-value node)
                                  others)))))
 

@@ -147,7 +147,8 @@
        (if (%eq? start2 end2)
            start1
            (let* ((restarts (make-kmp-restart-vector pattern same? start2 end2))
-                  (found (string-kmp-partial-search pattern restarts text 0 same? start2 start1 end1)))
+                  (found
+                   (string-kmp-partial-search pattern restarts text 0 same? start2 start1 end1)))
              (and (%fx< found 0) (%fx- (%fx- 0 found) (%fx- end2 start2)))))))))
 
 (define string-contains (%substring-finder eq?))

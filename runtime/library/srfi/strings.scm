@@ -57,7 +57,8 @@
 
 (define string-concatenate-reverse
   (%lambda-with-defaults (strings) ((final "") (end (%unspecified)))
-    (string-concatenate (append-reverse strings (list (%checked '%who ($string-copy final 0 end)))))))
+    (string-concatenate
+     (append-reverse strings (list (%checked '%who ($string-copy final 0 end)))))))
 
 (define string-join
   (%lambda-with-defaults (strings) ((delimiter " ") (grammar 'infix))
@@ -105,7 +106,9 @@
      (%lambda-with-defaults (string) ((criterion char-whitespace?) (start 0) (end (%unspecified)))
        (let* ((end (%range-end '%who start end (%string-length string)))
               (start (if left? (or (srfi-13::string-skip string criterion start end) end) start))
-              (last (if right? (srfi-13::string-skip-right string criterion start end) (%fx- end 1))))
+              (last (if right?
+                        (srfi-13::string-skip-right string criterion start end)
+                        (%fx- end 1))))
          (string-copy string start (if last (%fx+ last 1) start)))))))
 
 (define string-trim (%trimmer #t #f))
@@ -116,7 +119,8 @@
   (%lambda-over-string (string) (string start end) (string-upcase (string-copy string start end))))
 
 (define srfi-13::string-downcase
-  (%lambda-over-string (string) (string start end) (string-downcase (string-copy string start end))))
+  (%lambda-over-string (string) (string start end)
+    (string-downcase (string-copy string start end))))
 
 (define string-upcase!
   (%lambda-over-string (string) (string start end) (string-map! char-upcase string start end)))

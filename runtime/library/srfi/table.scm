@@ -41,7 +41,8 @@
     ((_ buckets hash) (%fxand hash (%fx- (%vector-length buckets) 1)))))
 
 (define (%make-table kind same? hash bounded?)
-  (%new-table kind same? hash bounded? (%make-vector 4 -1) (%make-vector 16 0) 0 0 0 (%collections)))
+  (%new-table kind same? hash bounded?
+              (%make-vector 4 -1) (%make-vector 16 0) 0 0 0 (%collections)))
 
 ;; The position of the first entry of a hash's bucket that passes a test; or else `missing`.
 (define-syntax %search-bucket
@@ -139,7 +140,8 @@
           (let ((hash (%as-fixnum (%entry-hash old from))))
             (cond ((%eq? hash (%deleted)) (loop (%fx+ from 4) to))
                   (else
-                   (%put-entry! buckets entries to (%entry-key old from) (%entry-value old from) hash)
+                   (%put-entry! buckets entries to
+                                (%entry-key old from) (%entry-value old from) hash)
                    (loop (%fx+ from 4) (%fx+ to 4)))))
           (begin
             (%set-table-settled! table (if (%eq? to end) (%table-settled source) 0))

@@ -30,11 +30,13 @@
 
 (define (test-skip . specifiers)
   (let ((runner (test-runner-get)))
-    (%set-skipped-tests! runner (%cons (%apply test-match-all specifiers) (%skipped-tests runner)))))
+    (%set-skipped-tests! runner
+                         (%cons (%apply test-match-all specifiers) (%skipped-tests runner)))))
 
 (define (test-expect-fail . specifiers)
   (let ((runner (test-runner-get)))
-    (%set-failing-tests! runner (%cons (%apply test-match-all specifiers) (%failing-tests runner)))))
+    (%set-failing-tests! runner
+                         (%cons (%apply test-match-all specifiers) (%failing-tests runner)))))
 
 (define (%start-result! runner name)
   (test-result-clear runner)
@@ -146,7 +148,8 @@
 (define-syntax test-approximate
   (syntax-rules ()
     ((_ operand ... margin)
-     (%test-comparison (lambda (wanted actual) (%approximately? wanted actual margin)) operand ...))))
+     (%test-comparison (lambda (wanted actual) (%approximately? wanted actual margin))
+                       operand ...))))
 
 (define (%approximately? wanted actual margin) (<= (- wanted margin) actual (+ wanted margin)))
 

@@ -165,7 +165,8 @@
 ;; The least place that a hashed key may have.
 (define (%first-place comparator key)
   (let* ((same? (comparator-equality-predicate comparator))
-         (number (cond ((comparator-hashable? comparator) ((comparator-hash-function comparator) key))
+         (number (cond ((comparator-hashable? comparator)
+                        ((comparator-hash-function comparator) key))
                        ((%eq? same? string-ci=?) (string-ci-hash key))
                        ((or (%eq? same? eq?) (%eq? same? eqv?)) (hash-by-identity key))
                        (else (hash key)))))
