@@ -144,3 +144,37 @@ fn the_benchmarks_of_other_shapes_print_what_their_twins_do() {
         );
     }
 }
+
+#[test]
+fn a_long_case_is_searched_and_finds_the_first_clause_that_fits() {
+    let program = r#"(define (kind x)
+          (case x ((9 -3) 'a) ((#\a #\z) 'b) ((one two) 'c) ((0 9 100) 'd) ((#t ()) 'e) (else 'f)))
+        (for-each (lambda (x) (write (kind x)))
+                  (list 9 -3 #\a #\z 'one 'two 0 100 #t '() 1 #\b 'three #f 9.0 "9" (list 9)))"#;
+    assert_eq!(on_text("run", program).success(), "aabbccddeefffffff");
+    let graph = on_text("build --emit ir", program).success();
+    assert!(graph.contains("branch x < ") || graph.contains("branch x >= "), "{graph}");
+}
+
+#[test]
+fn unrelated_procedures_do_not_change_what_a_kernel_gets() {
+    let kernel = "(define tak (lambda (x y z) (if (< y x)
+        (let ([a (- x 1)] [b (- y 1)] [c (- z 1)])
+          (let ([p (call tak a y z)] [q (call tak b z x)] [r (call tak c x y)]) (call tak p q r)))
+        z)))";
+    let code_of_kernel = |others: usize| {
+        let other = |n: usize| {
+            format!(
+                "(define g{n} (lambda (x) (if (< x 2) x
+                   (let ([a (- x 1)]) (let ([b (call g{n} a)]) (let ([c (call g{n} b)]) (+ b c)))))))"
+            )
+        };
+        let calls: String = (0..others).map(|n| format!("[v{n} (call g{n} 1)]")).collect();
+        let others: String = (0..others).map(other).collect();
+        let program = format!("(module {kernel} {others} (let ({calls}) (call tak 18 12 6)))");
+        let text = on_text("build --emit asm", &program).success();
+        let own = text.split("\n\n").find(|it| it.starts_with("L.tak.")).unwrap();
+        own.lines().count()
+    };
+    assert_eq!(code_of_kernel(100), code_of_kernel(0));
+}

@@ -30,6 +30,7 @@ mod raise;
 mod simplify;
 mod sink;
 mod strides;
+mod switches;
 mod tail_arms;
 
 use std::sync::Arc;
@@ -80,12 +81,7 @@ struct Context<'a> {
     effects: IdVec<ProcedureId, Effect>,
     /// How many arguments a call of each procedure must pass, if it must pass any one number.
     arities: IdVec<ProcedureId, Option<usize>>,
-    /// Whether the program is small enough that compile time can be spent on small gains.
-    is_small: bool,
 }
-
-/// The most instructions in a small program.
-const SMALL_PROGRAM: usize = 3000;
 
 impl Context<'_> {
     /// The effect of calling a procedure. Nothing is known of those that the passes have added.
@@ -105,11 +101,10 @@ pub fn optimise(program: &mut Program, sources: &Sources, options: &Options) {
         return each_procedure(program, |_, procedure| simplify::straighten(procedure));
     }
     let data = program.data.clone();
-    let is_small = program.procedures.iter().map(graph::size).sum::<usize>() <= SMALL_PROGRAM;
     let (rules, effects) = (simplify::Rules::new(&options.rewrites), effects(program));
     let arity = |it: &Procedure| (it.linkage != Linkage::Fixed).then(|| it.parameters().len());
     let arities = program.procedures.iter().map(arity).collect();
-    let context = &Context { options, sources, rules, data: &data, effects, arities, is_small };
+    let context = &Context { options, sources, rules, data: &data, effects, arities };
 
     each_procedure(program, |id, procedure| {
         graph::normalise_edges(procedure);
@@ -125,6 +120,7 @@ pub fn optimise(program: &mut Program, sources: &Sources, options: &Options) {
     each_procedure(program, |_, procedure| {
         cold::mark_cold_blocks(procedure);
         conditional::convert_branches(procedure, context);
+        switches::search_chains(procedure);
         sink::sink(procedure);
         raise::raise(procedure);
         allocations::merge_allocations(procedure);

@@ -8,8 +8,8 @@ use framewright_ir::{
     BlockId, Callee, IdVec, Linkage, Operation, Procedure, ProcedureId, Program, Span, Symbol,
 };
 
+use super::TIGHT_CYCLE;
 use super::site::{Site, inline_all};
-use super::{ALLOWANCE, TIGHT_CYCLE};
 use crate::graph::{Ending, size, take_arm};
 use crate::{Context, replace_procedures, simplify};
 
@@ -17,6 +17,9 @@ use crate::{Context, replace_procedures, simplify};
 const LARGEST: usize = 16;
 /// The most instructions in one of its blocks.
 const LARGEST_BLOCK: usize = 4;
+
+/// The most instructions in all the copies of one opening.
+const MOST_COPIED: usize = 400;
 
 struct Opening {
     /// Each branch, and the arm that does not return.
@@ -31,13 +34,10 @@ pub fn peel_base_cases(program: &mut Program, context: &Context) {
     let graph = CallGraph::new(program, |_| true);
     let sites = graph.sites();
     let mut openings: IdVec<ProcedureId, Option<Opening>> = sites.iter().map(|_| None).collect();
-    let mut allowance = ALLOWANCE;
     let tight = graph.components.iter().filter(|group| group.len() <= TIGHT_CYCLE).flatten();
     for &id in tight.filter(|&&id| graph.is_recursive(id)) {
-        openings[id] = opening(&program.procedures[id], id).filter(|opening| {
-            let left = allowance.checked_sub(sites[id] * size(&opening.alone));
-            left.inspect(|&left| allowance = left).is_some()
-        });
+        let is_affordable = |opening: &Opening| sites[id] * size(&opening.alone) <= MOST_COPIED;
+        openings[id] = opening(&program.procedures[id], id).filter(is_affordable);
     }
     let mut callers: Vec<ProcedureId> = graph.components.concat();
     callers.retain(|&id| graph.callees[id].iter().any(|&callee| openings[callee].is_some()));

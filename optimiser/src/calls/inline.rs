@@ -21,22 +21,23 @@ const LARGEST_ONCE_USED: usize = 150;
 /// The size past which a caller takes in only small bodies.
 const LARGEST_CALLER: usize = 1500;
 
+/// What a procedure may grow by if it repeats, and otherwise.
+const SHARE_IF_REPEATING: usize = 150;
+const SHARE: usize = 20;
+
 struct Inliner<'a> {
     context: &'a Context<'a>,
     graph: CallGraph,
     sites: IdVec<ProcedureId, usize>,
     /// Whether a loop or a recursion leads to the procedure.
     hot: IdVec<ProcedureId, bool>,
-    /// Each procedure's share of the allowance.
-    share: usize,
 }
 
 /// Also gives accumulators to linear recursions, which makes them loops that can be inlined.
 pub fn inline_calls(program: &mut Program, context: &Context) {
     let graph = CallGraph::new(program, |_| true);
-    let share = ALLOWANCE / graph.components.iter().map(Vec::len).sum::<usize>();
     let (sites, hot) = (graph.sites(), hot_procedures(program, &graph));
-    let inliner = Inliner { context, graph, sites, hot, share };
+    let inliner = Inliner { context, graph, sites, hot };
     for level in levels(&inliner.graph) {
         replace_procedures(program, &level, |id, program| inliner.expand(id, program));
         for id in level {
@@ -94,7 +95,7 @@ impl Inliner<'_> {
     fn expand(&self, id: ProcedureId, program: &Program) -> Option<Procedure> {
         let (original, group) = (&program.procedures[id], self.graph.group(id));
         let rounds = if group.len() <= TIGHT_CYCLE { group.len().max(2) - 1 } else { 1 };
-        let mut allowance = self.share + size(original) / 10;
+        let mut allowance = self.share(id, original) + size(original) / 10;
         let mut expanded = None;
         for _ in 0..rounds {
             let chosen =
@@ -108,6 +109,13 @@ impl Inliner<'_> {
             simplify(procedure, self.context);
         }
         expanded
+    }
+
+    /// What a procedure may grow by, besides a tenth of its size.
+    fn share(&self, id: ProcedureId, procedure: &Procedure) -> usize {
+        let repeats = self.graph.is_recursive(id) || blocks_in_loops(procedure).contains(&true);
+        let own = if repeats { SHARE_IF_REPEATING } else { SHARE };
+        own.min(ALLOWANCE / self.graph.group(id).len())
     }
 
     fn choose(

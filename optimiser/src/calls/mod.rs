@@ -1,7 +1,7 @@
 //! The passes that remove calls.
 //!
-//! Growth is paid from a fixed allowance that the whole program shares, so a small program is
-//! unrolled freely and compile time stays linear in the size of a large one.
+//! What a procedure may grow by depends on its own shape, on its cycle of calls and on how hot it
+//! looks, and not on the size of the program. Each bound is a constant, so compile time is linear.
 
 mod accumulate;
 mod base_cases;
@@ -17,7 +17,7 @@ pub use inline::inline_calls;
 pub use tails::{loop_mutual_tail_calls, loop_tail_calls};
 pub use unroll::unroll_recursion;
 
-/// How many instructions each pass may add to a program, beyond a share of its size.
+/// How many instructions a pass may add to one cycle of calls.
 const ALLOWANCE: usize = 1200;
 /// The largest cycle of procedures that is treated as one hot piece of code.
 const TIGHT_CYCLE: usize = 4;

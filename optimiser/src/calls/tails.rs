@@ -64,14 +64,12 @@ pub fn loop_mutual_tail_calls(program: &mut Program, context: &Context) {
     let is_way_in =
         |id: &ProcedureId| entering[*id] > 0 || program.procedures[*id].linkage != Linkage::Known;
 
-    let mut allowance = ALLOWANCE;
     let mut chosen = Vec::new();
     for group in tails.components.iter().filter(|group| group.len() > 1) {
         let total: usize = group.iter().map(|&id| size(&program.procedures[id])).sum();
         let ways_in: Vec<ProcedureId> = group.iter().copied().filter(is_way_in).collect();
         let growth = total * ways_in.len().saturating_sub(1);
-        if total <= LARGEST_GROUP && growth <= allowance {
-            allowance -= growth;
+        if total <= LARGEST_GROUP && growth <= ALLOWANCE {
             chosen.extend(ways_in);
         }
     }

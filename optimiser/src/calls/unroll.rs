@@ -1,17 +1,19 @@
 //! Inlines recursive procedures into themselves, so that one activation does the work of several.
 
-use framewright_analyses::calls::CallGraph;
-use framewright_ir::{Procedure, ProcedureId, Program};
+use framewright_analyses::calls::{CallGraph, invoked};
+use framewright_ir::{Operation, Procedure, ProcedureId, Program};
 
+use super::TIGHT_CYCLE;
 use super::overlap::unroll_overlapping;
 use super::site::{Site, inline_all};
-use super::{ALLOWANCE, TIGHT_CYCLE};
 use crate::graph::size;
 use crate::sink::sink;
 use crate::{Context, replace_procedures, simplify};
 
 /// The size that unrolling stops at, in instructions.
 const LARGEST: usize = 160;
+/// The same for a procedure whose own calls are a small part of its cost.
+const LARGEST_IF_HEAVY: usize = 60;
 /// How many times a procedure is inlined into itself along one chain of calls.
 const DEEPEST: usize = 7;
 
@@ -19,9 +21,9 @@ pub fn unroll_recursion(program: &mut Program, context: &Context) {
     let graph = CallGraph::new(program, |_| true);
     let tight = graph.components.iter().filter(|group| group.len() <= TIGHT_CYCLE).flatten();
     let recursive: Vec<ProcedureId> = tight.copied().filter(|&id| graph.calls_itself(id)).collect();
-    let limit = LARGEST.min(ALLOWANCE / recursive.len().max(1));
     replace_procedures(program, &recursive, |id, program| {
         let original = &program.procedures[id];
+        let limit = if is_light(original, id) { LARGEST } else { LARGEST_IF_HEAVY };
         if 2 * size(original) > limit || own_sites(original, id).is_empty() {
             return None;
         }
@@ -31,6 +33,16 @@ pub fn unroll_recursion(program: &mut Program, context: &Context) {
         unroll_overlapping(&original, id, limit, context)
             .or_else(|| Some(unroll(&original, id, limit, context)))
     });
+}
+
+/// Whether a procedure does little but call itself: it allocates nothing, and calls nothing else.
+fn is_light(procedure: &Procedure, id: ProcedureId) -> bool {
+    let warm = procedure.graph.blocks().filter(|block| !block.cold);
+    warm.flat_map(|block| &block.instructions).all(|it| match &it.operation {
+        Operation::Allocate { .. } => false,
+        call @ Operation::Call { .. } => invoked(call) == Some(id),
+        _ => true,
+    })
 }
 
 /// The calls that a procedure makes of itself and that are worth inlining.

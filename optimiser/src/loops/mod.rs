@@ -8,34 +8,48 @@ mod reshape;
 use framewright_ir::{BlockId, IdVec, Operand, Procedure, Variable};
 
 use crate::conditional::convert_branches;
-use crate::graph::{Dominance, Ending, as_offset, homes};
+use crate::graph::{Dominance, Ending, as_offset, homes, is_call, size};
 use crate::{Context, simplify};
 use reshape::Tests;
+
+/// The most instructions in a procedure whose loops get the passes that gain little.
+const LARGEST: usize = 1500;
 
 pub fn improve_loops(procedure: &mut Procedure, context: &Context) {
     let graph = &procedure.graph;
     if graph.loops(&graph.reverse_postorder()).iter().all(|&(header, _)| graph[header].cold) {
         return;
     }
+    let is_worth_more = has_busy_loop(procedure);
     // Says whether the pass has changed anything.
     let run = |procedure: &mut Procedure, pass: &dyn Fn(&mut Procedure) -> bool| {
         pass(procedure).then(|| simplify(procedure, context)).is_some()
     };
     // An `if` inside a loop is no longer a second way round it, once it is a conditional move.
     convert_branches(procedure, context);
-    if context.is_small {
+    if is_worth_more {
         run(procedure, &nest::nest_loops);
     }
     run(procedure, &|procedure| reshape::peel(procedure, context));
     run(procedure, &reassociate::reassociate);
     hoist::hoist_invariants(procedure);
-    if context.is_small {
+    if is_worth_more {
         if run(procedure, &reshape::unroll) {
             run(procedure, &reassociate::reassociate);
         }
         run(procedure, &|procedure| reshape::rotate(procedure, Tests::Invariant));
     }
     run(procedure, &|procedure| reshape::rotate(procedure, Tests::Any));
+}
+
+/// Whether some loop makes no call, so that a few instructions are much of what a trip costs.
+fn has_busy_loop(procedure: &Procedure) -> bool {
+    let graph = &procedure.graph;
+    let calls = |&id: &BlockId| {
+        !graph[id].cold && graph[id].instructions.iter().any(|it| is_call(&it.operation))
+    };
+    let mut loops = graph.loops(&graph.reverse_postorder()).into_iter();
+    size(procedure) <= LARGEST && loops.any(|(_, blocks)| !blocks.iter().any(calls))
 }
 
 /// Which variables count: the parameters of loops that some way round steps by a constant, and

@@ -25,9 +25,12 @@ pub use tidy::{merge_blocks, straighten};
 /// Each round can expose work for the next, but few do after the second.
 const ROUNDS: usize = 2;
 const ROUNDS_IF_SMALL: usize = 4;
+/// The most blocks in a small procedure.
+const SMALL: usize = 300;
 
 pub fn simplify(procedure: &mut Procedure, context: &Context) {
-    for _ in 0..if context.is_small { ROUNDS_IF_SMALL } else { ROUNDS } {
+    let rounds = if procedure.graph.count() <= SMALL { ROUNDS_IF_SMALL } else { ROUNDS };
+    for _ in 0..rounds {
         let outcome = number::number_values(procedure, context);
         let threaded = context.options.local_optimizations && thread(procedure, &outcome.threads);
         sweep::sweep(procedure, context);
