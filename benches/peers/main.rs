@@ -30,9 +30,9 @@ enum Measure {
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --")]
 struct Options {
-    /// Folders of NAME.vl with NAME.c, or of NAME.scm. NAME.input is the standard input, NAME.out
-    /// the right output, and NAME.ss a version for Chez Scheme. Without that, prelude.chez takes the
-    /// place of the imports [default: those of benches/programs]
+    /// Folders of NAME.vl or NAME.scm with NAME.c, or of NAME.scm alone. NAME.input is the standard
+    /// input, NAME.out the right output, and NAME.ss a version for Chez Scheme. Without that,
+    /// prelude.chez takes the place of the imports [default: those of benches/programs]
     folders: Vec<PathBuf>,
     /// What to measure [default: all, or run and compile if folders are given]
     #[arg(long, value_delimiter = ',')]
@@ -78,7 +78,7 @@ fn measure_all(options: &Options) -> Result<()> {
         chosen => chosen.to_vec(),
     };
     if wants(Measure::Run) {
-        for folder in folders(&["kernels", "shapes", "scheme", "libraries"]) {
+        for folder in folders(&["kernels", "shapes", "twins", "scheme", "libraries"]) {
             programs::time_runs(&folder, options)?;
         }
     }

@@ -28,7 +28,7 @@ pub fn framewright(source: &Path, scratch: &Path, options: &Options) -> Contende
 pub fn c(compiler: &str, source: &Path, scratch: &Path) -> Contender {
     let executable = scratch.join(compiler);
     let mut build = Job::new([compiler, "-w", "-O2", "-fwrapv", "-o"]);
-    build.words.extend([(&executable).into(), source.into()]);
+    build.words.extend([(&executable).into(), source.into(), "-lm".into()]);
     // The twins recurse as deeply as the originals, which have a large stack.
     let mut run = Job::new(["sh", "-c", "ulimit -s $(ulimit -H -s); exec \"$0\""]);
     run.words.push(executable.into());

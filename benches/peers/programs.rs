@@ -24,6 +24,11 @@ fn name(source: &Path) -> String {
     source.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
+/// Such a program's peers are the C compilers. Any other's is Chez Scheme.
+fn has_twin_in_c(source: &Path) -> bool {
+    source.extension() == Some("vl".as_ref()) || source.with_extension("c").exists()
+}
+
 /// The figures for Framewright and then for each peer, on the job that `pick` takes from each.
 /// Chez Scheme's are without its start-up.
 fn race(
@@ -35,7 +40,7 @@ fn race(
     let beside = |ending| Some(source.with_extension(ending)).filter(|path| path.exists());
     let mut contenders = vec![peers::framewright(source, scratch.path(), options)];
     let mut idle = None;
-    if source.extension() == Some("vl".as_ref()) {
+    if has_twin_in_c(source) {
         contenders.extend(
             ["gcc", "clang"].map(|it| peers::c(it, &source.with_extension("c"), scratch.path())),
         );
@@ -70,7 +75,7 @@ const PROCESSOR: Figure = ("cpu s", |usage| usage.processor_seconds);
 const WALL: Figure = ("wall s", |usage| usage.wall_seconds);
 const MEMORY: Figure = ("MiB", |usage| usage.peak_megabytes);
 
-/// Prints a table for each language. A program that fails gets a line, and fails the whole.
+/// Prints a table for each set of peers. A program that fails gets a line, and fails the whole.
 fn compare(
     title: &str,
     folder: &Path,
@@ -79,9 +84,10 @@ fn compare(
     pick: fn(&Contender) -> Result<Job>,
 ) -> Result<()> {
     let mut failures = 0;
-    let languages = [("vl", &["gcc", "clang"][..]), ("scm", &["chez"])];
-    for ((ending, peers), figures) in languages.into_iter().zip(figures) {
-        let sources = sources(folder, ending, options)?;
+    let all = [sources(folder, "vl", options)?, sources(folder, "scm", options)?].concat();
+    let (twinned, others): (Vec<_>, Vec<_>) = all.into_iter().partition(|it| has_twin_in_c(it));
+    let groups = [(twinned, &["gcc", "clang"][..]), (others, &["chez"])];
+    for ((sources, peers), figures) in groups.into_iter().zip(figures) {
         if sources.is_empty() {
             continue;
         }
