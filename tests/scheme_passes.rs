@@ -306,3 +306,41 @@ fn a_tail_call_as_written_needs_no_frame() {
         assert_eq!(frames_of_f("twobit", &program(1)), 1, "{last}");
     }
 }
+
+#[test]
+fn flonums_are_stored_without_boxes_where_the_rules_can_tell() {
+    let program = "(define-record-type point (point x) point? (x x set-x!))
+        (define (scale! row p k)
+          (vector-set! row k (* (x p) (vector-ref row k)))
+          (set-x! p (sqrt (+ 1.0 (* (x p) (x p))))))
+        (define row (make-vector (read) 1.0))
+        (scale! row (point 2.0) 0)
+        (write row)";
+    let graph = graph("top level", "", program);
+    assert!(graph.contains("make_flonum_vector") && !graph.contains("remember"), "{graph}");
+    assert_eq!(rows("boxed", "", program), [""; 0]);
+    assert!(rows("owns_box", "", program)[0].contains("point.x#"));
+
+    let mixing = format!("{program} (vector-set! row 0 (read))");
+    assert!(rows("boxed", "", &mixing)[0].contains("elements@5#"));
+}
+
+#[test]
+fn a_vector_that_an_error_names_can_be_changed_by_the_handler() {
+    let program = "(define row (make-vector 20 1.0))
+        (guard (error (#t (for-each (lambda (it) (if (vector? it) (vector-set! it 0 'caught)))
+                                    (error-object-irritants error))))
+          (car row))
+        (write (vector-ref row 0))";
+    assert_eq!(on_text("run", program).success(), "caught");
+}
+
+#[test]
+fn an_error_about_a_vector_of_flonums_reads_as_in_the_interpreter() {
+    for fault in ["(vector-ref row 2)", "(vector-set! row -1 1.0)", "(car row)", "(+ row 1)"] {
+        let program = format!("(define row (vector 1.5 2.5)) (vector-set! row 0 0.5) {fault}");
+        let first_line =
+            |command| on_text(command, &program).failure(70).lines().next().unwrap().to_owned();
+        assert_eq!(first_line("run"), first_line("interpret"));
+    }
+}

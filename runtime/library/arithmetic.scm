@@ -55,18 +55,23 @@
     ((_ x) (and (%flonum? x) (%not (%= x x))))))
 
 ;; The argument that beats all the others, inexact if any of them is. A NaN beats everything.
+(define-syntax %best
+  (syntax-rules ()
+    ((_ beats? a b)
+     (if (and (%fixnum? a) (%fixnum? b))
+         (if (beats? a b) a b)
+         (let ((winner (if (or (beats? a b) (%nan-flonum? a)) a b)))
+           (if (%eq? (%flonum? a) (%flonum? b))
+               winner
+               (%inexact 'inexact winner)))))))
+
 (define-syntax %extremum
   (syntax-rules ()
     ((_ beats?)
-     (let-syntax ((best (syntax-rules ()
-                          ((_ a b)
-                           (let ((winner (if (or (beats? a b) (%nan-flonum? a)) a b)))
-                             (if (%eq? (%flonum? a) (%flonum? b))
-                                 winner
-                                 ($inexact winner)))))))
-       (case-lambda
-         ((a b) (best a b))
-         ((a . rest) (%fold (lambda (a b) (best a b)) a (%cons a rest))))))))
+     (case-lambda
+       ((a b) (%best beats? a b))
+       ((a b c) (let ((a (%best beats? a b))) (%best beats? a c)))
+       ((a . rest) (%fold (lambda (a b) (%best beats? a b)) a (%cons a rest)))))))
 
 (define max (%extremum %>))
 (define min (%extremum %<))

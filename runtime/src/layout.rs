@@ -29,6 +29,10 @@ pub const TAG_MASK: i64 = 7;
 /// A fixnum is its integer shifted left by this many bits.
 pub const FIXNUM_SHIFT: u8 = 3;
 
+/// Added to the length of a vector whose elements are doubles, and not values. Compiled code knows
+/// which vectors those are, and gives them to no service that keeps or changes an element.
+pub const HOLDS_FLONUMS: i64 = 4;
+
 /// The low bits of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Tag {
@@ -36,7 +40,8 @@ pub enum Tag {
     Fixnum = 0,
     /// Two words: the car and the cdr.
     Pair = 1,
-    /// The length as a fixnum, then the elements. One unsigned comparison checks an index.
+    /// The length as a fixnum, then the elements. One unsigned comparison checks an index. See
+    /// also [`HOLDS_FLONUMS`].
     Vector = 2,
     /// One word: a double.
     Flonum = 3,
@@ -236,6 +241,8 @@ pub mod entry {
     pub const REMEMBER: &str = "framewright_remember";
     /// `(length, fill) -> vector`, where the length is a fixnum that is not negative.
     pub const MAKE_VECTOR: &str = "framewright_make_vector";
+    /// `(length, flonum) -> vector`, of doubles.
+    pub const MAKE_FLONUM_VECTOR: &str = "framewright_make_flonum_vector";
     /// `(length, character) -> string`.
     pub const MAKE_STRING: &str = "framewright_make_string";
     /// `(length, fixnum) -> bytevector`.

@@ -1,4 +1,4 @@
-//! The rules that the Scheme front end runs: closures, lifting policies, types and likely flonums.
+//! The rules that the Scheme front end runs: closures, lifting policies, types and flonums.
 //!
 //! The front end states its facts as the rule files declare them, so this only picks a policy and
 //! hands on the others.
@@ -6,7 +6,9 @@
 use framewright_ir::{Diagnostic, FileId};
 use framewright_rules::LIFTING;
 pub use framewright_rules::columns::{Procedure, Step, Value, Variable};
-pub use framewright_rules::{Cell, Heading, Keep, Table, closures, flonums, types};
+pub use framewright_rules::{
+    Cell, Heading, Keep, Table, closures, flonums, signs, types, unboxing, vectors,
+};
 
 use crate::policy::{PolicyError, RuleFile};
 

@@ -16,7 +16,7 @@ use crate::x64::Opcode;
 
 /// A term for which the rules find no instructions, and the source text that it stands for.
 #[derive(Debug)]
-pub struct Unselectable(pub Term, pub ir::Span);
+pub struct Unselectable(pub Box<Term>, pub ir::Span);
 
 pub struct Selector<'a> {
     pub rules: &'a RuleSet,
@@ -203,7 +203,12 @@ impl Selector<'_> {
         let question = Question { stage: Stage::Select, term, sort, dead: Dead::default() };
         let answer: Arc<Answer> = match self.rules.solve(&question, self.goal.prices()) {
             Some(answer) => answer,
-            None => return Err(Unselectable(question.term, instructions[progress.root].span)),
+            None => {
+                return Err(Unselectable(
+                    Box::new(question.term),
+                    instructions[progress.root].span,
+                ));
+            }
         };
         for &(_, position) in &tree.absorbed {
             progress.is_absorbed[position] = true;

@@ -98,6 +98,7 @@ routine!("framewright_finish", finish, exit::succeed);
 routine!("framewright_collect", collect_routine, collect);
 routine!("framewright_remember", remember_routine, remember);
 routine!("framewright_make_vector", make_vector_routine, make_vector);
+routine!("framewright_make_flonum_vector", make_flonum_vector_routine, make_flonum_vector);
 routine!("framewright_make_string", make_string_routine, make_string);
 routine!("framewright_make_bytevector", make_bytevector_routine, make_bytevector);
 
@@ -123,6 +124,15 @@ extern "C" fn make_vector(length: Value, fill: Value) -> Value {
     let vector = heap.allocate(Tag::Vector, 1 + count, Contents::Values);
     vector.address().write(length);
     vector.address().word(1).fill(repeat_n(roots[0], count));
+    vector
+}
+
+extern "C" fn make_flonum_vector(length: Value, fill: Value) -> Value {
+    let (heap, count, bits) = (heap(), length.integer() as usize, fill.word(0));
+    heap.make_room(1 + count, &mut []);
+    let vector = heap.allocate(Tag::Vector, 1 + count, Contents::Bytes);
+    vector.address().write(length.0 + crate::layout::HOLDS_FLONUMS);
+    vector.address().word(1).fill(repeat_n(bits, count));
     vector
 }
 

@@ -84,6 +84,9 @@ impl Value {
     pub fn shape(self, first: Value) -> (usize, Contents) {
         match self.tag() {
             Tag::Pair => (2, Contents::Values),
+            Tag::Vector if first.0 & layout::HOLDS_FLONUMS != 0 => {
+                (1 + first.integer() as usize, Contents::Bytes)
+            }
             Tag::Vector => (1 + first.integer() as usize, Contents::Values),
             Tag::Procedure => (1 + (first.0 >> 32) as usize, Contents::Values),
             // Moving the descriptor overwrites only its length, so the count is still there.

@@ -142,7 +142,11 @@ impl services::Heap for Heap {
 
     #[inline]
     fn field(value: &Value, index: usize) -> Value {
-        field_slot(*value, index).read()
+        let slot = field_slot(*value, index);
+        // A flonum has no header, so an element can pass for one while nothing moves.
+        let holds_flonums =
+            value.tag() == Tag::Vector && value.word(0).0 & layout::HOLDS_FLONUMS != 0;
+        if holds_flonums { Value::pointer(slot, Tag::Flonum) } else { slot.read() }
     }
 
     fn record_type(record: &Value) -> Value {

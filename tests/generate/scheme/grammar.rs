@@ -4,7 +4,8 @@
 pub const PRELUDE: &str = "\
 (define-record-type point (make-point x y) point? (x point-x set-point-x!) (y point-y))
 (define-record-type other (make-other a) other? (a other-a))
-(define hidden (make-vector 1))
+(define-record-type ball (make-ball x) ball? (x ball-x set-ball-x!))
+(define hidden (car (reverse (list (make-vector 1)))))
 (define (hide x) (vector-set! hidden 0 x) (vector-ref hidden 0))
 (define (several . xs) (apply values xs))
 (define (few xs) (let loop ((xs xs) (n 4)) (if (or (null? xs) (= n 0)) '() (cons (car xs) (loop (cdr xs) (- n 1))))))
@@ -135,6 +136,8 @@ pub const PRODUCTIONS: &[Productions] = &[
             "(begin @U @T)",
             "(let ((%a @a)) (if @b (+ %a 1) (vector-length %a)) {aa}@T)",
             "(let ((%c (cons 0 (make-vector 2 #f)))) (set-car! %c @T) (vector-set! (cdr %c) 1 @U) (show (vector-ref (cdr %c) 1)) (car %c))",
+            "(let* ((%v (make-vector 13 0.5)) (%x (vector-ref %v 1))) (vector-set! %v 1 @f) (show %x) (write %v) @T)",
+            "(let* ((%b (make-ball 0.5)) (%x (ball-x %b))) (set-ball-x! %b (+ %x 1.5)) (show %x) (show (ball-x %b)) @T)",
             "(let* ((%v (vector 0.5 0.5)) (%w (if @b %v (vector 1.5 1.5)))) (vector-set! %v 0 @f) (vector-set! %w 0 @n) (show (vector-ref %v 0)) @T)",
             "(let ((%a @T)) (do ((%i 0 (+ %i 1))) ((= %i 3) %a) (guard (%e (#t (show (describe %e)))) (set! %a ^{ii}@T))))",
             "(parameterize ((level @i)) @T)",

@@ -96,7 +96,7 @@ pub fn compile(
         typing = types::infer_types(tree);
     }
     if options.keep_relations {
-        relations.extend(typing.tables(tree));
+        relations.extend(typing.tables(tree, sources));
     }
     Ok((lower::lower(tree, &closures, sources, options), relations))
 }

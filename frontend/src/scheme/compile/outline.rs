@@ -7,12 +7,20 @@ use super::census::count_uses;
 use super::copy::copy_with_parameters;
 use super::tree::{Form, NodeId, Origin, Role, Tree, VariableId};
 
+/// A general case that the library has written as a procedure already.
+pub(super) const GENERAL_ROOT: &str = "%general-sqrt";
+
 pub(super) fn outline_services(tree: &mut Tree) {
     let groups = tree.descendants(tree.root).filter(|&node| tree[node].form == Form::Fix);
     for group in groups.collect::<Vec<_>>() {
         for lambda in tree.parts(group).into_iter().skip(1) {
             let procedure = tree.named_by(lambda);
-            if tree[procedure].origin == Origin::Library {
+            if tree[procedure].origin != Origin::Library {
+                continue;
+            }
+            if tree[procedure].name.as_deref() == Some(GENERAL_ROOT) {
+                tree[procedure].role = Role::Fallback;
+            } else {
                 for arm in service_arms(tree, lambda) {
                     outline(tree, arm, procedure, group);
                 }

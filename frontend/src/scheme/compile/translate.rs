@@ -34,6 +34,7 @@ pub(super) fn translate(mut program: Program, sources: &Sources, options: &Optio
         descriptors: Vec::new(),
         root: NodeId::new(0),
         captures: false,
+        unboxed: Default::default(),
     };
     let primitives = classify_globals(&mut tree, &program, options);
 

@@ -19,7 +19,7 @@ use crate::scheme::compile::types::Types;
 use crate::scheme::fault::Fault;
 
 /// The longest vector of a constant length that is filled in line.
-const LONGEST_FILLED: i64 = 12;
+pub(super) const LONGEST_FILLED: i64 = 12;
 
 /// Places that no store of another class can change.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,11 @@ pub(super) enum Class {
     Buffer,
     /// The runtime's count of collections.
     Collections,
+    /// The elements of a vector that holds the bits of flonums.
+    FlonumElement,
     Field(u32),
+    /// The contents of the box that a field keeps.
+    FieldBox(u32),
     Global(VariableId),
 }
 
@@ -49,8 +53,10 @@ impl From<Class> for Memory {
             Class::Closure => 5,
             Class::Buffer => 6,
             Class::Collections => 7,
-            Class::Field(index) => 8 + 2 * index,
-            Class::Global(variable) => 9 + 2 * variable.0,
+            Class::FlonumElement => 8,
+            Class::Field(index) => 9 + 3 * index,
+            Class::FieldBox(index) => 10 + 3 * index,
+            Class::Global(variable) => 11 + 3 * variable.0,
         })
     }
 }
@@ -113,7 +119,7 @@ impl Lowering<'_> {
     }
 
     /// Fills a word that never changes.
-    fn initialise(&mut self, address: Address, value: Operand) {
+    pub(super) fn initialise(&mut self, address: Address, value: Operand) {
         self.builder.push(Operation::Store {
             address,
             value,
@@ -209,6 +215,10 @@ impl Lowering<'_> {
                     self.tree[node].types,
                 ));
             }
+            _ if self.tree.unboxed.accesses.contains(&node) => {
+                return self.flonum_vector(primitive, who, operands);
+            }
+            _ if primitive == Record => return Some(self.record(node, operands)),
             _ if matches!(primitive, RecordRef | RecordSet) => return self.field(node, operands),
             _ if matches!(primitive, NumericLength | NumericRef | NumericSet) => {
                 return self.numeric_access(node, primitive, operands);
@@ -243,7 +253,6 @@ impl Lowering<'_> {
             (Collections, _) => self.collections(),
             (Cons, &[car, cdr]) => self.list(&[car], cdr),
             (Vector | RecordType, _) => self.vector(objects),
-            (Record, _) => self.allocate(Tag::Record, objects, Class::Field(0)),
             (MakeVector, &[Operand::Integer(length), fill])
                 if (0..=fixnum(LONGEST_FILLED)).contains(&length) =>
             {
@@ -325,26 +334,6 @@ impl Lowering<'_> {
         let length = self.length(sort, object);
         self.demand(Test::new(Comparison::Below, index, length), otherwise);
         Some(index)
-    }
-
-    fn field(&mut self, node: NodeId, operands: &[Typed]) -> Reached<Value> {
-        let parts = &self.tree[node].parts;
-        let (index, who) = self
-            .tree
-            .fixnum(parts[2])
-            .zip(self.tree.constant_id(parts[3]))
-            .expect("the table makes them constants");
-        let [record, descriptor] = [operands[0], operands[1]].map(|it| self.object(it.value));
-        let otherwise = Otherwise::Raise(Fault::Record, Who::Symbol(who), [record, descriptor]);
-        self.demand_record(operands[0], operands[1], parts[1], otherwise)?;
-        let (address, class) =
-            (Address::at(record, Tag::Record.offset(1 + index as i32)), Class::Field(index as u32));
-        let Some(&Typed { value, types }) = operands.get(4) else {
-            return Some(Value::Object(self.load(address, class)));
-        };
-        let value = self.object(value);
-        self.store_with_barrier(address, value, types, class);
-        Some(NOTHING)
     }
 }
 

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use framewright_ir::{IdVec, Span, id};
 use framewright_runtime::services::Service;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::primitive::Primitive;
@@ -170,6 +171,16 @@ pub(super) struct Tree {
     pub root: NodeId,
     /// Whether the program can capture a continuation, and so run a piece of code again.
     pub captures: bool,
+    pub unboxed: Unboxed,
+}
+
+/// Where flonums are stored without a new box, as `types` last found.
+#[derive(Debug, Default)]
+pub(super) struct Unboxed {
+    /// The nodes that make a vector of flonums' bits, or look into one.
+    pub accesses: FxHashSet<NodeId>,
+    /// The fields that keep their boxes, by descriptor and index.
+    pub fields: FxHashSet<(ConstantId, usize)>,
 }
 
 impl Form {

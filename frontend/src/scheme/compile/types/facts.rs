@@ -1,9 +1,11 @@
-//! The inputs of `types.dl` and `flonums.dl`, and what their values stand for.
+//! The inputs of the rules about types, and what their values stand for.
 
-use framewright_analyses::scheme::{Value, types};
+use framewright_analyses::scheme::Value;
 use framewright_ir::IdVec;
 
 use super::Types;
+use super::heap::HeapFacts;
+use super::signs::SignFacts;
 use crate::scheme::compile::tree::{NodeId, VariableId};
 
 #[derive(Debug, Default)]
@@ -20,6 +22,9 @@ pub(super) struct Facts {
     pub gives_exactly: Vec<(Value, u64, Value, u64)>,
     pub operand: Vec<(Value, Value, u64, u64)>,
     pub flonum_source: Vec<(Value, u64)>,
+
+    pub heap: HeapFacts,
+    pub signs: SignFacts,
 
     pub quoted_flonums: usize,
     pub integer: Vec<Value>,
@@ -55,10 +60,5 @@ impl Facts {
 
     pub fn gives_exactly(&mut self, operand: Value, when: Types, result: Value, types: Types) {
         self.gives_exactly.push((operand, when.0, result, types.0));
-    }
-
-    pub fn for_types(&self) -> types::Input<'_> {
-        let Self { is, flows, gives, gives_exactly, operand, flonum_source, .. } = self;
-        types::Input { is, flows, gives, gives_exactly, operand, flonum_source }
     }
 }

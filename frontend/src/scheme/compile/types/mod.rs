@@ -3,16 +3,21 @@
 //! Afterwards each node and variable has its types, and a known procedure has those of its results.
 //! A mention of a variable has what the tests and checks before it leave of the variable's types.
 
+mod containers;
 mod facts;
+mod general_cases;
+mod heap;
 mod primitives;
 mod set;
+mod signs;
 mod walk;
 
-use framewright_analyses::scheme::{Cell, Table, Value, flonums, types};
-use framewright_ir::{Id, IdVec};
+use framewright_analyses::scheme::{Cell, Table, Value, flonums, types, unboxing, vectors};
+use framewright_ir::{Id, IdVec, Sources};
+use rustc_hash::FxHashMap;
 
 use super::relations::name_table;
-use super::tree::{NodeId, Tree, VariableId};
+use super::tree::{Constant, ConstantId, NodeId, Tree, VariableId};
 use facts::Facts;
 pub(super) use set::Types;
 
@@ -22,13 +27,17 @@ const COUNTS_PER_FLONUM: usize = 20;
 /// What the rules found, for the guesses that build on it.
 pub(super) struct Typing {
     facts: Facts,
+    vectors: vectors::Output,
     solution: types::Output,
+    boxes: unboxing::Output,
     types: IdVec<Value, Types>,
 }
 
 pub(super) fn infer_types(tree: &mut Tree) -> Typing {
-    let facts = walk::gather_facts(tree);
-    let solution = types::run(facts.for_types());
+    let mut facts = walk::gather_facts(tree);
+    signs::add_imaginary_roots(&mut facts);
+    let vectors = heap::follow_vectors(&facts);
+    let solution = solve(&facts, &vectors);
     let mut types = IdVec::filled(Types::NONE, facts.owners.len());
     for (value, found) in solution.has.unordered() {
         types[value] = types[value] | Types(found);
@@ -41,7 +50,19 @@ pub(super) fn infer_types(tree: &mut Tree) -> Typing {
             tree[variable].types = types[value];
         }
     }
-    Typing { facts, solution, types }
+    let boxes = heap::choose_boxes(&facts.heap, &vectors, &types);
+    tree.unboxed = heap::unboxed(&facts.heap, &boxes);
+    Typing { facts, vectors, solution, boxes, types }
+}
+
+/// Runs `types.dl` on the facts, and on what flows through vectors.
+fn solve(facts: &Facts, vectors: &vectors::Output) -> types::Output {
+    let Facts { is, flows, gives, gives_exactly, operand, flonum_source, .. } = facts;
+    let arbitrary = vectors.arbitrary.unordered().map(|value| (value, Types::ANY.0));
+    let conveyed = vectors.conveys.unordered().map(|(from, to)| (from, to, Types::ANY.0));
+    let is = &Vec::from_iter(is.iter().copied().chain(arbitrary));
+    let flows = &Vec::from_iter(flows.iter().copied().chain(conveyed));
+    types::run(types::Input { is, flows, gives, gives_exactly, operand, flonum_source })
 }
 
 /// The nodes and variables that are likely to be flonums, or to compare them.
@@ -101,14 +122,31 @@ impl Typing {
         Guesses { nodes, variables: variables.collect() }
     }
 
-    /// What both rule files derive. A value that is a variable has its name before its number.
-    pub fn tables(&self, tree: &Tree) -> Vec<Table> {
-        let mut names = IdVec::filled("", self.types.len());
-        for (variable, value) in self.facts.variables.entries() {
-            value
-                .iter()
-                .for_each(|&value| names[value] = tree[variable].name.as_deref().unwrap_or(""));
+    /// A variable's name, the place where some vectors are made, or a field's type and name.
+    fn names(&self, tree: &Tree, sources: &Sources) -> IdVec<Value, String> {
+        let heap = &self.facts.heap;
+        let mut names = IdVec::filled(String::new(), self.types.len());
+        for (variable, &value) in self.facts.variables.entries() {
+            if let Some((value, name)) = value.zip(tree[variable].name.as_deref()) {
+                names[value] = name.into();
+            }
         }
+        let elements = FxHashMap::from_iter(heap.makes.iter().copied());
+        for &(node, vector) in &heap.accesses {
+            if let Some(&elements) = elements.get(&vector) {
+                names[elements] = format!("elements@{}", sources.file_and_line(tree[node].span).1);
+            }
+        }
+        for (&(descriptor, index), &field) in &heap.fields {
+            names[field] =
+                descriptor.and_then(|it| field_name(tree, it, index)).unwrap_or_default();
+        }
+        names
+    }
+
+    /// What the rule files derive. A value that has a name has it before its number.
+    pub fn tables(&self, tree: &Tree, sources: &Sources) -> Vec<Table> {
+        let names = self.names(tree, sources);
         let describe = |table: Table| {
             let by_value = table.headings[0].sort == "Value";
             let owner = |number: i64| self.facts.owners.get(number as usize)?.filter(|_| by_value);
@@ -128,6 +166,17 @@ impl Typing {
             table.rows.dedup();
             table
         };
-        self.solution.tables().into_iter().chain(self.guess().tables()).map(describe).collect()
+        let (vectors, boxes) = (self.vectors.tables(), self.boxes.tables());
+        let tables = [self.solution.tables(), self.guess().tables(), vectors, boxes];
+        tables.into_iter().flatten().map(describe).collect()
+    }
+}
+
+/// Such as `point.x`. A descriptor has the number of fields, the type's name, and the fields' names.
+fn field_name(tree: &Tree, descriptor: ConstantId, index: usize) -> Option<String> {
+    let Constant::Vector(items) = &tree.constants[descriptor] else { return None };
+    match [items.get(1)?, items.get(2 + index)?].map(|&item| &tree.constants[item]) {
+        [Constant::Symbol(record), Constant::Symbol(field)] => Some(format!("{record}.{field}")),
+        _ => None,
     }
 }

@@ -4,21 +4,51 @@ use framewright_analyses::scheme::Value;
 use framewright_runtime::services::NumericType;
 
 use super::Types;
-use super::facts::Container;
 use super::walk::{Walked, Walker};
 use crate::scheme::compile::primitive::Primitive::{self, *};
 use crate::scheme::compile::primitive::{Selection, Sort};
-use crate::scheme::compile::tree::{Constant, ConstantId, Form, NodeId};
+use crate::scheme::compile::tree::{Constant, Form, NodeId};
+
+/// The most nodes in an expression that is compared with another.
+const LARGEST_COMPARED: usize = 16;
+
+/// Whether a primitive may put an operand where the rules about vectors do not look, or call it.
+fn may_keep_operands(primitive: Primitive) -> bool {
+    let row = primitive.row();
+    match primitive {
+        Vector | MakeVector | VectorSet | Record | RecordRef | RecordSet | Eq | Eqv | Not => false,
+        _ => {
+            row.result != Sort::Boolean
+                && (row.operands.contains(&Sort::Any) || row.operands.is_empty())
+        }
+    }
+}
+
+/// The operands that a primitive would refuse, and name in its error, if they were vectors.
+fn refusable(primitive: Primitive, values: &[Value]) -> impl Iterator<Item = Value> {
+    let sorts = primitive.row().operands.iter().zip(values);
+    let checked = sorts.filter(|(sort, _)| !matches!(sort, Sort::Any | Sort::Vector));
+    let record = values.first().filter(|_| matches!(primitive, RecordRef | RecordSet));
+    checked.map(|(_, value)| value).chain(record).copied()
+}
 
 impl Walker<'_> {
-    pub fn primitive(&mut self, primitive: Primitive, operands: &[NodeId]) -> Walked {
+    pub fn primitive(&mut self, node: NodeId, primitive: Primitive) -> Walked {
+        let operands = &self.tree[node].parts[..];
         let values = self.values(operands);
         if let Some(tested) = Types::tested_by(primitive) {
             return self.predicate(operands[0], values[0], tested);
         }
         self.checks(primitive, operands, &values);
         let row = primitive.row();
+        if may_keep_operands(primitive) {
+            self.facts.heap.leaves.extend(&values);
+        }
+        self.facts.heap.irritants.extend(refusable(primitive, &values));
         Walked::plain(match primitive {
+            Vector | MakeVector | VectorLength | VectorRef | VectorSet => {
+                self.vector(node, primitive, &values)
+            }
             Add | Subtract | Multiply | Divide | Quotient | Remainder | Modulo => {
                 self.arithmetic(primitive, operands, &values)
             }
@@ -55,7 +85,7 @@ impl Walker<'_> {
                 self.facts.flows(values[0], result, Types::FLONUM);
                 result
             }
-            VectorLength | StringLength | BytevectorLength | BytevectorRef | CharacterToInteger
+            StringLength | BytevectorLength | BytevectorRef | CharacterToInteger
             | NumericLength | FixnumBitCount | FixnumLength | AddressHash | Bit => {
                 self.fixed(Types::SMALL)
             }
@@ -86,7 +116,7 @@ impl Walker<'_> {
         Walked { paths: self.split(operand, tested), ..Walked::plain(result) }
     }
 
-    fn show(&mut self, operand: NodeId, types: Types) {
+    pub fn show(&mut self, operand: NodeId, types: Types) {
         if let Some(variable) = self.subject(operand) {
             self.narrow(variable, types);
         }
@@ -108,6 +138,28 @@ impl Walker<'_> {
         }
     }
 
+    /// Whether two expressions that are evaluated one after the other surely have the same value.
+    fn are_equal(&self, first: NodeId, second: NodeId) -> bool {
+        let tree = self.tree;
+        let [ours, theirs] = [first, second].map(|node| {
+            let nodes = tree.descendants(node).take(LARGEST_COMPARED + 1);
+            Vec::from_iter(nodes.map(|it| (tree[it].form, tree[it].parts.len())))
+        });
+        let is_same = |(ours, theirs): (&(Form, usize), &(Form, usize))| match (ours.0, theirs.0) {
+            (Form::Constant(a), Form::Constant(b))
+                if let Constant::Fixnum(_) = tree.constants[a] =>
+            {
+                tree.constants[a] == tree.constants[b]
+            }
+            (Form::Constant(_) | Form::Reference(_) | Form::Read(_), _) => ours == theirs,
+            (Form::Primitive(RecordRef | VectorRef | Add | Subtract), _) => ours == theirs,
+            _ => false,
+        };
+        ours.len() <= LARGEST_COMPARED
+            && ours.len() == theirs.len()
+            && ours.iter().zip(&theirs).all(is_same)
+    }
+
     fn is_step(&self, operand: NodeId) -> bool {
         self.tree.fixnum(operand).is_some_and(|it| it.abs() <= Types::STEP)
     }
@@ -119,6 +171,11 @@ impl Walker<'_> {
             self.facts.combined.push((value, result));
             self.facts.gives(value, Types::FLONUM, result, Types::FLONUM);
             self.facts.gives(value, Types::COMPLEX, result, Types::NUMBER);
+        }
+        if primitive == Multiply && self.are_equal(operands[0], operands[1]) {
+            self.facts.signs.squares.push((values[0], result));
+        } else if matches!(primitive, Add | Multiply) {
+            self.facts.signs.combines.extend(values.iter().map(|&operand| (operand, result)));
         }
         let (small, large, any) = (Types::SMALL, Types::LARGE, Types::LARGE | Types::BIG);
         let is_sum = matches!(primitive, Add | Subtract);
@@ -162,91 +219,5 @@ impl Walker<'_> {
         }
         self.facts.counts.push(result);
         result
-    }
-
-    /// Notes what goes into pairs and vectors and what comes out. Any procedure with a rest
-    /// parameter conses what it is given, so for pairs only a fresh result of arithmetic counts.
-    fn containers(
-        &mut self,
-        primitive: Primitive,
-        operands: &[NodeId],
-        values: &[Value],
-        result: Value,
-    ) {
-        let computed = |it: NodeId| {
-            matches!(self.tree[it].form, Form::Primitive(Add | Subtract | Multiply | Divide))
-        };
-        for (&operand, &value) in operands.iter().zip(values) {
-            match primitive {
-                Vector | MakeVector | VectorSet => {
-                    self.facts.stored.push((value, Container::Vector as u8))
-                }
-                Cons | SetCar | SetCdr if computed(operand) => {
-                    self.facts.stored.push((value, Container::Pair as u8))
-                }
-                _ => {}
-            }
-        }
-        match primitive {
-            VectorRef => self.facts.loaded.push((result, Container::Vector as u8)),
-            Car | Cdr => self.facts.loaded.push((result, Container::Pair as u8)),
-            _ => {}
-        }
-    }
-
-    /// Notes the flonums in the program's quoted data.
-    pub fn literal_containers(&mut self) {
-        let constants = &self.tree.constants;
-        let is_flonum = |id: &ConstantId| matches!(constants[*id], Constant::Flonum(_));
-        let flonum = self.fixed(Types::FLONUM);
-        for constant in constants.iter() {
-            let (container, items) = match constant {
-                Constant::Vector(items) => (Container::Vector, &items[..]),
-                Constant::Pair(car, _) => (Container::Pair, std::slice::from_ref(car)),
-                _ => continue,
-            };
-            let count = items.iter().filter(|item| is_flonum(item)).count();
-            self.facts.quoted_flonums += count;
-            self.facts.stored.extend((count > 0).then_some((flonum, container as u8)));
-        }
-    }
-
-    /// A field of a static type also holds whatever is stored by way of an unknown descriptor.
-    fn field(&mut self, descriptor: Option<ConstantId>, index: usize) -> Value {
-        if let Some(&value) = self.fields.get(&(descriptor, index)) {
-            return value;
-        }
-        let value = self.fresh();
-        self.fields.insert((descriptor, index), value);
-        if descriptor.is_some() {
-            let unknown = self.field(None, index);
-            self.facts.flows(unknown, value, Types::ANY);
-        }
-        value
-    }
-
-    fn record(&mut self, primitive: Primitive, operands: &[NodeId], values: &[Value]) -> Value {
-        let node = operands[usize::from(primitive != Record)];
-        let (descriptor, instances) = (self.tree.constant_id(node), self.tree.instances(node));
-        if primitive == Record {
-            for (index, &value) in values[1..].iter().enumerate() {
-                let field = self.field(descriptor, index);
-                self.facts.flows(value, field, Types::ANY);
-            }
-            return self.fixed(instances.unwrap_or(Types::RECORD));
-        }
-        if let Some(types) = instances {
-            self.show(operands[0], types);
-        }
-        let index = self.tree.fixnum(operands[2]).expect("the table makes it a constant");
-        let field = self.field(descriptor, index as usize);
-        match values.get(4) {
-            Some(&value) => {
-                self.facts.flows(value, field, Types::ANY);
-                self.fixed(Types::MARKER)
-            }
-            None if descriptor.is_some() => field,
-            None => self.fixed(Types::ANY),
-        }
     }
 }

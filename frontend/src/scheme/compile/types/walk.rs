@@ -12,8 +12,7 @@ use smallvec::SmallVec;
 use super::Types;
 use super::facts::Facts;
 use crate::reader::deeper;
-use crate::scheme::compile::primitive::Primitive;
-use crate::scheme::compile::tree::{Constant, ConstantId, Form, NodeId, Role, Tree, VariableId};
+use crate::scheme::compile::tree::{Constant, Form, NodeId, Tree, VariableId};
 
 /// How much is remembered of the variables along one way out of an expression.
 const MOST_NARROWINGS: usize = 16;
@@ -43,15 +42,13 @@ pub(super) struct Walker<'a> {
     pub facts: Facts,
     procedure: Option<VariableId>,
     /// The present value of each narrowed variable, and what it has been narrowed to.
-    narrowed: IdVec<VariableId, Option<(Value, Types)>>,
+    pub narrowed: IdVec<VariableId, Option<(Value, Types)>>,
     /// Each narrowing in force, with what it replaced.
     trail: Vec<(VariableId, Option<(Value, Types)>)>,
     /// Values with fixed types, which any number of nodes can share.
     fixed: FxHashMap<Types, Value>,
     /// The value of 0 and of 1, which say little of the numbers that they are mixed with.
     neutral: Value,
-    /// The value of a field, by the record's descriptor if that is static.
-    pub fields: FxHashMap<(Option<ConstantId>, usize), Value>,
 }
 
 pub(super) fn gather_facts(tree: &Tree) -> Facts {
@@ -64,9 +61,9 @@ pub(super) fn gather_facts(tree: &Tree) -> Facts {
         trail: Vec::new(),
         fixed: FxHashMap::default(),
         neutral: Value(0),
-        fields: FxHashMap::default(),
     };
     walker.neutral = walker.holding(Types::SMALL);
+    walker.facts.signs.not_negative.push(walker.neutral);
     walker.literal_containers();
     walker.walk(tree.root);
     walker.facts
@@ -97,7 +94,7 @@ impl Walker<'_> {
         value
     }
 
-    fn variable(&mut self, variable: VariableId) -> Value {
+    pub fn variable(&mut self, variable: VariableId) -> Value {
         let value = self.facts.variables[variable].unwrap_or_else(|| self.fresh());
         *self.facts.variables[variable].insert(value)
     }
@@ -165,6 +162,9 @@ impl Walker<'_> {
                 let is_neutral = matches!(tree.constants[id], Constant::Fixnum(0 | 1));
                 let mut walked =
                     Walked::plain(if is_neutral { self.neutral } else { self.fixed(types) });
+                if matches!(tree.constants[id], Constant::Flonum(0.0..)) {
+                    self.facts.signs.not_negative.push(walked.value);
+                }
                 walked.paths[usize::from(types != Types::FALSE)] = None;
                 walked
             }
@@ -190,8 +190,12 @@ impl Walker<'_> {
                 self.bind(variable, value);
                 self.walk(parts[1])
             }
-            Form::Sequence | Form::Receive => {
+            Form::Sequence => {
                 self.walk(parts[0]);
+                self.walk(parts[1])
+            }
+            Form::Receive => {
+                self.lose_track_of(&parts[..1]);
                 self.walk(parts[1])
             }
             Form::Clause(_) => {
@@ -211,16 +215,32 @@ impl Walker<'_> {
                 Walked::never(self.fixed(Types::NONE))
             }
             Form::Call => self.call(node),
-            Form::Primitive(primitive) => self.primitive(primitive, parts),
+            Form::Primitive(primitive) => self.primitive(node, primitive),
             Form::Fail(_) | Form::Service(Service::Exit | Service::Uncaught) => {
-                self.values(parts);
+                let values = self.values(parts);
+                self.facts.heap.irritants.extend(values);
                 Walked::never(self.fixed(Types::NONE))
             }
-            Form::Service(_) | Form::ValuesToList | Form::Export(_) | Form::Lambda(_) => {
-                self.values(parts);
+            Form::Service(service) if let Some(inspected) = inspected_operands(service) => {
+                for (index, value) in self.values(parts).into_iter().enumerate() {
+                    if !inspected.contains(&index) {
+                        self.facts.heap.leaves.push(value);
+                    }
+                }
+                Walked::plain(self.fixed(Types::ANY))
+            }
+            form @ (Form::Service(_) | Form::ValuesToList | Form::Export(_) | Form::Lambda(_)) => {
+                self.facts.heap.reads_irritants |= form == Form::Service(Service::ErrorIrritants);
+                self.lose_track_of(parts);
                 Walked::plain(self.fixed(Types::ANY))
             }
         }
+    }
+
+    /// Walks nodes whose values go where the rules cannot follow.
+    fn lose_track_of(&mut self, nodes: &[NodeId]) {
+        let values = self.values(nodes);
+        self.facts.heap.leaves.extend(values);
     }
 
     /// The paths on which a node has one of these types, and on which it has none.
@@ -259,7 +279,7 @@ impl Walker<'_> {
             self.known_body(variable, result);
         } else {
             for &clause in &self.tree[lambda].parts {
-                self.walk(clause);
+                self.lose_track_of(&[clause]);
                 self.undo(mark);
             }
         }
@@ -290,42 +310,37 @@ impl Walker<'_> {
         Walked::plain(result)
     }
 
-    fn pass(&mut self, callee: VariableId, arguments: &[NodeId]) {
+    fn pass(&mut self, callee: VariableId, arguments: &[NodeId]) -> SmallVec<[Value; 4]> {
         let values = self.values(arguments);
-        for (parameter, value) in self.tree.definition(callee).0.into_iter().zip(values) {
+        for (parameter, &value) in self.tree.definition(callee).0.into_iter().zip(&values) {
             self.bind(parameter, value);
         }
-    }
-
-    /// The library's general case of an operation can return anything, which would spoil the types
-    /// of the quick cases. So its call has a result only if the tests leave its operand some type.
-    fn general_case(&mut self, callee: VariableId, arguments: &[NodeId]) -> Option<Value> {
-        let tree = self.tree;
-        let checks_for_error =
-            |node: NodeId| tree[node].form == Form::Primitive(Primitive::IsError);
-        if tree[callee].role != Role::Fallback
-            || !tree.descendants(tree.definition(callee).1).any(checks_for_error)
-        {
-            return None;
-        }
-        let (operand, _) = arguments.iter().find_map(|&it| self.narrowed[self.subject(it)?])?;
-        let result = self.fresh();
-        self.facts.gives(operand, Types::ANY, result, Types::ANY);
-        Some(result)
+        values
     }
 
     fn call(&mut self, call: NodeId) -> Walked {
         let parts = &self.tree[call].parts;
         if let Some(callee) = self.tree.known_callee(call) {
-            self.pass(callee, &parts[1..]);
-            let result = self.general_case(callee, &parts[1..]);
+            let values = self.pass(callee, &parts[1..]);
+            let result = self.general_case(call, callee, &values);
             return Walked::plain(result.unwrap_or_else(|| self.variable(callee)));
         }
-        self.values(parts);
+        self.lose_track_of(parts);
         if let Some(callee) = self.subject(parts[0]) {
             self.narrow(callee, Types::PROCEDURE);
         }
         Walked::plain(self.fixed(Types::UNKNOWN))
+    }
+}
+
+/// The operands that a service only reads: it neither keeps nor changes any part of them.
+fn inspected_operands(service: Service) -> Option<&'static [usize]> {
+    use Service::*;
+    match service {
+        Display | Write | WriteShared | WriteSimple => Some(&[0]),
+        Eqv | Equal => Some(&[0, 1]),
+        IndexFailure => Some(&[3]),
+        _ => None,
     }
 }
 
