@@ -46,17 +46,16 @@ impl<'a> Expander<'a> {
     fn import_one(&mut self, set: Syntax<'a>, name: Identifier, binding: Binding) {
         match self.names.global(name) {
             Some((earlier, true)) if earlier == binding => return,
-            Some((earlier, true)) if let Some([old, new]) = self.ranks([earlier, binding]) => {
-                if new < old {
-                    return;
+            Some((earlier, true)) => match self.ranks([earlier, binding]) {
+                Some([old, new]) if new < old => return,
+                Some(_) => {}
+                None => {
+                    let name = self.names.name(name);
+                    let message =
+                        format!("this `{name}` hides a different one that was imported earlier");
+                    self.warnings.push(Diagnostic::warning(set.span, message));
                 }
-            }
-            Some((_, true)) => {
-                let name = self.names.name(name);
-                let message =
-                    format!("this `{name}` hides a different one that was imported earlier");
-                self.warnings.push(Diagnostic::warning(set.span, message));
-            }
+            },
             _ => {}
         }
         if self.is_late() {
