@@ -171,10 +171,14 @@ pub enum Transfer {
     ResumeWithValues,
 }
 
+// A tag of its own spares the machine some arithmetic at each step.
 #[derive(Clone, Copy)]
+#[repr(u8)]
 pub enum Instruction {
     Constant(Literal),
     Load(Place),
+    /// The commonest case of `Load`.
+    Local(u32),
     Global(VariableId),
     /// Fails, for this name.
     Unbound(Literal),
@@ -202,6 +206,8 @@ pub enum Instruction {
     JumpIfFalse(Address),
     /// Starts a frame that returns to this address.
     Frame(Address),
+    /// `Frame`, together with the `Global` that follows it.
+    FrameFor(Address, VariableId),
     /// Enters the frame that this many values fill.
     Enter(Transfer, u32),
     /// As `Enter`, but the values take over the present frame.
@@ -209,8 +215,9 @@ pub enum Instruction {
     Return,
     /// A primitive, its number of operands, and the symbol to blame if not its own name.
     Primitive(Primitive, u32, Option<Literal>),
-    /// Tries the `Primitive` that follows without first pushing its one or two operands.
-    Shortcut(Primitive, Source, Option<Source>),
+    /// Tries the `Primitive` that follows without first pushing its operand.
+    UnaryShortcut(Primitive, Source),
+    BinaryShortcut(Primitive, Source, Source),
     /// Calls the value of a variable in a primitive's place, with this many operands.
     CallGlobal(VariableId, u32),
     Service(Service),

@@ -18,6 +18,7 @@ use crate::scheme::compile::primitive::Sort;
 use crate::scheme::fault::Fault;
 
 impl Machine<'_> {
+    #[inline(always)]
     pub fn start_frame(&mut self, address: Address) {
         self.stack.push(Value::Return([address, self.site].into()));
     }
@@ -104,14 +105,13 @@ impl Machine<'_> {
 
     /// Returns a value to the caller that a frame's first item stands for.
     #[inline(always)]
-    pub fn resume(&mut self, mut continuation: Value, value: Value) {
-        if let Value::Continuation(saved) = continuation {
-            continuation = self.reinstate(&saved);
-        }
-        let Value::Return(addresses) = continuation else {
-            unreachable!("a frame starts with where it returns to")
+    pub fn resume(&mut self, continuation: Value, value: Value) {
+        [self.next, self.site] = match &continuation {
+            Value::Return(addresses) => addresses.get(),
+            Value::Continuation(saved) => self.reinstate(saved),
+            _ => unreachable!("a frame starts with where it returns to"),
         };
-        [self.next, self.site] = addresses.get();
+        continuation.discard();
         self.stack.push(value);
         self.base = self.stack.len() - self.code.heights[self.next] as usize;
     }
@@ -134,9 +134,9 @@ impl Machine<'_> {
         self.base = 2;
     }
 
-    /// Makes the innermost frame of a continuation the whole stack. Gives the `Return` into it.
+    /// Makes the innermost frame of a continuation the whole stack. Gives its `Return`'s addresses.
     #[inline(never)]
-    fn reinstate(&mut self, saved: &Indexed) -> Value {
+    fn reinstate(&mut self, saved: &Indexed) -> [Address; 2] {
         let (items, position) = (saved.object.fields.borrow(), saved.index as usize);
         let Value::Return(addresses) = items[position] else {
             unreachable!("a continuation points at a return")
@@ -148,7 +148,7 @@ impl Machine<'_> {
         if start > 0 {
             self.stack[0] = Value::Continuation(Indexed::new(&saved.object, start as u32));
         }
-        items[position].clone()
+        addresses.get()
     }
 
     /// The value of a variable of the library.

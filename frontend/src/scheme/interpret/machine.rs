@@ -100,13 +100,14 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     fn step(&mut self) -> Flow {
-        let instruction = self.code.instructions[self.next];
+        let address = self.next;
         self.next.0 += 1;
-        match instruction {
+        match self.code.instructions[address] {
             Instruction::Constant(constant) => {
                 self.stack.push(self.code.literals[constant].clone())
             }
             Instruction::Load(place) => self.stack.push(self.load(place)),
+            Instruction::Local(slot) => self.stack.push(self.load(Place::Slot(slot))),
             Instruction::Global(variable) => self.global(variable)?,
             Instruction::Unbound(name) => self.fail_for(name, fault::UNBOUND)?,
             Instruction::SetGlobal(variable) => self.globals[variable.0 as usize] = self.pop(),
@@ -126,7 +127,7 @@ impl<'a> Machine<'a> {
                 self.store.set_field(&cell, 0, value);
             }
             Instruction::Unspecified => self.stack.push(Value::Unspecified),
-            Instruction::Pop => _ = self.pop(),
+            Instruction::Pop => self.pop().discard(),
             Instruction::Slide(count) => {
                 let value = self.pop();
                 self.replace_top(count as usize, value);
@@ -134,11 +135,15 @@ impl<'a> Machine<'a> {
             Instruction::Close { first, count, captured } => self.close(first, count, captured),
             Instruction::Jump(target) => self.next = target,
             Instruction::JumpIfFalse(target) => {
-                if self.pop().is_false() {
-                    self.next = target;
-                }
+                let test = self.pop();
+                self.branch(test, target);
             }
             Instruction::Frame(address) => self.start_frame(address),
+            Instruction::FrameFor(address, variable) => {
+                self.start_frame(address);
+                self.next.0 += 1;
+                self.global(variable)?;
+            }
             Instruction::Enter(kind, count) => {
                 self.base = self.stack.len() + 1 - count as usize;
                 self.transfer(kind)?;
@@ -146,19 +151,30 @@ impl<'a> Machine<'a> {
             Instruction::TailEnter(kind, count) => {
                 let (to, from) = (self.base - 1, self.stack.len() - count as usize);
                 (0..count as usize).for_each(|at| self.stack.swap(to + at, from + at));
-                self.stack.truncate(to + count as usize);
+                self.pop_to(to + count as usize);
                 self.transfer(kind)?;
             }
             Instruction::Return => {
                 let value = self.pop();
-                self.stack.truncate(self.base - 1);
-                let continuation = self.pop();
-                self.resume(continuation, value);
+                self.return_with(value);
             }
             Instruction::Primitive(primitive, count, blame) => {
                 self.primitive(primitive, count as usize, blame)?
             }
-            Instruction::Shortcut(primitive, left, right) => self.shortcut(primitive, left, right),
+            Instruction::UnaryShortcut(primitive, operand) => {
+                if let Some(result) = primitives::unary(primitive, self.source(operand)) {
+                    self.next.0 += 2;
+                    self.deliver(result);
+                }
+            }
+            Instruction::BinaryShortcut(primitive, left, right) => {
+                if let Some(result) =
+                    primitives::binary(primitive, self.source(left), self.source(right))
+                {
+                    self.next.0 += 3;
+                    self.deliver(result);
+                }
+            }
             Instruction::CallGlobal(variable, count) => self.call_global(variable, count)?,
             Instruction::Service(Service::Expand) => self.expand()?,
             Instruction::Service(service) => self.service(service)?,
@@ -167,30 +183,56 @@ impl<'a> Machine<'a> {
         Continue(())
     }
 
+    /// Shortens the stack to this length.
+    #[inline(always)]
+    fn pop_to(&mut self, length: usize) {
+        while self.stack.len() > length {
+            self.pop().discard();
+        }
+    }
+
     #[inline(always)]
     fn replace_top(&mut self, count: usize, value: Value) {
-        (0..count).for_each(|_| drop(self.pop()));
+        self.pop_to(self.stack.len() - count);
         self.stack.push(value);
     }
 
-    /// Computes a primitive from operands that stay where they are, and skips the long way.
     #[inline(always)]
-    fn shortcut(&mut self, primitive: Primitive, left: Source, right: Option<Source>) {
-        let operand = |source| match source {
+    fn branch(&mut self, test: Value, target: Address) {
+        if test.is_false() {
+            self.next = target;
+        }
+        test.discard();
+    }
+
+    #[inline(always)]
+    fn return_with(&mut self, value: Value) {
+        self.pop_to(self.base - 1);
+        let continuation = self.pop();
+        self.resume(continuation, value);
+    }
+
+    /// Pushes the result of a primitive, or gives it straight to the test that would pop it.
+    #[inline(always)]
+    fn deliver(&mut self, result: Value) {
+        if let Instruction::JumpIfFalse(target) = self.code.instructions[self.next] {
+            self.next.0 += 1;
+            self.branch(result, target);
+        } else {
+            self.stack.push(result);
+        }
+    }
+
+    #[inline(always)]
+    fn source(&self, source: Source) -> &Value {
+        match source {
             Source::Slot(slot) => &self.stack[self.base + slot as usize],
             Source::Constant(constant) => &self.code.literals[constant],
-        };
-        let (result, skipped) = match right {
-            None => (primitives::unary(primitive, operand(left)), 2),
-            Some(right) => (primitives::binary(primitive, operand(left), operand(right)), 3),
-        };
-        if let Some(result) = result {
-            self.stack.push(result);
-            self.next.0 += skipped;
         }
     }
 
     /// Makes the present instruction the innermost call, if it is the user's.
+    #[inline(always)]
     pub fn note_site(&mut self) {
         let address = Address(self.next.0 - 1);
         if self.code.sites[address].is_some() {
@@ -253,22 +295,31 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     fn primitive(&mut self, primitive: Primitive, count: usize, blame: Option<Literal>) -> Flow {
-        match primitives::evaluate(primitive, &self.stack[self.stack.len() - count..]) {
-            Some(value) => self.replace_top(count, value),
-            None => return self.primitive_slowly(primitive, count, blame),
-        }
+        let start = self.stack.len() - count;
+        let result = match &self.stack[start..] {
+            [operand] => primitives::unary(primitive, operand),
+            [left, right] => primitives::binary(primitive, left, right),
+            _ => None,
+        };
+        let Some(result) = result else { return self.any_primitive(primitive, count, blame) };
+        self.pop_to(start);
+        self.deliver(result);
         Continue(())
     }
 
-    /// Takes the slow path of a primitive, or raises its error.
+    /// Computes a primitive of any shape, or takes its slow path, or raises its error.
     #[inline(never)]
-    fn primitive_slowly(
+    fn any_primitive(
         &mut self,
         primitive: Primitive,
         count: usize,
         blame: Option<Literal>,
     ) -> Flow {
         let start = self.stack.len() - count;
+        if let Some(value) = primitives::evaluate(primitive, &self.stack[start..]) {
+            self.replace_top(count, value);
+            return Continue(());
+        }
         let mut operands = self.stack.split_off(start);
         let who = match (primitive, blame) {
             (Primitive::RecordRef | Primitive::RecordSet, _) => operands[3].clone(),

@@ -245,7 +245,11 @@ impl<'a> Translator<'a> {
             captured.push(variable);
             Place::Captured(captured.len() as u32 - 1)
         });
-        self.emit(Instruction::Load(place), 0, 1);
+        let instruction = match place {
+            Place::Slot(slot) => Instruction::Local(slot),
+            _ => Instruction::Load(place),
+        };
+        self.emit(instruction, 0, 1);
     }
 
     fn check_defined(&mut self, variable: VariableId) {
@@ -403,7 +407,12 @@ impl<'a> Translator<'a> {
             let frame = self.reserve(0, 1);
             let count = fill(self);
             self.emit(Instruction::Enter(kind, count), count + 1, 1);
-            self.aim_here(frame, Instruction::Frame);
+            self.code.instructions[frame] = match self.code.instructions[Address(frame.0 + 1)] {
+                Instruction::Global(variable) => {
+                    Instruction::FrameFor(self.next_address(), variable)
+                }
+                _ => Instruction::Frame(self.next_address()),
+            };
         }
     }
 
@@ -475,10 +484,10 @@ impl<'a> Translator<'a> {
 
     fn shortcut(&mut self, primitive: Primitive, operands: &[ExpressionId]) -> Option<Instruction> {
         match *operands {
-            [only] => Some(Instruction::Shortcut(primitive, self.source(only)?, None)),
+            [only] => Some(Instruction::UnaryShortcut(primitive, self.source(only)?)),
             [left, right] => {
                 let (left, right) = (self.source(left)?, self.source(right)?);
-                Some(Instruction::Shortcut(primitive, left, Some(right)))
+                Some(Instruction::BinaryShortcut(primitive, left, right))
             }
             _ => None,
         }

@@ -10,7 +10,6 @@ use super::code::Address;
 use super::cycles;
 use super::word::Word;
 
-#[derive(Clone)]
 pub enum Value {
     /// What a variable holds before its definition has run.
     Undefined,
@@ -21,6 +20,8 @@ pub enum Value {
     Character(Word<char>),
     Fixnum(i64),
     Flonum(Word<f64>),
+    /// The first item of a frame: where the caller goes on, and its innermost call in the program.
+    Return(Word<[Address; 2]>),
     /// Whether it is negative, and its limbs.
     Bignum(Rc<(bool, Vec<u64>)>),
     Symbol(Rc<String>),
@@ -31,8 +32,19 @@ pub enum Value {
     Procedure(Rc<Indexed>),
     /// A saved stack, and the position in it of the `Return` to go on with.
     Continuation(Rc<Indexed>),
-    /// The first item of a frame: where the caller goes on, and its innermost call in the program.
-    Return(Word<[Address; 2]>),
+}
+
+/// A derived `clone` is a call and a jump through a table. The commonest values get a test instead.
+impl Clone for Value {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        match self {
+            Value::Fixnum(value) => Value::Fixnum(*value),
+            Value::Object(object) => Value::Object(object.clone()),
+            Value::Procedure(procedure) => Value::Procedure(procedure.clone()),
+            _ => self.clone_any(),
+        }
+    }
 }
 
 /// An object that several values share, and the number that tells them apart.
@@ -133,6 +145,7 @@ impl Object {
         Rc::new(Self { kind, fields, tally: Cell::new(0), is_suspect: Cell::new(false) })
     }
 
+    #[inline(always)]
     pub fn len(&self) -> usize {
         self.fields.borrow().len()
     }
@@ -177,10 +190,52 @@ impl Drop for Object {
 }
 
 impl Value {
+    #[inline(never)]
+    fn clone_any(&self) -> Self {
+        match self {
+            Value::Undefined => Value::Undefined,
+            Value::Unspecified => Value::Unspecified,
+            Value::Null => Value::Null,
+            Value::Eof => Value::Eof,
+            Value::Boolean(it) => Value::Boolean(*it),
+            Value::Character(it) => Value::Character(*it),
+            Value::Fixnum(it) => Value::Fixnum(*it),
+            Value::Flonum(it) => Value::Flonum(*it),
+            Value::Return(it) => Value::Return(*it),
+            Value::Bignum(it) => Value::Bignum(it.clone()),
+            Value::Symbol(it) => Value::Symbol(it.clone()),
+            Value::String(it) => Value::String(it.clone()),
+            Value::Bytevector(it) => Value::Bytevector(it.clone()),
+            Value::Object(it) => Value::Object(it.clone()),
+            Value::Procedure(it) => Value::Procedure(it.clone()),
+            Value::Continuation(it) => Value::Continuation(it.clone()),
+        }
+    }
+
+    /// `drop`, without a call for the commonest values.
+    #[inline(always)]
+    pub fn discard(self) {
+        match self {
+            Value::Undefined
+            | Value::Unspecified
+            | Value::Null
+            | Value::Eof
+            | Value::Boolean(_)
+            | Value::Character(_)
+            | Value::Fixnum(_)
+            | Value::Flonum(_)
+            | Value::Return(_) => std::mem::forget(self),
+            Value::Object(object) => drop(object),
+            Value::Procedure(procedure) => drop(procedure),
+            other => drop(other),
+        }
+    }
+
     pub fn boolean(value: bool) -> Self {
         Value::Boolean(value.into())
     }
 
+    #[inline(always)]
     pub fn is_false(&self) -> bool {
         matches!(self, Value::Boolean(value) if !value.get())
     }
@@ -202,6 +257,7 @@ impl Value {
         if items.len() == 1 { items.swap_remove(0) } else { Value::object(Kind::Values, items) }
     }
 
+    #[inline(always)]
     pub fn compound(&self, wanted: Compound) -> Option<&Object> {
         match self {
             Value::Object(object) if matches!(object.kind, Kind::Compound(it) if it == wanted) => {
