@@ -40,6 +40,19 @@ fn a_loaded_file_shares_the_top_level() {
 }
 
 #[test]
+fn a_loaded_file_needs_no_imports_and_may_have_some() {
+    let library =
+        "(define-library (mine) (export first) (import (scheme base)) (begin (define first 1)))";
+    let folder = folder(&[
+        ("main.scm", r#"(import (scheme base) (scheme load)) (load "other.scm")"#),
+        ("other.scm", "(import (mine)) (display (list first (sqrt 4)))"),
+        ("mine.sld", library),
+    ]);
+    let outcome = framewright_in(&folder, &["run", "main.scm"]);
+    assert_eq!((outcome.stdout.as_str(), outcome.stderr.as_str()), ("(1 2)", ""));
+}
+
+#[test]
 fn a_top_level_load_gives_the_code_of_one_file() {
     let helper = "(define (f n) (if (< n 2) n (+ (f (- n 1)) (f (- n 2)))))";
     let folder = folder(&[
@@ -84,7 +97,12 @@ fn a_file_that_the_program_writes_is_loaded_as_it_runs() {
         (write (guard (e ((file-error? e) 'absent)) (load "absent.scm")))
         (write (guard (e ((read-error? e) (error-object-message e))) (load "open.scm")))
         (let ((name "wrong.scm")) (load name))"#;
-    let files = [("main.scm", main), ("open.scm", "1\n(a"), ("wrong.scm", "(write 0)\n(let x)")];
+    let files = [
+        ("main.scm", main),
+        ("made.scm", "stale"),
+        ("open.scm", "1\n(a"),
+        ("wrong.scm", "(write 0)\n(let x)"),
+    ];
     for engine in ENGINES {
         let outcome = framewright_in(&folder(&files), &[engine, "main.scm"]);
         let unread = "\"load: open.scm:2: this bracket is never closed\"";

@@ -11,15 +11,35 @@ use super::names::Binding;
 use super::syntax::Syntax;
 use super::{Expander, Result};
 use crate::ast::Constant;
-use crate::hash::FxHashMap;
+use crate::hash::{FxHashMap, FxHashSet};
 use crate::reader::{self, Datum};
 
 /// How long a chain of files that include or import each other may be.
 const MAX_FILE_DEPTH: usize = 200;
 
-/// The directory of each file but the program's own, and how many files lead to it.
+/// The procedures whose first operand names a file that they replace or remove.
+const WRITERS: [&str; 4] =
+    ["open-output-file", "with-output-to-file", "call-with-output-file", "delete-file"];
+
 #[derive(Default)]
-pub struct Files(FxHashMap<FileId, (String, usize)>);
+pub struct Files {
+    /// The directory of each file but the program's own, and how many files lead to it.
+    read: FxHashMap<FileId, (String, usize)>,
+    /// The names that the program is seen to write to. What such a file holds now is stale.
+    written: FxHashSet<String>,
+}
+
+impl Files {
+    /// Notes the file that a list of the program's text names, if it is a call that writes one.
+    pub fn note_writing(&mut self, items: &[Datum]) {
+        if let [operator, name, ..] = items
+            && let reader::Shape::String(name) = &name.shape
+            && operator.symbol().is_some_and(|operator| WRITERS.contains(&operator))
+        {
+            self.written.insert(name.clone());
+        }
+    }
+}
 
 impl<'a> Expander<'a> {
     /// The forms of the files in an `include` or an `include-ci`.
@@ -41,7 +61,7 @@ impl<'a> Expander<'a> {
     }
 
     /// The forms of the file, if this is a `load` that is compiled in: one at the program's top
-    /// level, of a literal name that leads to a file.
+    /// level, of a literal name that leads to a file which the program does not write.
     pub(super) fn loaded_forms(&mut self, call: Syntax<'a>) -> Result<Option<&'a [Syntax<'a>]>> {
         let Some(&[operator, name]) = call.list() else { return Ok(None) };
         let (Some(operator), Some(Constant::String(relative))) =
@@ -51,15 +71,18 @@ impl<'a> Expander<'a> {
         };
         let is_load = matches!(self.names.resolve(operator),
             Binding::Standard(original) if self.names.name(original) == "load");
-        if !is_load || self.names.here != self.top_level.program {
+        if !is_load
+            || self.names.here != self.top_level.program
+            || self.files.written.contains(relative)
+        {
             return Ok(None);
         }
         let mut paths = self.places(name.span, relative);
         paths.push(relative.clone());
-        match self.find_loaded(&paths) {
-            Some(path) => self.read_file(name.span, &path, reader::read).map(Some),
-            None => Ok(None),
-        }
+        let Some(path) = self.find_loaded(&paths) else { return Ok(None) };
+        // The file is written for the interaction environment, whatever the program imports.
+        self.import_everything();
+        self.read_file(name.span, &path, reader::read).map(Some)
     }
 
     /// The first of these paths that leads to a file, as it stands or else with `.scm` added.
@@ -71,7 +94,8 @@ impl<'a> Expander<'a> {
     /// Where a file that is named at `span` may be: beside the file that names it, or under a
     /// directory of the search path.
     fn places(&self, span: Span, relative: &str) -> Vec<String> {
-        let beside = self.files.0.get(&span.file).map_or(&self.options.directory, |file| &file.0);
+        let beside =
+            self.files.read.get(&span.file).map_or(&self.options.directory, |file| &file.0);
         let directories = core::iter::once(beside).chain(&self.options.search_path);
         directories.map(|directory| join(directory, relative)).collect()
     }
@@ -79,7 +103,7 @@ impl<'a> Expander<'a> {
     /// Where `load` looks while the program runs: in the working directory, beside the files that
     /// have been read, the latest first, beside the program, and along the search path.
     pub(super) fn places_at_run_time(&self, relative: &str) -> Vec<String> {
-        let mut files: Vec<_> = self.files.0.iter().collect();
+        let mut files: Vec<_> = self.files.read.iter().collect();
         files.sort_unstable_by_key(|entry| core::cmp::Reverse(*entry.0));
         let beside_files = files.into_iter().map(|(_, file)| join(&file.0, relative));
         let mut places = vec![relative.into()];
@@ -95,7 +119,7 @@ impl<'a> Expander<'a> {
         path: &str,
         read: fn(FileId, &str) -> Result<Vec<Datum>>,
     ) -> Result<&'a [Syntax<'a>]> {
-        let depth = self.files.0.get(&span.file).map_or(1, |file| file.1 + 1);
+        let depth = self.files.read.get(&span.file).map_or(1, |file| file.1 + 1);
         if depth > MAX_FILE_DEPTH {
             let message = format!(
                 "files include or load each other deeper than the limit of {MAX_FILE_DEPTH}"
@@ -110,7 +134,7 @@ impl<'a> Expander<'a> {
         self.top_level.lasting += 1;
         self.work += 100 + text.len() / 4;
         let file = self.sources.add(SourceFile::new(path, text.clone()));
-        self.files.0.insert(file, (directory_of(path).into(), depth));
+        self.files.read.insert(file, (directory_of(path).into(), depth));
         Ok(self.convert_all(&read(file, &text)?))
     }
 }

@@ -49,6 +49,7 @@ impl<'a> Expander<'a> {
             Some((earlier, true)) => match self.ranks([earlier, binding]) {
                 Some([old, new]) if new < old => return,
                 Some(_) => {}
+                None if self.was_unasked(earlier) => {}
                 None => {
                     let name = self.names.name(name);
                     let message =
@@ -62,6 +63,13 @@ impl<'a> Expander<'a> {
             self.import_late(name, binding);
         }
         self.names.import(name, binding);
+    }
+
+    /// Whether an import may be one that the program was given without asking.
+    fn was_unasked(&self, import: Binding) -> bool {
+        matches!(import, Binding::Standard(_))
+            && self.top_level.sees_everything
+            && self.names.here == self.top_level.program
     }
 
     /// The ranks of two bindings, if both are built in under one name.

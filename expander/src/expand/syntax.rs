@@ -122,7 +122,10 @@ impl<'a> Expander<'a> {
             reader::Shape::Integer(value) => Shape::Literal(self.integer(*value)),
             reader::Shape::Number(number) => Shape::Literal(self.number(number)),
             reader::Shape::Symbol(name) => Shape::Identifier(self.names.intern(name)),
-            reader::Shape::List(items) => Shape::List(self.convert_all(items)),
+            reader::Shape::List(items) => {
+                self.files.note_writing(items);
+                Shape::List(self.convert_all(items))
+            }
             reader::Shape::Dotted(items) => Shape::Dotted(self.convert_all(items)),
             reader::Shape::Vector(items) => Shape::Vector(self.convert_all(items)),
             reader::Shape::Reference(number) => Shape::Shared(self.label(span, *number)),

@@ -39,6 +39,8 @@ pub struct Unit {
 pub struct TopLevel {
     /// The top level of the program itself.
     pub program: Environment,
+    /// Whether it has been given names that it did not ask for.
+    pub sees_everything: bool,
     pub openness: Openness,
     /// A library's unit comes before its importer's.
     pub units: Vec<Unit>,
@@ -184,6 +186,7 @@ impl<'a> Expander<'a> {
 
     /// Imports what a program without `import` sees, wherever the name is free.
     pub(super) fn import_everything(&mut self) {
+        self.top_level.sees_everything = true;
         self.import_standard_libraries();
         self.import_keywords();
     }
