@@ -1,39 +1,57 @@
 ;;; Promises.
 
-;; A promise's state is a pair: (ready . value), (delayed . thunk), or (chained . thunk) whose thunk
-;; returns another promise. The promises of a chain come to share one state, so that forcing it
-;; takes bounded space.
+;; A promise holds its value if it is ready. If it is delayed it holds a thunk, and if it is chained
+;; a thunk that returns another promise. A chained promise takes over the work of that other, which
+;; is then forwarded to it. So forcing a chain takes bounded space, and does no work twice.
 (define-record-type promise
-  (%make-promise state)
+  (%make-promise state contents)
   promise?
-  (state %promise-state %set-promise-state!))
+  (state %promise-state %set-promise-state!)
+  (contents %promise-contents %set-promise-contents!))
 
 (define-syntax delay
   (syntax-rules ()
-    ((_ expression) (%make-promise (cons 'delayed (lambda () expression))))))
+    ((_ expression) (%make-promise 'delayed (lambda () expression)))))
 
 (define-syntax delay-force
   (syntax-rules ()
-    ((_ expression) (%make-promise (cons 'chained (lambda () expression))))))
+    ((_ expression) (%make-promise 'chained (lambda () expression)))))
 
 (define (make-promise x)
-  (if (promise? x) x (%make-promise (%cons 'ready x))))
+  (if (promise? x) x (%make-promise 'ready x)))
 
 (define (force x)
-  (if (promise? x)
-      (let ((state (%promise-state x)))
-        (if (%eq? (%car state) 'ready) (%cdr state) (%evaluate x (%car state) (%cdr state))))
-      x))
+  (cond ((%not (promise? x)) x)
+        ((%eq? (%promise-state x) 'ready) (%promise-contents x))
+        (else (%evaluate (%working-promise x)))))
 
-(define (%evaluate promise kind thunk)
-  (let* ((result (thunk)) (state (%promise-state promise)))
-    ;; The thunk may have forced this same promise, and then the first value stands.
-    (cond ((%eq? (%car state) 'ready))
-          ((and (%eq? kind 'chained) (promise? result))
-           (%set-car! state (%car (%promise-state result)))
-           (%set-cdr! state (%cdr (%promise-state result)))
-           (%set-promise-state! result state))
-          (else
-           (%set-car! state 'ready)
-           (%set-cdr! state result)))
-    (force promise)))
+;; The promise that does a promise's work.
+(define (%working-promise promise)
+  (if (%eq? (%promise-state promise) 'forwarded)
+      (%working-promise (%promise-contents promise))
+      promise))
+
+(define (%change-promise! promise state contents)
+  (%set-promise-state! promise state)
+  (%set-promise-contents! promise contents))
+
+(define (%evaluate promise)
+  (let ((state (%promise-state promise)))
+    (if (%eq? state 'ready)
+        (%promise-contents promise)
+        (let* ((result ((%promise-contents promise)))
+               (promise (%working-promise promise)))
+          ;; The thunk may have forced this same promise, and then the first value stands.
+          (cond ((%eq? (%promise-state promise) 'ready) (%promise-contents promise))
+                ((and (%eq? state 'chained) (promise? result))
+                 (%take-over! promise (%working-promise result))
+                 (%evaluate promise))
+                (else
+                 (%change-promise! promise 'ready result)
+                 result))))))
+
+(define (%take-over! promise other)
+  (unless (%eq? promise other)
+    (%change-promise! promise (%promise-state other) (%promise-contents other))
+    (unless (%eq? (%promise-state other) 'ready)
+      (%change-promise! other 'forwarded promise))))
