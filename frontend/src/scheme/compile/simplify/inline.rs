@@ -11,6 +11,7 @@ use framewright_runtime::services::Service;
 use super::{Atom, Context, Outcome, Round, Scope, Simplifier};
 use crate::scheme::compile::ancestry::chain_of_body;
 use crate::scheme::compile::census::count_uses;
+use crate::scheme::compile::primitive::Primitive;
 use crate::scheme::compile::tree::{
     Binding, Constant, Form, NodeId, Origin, Role, Tree, VariableId,
 };
@@ -181,7 +182,7 @@ impl Simplifier<'_> {
         let mut pairs = self.tree.formals(clause).required.iter().zip(arguments);
         let is_specialised = pairs
             .any(|(&it, &argument)| self.is_procedure(argument) && self.calls(clause, it, relays));
-        let limit = if is_specialised {
+        let limit = if is_specialised && (scope.repeats || !self.is_control_operator(clause)) {
             if is_library { SPECIALISED_IN_LIBRARY } else { SPECIALISED }
         } else if scope.repeats {
             SMALL
@@ -214,6 +215,14 @@ impl Simplifier<'_> {
         let mut receivers = tree.descendants(clause).filter_map(receiver);
         tree[parameter].uses.calls > 0
             || (relays > 0 && receivers.any(|(clause, it)| self.calls(clause, it, relays - 1)))
+    }
+
+    /// Whether a body passes control around as `guard` does. It calls its procedures once, so a
+    /// copy gains nothing in code that runs once.
+    fn is_control_operator(&self, clause: NodeId) -> bool {
+        use Primitive::{CallWithValues, Capture};
+        let mut nodes = self.tree.descendants(clause).take(SPECIALISED as usize);
+        nodes.any(|it| matches!(self.tree[it].form, Form::Primitive(Capture | CallWithValues)))
     }
 
     fn bind_arguments(&mut self, clause: NodeId, arguments: &[Outcome], span: Span, scope: Scope) {
