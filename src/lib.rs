@@ -1,5 +1,5 @@
-//! Framewright compiles Values-lang v6 and R7RS Scheme to x86-64. Its analyses are Datalog, and
-//! [`relations`] returns what they find in a program.
+//! Framewright compiles R7RS Scheme and the languages of CPSC 411 to x86-64. Its analyses are
+//! Datalog, and [`relations`] returns what they find in a program.
 //!
 //! ```
 //! let program = "(module

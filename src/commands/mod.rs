@@ -19,7 +19,7 @@ use clap::{Parser, Subcommand};
 use crate::driver::Driver;
 use crate::messages;
 
-/// Compiles Values-lang v6 and R7RS Scheme to x86-64 Linux executables
+/// Compiles R7RS Scheme and the languages of CPSC 411 to x86-64 Linux executables
 #[derive(Parser)]
 #[command(name = "framewright", version, after_help = AFTER_HELP)]
 struct CommandLine {
