@@ -7,23 +7,24 @@
 ;; `options` are a comparator, or an equivalence and maybe a hash function. Any others are hints.
 ;; `bounded?` says whether such a hash function takes a bound.
 (define (%table-with-options who options bounded?)
-  (define (table same? hash bounded?)
-    (%make-table (cond ((or (%eq? same? eq?) (%eq? same? eqv?)) 'eqv)
-                       ((or (%eq? same? equal?) (%eq? same? string=?)) 'equal)
-                       (else 'custom))
+  (let* ((first (if (%pair? options) (%car options) equal?))
+         (second (and (%pair? options) (%pair? (%cdr options)) (%car (%cdr options))))
+         (same? (cond ((%procedure? first) first)
+                      ((comparator? first) (comparator-equality-predicate first))
+                      ((%fixnum? first) equal?)
+                      (else (%fail who "not a comparator or a procedure" first))))
+         (kind (cond ((or (%eq? same? eq?) (%eq? same? eqv?)) 'eqv)
+                     ((or (%eq? same? equal?) (%eq? same? string=?)) 'equal)
+                     (else 'custom)))
+         (given? (and (%procedure? first) (%procedure? second))))
+    (%make-table kind
                  same?
-                 hash
-                 bounded?))
-  (let ((first (if (%pair? options) (%car options) equal?))
-        (second (and (%pair? options) (%pair? (%cdr options)) (%car (%cdr options)))))
-    (cond ((comparator? first)
-           (table (comparator-equality-predicate first) (comparator-hash-function first) #f))
-          ((%fixnum? first) (table equal? hash #f))
-          ((%not (%procedure? first)) (%fail who "not a comparator or a procedure" first))
-          ((%procedure? second) (table first second bounded?))
-          ((%eq? first string-ci=?) (table first string-ci-hash #f))
-          ((or (%eq? first eq?) (%eq? first eqv?)) (table first hash-by-identity #f))
-          (else (table first hash #f)))))
+                 (cond (given? second)
+                       ((comparator? first) (comparator-hash-function first))
+                       ((%eq? same? string-ci=?) string-ci-hash)
+                       ((%eq? kind 'eqv) hash-by-identity)
+                       (else hash))
+                 (and given? bounded?))))
 
 (define-syntax %table-maker
   (syntax-rules ()

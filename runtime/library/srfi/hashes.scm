@@ -17,14 +17,11 @@
 (define-syntax %string-hasher
   (syntax-rules ()
     ((_ (string) normalised)
-     (case-lambda
-       ((string)
-        (%expect %string? "not a string" string)
-        (hash normalised))
-       ((whole bound . range)
-        (%expect %string? "not a string" whole)
-        (let ((string (apply string-copy whole range)))
-          (hash normalised bound)))))))
+     (%lambda-with-defaults (whole) ((bound 0) (start 0) (end (%unspecified)))
+       (let ((string (if (and (%string? whole) (%eq? start 0) (%eq? end (%unspecified)))
+                         whole
+                         (%checked '%who ($string-copy whole start end)))))
+         (%below-bound (%as-fixnum ($equal-hash normalised)) bound))))))
 
 (define string-hash (%string-hasher (string) string))
 (define string-ci-hash (%string-hasher (string) (string-foldcase string)))

@@ -62,14 +62,16 @@
 
 (define string-join
   (%lambda-with-defaults (strings) ((delimiter " ") (grammar 'infix))
-    (let ((prefixed (append-map (lambda (string) (list delimiter string)) strings)))
+    (let ((reversed (do ((rest strings (%cdr rest))
+                         (pieces '() (%cons (%car rest) (%cons delimiter pieces))))
+                        ((%null? rest) pieces))))
+      (when (and (%null? strings) (%eq? grammar 'strict-infix)) (%fail '%who "no strings" strings))
       (%typed %string? '%who
         ($string-append
          (case grammar
-           ((prefix) prefixed)
-           ((suffix) (if (%null? strings) '() (%append (%cdr prefixed) (list delimiter))))
-           ((infix) (if (%null? strings) '() (%cdr prefixed)))
-           ((strict-infix) (if (%null? strings) (%fail '%who "no strings" strings) (%cdr prefixed)))
+           ((prefix) (reverse reversed))
+           ((suffix) (%cdr (reverse (%cons delimiter reversed))))
+           ((infix strict-infix) (if (%null? strings) '() (%cdr (reverse reversed))))
            (else (%fail '%who "not a grammar" grammar))))))))
 
 (define-syntax %within-string

@@ -104,16 +104,17 @@
           (%values (%link tree (%left tree) before) same after)))
       (%values #f #f #f)))
 
-(define (%tree-fold combine result tree)
-  (if tree
-      (%tree-fold combine (combine tree (%tree-fold combine result (%left tree))) (%right tree))
-      result))
+(define-syntax %tree-folder
+  (syntax-rules ()
+    ((_ before after)
+     (lambda (combine initial root)
+       (let loop ((tree root) (path '()) (result initial))
+         (cond (tree (loop (before tree) (%cons tree path) result))
+               ((%null? path) result)
+               (else (loop (after (%car path)) (%cdr path) (combine (%car path) result)))))))))
 
-(define (%tree-fold-right combine result tree)
-  (if tree
-      (let ((result (%tree-fold-right combine result (%right tree))))
-        (%tree-fold-right combine (combine tree result) (%left tree)))
-      result))
+(define %tree-fold (%tree-folder %left %right))
+(define %tree-fold-right (%tree-folder %right %left))
 
 ;; The first node that passes a test, or #f.
 (define (%tree-search wanted? tree)
