@@ -53,11 +53,11 @@ pub fn procedure_titles(
     names: &IdVec<ProcedureId, String>,
     sources: &Sources,
 ) -> IdVec<ProcedureId, String> {
+    let Some(notation) = &program.notation else { return names.clone() };
     let reachable = program.reachable();
     let describe = |(id, procedure): (ProcedureId, &Procedure)| {
-        let notation = program.notation.as_ref().filter(|_| reachable[id])?;
         let needs_title = notation.is_nameless(procedure) || names[id] != procedure.name;
-        needs_title.then(|| notation.title(procedure, sources))?
+        (reachable[id] && needs_title).then(|| notation.title(procedure, sources))?
     };
     let descriptions = Vec::from_iter(program.procedures.entries().map(describe));
     let mut bearers = HashMap::<&str, usize>::new();

@@ -21,9 +21,10 @@ const LARGEST_ONCE_USED: usize = 150;
 /// The size past which a caller takes in only small bodies.
 const LARGEST_CALLER: usize = 1500;
 
-/// What a procedure may grow by if it repeats, and otherwise.
-const SHARE_IF_REPEATING: usize = 150;
-const SHARE: usize = 20;
+/// What a procedure may grow by if it has a loop, if it is only recursive, and otherwise.
+const SHARE_WITH_LOOP: usize = 100;
+const SHARE_IF_RECURSIVE: usize = 40;
+const SHARE: usize = 10;
 
 struct Inliner<'a> {
     context: &'a Context<'a>,
@@ -113,8 +114,13 @@ impl Inliner<'_> {
 
     /// What a procedure may grow by, besides a tenth of its size.
     fn share(&self, id: ProcedureId, procedure: &Procedure) -> usize {
-        let repeats = self.graph.is_recursive(id) || blocks_in_loops(procedure).contains(&true);
-        let own = if repeats { SHARE_IF_REPEATING } else { SHARE };
+        let own = if blocks_in_loops(procedure).contains(&true) {
+            SHARE_WITH_LOOP
+        } else if self.graph.is_recursive(id) {
+            SHARE_IF_RECURSIVE
+        } else {
+            SHARE
+        };
         own.min(ALLOWANCE / self.graph.group(id).len())
     }
 
