@@ -35,11 +35,10 @@ pub fn unroll_recursion(program: &mut Program, context: &Context) {
     });
 }
 
-/// Whether a procedure does little but call itself: it allocates nothing, and calls nothing else.
+/// Whether a procedure calls nothing but itself, outside its cold blocks.
 fn is_light(procedure: &Procedure, id: ProcedureId) -> bool {
     let warm = procedure.graph.blocks().filter(|block| !block.cold);
     warm.flat_map(|block| &block.instructions).all(|it| match &it.operation {
-        Operation::Allocate { .. } => false,
         call @ Operation::Call { .. } => invoked(call) == Some(id),
         _ => true,
     })
