@@ -17,8 +17,13 @@ const IMAGES: [(&str, &str); 2] = [
     ("plain", include_str!("executables/plain.rs")),
     ("evaluating", include_str!("executables/evaluating.rs")),
 ];
-/// The folders of the crates that they are made of.
-const CRATES: [&str; 3] = ["expander", "runtime", "source"];
+/// The name and the folder of each crate that they are made of.
+const CRATES: [(&str, &str); 4] = [
+    ("expander", "frontend/expander"),
+    ("reader", "frontend/reader"),
+    ("runtime", "runtime"),
+    ("source", "source"),
+];
 const FLAGS: &[&str] = &[
     "--cfg=image",
     "--cap-lints=allow",
@@ -87,8 +92,8 @@ fn checkout() -> Outcome<PathBuf> {
 
 fn write_package(folder: &Path) -> Outcome {
     let mut manifest = MANIFEST.to_owned();
-    for name in CRATES {
-        let path = checkout()?.join(name);
+    for (name, home) in CRATES {
+        let path = checkout()?.join(home);
         // Outside a checkout, the crates come from where this one did.
         let origin = if path.is_dir() {
             println!("cargo::rerun-if-changed={}", path.display());

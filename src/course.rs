@@ -8,8 +8,7 @@ use framewright_analyses::frames::FrameStates;
 use framewright_analyses::procedure::Facts;
 use framewright_backend::course::{Code, Palette};
 use framewright_backend::observe::report::{FrameReport, PointReport, ProcedureReport, Report};
-use framewright_frontend::Language;
-use framewright_frontend::course::{self, Assembly, Claims, Outline, Program, Stop};
+use framewright_course::{self as course, Assembly, Claims, Language, Outline, Program, Stop};
 use framewright_ir::course::RunTime;
 use framewright_ir::{Diagnostic, Severity, Span};
 

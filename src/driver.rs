@@ -9,11 +9,12 @@ use framewright_analyses::custom::Analysis;
 use framewright_backend::course::Code;
 use framewright_backend::emit::{Assembly, Link};
 use framewright_backend::{self as backend, Compiled, Convention};
-use framewright_frontend::scheme::ast;
-use framewright_frontend::{Language, course, reader};
+use framewright_course::{self as course, Language};
+use framewright_expander::ast;
 use framewright_ir::course::RunTime;
 use framewright_ir::{Diagnostic, FileId, Program, SourceFile, Sources, Span};
 use framewright_optimiser as optimiser;
+use framewright_reader as reader;
 use framewright_rewrites::RuleSet;
 use framewright_rules::Table;
 use framewright_runtime::services::Service;
@@ -122,7 +123,7 @@ impl Driver {
         let data = self.time("read", |driver| reader::read(file, driver.text(file)))?;
         let is_scheme = match reading.lang {
             Some(language) => language == Language::Scheme,
-            None => framewright_frontend::is_scheme(self.name(file), &data),
+            None => crate::detect::is_scheme(self.name(file), &data),
         };
         if is_scheme {
             let program = Source::Scheme(scheme::expand(self, file, &data, reading)?);

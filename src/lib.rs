@@ -21,6 +21,7 @@
 mod commands;
 mod compare;
 mod course;
+mod detect;
 mod driver;
 mod explain;
 mod failure;

@@ -81,7 +81,7 @@ fn find_relations(
         return Err(unknown_policy(&options.choices.policy, &Policy::NAMES));
     }
     let settings = Settings::load(&options.choices, &options.switches, driver)?;
-    let text = framewright_frontend::reader::decode(source.into()).map_err(Failure::new)?;
+    let text = framewright_reader::decode(source.into()).map_err(Failure::new)?;
     let file = driver.sources.add(SourceFile::new("<string>", text));
     let input = driver.check(file, &options.reading)?;
     let report = driver.report(input, settings)?;

@@ -4,11 +4,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use framewright_frontend::reader::Datum;
-use framewright_frontend::scheme::{self, Expansion, SchemeNotation, ast, compile};
+use framewright_expander::{self as expander, Expansion, ast};
 use framewright_ir::{FileId, Program};
+use framewright_reader::Datum;
 use framewright_rules::Table;
 use framewright_runtime::services::Host;
+use framewright_scheme::SchemeNotation;
 
 use crate::driver::Driver;
 use crate::failure::Failure;
@@ -24,14 +25,14 @@ pub(crate) fn expand(
     let directory = Path::new(driver.name(file)).parent().unwrap_or(Path::new(""));
     let options = options(directory, &reading.search_path);
     let Expansion { program, warnings } =
-        driver.time("expand", |driver| scheme::expand(data, &mut driver.sources, &options))?;
+        driver.time("expand", |driver| expander::expand(data, &mut driver.sources, &options))?;
     driver.warn(&warnings);
     Ok(program)
 }
 
 /// Where the files that a program names are found.
-pub(crate) fn options(directory: &Path, search_path: &[PathBuf]) -> scheme::Options {
-    scheme::Options {
+pub(crate) fn options(directory: &Path, search_path: &[PathBuf]) -> expander::Options {
+    expander::Options {
         directory: directory.display().to_string(),
         search_path: search_path.iter().map(|path| path.display().to_string()).collect(),
     }
@@ -45,8 +46,9 @@ pub(crate) fn interpret(
 ) -> Result<(), Failure> {
     let (input, output, error) = (io::stdin(), io::stdout(), io::stderr());
     let mut host = Host::new(arguments, Box::new(input), Box::new(output), Box::new(error));
-    match driver.time("interpret", |driver| scheme::interpret(program, &driver.sources, &mut host))
-    {
+    match driver.time("interpret", |driver| {
+        framewright_interpreter::interpret(program, &driver.sources, &mut host)
+    }) {
         0 => Ok(()),
         status => Err(Failure::Status(status as u8)),
     }
@@ -59,7 +61,7 @@ pub(crate) fn lower(
     settings: &Settings,
 ) -> Result<(Program, Vec<Table>), Failure> {
     let switches = &settings.switches;
-    let options = compile::Options {
+    let options = framewright_scheme::Options {
         as_written: switches.as_written,
         lifting: settings.lifting.clone(),
         parallel_assignment: !switches.no_parallel_assignment,
@@ -70,7 +72,7 @@ pub(crate) fn lower(
     };
     let notation = Arc::new(SchemeNotation::new(&program));
     let (mut graph, tables) = driver
-        .time("simplify", |driver| compile::compile(program, &driver.sources, &options))
+        .time("simplify", |driver| framewright_scheme::compile(program, &driver.sources, &options))
         .map_err(|error| *error)?;
     graph.notation = Some(notation);
     Ok((graph, tables))

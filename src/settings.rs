@@ -9,7 +9,7 @@ use framewright_analyses::scheme::LiftingPolicy;
 use framewright_backend as backend;
 use framewright_backend::Registers;
 use framewright_backend::x64::Register;
-use framewright_frontend::Language;
+use framewright_course::Language;
 
 use crate::compare::profile::Recorded;
 use crate::driver::Driver;

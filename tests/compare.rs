@@ -9,8 +9,10 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use framewright_backend::{Options, compile};
-use framewright_frontend::{course, reader};
+use framewright_course as course;
 use framewright_ir::FileId;
+use framewright_reader as reader;
+
 use support::{command, finish, framewright, on_text, repository};
 
 type Row = BTreeMap<String, String>;

@@ -12,8 +12,10 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use framewright_analyses::frames::Policy;
-use framewright_frontend::{Language, course, reader};
+use framewright_course::{self as course, Language};
 use framewright_ir::FileId;
+use framewright_reader as reader;
+
 use support::on_text;
 use values::{Sexp, evaluate, program, shrink, to_asm_pred};
 

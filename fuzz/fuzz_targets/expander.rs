@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use framewright_frontend::{reader, scheme};
+use framewright_reader as reader;
 use framewright_ir::{SourceFile, Sources};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
@@ -13,8 +13,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     if data.iter().any(|datum| datum.to_string().contains('/')) {
         return;
     }
-    let options = scheme::Options { directory: "no such folder".into(), search_path: Vec::new() };
-    if let Err(errors) = scheme::expand(&data, &mut sources, &options) {
+    let options = framewright_expander::Options { directory: "no such folder".into(), search_path: Vec::new() };
+    if let Err(errors) = framewright_expander::expand(&data, &mut sources, &options) {
         assert!(errors.iter().all(|error| error.span.file == file), "{errors:?}");
     }
 });

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use framewright_frontend::reader;
+use framewright_reader as reader;
 use framewright_ir::{FileId, Span};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -6,7 +6,7 @@
 use std::io::{self, Cursor};
 use std::sync::LazyLock;
 
-use framewright_frontend::{reader, scheme};
+use framewright_reader as reader;
 use framewright_ir::{SourceFile, Sources};
 use framewright_runtime::services::Host;
 
@@ -21,14 +21,14 @@ const TEXT: &str = "
            (again (guard (error (#t (exit 2))) (read (open-input-string text)))))
       (unless (string=? text (written again)) (exit 3)))))";
 
-static PROGRAM: LazyLock<(scheme::ast::Program, Sources)> = LazyLock::new(|| {
+static PROGRAM: LazyLock<(framewright_expander::ast::Program, Sources)> = LazyLock::new(|| {
     let mut sources = Sources::default();
     let data = reader::read(sources.add(SourceFile::new("read.scm", TEXT)), TEXT).unwrap();
-    (scheme::expand(&data, &mut sources, &Default::default()).unwrap().program, sources)
+    (framewright_expander::expand(&data, &mut sources, &Default::default()).unwrap().program, sources)
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let input = Box::new(Cursor::new(bytes.to_vec()));
     let mut host = Host::new(Vec::new(), input, Box::new(io::sink()), Box::new(io::stderr()));
-    assert_eq!(scheme::interpret(&PROGRAM.0, &PROGRAM.1, &mut host), 0);
+    assert_eq!(framewright_interpreter::interpret(&PROGRAM.0, &PROGRAM.1, &mut host), 0);
 });

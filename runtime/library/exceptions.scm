@@ -8,7 +8,7 @@
   (when %signal (%signal object))
   ($uncaught object))
 
-;; The errors of failed checks. expander/src/fault.rs describes the parameters.
+;; The errors of failed checks. frontend/expander/src/fault.rs describes the parameters.
 (define (%fail who message irritant) (raise ($make-failure who message irritant)))
 (define (%fail-index who index sequence) (raise ($index-failure who index 0 sequence)))
 (define (%fail-record who object type) (raise ($record-failure who object type)))

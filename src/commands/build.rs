@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use framewright_backend::course::Code;
 use framewright_backend::emit::Syntax;
 use framewright_backend::observe::{assembly, listing};
-use framewright_frontend::course::Program;
+use framewright_course::Program;
 
 use crate::course;
 use crate::driver::{Driver, Source};

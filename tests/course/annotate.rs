@@ -1,7 +1,7 @@
 //! `annotate`, against the chapter's worked examples and the course's own output.
 
-use framewright_frontend::reader::{Datum, read};
 use framewright_ir::FileId;
+use framewright_reader::{Datum, read};
 
 use crate::support::on_text;
 use crate::{assert_mentions, assert_value, edited, pick, text};

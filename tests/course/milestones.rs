@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use framewright_frontend::{Language, course, reader};
+use framewright_course::{self as course, Language};
 use framewright_ir::FileId;
+use framewright_reader as reader;
 
 use crate::support::{Outcome, files, on_text};
 use crate::{assert_mentions, text};

@@ -2,8 +2,9 @@
 
 use std::process::Command;
 
-use framewright_frontend::{Language, course, reader};
+use framewright_course::{self as course, Language};
 use framewright_ir::FileId;
+use framewright_reader as reader;
 
 use crate::support::{files, finish, on_text};
 use crate::{assert_mentions, assert_value, edited, pick, text};

@@ -10,11 +10,12 @@ use framewright_backend::verify::{Fault, Surroundings, verify};
 use framewright_backend::x64::Register::{R14, Rax, Rcx};
 use framewright_backend::x64::{RegisterSet, Signature, Target, Traffic};
 use framewright_backend::{Compiled, CompiledProcedure, Convention, Options, Registers, compile};
-use framewright_frontend::{course, reader};
+use framewright_course as course;
 use framewright_ir::{
     Binary, Builder, Callee, Data, DataId, ExternalId, FileId, Host, Kind, Linkage, Operand,
     Operation, ProcedureId, Program, Span, Symbol,
 };
+use framewright_reader as reader;
 
 type Step = code::Step<Concrete, i32>;
 

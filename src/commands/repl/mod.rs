@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use clap::Args;
-use framewright_frontend::scheme::{self, Outcome};
+use framewright_interpreter::{self as interpreter, Outcome};
 use framewright_ir::SourceFile;
 use framewright_runtime::services::{Exit, Host};
 
@@ -32,7 +32,7 @@ pub(super) struct Repl {
 }
 
 struct Conversation<'a> {
-    repl: scheme::Repl<'a>,
+    repl: interpreter::Repl<'a>,
     pieces: Pieces,
     column: Column,
     /// Whether a person sees the output, and a prompt comes next.
@@ -50,7 +50,7 @@ impl Repl {
         let mut host = Host::new(arguments, Box::new(input), Box::new(output), Box::new(error));
 
         let options = crate::scheme::options(Path::new(""), &self.search_path);
-        let repl = scheme::Repl::new(options, &mut host, &interrupt)
+        let repl = interpreter::Repl::new(options, &mut host, &interrupt)
             .map_err(|Exit(status)| Failure::Status(status))?;
         let is_interactive = io::stdin().is_terminal();
         let mut conversation =

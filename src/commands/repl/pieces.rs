@@ -2,8 +2,8 @@
 
 use std::mem::take;
 
-use framewright_frontend::reader::Splitter;
 use framewright_ir::SourceFile;
+use framewright_reader::Splitter;
 
 const NAME: &str = "<stdin>";
 /// A form that starts further right than this is reported as if it started there.

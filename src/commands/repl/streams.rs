@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::io::{self, BufRead, Read, Write};
 use std::rc::Rc;
 
-use framewright_frontend::reader;
+use framewright_reader as reader;
 
 use crate::failure::Failure;
 use crate::output;

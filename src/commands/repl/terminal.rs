@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use framewright_frontend::reader::Splitter;
+use framewright_reader::Splitter;
 use framewright_runtime::services::lexer::is_delimiter;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;

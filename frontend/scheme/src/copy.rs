@@ -1,0 +1,58 @@
+//! Copies an expression that defines no procedure.
+
+use framewright_reader::deeper;
+use rustc_hash::FxHashMap;
+
+use super::tree::{Form, NodeId, Tree, VariableId};
+
+/// Makes the lambda that `name` names: a copy of `body`, with these of its free variables as
+/// parameters.
+pub(super) fn copy_with_parameters(
+    tree: &mut Tree,
+    name: VariableId,
+    parameters: &[VariableId],
+    body: NodeId,
+) -> NodeId {
+    let twins = tree.twins(parameters);
+    let mut renamed = parameters.iter().copied().zip(twins.iter().copied()).collect();
+    let body = copy(tree, body, &mut renamed);
+    tree.simple_lambda(name, &twins, body, tree[body].span)
+}
+
+/// A copy of a node, with new variables for those that it binds.
+fn copy(tree: &mut Tree, node: NodeId, renamed: &mut FxHashMap<VariableId, VariableId>) -> NodeId {
+    let (mut form, parts) = (tree[node].form, tree.parts(node));
+    match &mut form {
+        Form::Let(variable) => renamed.extend([(*variable, tree.twin(*variable))]),
+        Form::Labels => {
+            for label in parts[1..].iter().map(|&it| tree.named_by(it)).collect::<Vec<_>>() {
+                renamed.insert(label, tree.twin(label));
+            }
+        }
+        Form::Clause(formals) => {
+            let mut twins = tree.formals[*formals].clone();
+            for parameter in &mut twins.required {
+                let original = std::mem::replace(parameter, tree.twin(*parameter));
+                renamed.insert(original, *parameter);
+            }
+            *formals = tree.formals.push(twins);
+        }
+        _ => {}
+    }
+    let new = tree.relocate(node);
+    if let Form::Reference(it)
+    | Form::Read(it)
+    | Form::Write(it)
+    | Form::Let(it)
+    | Form::Jump(it)
+    | Form::Lambda(it) = &mut form
+    {
+        *it = renamed.get(it).copied().unwrap_or(*it);
+    }
+    if let Form::Lambda(label) = form {
+        tree[label].lambda = Some(new);
+    }
+    tree[new].form = form;
+    tree[new].parts = parts.iter().map(|&part| deeper(|| copy(tree, part, renamed))).collect();
+    new
+}

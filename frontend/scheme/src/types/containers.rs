@@ -1,0 +1,130 @@
+//! What goes into vectors, pairs and records, and what comes out.
+
+use framewright_analyses::scheme::Value;
+use framewright_expander::primitive::Primitive::{self, *};
+
+use super::Types;
+use super::facts::Container;
+use super::walk::Walker;
+use crate::tree::{Constant, ConstantId, Form, NodeId};
+
+impl Walker<'_> {
+    /// The result of a primitive that makes a vector or looks into one.
+    pub fn vector(&mut self, node: NodeId, primitive: Primitive, values: &[Value]) -> Value {
+        let result = match primitive {
+            Vector => self.new_vector(values),
+            MakeVector => self.new_vector(&values[1..]),
+            VectorRef => {
+                let result = self.fresh();
+                self.facts.heap.reads.push((values[0], result));
+                result
+            }
+            VectorSet => {
+                self.facts.heap.writes.push((values[0], values[2]));
+                self.fixed(Types::MARKER)
+            }
+            _ => self.fixed(Types::SMALL),
+        };
+        let vector = if matches!(primitive, Vector | MakeVector) { result } else { values[0] };
+        self.facts.heap.accesses.push((node, vector));
+        self.containers(primitive, &self.tree[node].parts, values, result);
+        result
+    }
+
+    fn new_vector(&mut self, items: &[Value]) -> Value {
+        let (vector, elements) = (self.holding(Types::VECTOR), self.fresh());
+        self.facts.heap.makes.push((vector, elements));
+        self.facts.heap.writes.extend(items.iter().map(|&item| (vector, item)));
+        vector
+    }
+
+    /// Notes, for the guesses, what goes into pairs and vectors and what comes out. Any procedure with a rest
+    /// parameter conses what it is given, so for pairs only a fresh result of arithmetic counts.
+    pub fn containers(
+        &mut self,
+        primitive: Primitive,
+        operands: &[NodeId],
+        values: &[Value],
+        result: Value,
+    ) {
+        let computed = |it: NodeId| {
+            matches!(self.tree[it].form, Form::Primitive(Add | Subtract | Multiply | Divide))
+        };
+        for (&operand, &value) in operands.iter().zip(values) {
+            match primitive {
+                Vector | MakeVector | VectorSet => {
+                    self.facts.stored.push((value, Container::Vector as u8))
+                }
+                Cons | SetCar | SetCdr if computed(operand) => {
+                    self.facts.stored.push((value, Container::Pair as u8))
+                }
+                _ => {}
+            }
+        }
+        match primitive {
+            VectorRef => self.facts.loaded.push((result, Container::Vector as u8)),
+            Car | Cdr => self.facts.loaded.push((result, Container::Pair as u8)),
+            _ => {}
+        }
+    }
+
+    /// Notes the flonums in the program's quoted data.
+    pub fn literal_containers(&mut self) {
+        let constants = &self.tree.constants;
+        let is_flonum = |id: &ConstantId| matches!(constants[*id], Constant::Flonum(_));
+        let flonum = self.fixed(Types::FLONUM);
+        for constant in constants.iter() {
+            let (container, items) = match constant {
+                Constant::Vector(items) => (Container::Vector, &items[..]),
+                Constant::Pair(car, _) => (Container::Pair, std::slice::from_ref(car)),
+                _ => continue,
+            };
+            let count = items.iter().filter(|item| is_flonum(item)).count();
+            self.facts.quoted_flonums += count;
+            self.facts.stored.extend((count > 0).then_some((flonum, container as u8)));
+        }
+    }
+
+    /// A field of a static type also holds whatever is stored by way of an unknown descriptor.
+    fn field(&mut self, descriptor: Option<ConstantId>, index: usize) -> Value {
+        if let Some(&value) = self.facts.heap.fields.get(&(descriptor, index)) {
+            return value;
+        }
+        let value = self.fresh();
+        self.facts.heap.fields.insert((descriptor, index), value);
+        if descriptor.is_some() {
+            let unknown = self.field(None, index);
+            self.facts.flows(unknown, value, Types::ANY);
+        }
+        value
+    }
+
+    pub fn record(&mut self, primitive: Primitive, operands: &[NodeId], values: &[Value]) -> Value {
+        let node = operands[usize::from(primitive != Record)];
+        let (descriptor, instances) = (self.tree.constant_id(node), self.tree.instances(node));
+        if primitive == Record {
+            for (index, &value) in values[1..].iter().enumerate() {
+                self.facts.heap.dynamic_fields.extend(descriptor.is_none().then_some(index));
+                let field = self.field(descriptor, index);
+                self.facts.flows(value, field, Types::ANY);
+            }
+            return self.fixed(instances.unwrap_or(Types::RECORD));
+        }
+        if let Some(types) = instances {
+            self.show(operands[0], types);
+        }
+        let index = self.tree.fixnum(operands[2]).expect("the table makes it a constant");
+        let index = index as usize;
+        let field = self.field(descriptor, index);
+        self.facts.heap.dynamic_fields.extend(descriptor.is_none().then_some(index));
+        match values.get(4) {
+            Some(&value) => {
+                self.facts.heap.changed_fields.insert((descriptor, index));
+                self.facts.flows(value, field, Types::ANY);
+                self.fixed(Types::MARKER)
+            }
+            None if descriptor.is_some() => field,
+            None => self.fixed(Types::ANY),
+        }
+    }
+}
