@@ -7,11 +7,11 @@ use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
 use super::context::Context;
-use super::failure::{Failure, Outcome};
 use super::machine::{flonum, fraction, fraction_to_value, inexact_complex, is_flonum};
 use super::machine::{wide, wide_to_value};
 use super::number::{Undefined, greatest_common_divisor, whole_root};
 use super::number::{integer_from_value, integer_to_value};
+use super::outcome::{Failure, Outcome};
 use super::{Compound, Heap, Number, Real, View, math};
 
 pub(super) fn number<H: Heap>(value: &H::Value) -> Outcome<H, Number> {

@@ -5,9 +5,9 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::Heap;
 use super::context::Context;
-use super::failure::{Failure, Outcome};
 use super::machine::{wide, wide_to_value};
 use super::number::{Undefined, integer_from_value, integer_to_value};
+use super::outcome::{Failure, Outcome};
 
 /// A shift may add at most this many bits, which is also the limit of an exact power.
 const LONGEST_SHIFT: u64 = 1 << 32;

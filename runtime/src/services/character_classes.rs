@@ -6,7 +6,7 @@ use unicode_general_category::GeneralCategory::*;
 use unicode_general_category::get_general_category;
 
 use super::context::{Context, character};
-use super::failure::Outcome;
+use super::outcome::Outcome;
 use super::unicode::is_digit;
 use super::write::is_visible;
 use super::{Compound, Heap, View};

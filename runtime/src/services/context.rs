@@ -6,8 +6,7 @@ use core::cell::Cell;
 use core::iter::successors;
 use core::ops::Range;
 
-use super::failure::{Failure, Outcome};
-use super::fault::out_of_range;
+use super::outcome::{Failure, Outcome, out_of_range};
 use super::{Compound, Heap, Host, View};
 
 /// The heap and the host of the running program.

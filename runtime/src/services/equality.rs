@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use rustc_hash::FxBuildHasher;
 
 use super::context::Context;
-use super::failure::Outcome;
+use super::outcome::Outcome;
 use super::{Compound, Heap, View};
 
 /// How deep the first, recursive attempt may go, and how many objects it may visit.

@@ -2,7 +2,8 @@
 
 use super::Heap;
 use super::context::{Context, text};
-use super::failure::{ErrorKind, Failure, Outcome};
+use super::error_object::ErrorKind;
+use super::outcome::{Failure, Outcome};
 
 pub(super) fn expand<H: Heap>(
     context: &mut Context<H>,

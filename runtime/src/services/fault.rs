@@ -1,44 +1,17 @@
 //! The errors that say what was wanted: of an index, of a record, and of a number of arguments.
 
 use alloc::string::String;
-use core::ops::Range;
 
 use super::context::{self, Context, list_length};
-use super::failure::{Failure, NOTE, Outcome, PLACE, make_failure};
+use super::error_object::{NOTE, PLACE};
+use super::failure::make_failure;
 use super::numeric_vectors::NumericVector;
+use super::outcome::{NO_ROOM, OUT_OF_RANGE, Outcome, range_note, room_note};
 use super::{Compound, Heap, View};
 use crate::layout::ArgumentCount;
 
-const OUT_OF_RANGE: &str = "index out of range";
-const NO_ROOM: &str = "not enough room after the index";
 /// The table of tail calls has a file, a line and a procedure for each.
 const PLACE_FIELDS: usize = 3;
-
-/// The failure of a service for an index that must lie from the start of a range to a length.
-#[cold]
-pub(super) fn out_of_range<H: Heap>(index: &H::Value, range: Range<usize>) -> Failure<H::Value> {
-    Failure::wrong(OUT_OF_RANGE, index).with_note(bound::<H>(index, range))
-}
-
-/// The failure of a service that is to copy more items than fit after an index.
-#[cold]
-pub(super) fn no_room<H: Heap>(index: &H::Value, room: usize, needed: usize) -> Failure<H::Value> {
-    Failure::wrong(NO_ROOM, index).with_note(shortfall(room, needed))
-}
-
-fn shortfall(room: usize, needed: usize) -> String {
-    format!("there is room for {room}, not {needed}")
-}
-
-/// The bound that an index has passed.
-fn bound<H: Heap>(index: &H::Value, range: Range<usize>) -> String {
-    match H::as_fixnum(index) {
-        Some(index) if (0..range.start as i64).contains(&index) => {
-            format!("the start is {}", range.start)
-        }
-        _ => format!("the length is {}", range.end),
-    }
-}
 
 /// The length of a sequence. A fixnum stands for a sequence of that length.
 fn length<H: Heap>(sequence: &H::Value) -> Option<usize> {
@@ -52,7 +25,7 @@ fn length<H: Heap>(sequence: &H::Value) -> Option<usize> {
     }
 }
 
-fn noted_failure<H: Heap>(
+fn failure_with_note<H: Heap>(
     context: &mut Context<H>,
     who: &H::Value,
     message: &str,
@@ -76,8 +49,8 @@ pub(super) fn index<H: Heap>(
     sequence: &H::Value,
 ) -> Outcome<H> {
     let start = context::count::<H>(start)?;
-    let note = length::<H>(sequence).map(|length| bound::<H>(index, start..length));
-    noted_failure(context, who, OUT_OF_RANGE, index, note)
+    let note = length::<H>(sequence).map(|length| range_note::<H>(index, start..length));
+    failure_with_note(context, who, OUT_OF_RANGE, index, note)
 }
 
 pub(super) fn room<H: Heap>(
@@ -87,8 +60,8 @@ pub(super) fn room<H: Heap>(
     room: &H::Value,
     needed: &H::Value,
 ) -> Outcome<H> {
-    let note = shortfall(context::count::<H>(room)?, context::count::<H>(needed)?);
-    noted_failure(context, who, NO_ROOM, index, Some(note))
+    let note = room_note(context::count::<H>(room)?, context::count::<H>(needed)?);
+    failure_with_note(context, who, NO_ROOM, index, Some(note))
 }
 
 pub(super) fn record<H: Heap>(
@@ -101,7 +74,7 @@ pub(super) fn record<H: Heap>(
         View::Symbol(name) => Some(format!("expected the type {name}")),
         _ => None,
     };
-    noted_failure(context, who, "not a record of the right type", object, note)
+    failure_with_note(context, who, "not a record of the right type", object, note)
 }
 
 fn unpack<H: Heap>(packed: &H::Value) -> ArgumentCount {

@@ -1,7 +1,7 @@
 //! The services of SRFI 144 that R7RS has no counterpart for. Each means what it does in C.
 
 use super::context::Context;
-use super::failure::{Failure, Outcome};
+use super::outcome::{Failure, Outcome};
 use super::{Heap, math};
 
 fn flonum<H: Heap>(value: &H::Value) -> Outcome<H, f64> {

@@ -3,7 +3,7 @@
 use core::cell::Cell;
 
 use super::context::{Context, is_pair};
-use super::failure::Outcome;
+use super::outcome::Outcome;
 use super::{Compound, FIXNUM_MAX, Heap, Real, View, math};
 use crate::layout::{HASH_MASK, address_hash, scramble};
 

@@ -5,8 +5,6 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::any::Any;
 
-use super::Exit;
-use super::failure::{BROKEN_PIPE_STATUS, ERROR_STATUS};
 use super::ports::file::{Buffering, InputFile, OutputFile};
 use super::system::{Cause, Sink, Source, System, SystemError};
 
@@ -18,6 +16,15 @@ pub(super) const STANDARD_OUTPUT: usize = 0;
 pub(super) const STANDARD_ERROR: usize = 1;
 /// This many files may be open before there is a search for dropped ports.
 pub(super) const LEAST_FILE_ALLOWANCE: usize = 256;
+
+/// The status of a program that ends in an error.
+pub(super) const ERROR_STATUS: u8 = 70;
+/// The status of a program whose reader has gone: what a shell shows for `SIGPIPE`.
+pub(super) const BROKEN_PIPE_STATUS: u8 = 141;
+
+/// The program has ended with this status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Exit(pub u8);
 
 /// Where a host keeps an open file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

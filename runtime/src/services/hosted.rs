@@ -9,7 +9,7 @@ use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
-use super::failure::ERROR_STATUS;
+use super::host::ERROR_STATUS;
 use super::system::{Cause, Sink, Source, System, SystemError};
 use super::{Exit, Host};
 use crate::limits::Limits;

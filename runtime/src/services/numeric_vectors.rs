@@ -7,8 +7,8 @@ use core::iter::repeat_n;
 use core::ops::Range;
 
 use super::context::{Context, count, list_items};
-use super::failure::{Failure, Outcome};
 use super::machine::{wide, wide_to_value};
+use super::outcome::{Failure, Outcome};
 use super::{Compound, Heap, Number, Real};
 
 /// The complaint about a number that a vector cannot hold.

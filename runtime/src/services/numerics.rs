@@ -2,9 +2,9 @@
 
 use super::arithmetic::{number, real};
 use super::context::{Context, text};
-use super::failure::{Failure, Outcome};
 use super::machine::flonum;
 use super::number::Rounding;
+use super::outcome::{Failure, Outcome};
 use super::{Compound, Heap, Number, Real, View, math};
 
 /// The narrowest level of the tower that holds a number.

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::context::{Context, text};
-use super::failure::{Failure, Outcome};
+use super::outcome::{Failure, Outcome};
 use super::{Exit, Heap, View};
 
 pub(super) fn exit<H: Heap>(_: &mut Context<H>, status: &H::Value) -> Outcome<H> {

@@ -7,8 +7,7 @@ use core::iter::repeat_n;
 use super::context::{
     Context, byte, bytes, character, characters, index, list_items, list_length, part,
 };
-use super::failure::{Failure, Outcome};
-use super::fault::no_room;
+use super::outcome::{Failure, Outcome, no_room};
 use super::{Heap, View};
 
 /// What a string or a bytevector holds, so that one service does for both.

@@ -3,7 +3,7 @@
 use unicode_general_category::{GeneralCategory, get_general_category};
 
 use super::context::{Context, character, text};
-use super::failure::Outcome;
+use super::outcome::Outcome;
 use super::{Heap, case};
 
 fn only(mut mapping: impl Iterator<Item = char>) -> Option<char> {

@@ -10,14 +10,17 @@ use rustc_hash::FxBuildHasher;
 use unicode_general_category::{GeneralCategory, get_general_category};
 
 use super::context::is_pair;
+use super::error_object::{MESSAGE, WHO};
 use super::lexer::{CHARACTER_NAMES, ESCAPES};
 use super::numeric_vectors::NumericVector;
-use super::{Compound, Heap, Number, NumericItem, View, failure};
+use super::{Compound, Heap, Number, NumericItem, View};
 
 /// Text is handed on in pieces of about this many bytes.
 const PIECE_BYTES: usize = 4096;
 /// A value that unfolds to no more fields than this has no cycle, and needs no table to show it.
 const SMALL_TREE: usize = 4096;
+/// A report shows about this many bytes of each value.
+const LONGEST_VALUE: usize = 2000;
 /// What an identifier may hold besides letters and digits.
 const PUNCTUATION: &[u8] = b"!$%&*/:<=>?@^_~+-.";
 
@@ -249,7 +252,7 @@ fn atom<H: Heap>(text: &mut String, value: &H::Value, style: Style) {
         View::Compound(Compound::NumericVector, _) => write_numeric_vector::<H>(text, value),
         View::Null => text.push_str("()"),
         View::Compound(Compound::Pair | Compound::Vector, _) => text.push_str("#()"),
-        View::Compound(Compound::Error, _) => text.push_str(&failure::summary::<H>(value)),
+        View::Compound(Compound::Error, _) => text.push_str(&error_summary::<H>(value)),
         View::Compound(Compound::Port, _) => text.push_str("#<port>"),
         View::Eof => text.push_str("#<eof>"),
         View::Unspecified => text.push_str("#<unspecified>"),
@@ -257,6 +260,38 @@ fn atom<H: Heap>(text: &mut String, value: &H::Value, style: Style) {
         View::Record(name) | View::Opaque(name) => {
             text.extend(["#<", name.trim_matches(['<', '>']), ">"]);
         }
+    }
+}
+
+/// The text of a value for a report, cut short if it is long.
+pub(super) fn excerpt<H: Heap>(value: &H::Value, style: Style) -> String {
+    let mut text = String::new();
+    let whole = print::<H, ()>(value, style, &mut |piece| {
+        text.push_str(piece);
+        if text.len() > LONGEST_VALUE { Err(()) } else { Ok(()) }
+    });
+    if whole.is_err() {
+        text.truncate(text.floor_char_boundary(LONGEST_VALUE));
+        text.push_str("...");
+    }
+    text
+}
+
+/// An error object's message, after the name of the operation that failed if it has one.
+pub(super) fn error_headline<H: Heap>(error: &H::Value) -> String {
+    let message = excerpt::<H>(&H::field(error, MESSAGE), Style::Display);
+    match H::view(&H::field(error, WHO)) {
+        View::Symbol(who) => format!("{who}: {message}"),
+        _ => message,
+    }
+}
+
+/// What `write` shows of an error object. The irritants are left out, since they may hold the
+/// object itself.
+fn error_summary<H: Heap>(error: &H::Value) -> String {
+    match H::view(&H::field(error, MESSAGE)) {
+        View::String(_) | View::Symbol(_) => format!("#<error {}>", error_headline::<H>(error)),
+        _ => "#<error>".into(),
     }
 }
 
