@@ -7,8 +7,8 @@ use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
 use super::context::Context;
-use super::machine::{flonum, fraction, fraction_to_value, inexact_complex, is_flonum};
-use super::machine::{wide, wide_to_value};
+use super::machine_numbers::{as_i128, i128_to_value};
+use super::machine_numbers::{flonum, fraction, fraction_to_value, inexact_complex, is_flonum};
 use super::number::{Undefined, greatest_common_divisor, whole_root};
 use super::number::{integer_from_value, integer_to_value};
 use super::outcome::{Failure, Outcome};
@@ -44,6 +44,8 @@ impl Undefined {
     }
 }
 
+/// Defines `+`, `-` and `*`. A row has the operator, its checked form on `i128`, and its formula
+/// for the fractions a/b and c/d.
 macro_rules! ring_operations {
     ($($name:ident $operator:tt $checked:ident $on_fractions:expr;)*) => {$(
         #[inline(always)]
@@ -54,8 +56,11 @@ macro_rules! ring_operations {
         ) -> Outcome<H> {
             #[inline(never)]
             fn general<H: Heap>(heap: &mut H, a: &H::Value, b: &H::Value) -> Outcome<H> {
-                Ok(if let Some(result) = wide::<H>(a).and_then(|a| a.$checked(wide::<H>(b)?)) {
-                    wide_to_value(heap, result)
+                Ok(if let Some(a) = as_i128::<H>(a)
+                    && let Some(b) = as_i128::<H>(b)
+                    && let Some(result) = a.$checked(b)
+                {
+                    i128_to_value(heap, result)
                 } else if let (Some(a), Some(b)) = (flonum::<H>(a), flonum::<H>(b)) {
                     heap.flonum(a $operator b)
                 } else if let (Some(a), Some(b)) = (fraction::<H>(a), fraction::<H>(b)) {
@@ -105,18 +110,26 @@ pub(super) fn divide<H: Heap>(context: &mut Context<H>, a: &H::Value, b: &H::Val
 
 /// Orders a bignum and an exact integer by their limbs, with no copy.
 fn compare_integers<H: Heap>(a: &H::Value, b: &H::Value) -> Option<Ordering> {
-    let sign = |negative| if negative { Ordering::Less } else { Ordering::Greater };
+    let by_sign = |negative| if negative { Ordering::Less } else { Ordering::Greater };
     Some(match (H::view(a), H::view(b)) {
-        (View::Bignum { negative, .. }, View::Fixnum(_)) => sign(negative),
-        (View::Fixnum(_), View::Bignum { negative, .. }) => sign(!negative),
+        (View::Bignum { negative, .. }, View::Fixnum(_)) => by_sign(negative),
+        (View::Fixnum(_), View::Bignum { negative, .. }) => by_sign(negative).reverse(),
         (View::Bignum { negative, limbs: a }, View::Bignum { negative: other, limbs: b }) => {
-            let (a, b) = if negative { (b, a) } else { (a, b) };
-            let by_limbs =
-                || a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev()));
-            if negative == other { by_limbs() } else { sign(negative) }
+            if negative != other {
+                by_sign(negative)
+            } else if negative {
+                compare_magnitudes(b, a)
+            } else {
+                compare_magnitudes(a, b)
+            }
         }
         _ => return None,
     })
+}
+
+#[inline]
+fn compare_magnitudes(a: &[u64], b: &[u64]) -> Ordering {
+    a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev()))
 }
 
 fn compare<H: Heap>(a: &H::Value, b: &H::Value) -> Outcome<H, Option<Ordering>> {
@@ -179,6 +192,8 @@ fn sign_quotient<H: Heap>(heap: &mut H, [a, b]: [&H::Value; 2], result: H::Value
     Ok(heap.flonum(0.0 * sign))
 }
 
+/// Defines the divisions of integers. A row has a formula that serves for both `i128` and `BigInt`,
+/// and may name a function that adjusts the result.
 macro_rules! divisions {
     ($($name:ident |$a:ident, $b:ident| $result:expr $(, $finish:ident)?;)*) => {$(
         pub(super) fn $name<H: Heap>(
@@ -186,8 +201,8 @@ macro_rules! divisions {
             a: &H::Value,
             b: &H::Value,
         ) -> Outcome<H> {
-            if let (Some($a), Some($b @ (..=-1 | 1..))) = (wide::<H>(a), wide::<H>(b)) {
-                return Ok(wide_to_value(context.heap, $result));
+            if let (Some($a), Some($b @ (..=-1 | 1..))) = (as_i128::<H>(a), as_i128::<H>(b)) {
+                return Ok(i128_to_value(context.heap, $result));
             }
             let divide = |$a: BigInt, $b: BigInt| (!$b.is_zero()).then(|| $result);
             let result = on_integers(context.heap, [a, b], divide);
@@ -206,7 +221,7 @@ divisions! {
 
 pub(super) fn gcd<H: Heap>(context: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
     if let (Some(a), Some(b)) = (H::as_fixnum(a), H::as_fixnum(b)) {
-        return Ok(wide_to_value(context.heap, a.gcd(&b).into()));
+        return Ok(i128_to_value(context.heap, a.gcd(&b).into()));
     }
     on_integers(context.heap, [a, b], |a, b| Some(greatest_common_divisor(&a, &b)))
 }
@@ -230,9 +245,11 @@ pub(super) fn power<H: Heap>(context: &mut Context<H>, z: &H::Value, w: &H::Valu
 
 #[inline(never)]
 fn general_power<H: Heap>(context: &mut Context<H>, z: &H::Value, w: &H::Value) -> Outcome<H> {
-    let small = || i128::from(H::as_fixnum(z)?).checked_pow(H::as_fixnum(w)?.try_into().ok()?);
-    if let Some(power) = small() {
-        return Ok(wide_to_value(context.heap, power));
+    if let (Some(base), Some(exponent)) = (H::as_fixnum(z), H::as_fixnum(w))
+        && let Ok(exponent) = u32::try_from(exponent)
+        && let Some(power) = i128::from(base).checked_pow(exponent)
+    {
+        return Ok(i128_to_value(context.heap, power));
     }
     let power = number::<H>(z)?.power(&number::<H>(w)?).map_err(|why| why.failure(w))?;
     Ok(power.to_value(context.heap))

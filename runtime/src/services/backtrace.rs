@@ -17,7 +17,7 @@ use core::iter::Fuse;
 /// The most calls in a cycle that is folded.
 const LONGEST_CYCLE: usize = 8;
 /// A cycle is folded if it occurs this often in a row.
-const LEAST_TURNS: usize = 3;
+const LEAST_REPETITIONS: usize = 3;
 /// How many calls are looked at to find a cycle.
 const WINDOW: usize = 32;
 /// After about this many lines, only the outermost calls are shown.
@@ -26,10 +26,10 @@ const OUTER_LINES: usize = 8;
 
 /// How the compiler ends the name of a version of a procedure.
 const VERSIONS: [&str; 2] = [" (entry)", " (general)"];
-/// How it ends the name of a procedure that bears the user's lines, but that the user did not write.
-const UNWRITTEN: [&str; 2] = [" (library)", " (part)"];
+/// How it ends the name of a procedure that it has made itself, from lines of the user's program.
+const GENERATED: [&str; 2] = [" (library)", " (part)"];
 
-/// A place in the user's program where a procedure is at work.
+/// An active call: a line of the user's program, and the procedure that it is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Call<'a> {
     pub line: u32,
@@ -42,14 +42,14 @@ pub struct Call<'a> {
 pub enum Entry<'a> {
     /// An active call.
     Call(Call<'a>),
-    /// This many listed calls, which only repeat the hundreds before and after them.
+    /// This many calls are counted but not given. They repeat the hundreds before and after them.
     Repeats(usize),
 }
 
 impl Call<'_> {
     /// Whether it gets a line of its own.
     pub(crate) fn is_listed(&self) -> bool {
-        !UNWRITTEN.iter().any(|ending| self.procedure.ends_with(ending))
+        !GENERATED.iter().any(|ending| self.procedure.ends_with(ending))
     }
 }
 
@@ -92,12 +92,12 @@ fn write_inner_calls<'a>(
         };
         let first: [_; LONGEST_CYCLE] = from_fn(|index| window.peek(index));
         let cycle = &first[..period];
-        let turns = window.pass_turns(cycle);
+        let repetitions = window.skip_repetitions(cycle);
         for call in cycle.iter().flatten() {
             writeln!(out, "{call}")?;
         }
         for call in cycle.iter().flatten() {
-            writeln!(out, "{call} ({} more times)", turns - 1)?;
+            writeln!(out, "{call} ({} more times)", repetitions - 1)?;
         }
         lines += 2 * period;
     }
@@ -166,7 +166,7 @@ impl<'a, I: Iterator<Item = Entry<'a>>> Window<'a, I> {
         }
     }
 
-    /// The length of the cycle that repeats furthest from here. Of equals it takes the shortest.
+    /// The length of the cycle whose repetitions reach furthest from here; in a tie, the shortest.
     fn period(&self) -> Option<usize> {
         let mut best = None;
         let mut furthest = 0;
@@ -174,7 +174,7 @@ impl<'a, I: Iterator<Item = Entry<'a>>> Window<'a, I> {
             let repeats =
                 |&at: &usize| self.peek(at).is_some() && self.peek(at) == self.peek(at - period);
             let reach = period + (period..WINDOW).take_while(repeats).count();
-            if reach >= LEAST_TURNS * period && reach > furthest {
+            if reach >= LEAST_REPETITIONS * period && reach > furthest {
                 best = Some(period);
                 furthest = reach;
             }
@@ -182,8 +182,8 @@ impl<'a, I: Iterator<Item = Entry<'a>>> Window<'a, I> {
         best
     }
 
-    /// Goes past every whole turn of a cycle, and counts them.
-    fn pass_turns(&mut self, cycle: &[Option<Call<'a>>]) -> usize {
+    /// Goes past every whole repetition of a cycle, and counts them.
+    fn skip_repetitions(&mut self, cycle: &[Option<Call<'a>>]) -> usize {
         let before = self.passed();
         while cycle.iter().enumerate().all(|(index, &call)| self.peek(index) == call) {
             self.advance(cycle.len());

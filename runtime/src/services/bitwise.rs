@@ -5,7 +5,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::Heap;
 use super::context::Context;
-use super::machine::{wide, wide_to_value};
+use super::machine_numbers::{as_i128, i128_to_value};
 use super::number::{Undefined, integer_from_value, integer_to_value};
 use super::outcome::{Failure, Outcome};
 
@@ -23,8 +23,8 @@ macro_rules! logical_operations {
             a: &H::Value,
             b: &H::Value,
         ) -> Outcome<H> {
-            if let (Some(a), Some(b)) = (wide::<H>(a), wide::<H>(b)) {
-                return Ok(wide_to_value(context.heap, a $operator b));
+            if let (Some(a), Some(b)) = (as_i128::<H>(a), as_i128::<H>(b)) {
+                return Ok(i128_to_value(context.heap, a $operator b));
             }
             let result = exact_integer::<H>(a)? $operator exact_integer::<H>(b)?;
             Ok(integer_to_value(context.heap, &result))
@@ -39,7 +39,7 @@ logical_operations! {
 }
 
 /// The result of a shift, if it fits 128 bits.
-fn shift_wide(integer: i128, count: i64) -> Option<i128> {
+fn shift_i128(integer: i128, count: i64) -> Option<i128> {
     if count <= 0 {
         return Some(integer >> count.unsigned_abs().min(127));
     }
@@ -52,17 +52,18 @@ pub(super) fn shift<H: Heap>(
     integer: &H::Value,
     count: &H::Value,
 ) -> Outcome<H> {
-    if let (Some(integer), Some(count)) = (wide::<H>(integer), H::as_fixnum(count))
-        && let Some(shifted) = shift_wide(integer, count)
+    if let (Some(integer), Some(count)) = (as_i128::<H>(integer), H::as_fixnum(count))
+        && let Some(shifted) = shift_i128(integer, count)
     {
-        return Ok(wide_to_value(context.heap, shifted));
+        return Ok(i128_to_value(context.heap, shifted));
     }
-    let (bits, signed_count) = (exact_integer::<H>(integer)?, exact_integer::<H>(count)?);
+    let operand = exact_integer::<H>(integer)?;
+    let signed_count = exact_integer::<H>(count)?;
     let distance = signed_count.abs().to_u64().unwrap_or(u64::MAX);
-    let shifted = if signed_count.is_negative() || bits.is_zero() {
-        &bits >> distance.min(bits.bits())
+    let shifted = if signed_count.is_negative() || operand.is_zero() {
+        &operand >> distance.min(operand.bits())
     } else if distance <= LONGEST_SHIFT {
-        bits << distance
+        operand << distance
     } else {
         return Err(Undefined::TooLarge.failure(count));
     };

@@ -56,12 +56,14 @@ pub(super) fn contains<H: Heap>(
     name: &H::Value,
     value: &H::Value,
 ) -> Outcome<H> {
-    Ok(H::boolean(class::<H>(name)(character::<H>(value)?)))
+    let is_member = class::<H>(name);
+    Ok(H::boolean(is_member(character::<H>(value)?)))
 }
 
 /// A vector of the codes at which membership changes.
 pub(super) fn bounds<H: Heap>(context: &mut Context<H>, name: &H::Value) -> Outcome<H> {
-    let (is_member, mut bounds) = (class::<H>(name), Vec::new());
+    let is_member = class::<H>(name);
+    let mut bounds = Vec::new();
     for code in POPULATED.into_iter().flatten() {
         let was_inside = bounds.len() % 2 == 1;
         if char::from_u32(code).is_some_and(is_member) != was_inside {

@@ -44,12 +44,14 @@ pub(super) fn is_pair<H: Heap>(value: &H::Value) -> bool {
 
 /// The length of a proper list.
 pub(super) fn list_length<H: Heap>(list: &H::Value) -> Outcome<H, usize> {
-    let (mut rest, mut length, mut landmark) = (list.clone(), 0_usize, None);
+    let mut rest = list.clone();
+    let mut length = 0_usize;
+    let mut checkpoint = None;
     // Brent's method: a cycle comes back to the pair that was reached at some power of two.
-    while is_pair::<H>(&rest) && Some(H::identity(&rest)) != landmark {
+    while is_pair::<H>(&rest) && Some(H::identity(&rest)) != checkpoint {
         length += 1;
         if length.is_power_of_two() {
-            landmark = Some(H::identity(&rest));
+            checkpoint = Some(H::identity(&rest));
         }
         rest = H::field(&rest, 1);
     }
@@ -97,7 +99,7 @@ pub(super) fn count<H: Heap>(value: &H::Value) -> Outcome<H, usize> {
     }
 }
 
-/// An index in a range or just past it.
+/// An index from `range.start` to `range.end`, both included.
 #[inline(always)]
 pub(super) fn index<H: Heap>(value: &H::Value, range: Range<usize>) -> Outcome<H, usize> {
     match H::as_fixnum(value) {

@@ -15,7 +15,7 @@ const QUICK_STEPS: usize = 2000;
 /// How many objects are compared plainly in one stretch, on average.
 const PLAIN_STEPS: u64 = 1000;
 /// How many new objects in a row end a stretch of union-find.
-const CAREFUL_STEPS: i64 = 10;
+const UNION_FIND_STEPS: i64 = 10;
 
 pub(super) fn eqv<H: Heap>(_: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
     Ok(H::boolean(are_eqv::<H>(a, b)))
@@ -51,8 +51,8 @@ fn are_eqv<H: Heap>(a: &H::Value, b: &H::Value) -> bool {
     }
 }
 
-/// What two values show without a look at the values inside them.
-enum Likeness {
+/// The result of comparing two values without looking at the values inside them.
+enum Shallow {
     Equal,
     Different,
     /// They are equal if this many fields are, which is not zero.
@@ -60,16 +60,16 @@ enum Likeness {
 }
 
 #[inline(always)]
-fn likeness<H: Heap>(a: &H::Value, b: &H::Value) -> Likeness {
+fn compare_shallowly<H: Heap>(a: &H::Value, b: &H::Value) -> Shallow {
     if H::same(a, b) {
-        return Likeness::Equal;
+        return Shallow::Equal;
     }
     for kind in [Compound::Pair, Compound::Vector] {
         if let Some(length) = H::as_compound(a, kind) {
             return match H::as_compound(b, kind) {
-                Some(0) if length == 0 => Likeness::Equal,
-                Some(other) if other == length => Likeness::Fields(length),
-                _ => Likeness::Different,
+                Some(0) if length == 0 => Shallow::Equal,
+                Some(other) if other == length => Shallow::Fields(length),
+                _ => Shallow::Different,
             };
         }
     }
@@ -77,7 +77,7 @@ fn likeness<H: Heap>(a: &H::Value, b: &H::Value) -> Likeness {
         Some(characters) => H::as_string(b) == Some(characters),
         None => are_equal_atoms::<H>(a, b),
     };
-    if equal { Likeness::Equal } else { Likeness::Different }
+    if equal { Shallow::Equal } else { Shallow::Different }
 }
 
 #[inline(never)]
@@ -97,7 +97,8 @@ pub(super) fn equal<H: Heap>(_: &mut Context<H>, a: &H::Value, b: &H::Value) -> 
     if let (Some(a), Some(b)) = (H::as_string(a), H::as_string(b)) {
         return Ok(H::boolean(a == b));
     }
-    let answer = compare_quickly::<H>(a.clone(), b.clone(), QUICK_DEPTH, &mut { QUICK_STEPS });
+    let mut steps = QUICK_STEPS;
+    let answer = compare_quickly::<H>(a.clone(), b.clone(), QUICK_DEPTH, &mut steps);
     Ok(H::boolean(answer.unwrap_or_else(|| compare_graphs::<H>(a, b))))
 }
 
@@ -109,15 +110,19 @@ fn compare_quickly<H: Heap>(
     steps: &mut usize,
 ) -> Option<bool> {
     loop {
-        let last = match likeness::<H>(&a, &b) {
-            Likeness::Equal => return Some(true),
-            Likeness::Different => return Some(false),
-            Likeness::Fields(count) => count - 1,
+        let last = match compare_shallowly::<H>(&a, &b) {
+            Shallow::Equal => return Some(true),
+            Shallow::Different => return Some(false),
+            Shallow::Fields(count) => count - 1,
         };
         *steps = steps.checked_sub(last.max(1))?;
         for index in 0..last {
             let (a, b) = (H::field(&a, index), H::field(&b, index));
-            if !H::same(&a, &b) && !compare_quickly::<H>(a, b, depth.checked_sub(1)?, steps)? {
+            if H::same(&a, &b) {
+                continue;
+            }
+            let are_equal = compare_quickly::<H>(a, b, depth.checked_sub(1)?, steps)?;
+            if !are_equal {
                 return Some(false);
             }
         }
@@ -131,19 +136,21 @@ fn compare_graphs<H: Heap>(a: &H::Value, b: &H::Value) -> bool {
     let mut assumed = Assumptions::default();
     while let Some((mut a, mut b)) = pending.pop() {
         loop {
-            let count = match likeness::<H>(&a, &b) {
-                Likeness::Different => return false,
-                Likeness::Fields(count) if assumed.are_new(H::identity(&a), H::identity(&b)) => {
-                    count
-                }
-                _ => break,
+            let count = match compare_shallowly::<H>(&a, &b) {
+                Shallow::Different => return false,
+                Shallow::Equal => break,
+                Shallow::Fields(count) => count,
             };
-            // Fields that are the same value never reach the stack.
+            if !assumed.must_compare(H::identity(&a), H::identity(&b)) {
+                break;
+            }
+            // The first fields that are not the same value come next. Later ones wait on the stack.
             let mut next = None;
             for index in (0..count).rev() {
                 let fields = (H::field(&a, index), H::field(&b, index));
                 if !H::same(&fields.0, &fields.1) {
-                    pending.extend(next.replace(fields));
+                    pending.extend(next);
+                    next = Some(fields);
                 }
             }
             let Some(fields) = next else { break };
@@ -158,36 +165,42 @@ fn compare_graphs<H: Heap>(a: &H::Value, b: &H::Value) -> bool {
 struct Assumptions {
     /// An object's parent in its class; a root has none.
     parents: HashMap<usize, usize, FxBuildHasher>,
-    /// Plain steps left if positive, and otherwise careful steps taken.
+    /// If positive, the plain steps that are left. Otherwise minus the union-find steps taken.
     steps: i64,
-    noise: u64,
+    /// The state of a linear congruential generator.
+    random: u64,
 }
 
 impl Assumptions {
-    /// Whether two objects must be compared, not being known to be in one class.
+    /// Counts a step, and tells whether the fields of two objects must still be compared.
     #[inline]
-    fn are_new(&mut self, a: usize, b: usize) -> bool {
+    fn must_compare(&mut self, a: usize, b: usize) -> bool {
         self.steps -= 1;
-        self.steps >= 0 || self.unite(a, b)
+        if self.steps >= 0 {
+            return true;
+        }
+        self.union(a, b)
     }
 
+    /// Joins the classes of two objects. False if they were one class already.
     #[inline(never)]
-    fn unite(&mut self, a: usize, b: usize) -> bool {
-        let (a, b) = (self.root(a), self.root(b));
+    fn union(&mut self, a: usize, b: usize) -> bool {
+        let (a, b) = (self.find(a), self.find(b));
         if a == b {
             self.steps = 0;
             return false;
         }
         self.parents.insert(a, b);
-        if self.steps <= -CAREFUL_STEPS {
+        if self.steps <= -UNION_FIND_STEPS {
             // Stretches vary in length, so that they cannot keep in step with a cycle.
-            self.noise = self.noise.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-            self.steps = ((self.noise >> 32) % (2 * PLAIN_STEPS)) as i64;
+            self.random = self.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            self.steps = ((self.random >> 32) % (2 * PLAIN_STEPS)) as i64;
         }
         true
     }
 
-    fn root(&mut self, mut object: usize) -> usize {
+    /// The root of an object's class, with path halving.
+    fn find(&mut self, mut object: usize) -> usize {
         while let Some(&parent) = self.parents.get(&object) {
             let Some(&grandparent) = self.parents.get(&parent) else { return parent };
             self.parents.insert(object, grandparent);

@@ -8,13 +8,14 @@ fn flonum<H: Heap>(value: &H::Value) -> Outcome<H, f64> {
     H::as_flonum(value).ok_or_else(|| Failure::wrong("not an inexact real", value))
 }
 
-/// A fixnum, or the nearest `i32` to it.
+/// A fixnum, clamped to the range of `i32`.
 fn whole<H: Heap>(value: &H::Value) -> Outcome<H, i32> {
     let fixnum =
         H::as_fixnum(value).ok_or_else(|| Failure::wrong("not a small exact integer", value))?;
     Ok(fixnum.clamp((-i32::MAX).into(), i32::MAX.into()) as i32)
 }
 
+/// A row has the operands, each with the function that checks it, and then the flonum to return.
 macro_rules! functions {
     ($($name:ident ($($operand:ident: $read:ident),*) $result:expr;)*) => {$(
         pub(super) fn $name<H: Heap>(

@@ -11,7 +11,7 @@ use crate::layout::{HASH_MASK, address_hash, scramble};
 const DEEPEST: u32 = 24;
 const MOST_FIELDS: usize = 4096;
 
-// The slots of an entry, as `library/srfi/table.scm` lays them out.
+// The slots of an entry, as `library/srfi/table.scm` lays them out. The key is the first.
 const ENTRY_SLOTS: usize = 4;
 const HASH: usize = 2;
 const NEXT: usize = 3;
@@ -88,7 +88,9 @@ impl<H: Heap> Hasher<'_, H> {
                 let length = if depth < DEEPEST { length.min(self.fields_left) } else { 0 };
                 self.fields_left -= length;
                 self.add(length as i64);
-                (0..length).for_each(|index| self.value(&H::field(value, index), depth + 1));
+                for index in 0..length {
+                    self.value(&H::field(value, index), depth + 1);
+                }
             }
             View::Compound(Compound::Complex, _) => {
                 self.value(&H::field(value, 0), depth);
@@ -132,7 +134,9 @@ impl<H: Heap> Hasher<'_, H> {
 /// The fixnum that is `=` to a flonum.
 fn as_whole(flonum: f64) -> Option<i64> {
     let limit = (FIXNUM_MAX + 1) as f64;
-    ((-limit..limit).contains(&flonum) && flonum as i64 as f64 == flonum).then_some(flonum as i64)
+    let truncated = flonum as i64;
+    let is_fixnum = (-limit..limit).contains(&flonum) && truncated as f64 == flonum;
+    is_fixnum.then_some(truncated)
 }
 
 /// A whole number that is small enough to be its own hash.
@@ -207,11 +211,14 @@ impl<H: Heap> Table<'_, H> {
 
     fn unlink(&mut self, entry: usize) {
         let bucket = self.bucket(fixnum_at::<H>(self.entries, entry + HASH));
-        let (mut links, mut link) = (self.buckets, bucket);
-        while fixnum_at::<H>(links, link) != entry as i64 {
-            (links, link) = (self.entries, fixnum_at::<H>(links, link) as usize + NEXT);
+        // The link to the entry is in its bucket, or else in the entry before it.
+        let mut vector = self.buckets;
+        let mut link = bucket;
+        while fixnum_at::<H>(vector, link) != entry as i64 {
+            link = fixnum_at::<H>(vector, link) as usize + NEXT;
+            vector = self.entries;
         }
-        self.heap.set_field(links, link, H::field(self.entries, entry + NEXT));
+        self.heap.set_field(vector, link, H::field(self.entries, entry + NEXT));
     }
 
     /// Puts an entry into the bucket for its key as that is now.
@@ -237,8 +244,11 @@ impl<H: Heap> Table<'_, H> {
     }
 }
 
-/// Moves to their new buckets the keys that may have moved since this many collections, and then
-/// searches for a key. No collection can come between the two.
+/// Rehashes the keys that may have moved, and then searches for a key. No collection can come
+/// between the two.
+///
+/// The table was last rehashed after `collections` collections. The entries before `settled` have
+/// old keys, which only a compaction moves. Those from there to `end` may have young ones.
 pub(super) fn rehash<H: Heap>(
     context: &mut Context<H>,
     buckets: &H::Value,
@@ -257,7 +267,9 @@ pub(super) fn rehash<H: Heap>(
         for bucket in 0..table.bucket_count() {
             table.heap.set_field(buckets, bucket, H::fixnum(-1));
         }
-        (0..end).step_by(ENTRY_SLOTS).filter(is_live).for_each(|entry| table.link(entry));
+        for entry in (0..end).step_by(ENTRY_SLOTS).filter(is_live) {
+            table.link(entry);
+        }
     } else {
         for entry in (settled..end).step_by(ENTRY_SLOTS).filter(is_live) {
             table.unlink(entry);

@@ -167,7 +167,7 @@ pub trait Heap {
         false
     }
 
-    /// Hears that a new port has this file, in the place of any port that had it before.
+    /// Records that a new port owns this file. Any earlier port with the same place is forgotten.
     fn watch_port(&mut self, _port: &Self::Value, _file: FilePlace) {}
     /// The files of watched ports that the program can no longer reach, each named once. It may
     /// move objects: afterwards the service can use only the value in `kept`.

@@ -55,7 +55,7 @@ pub struct Host {
 }
 
 /// Puts a file in the first free place, and gives that place.
-fn enter<T>(files: &mut Vec<Option<T>>, file: T) -> usize {
+fn insert_file<T>(files: &mut Vec<Option<T>>, file: T) -> usize {
     let place = files.iter().position(Option::is_none).unwrap_or(files.len());
     if place == files.len() {
         files.push(None);
@@ -94,13 +94,13 @@ impl Host {
     pub(super) fn open_input(&mut self, path: &str) -> Result<FilePlace, SystemError> {
         let file = InputFile::new(self.system.open(path)?, format!("{path:?}"));
         self.open_files += 1;
-        Ok(FilePlace::Input(enter(&mut self.inputs, file)))
+        Ok(FilePlace::Input(insert_file(&mut self.inputs, file)))
     }
 
     pub(super) fn open_output(&mut self, path: &str) -> Result<FilePlace, SystemError> {
         let file = OutputFile::new(self.system.create(path)?, Buffering::Block);
         self.open_files += 1;
-        Ok(FilePlace::Output(enter(&mut self.outputs, file)))
+        Ok(FilePlace::Output(insert_file(&mut self.outputs, file)))
     }
 
     /// Flushes and closes the file in a place, if there is one. The standard streams are only
@@ -143,7 +143,8 @@ impl Host {
         let last_error = self.flush_all();
         let discarded =
             self.outputs[STANDARD_OUTPUT].as_mut().and_then(|file| file.discarded.take());
-        let status = match self.late_error.take().or(last_error).or(discarded) {
+        let late_error = self.late_error.take();
+        let status = match late_error.or(last_error).or(discarded) {
             None => return exit,
             Some(error) if error.cause == Cause::BrokenPipe => BROKEN_PIPE_STATUS,
             Some(SystemError { message, .. }) => {
@@ -156,8 +157,13 @@ impl Host {
 
     /// Flushes every port, even after one fails, and gives the first error.
     fn flush_all(&mut self) -> Option<SystemError> {
-        let errors = self.outputs.iter_mut().flatten().filter_map(|file| file.flush().err());
-        errors.reduce(|first, _| first)
+        let mut first_error = None;
+        for file in self.outputs.iter_mut().flatten() {
+            if let Err(error) = file.flush() {
+                first_error.get_or_insert(error);
+            }
+        }
+        first_error
     }
 
     /// Writes to standard error, after all that the program has written.

@@ -13,7 +13,7 @@ pub trait Characters {
     fn peek(&mut self) -> Option<char>;
     /// Passes the character that `peek` gave.
     fn advance(&mut self);
-    /// Hears that a token or a block comment starts at the next character.
+    /// Notes that a token or a block comment starts at the next character.
     fn mark(&mut self) {}
 }
 
@@ -129,11 +129,18 @@ impl<C: Characters> Lexer<C> {
     }
 
     fn take(&mut self) -> Option<char> {
-        self.source.peek().inspect(|_| self.source.advance())
+        let next = self.source.peek()?;
+        self.source.advance();
+        Some(next)
     }
 
+    /// Takes the next character if it is this one, and tells whether it was.
     fn take_if(&mut self, wanted: char) -> bool {
-        self.source.peek() == Some(wanted) && self.take().is_some()
+        let is_next = self.source.peek() == Some(wanted);
+        if is_next {
+            self.source.advance();
+        }
+        is_next
     }
 
     fn skip_while(&mut self, skip: impl Fn(char) -> bool) {
@@ -232,12 +239,12 @@ impl<C: Characters> Lexer<C> {
             return Ok(Token::Character(first));
         }
         let name = self.folded(word);
-        let named = CHARACTER_NAMES.iter().chain(&CHARACTER_ALIASES).find(|entry| entry.0 == name);
-        named
-            .map(|entry| entry.1)
-            .or_else(|| scalar_value(name.strip_prefix(['x', 'X'])?))
-            .map(Token::Character)
-            .ok_or_else(|| format!("unknown character `#\\{name}`"))
+        let mut names = CHARACTER_NAMES.iter().chain(&CHARACTER_ALIASES);
+        let character = match names.find(|(known, _)| *known == name) {
+            Some(&(_, character)) => Some(character),
+            None => name.strip_prefix(['x', 'X']).and_then(scalar_value),
+        };
+        character.map(Token::Character).ok_or_else(|| format!("unknown character `#\\{name}`"))
     }
 
     /// The rest of a string or of a symbol between bars. Every line ending reads as a newline.
@@ -248,7 +255,9 @@ impl<C: Characters> Lexer<C> {
             match self.take().ok_or_else(unclosed)? {
                 '\\' => {
                     let letter = self.take().ok_or_else(unclosed)?;
-                    text.extend(self.escape(letter).map_err(|why| format!("{why} in a {what}"))?);
+                    let escaped =
+                        self.escape(letter).map_err(|why| format!("{why} in a {what}"))?;
+                    text.extend(escaped);
                 }
                 '\r' => {
                     self.take_if('\n');
@@ -286,15 +295,19 @@ impl<C: Characters> Lexer<C> {
                 self.skip_while(is_blank);
                 Ok(None)
             }
-            _ => match ESCAPES.iter().find(|entry| entry.0 == letter) {
-                Some(entry) => Ok(Some(entry.1)),
+            _ => match ESCAPES.iter().find(|(known, _)| *known == letter) {
+                Some(&(_, character)) => Ok(Some(character)),
                 None => Err(format!("unknown escape `\\{letter}`")),
             },
         }
     }
 }
 
+/// The character whose code has these hexadecimal digits.
 fn scalar_value(digits: &str) -> Option<char> {
-    let unsigned = digits.starts_with(|first: char| first.is_ascii_hexdigit());
-    char::from_u32(u32::from_str_radix(digits, 16).ok().filter(|_| unsigned)?)
+    // `from_str_radix` would accept a sign.
+    if !digits.starts_with(|first: char| first.is_ascii_hexdigit()) {
+        return None;
+    }
+    char::from_u32(u32::from_str_radix(digits, 16).ok()?)
 }

@@ -20,7 +20,7 @@ mod host;
 mod hosted;
 pub mod lexer;
 mod library;
-mod machine;
+mod machine_numbers;
 mod math;
 mod number;
 mod numeric_vectors;

@@ -7,7 +7,7 @@ use core::iter::repeat_n;
 use core::ops::Range;
 
 use super::context::{Context, count, list_items};
-use super::machine::{wide, wide_to_value};
+use super::machine_numbers::{as_i128, i128_to_value};
 use super::outcome::{Failure, Outcome};
 use super::{Compound, Heap, Number, Real};
 
@@ -76,6 +76,7 @@ impl NumericType {
         let bits = own.iter().rfold(0, |bits, byte| bits << 8 | u64::from(byte.get()));
         match (self, self.integers()) {
             (_, Some(range)) if range.contains(&bits.into()) => NumericItem::Integer(bits.into()),
+            // A negative number, in two's complement.
             (_, Some(range)) => NumericItem::Integer(i128::from(bits) + 2 * range.start),
             (F32, _) => NumericItem::Flonum(f32::from_bits(bits as u32).into()),
             _ => NumericItem::Flonum(f64::from_bits(bits)),
@@ -96,14 +97,16 @@ impl NumericType {
     /// Changes the item at an index, which is in range. It fails if the type cannot hold the item.
     pub fn store(self, bytes: &[Cell<u8>], index: usize, item: NumericItem) -> Option<()> {
         let places = &bytes[index * self.size()..];
-        self.encode(item)?.zip(places).for_each(|(byte, place)| place.set(byte));
+        for (byte, place) in self.encode(item)?.zip(places) {
+            place.set(byte);
+        }
         Some(())
     }
 
     /// A value as an item. A vector of flonums takes any real number.
     fn item<H: Heap>(self, value: &H::Value) -> Option<NumericItem> {
         match self.integers() {
-            Some(_) => wide::<H>(value).map(NumericItem::Integer),
+            Some(_) => as_i128::<H>(value).map(NumericItem::Integer),
             None => Some(NumericItem::Flonum(Real::from_value::<H>(value)?.to_flonum())),
         }
     }
@@ -151,7 +154,7 @@ impl<H: Heap> NumericVector<H> {
 
 fn item_to_value<H: Heap>(heap: &mut H, item: NumericItem) -> H::Value {
     match item {
-        NumericItem::Integer(integer) => wide_to_value(heap, integer),
+        NumericItem::Integer(integer) => i128_to_value(heap, integer),
         NumericItem::Flonum(flonum) => heap.flonum(flonum),
     }
 }
@@ -203,7 +206,7 @@ pub(super) fn filled<H: Heap>(
     Ok(vector)
 }
 
-// The library has checked the vectors and the indices that the rest are given.
+// The library checks the vector and the indices before it calls the services below.
 
 pub(super) fn to_list<H: Heap>(
     context: &mut Context<H>,
@@ -234,7 +237,8 @@ pub(super) fn set<H: Heap>(
     index: &H::Value,
     value: &H::Value,
 ) -> Outcome<H> {
-    let (vector, index) = (NumericVector::<H>::of(vector), count::<H>(index)?);
+    let vector = NumericVector::<H>::of(vector);
+    let index = count::<H>(index)?;
     let item = vector.kind.item::<H>(value);
     let stored = item.and_then(|item| vector.kind.store(vector.bytes(), index, item));
     stored.map(|()| H::UNSPECIFIED).ok_or_else(|| Failure::wrong(UNFIT_ITEM, value))

@@ -2,7 +2,7 @@
 
 use super::arithmetic::{number, real};
 use super::context::{Context, text};
-use super::machine::flonum;
+use super::machine_numbers::flonum;
 use super::number::Rounding;
 use super::outcome::{Failure, Outcome};
 use super::{Compound, Heap, Number, Real, View, math};
@@ -34,7 +34,8 @@ fn has_flonum<H: Heap>(value: &H::Value, test: fn(f64) -> bool) -> Outcome<H, bo
         View::Flonum(flonum) => Ok(test(flonum)),
         View::Compound(Compound::Complex, _) => Ok(has_flonum::<H>(&H::field(value, 0), test)?
             || has_flonum::<H>(&H::field(value, 1), test)?),
-        _ => level::<H>(value).map(|_| false).ok_or_else(|| Failure::wrong("not a number", value)),
+        _ if level::<H>(value).is_some() => Ok(false),
+        _ => Err(Failure::wrong("not a number", value)),
     }
 }
 
@@ -100,7 +101,7 @@ roundings! {
     round Nearest;
 }
 
-/// Applies a function of the whole tower. It is out of line to keep the way for flonums short.
+/// Applies a function of the whole tower. It is not inlined, to keep the path for flonums short.
 #[inline(never)]
 fn on_tower<H: Heap>(
     heap: &mut H,
@@ -110,8 +111,8 @@ fn on_tower<H: Heap>(
     Ok(function(&number::<H>(value)?).to_value(heap))
 }
 
-/// Each function is a method of numbers. On flonums it is also the real function beside it,
-/// wherever that gives no NaN.
+/// A row names a method of `Number`, and a function of flonums that is tried first. If that gives a
+/// NaN, the result may be complex, and the method decides.
 macro_rules! elementary_functions {
     ($($name:ident $real:path;)*) => {$(
         #[inline(always)]
@@ -176,12 +177,16 @@ pub(super) fn imaginary_part<H: Heap>(_: &mut Context<H>, value: &H::Value) -> O
     complex_part::<H>(value, 1, H::fixnum(0))
 }
 
+/// A field of a complex number, or `of_real` for a real one.
 #[inline(always)]
 fn complex_part<H: Heap>(value: &H::Value, index: usize, of_real: H::Value) -> Outcome<H> {
     if H::as_compound(value, Compound::Complex).is_some() {
         return Ok(H::field(value, index));
     }
-    level::<H>(value).map(|_| of_real).ok_or_else(|| Failure::wrong("not a number", value))
+    match level::<H>(value) {
+        Some(_) => Ok(of_real),
+        None => Err(Failure::wrong("not a number", value)),
+    }
 }
 
 fn radix<H: Heap>(value: &H::Value) -> Outcome<H, u32> {

@@ -7,11 +7,12 @@ use super::outcome::{Failure, Outcome};
 use super::{Exit, Heap, View};
 
 pub(super) fn exit<H: Heap>(_: &mut Context<H>, status: &H::Value) -> Outcome<H> {
-    Err(Failure::Exit(Exit(match H::view(status) {
+    let status = match H::view(status) {
         View::Fixnum(status) => status as u8,
         View::Boolean(true) | View::Unspecified => 0,
         _ => 1,
-    })))
+    };
+    Err(Failure::Exit(Exit(status)))
 }
 
 pub(super) fn command_line<H: Heap>(context: &mut Context<H>) -> Outcome<H> {
@@ -26,11 +27,12 @@ pub(super) fn variable<H: Heap>(context: &mut Context<H>, name: &H::Value) -> Ou
 }
 
 pub(super) fn variables<H: Heap>(context: &mut Context<H>) -> Outcome<H> {
-    let entries = context.host.system.variables().into_iter().map(|(name, value)| {
-        let [name, value] = [name, value].map(|part| context.string(&part));
-        context.pair(name, value)
-    });
-    let entries: Vec<_> = entries.collect();
+    let mut entries = Vec::new();
+    for (name, value) in context.host.system.variables() {
+        let name = context.string(&name);
+        let value = context.string(&value);
+        entries.push(context.pair(name, value));
+    }
     Ok(context.list(entries.into_iter()))
 }
 

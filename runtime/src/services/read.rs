@@ -12,7 +12,7 @@ use super::{Compound, Heap, Number, NumericType, numeric_vectors};
 
 /// A datum that has been read, or a reference to a labelled one that is not complete yet.
 #[derive(Clone)]
-enum Item<V> {
+enum Parsed<V> {
     Value(V),
     Pending(usize),
 }
@@ -38,15 +38,22 @@ enum Open {
     Comment,
 }
 
+/// A field that is to hold a labelled datum, once that is complete.
+struct Hole<V> {
+    object: V,
+    index: usize,
+    /// The datum's place in [`Reader::labelled`].
+    place: usize,
+}
+
 struct Reader<'a, H: Heap> {
     heap: &'a mut H,
     open: Vec<Open>,
-    items: Vec<Item<H::Value>>,
+    items: Vec<Parsed<H::Value>>,
     /// The place in `labelled` of each label's latest definition.
     labels: HashMap<u32, usize, FxBuildHasher>,
-    labelled: Vec<Item<H::Value>>,
-    /// The fields that wait for a labelled datum: the object, the field and the datum's place.
-    holes: Vec<(H::Value, usize, usize)>,
+    labelled: Vec<Parsed<H::Value>>,
+    holes: Vec<Hole<H::Value>>,
 }
 
 /// The datum that starts with a token, the end-of-file object if none does, or what is wrong with
@@ -66,10 +73,11 @@ pub(super) fn read<H: Heap>(
     };
     let mut token = first;
     loop {
-        if let Some(item) = reader.take(token)?
-            && let Some(datum) = reader.place(item)?
-        {
-            return reader.finish(datum);
+        if let Some(item) = reader.accept(token)? {
+            let outermost = reader.deliver(item)?;
+            if let Some(datum) = outermost {
+                return reader.finish(datum);
+            }
         }
         token = lexer.token()?;
     }
@@ -77,7 +85,7 @@ pub(super) fn read<H: Heap>(
 
 impl<H: Heap> Reader<'_, H> {
     /// Takes a token, and gives the datum that it completes, if any.
-    fn take(&mut self, token: Token) -> Result<Option<Item<H::Value>>, String> {
+    fn accept(&mut self, token: Token) -> Result<Option<Parsed<H::Value>>, String> {
         let begin = |sequence| Open::Sequence { sequence, start: self.items.len(), dot: None };
         let open = match token {
             Token::Open(bracket) => begin(Sequence::List(bracket)),
@@ -89,7 +97,7 @@ impl<H: Heap> Reader<'_, H> {
             Token::Label(label) => {
                 let place = self.labelled.len();
                 self.labels.insert(label, place);
-                self.labelled.push(Item::Pending(place));
+                self.labelled.push(Parsed::Pending(place));
                 Open::Label(place)
             }
             Token::Reference(label) => {
@@ -98,8 +106,8 @@ impl<H: Heap> Reader<'_, H> {
                 return Ok(Some(self.labelled[*place].clone()));
             }
             Token::Dot => return self.dot().map(|()| None),
-            Token::Close(bracket) => return self.close(bracket).map(|it| Some(Item::Value(it))),
-            simple => return self.simple(simple).map(|it| Some(Item::Value(it))),
+            Token::Close(bracket) => return self.close(bracket).map(|it| Some(Parsed::Value(it))),
+            simple => return self.simple(simple).map(|it| Some(Parsed::Value(it))),
         };
         self.open.push(open);
         Ok(None)
@@ -142,8 +150,8 @@ impl<H: Heap> Reader<'_, H> {
         }
         match (sequence, bracket) {
             (Sequence::List(opening), _) if opening == bracket => {
-                let tail = dot.and_then(|_| self.items.pop());
-                Ok(self.list(start, tail.unwrap_or(Item::Value(H::NULL))))
+                let tail = if dot.is_some() { self.items.pop() } else { None };
+                Ok(self.list(start, tail.unwrap_or(Parsed::Value(H::NULL))))
             }
             (Sequence::Vector, Bracket::Round) => {
                 let items = self.items.split_off(start);
@@ -155,8 +163,8 @@ impl<H: Heap> Reader<'_, H> {
             }
             (Sequence::Bytevector, Bracket::Round) => {
                 let bytes = self.items.drain(start..).map(|item| match item {
-                    Item::Value(value) => byte::<H>(&value).ok(),
-                    Item::Pending(_) => None,
+                    Parsed::Value(value) => byte::<H>(&value).ok(),
+                    Parsed::Pending(_) => None,
                 });
                 let bytes: Option<Vec<u8>> = bytes.collect();
                 let bytes = bytes.ok_or("a bytevector holds only integers from 0 to 255")?;
@@ -173,12 +181,12 @@ impl<H: Heap> Reader<'_, H> {
     }
 
     /// Makes a list of the items from `start` on. `tail` is a value if there are none.
-    fn list(&mut self, start: usize, mut tail: Item<H::Value>) -> H::Value {
+    fn list(&mut self, start: usize, mut tail: Parsed<H::Value>) -> H::Value {
         while self.items.len() > start
             && let Some(item) = self.items.pop()
         {
-            tail = Item::Value(match (item, tail) {
-                (Item::Value(car), Item::Value(cdr)) => {
+            tail = Parsed::Value(match (item, tail) {
+                (Parsed::Value(car), Parsed::Value(cdr)) => {
                     self.heap.compound(Compound::Pair, &[car, cdr])
                 }
                 (car, cdr) => {
@@ -192,15 +200,17 @@ impl<H: Heap> Reader<'_, H> {
         self.resolve(tail).unwrap_or(H::NULL)
     }
 
-    fn store(&mut self, object: &H::Value, index: usize, item: Item<H::Value>) {
+    fn store(&mut self, object: &H::Value, index: usize, item: Parsed<H::Value>) {
         match item {
-            Item::Value(value) => self.heap.set_field(object, index, value),
-            Item::Pending(place) => self.holes.push((object.clone(), index, place)),
+            Parsed::Value(value) => self.heap.set_field(object, index, value),
+            Parsed::Pending(place) => {
+                self.holes.push(Hole { object: object.clone(), index, place })
+            }
         }
     }
 
     /// Gives a complete datum to what waits for it, and returns it if nothing does.
-    fn place(&mut self, mut item: Item<H::Value>) -> Result<Option<Item<H::Value>>, String> {
+    fn deliver(&mut self, mut item: Parsed<H::Value>) -> Result<Option<Parsed<H::Value>>, String> {
         loop {
             match self.open.last() {
                 None => return Ok(Some(item)),
@@ -208,14 +218,17 @@ impl<H: Heap> Reader<'_, H> {
                     self.items.push(item);
                     return Ok(None);
                 }
-                Some(Open::Comment) => return Ok(self.open.pop().and(None)),
+                Some(Open::Comment) => {
+                    self.open.pop();
+                    return Ok(None);
+                }
                 Some(Open::Abbreviation(name)) => {
                     let start = self.items.len();
-                    self.items.extend([Item::Value(self.heap.symbol(name)), item]);
-                    item = Item::Value(self.list(start, Item::Value(H::NULL)));
+                    self.items.extend([Parsed::Value(self.heap.symbol(name)), item]);
+                    item = Parsed::Value(self.list(start, Parsed::Value(H::NULL)));
                 }
                 Some(&Open::Label(place)) => {
-                    if matches!(item, Item::Pending(target) if target == place) {
+                    if matches!(item, Parsed::Pending(target) if target == place) {
                         return Err("a label stands only for itself".into());
                     }
                     self.labelled[place] = item.clone();
@@ -226,22 +239,22 @@ impl<H: Heap> Reader<'_, H> {
     }
 
     /// The value of an item, unless the datum that it refers to is still incomplete.
-    fn resolve(&self, mut item: Item<H::Value>) -> Option<H::Value> {
+    fn resolve(&self, mut item: Parsed<H::Value>) -> Option<H::Value> {
         loop {
             item = match item {
-                Item::Value(value) => return Some(value),
-                Item::Pending(place) => match &self.labelled[place] {
-                    Item::Pending(next) if *next == place => return None,
+                Parsed::Value(value) => return Some(value),
+                Parsed::Pending(place) => match &self.labelled[place] {
+                    Parsed::Pending(next) if *next == place => return None,
                     next => next.clone(),
                 },
             }
         }
     }
 
-    fn finish(mut self, datum: Item<H::Value>) -> Result<H::Value, String> {
+    fn finish(mut self, datum: Parsed<H::Value>) -> Result<H::Value, String> {
         let incomplete = "a label refers to no datum";
-        for (object, index, place) in core::mem::take(&mut self.holes) {
-            let value = self.resolve(Item::Pending(place)).ok_or(incomplete)?;
+        for Hole { object, index, place } in core::mem::take(&mut self.holes) {
+            let value = self.resolve(Parsed::Pending(place)).ok_or(incomplete)?;
             self.heap.set_field(&object, index, value);
         }
         Ok(self.resolve(datum).ok_or(incomplete)?)

@@ -53,7 +53,10 @@ impl Element for u8 {
 pub(super) fn transfer<E: Element>(to: &[Cell<E>], from: &[Cell<E>]) {
     let to = &to[..from.len()];
     if let [] | [_] = from {
-        return to.iter().zip(from).for_each(|(place, item)| place.set(item.get()));
+        for (place, item) in to.iter().zip(from) {
+            place.set(item.get());
+        }
+        return;
     }
     // SAFETY: both slices are valid for this length, cells may be written through a shared
     // reference, and `copy` allows overlap. A safe loop over cells is several times slower.
@@ -115,7 +118,7 @@ pub(super) fn append<H: Heap, E: Element>(context: &mut Context<H>, list: &H::Va
     concatenate::<H, E>(context.heap, &list_items::<H>(list)?)
 }
 
-/// Appends four strings, which spares the usual calls a list.
+/// Appends four strings, so that most calls of `string-append` need no list of arguments.
 pub(super) fn join<H: Heap>(
     context: &mut Context<H>,
     a: &H::Value,

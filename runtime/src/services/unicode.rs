@@ -6,8 +6,11 @@ use super::context::{Context, character, text};
 use super::outcome::Outcome;
 use super::{Heap, case};
 
+/// The character of a mapping that has exactly one.
 fn only(mut mapping: impl Iterator<Item = char>) -> Option<char> {
-    mapping.next().filter(|_| mapping.next().is_none())
+    let first = mapping.next()?;
+    let second = mapping.next();
+    second.is_none().then_some(first)
 }
 
 // The standard library has only the full mappings. The simple ones, of one character each, agree
@@ -15,12 +18,12 @@ fn only(mut mapping: impl Iterator<Item = char>) -> Option<char> {
 
 fn simple_uppercase(letter: char) -> char {
     let with_iota_subscript = |offset| char::from_u32(u32::from(letter) + offset);
-    match letter {
+    let capital = match letter {
         'ᾀ'..='ᾇ' | 'ᾐ'..='ᾗ' | 'ᾠ'..='ᾧ' => with_iota_subscript(8),
         'ᾳ' | 'ῃ' | 'ῳ' => with_iota_subscript(9),
         _ => only(letter.to_uppercase()),
-    }
-    .unwrap_or(letter)
+    };
+    capital.unwrap_or(letter)
 }
 
 fn simple_lowercase(letter: char) -> char {

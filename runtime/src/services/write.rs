@@ -3,9 +3,9 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::cell::Cell;
-use hashbrown::hash_map::Entry;
 
 use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
 use rustc_hash::FxBuildHasher;
 use unicode_general_category::{GeneralCategory, get_general_category};
 
@@ -43,13 +43,13 @@ pub(super) enum Style {
 type Labels = HashMap<usize, Option<usize>, FxBuildHasher>;
 
 /// Whether a value is a record whose fields are printed.
-fn is_open_record<H: Heap>(value: &H::Value, style: Style) -> bool {
+fn shows_fields<H: Heap>(value: &H::Value, style: Style) -> bool {
     style == Style::Report && matches!(H::view(value), View::Record(_))
 }
 
 /// The number of a value's fields that are printed.
-fn width<H: Heap>(value: &H::Value, style: Style) -> usize {
-    if is_open_record::<H>(value, style) {
+fn field_count<H: Heap>(value: &H::Value, style: Style) -> usize {
+    if shows_fields::<H>(value, style) {
         return H::as_fixnum(&H::field(&H::record_type(value), 0)).unwrap_or(0) as usize;
     }
     let vector = || H::as_compound(value, Compound::Vector);
@@ -57,7 +57,7 @@ fn width<H: Heap>(value: &H::Value, style: Style) -> usize {
 }
 
 fn printed_field<H: Heap>(object: &H::Value, index: usize, style: Style) -> H::Value {
-    if is_open_record::<H>(object, style) {
+    if shows_fields::<H>(object, style) {
         H::record_field(object, index)
     } else {
         H::field(object, index)
@@ -65,19 +65,21 @@ fn printed_field<H: Heap>(object: &H::Value, index: usize, style: Style) -> H::V
 }
 
 fn is_small_tree<H: Heap>(root: &H::Value, style: Style) -> bool {
-    let (mut pending, mut size) = (vec![root.clone()], 0);
+    let mut pending = vec![root.clone()];
+    let mut size = 0;
     while let Some(object) = pending.pop() {
-        size += width::<H>(&object, style);
+        let count = field_count::<H>(&object, style);
+        size += count;
         if size > SMALL_TREE {
             return false;
         }
-        let fields =
-            (0..width::<H>(&object, style)).map(|index| printed_field::<H>(&object, index, style));
-        pending.extend(fields.filter(|field| width::<H>(field, style) > 0));
+        let fields = (0..count).map(|index| printed_field::<H>(&object, index, style));
+        pending.extend(fields.filter(|field| field_count::<H>(field, style) > 0));
     }
     true
 }
 
+/// A depth-first search for the objects on cycles, or for all shared ones if the style asks that.
 fn find_labels<H: Heap>(root: &H::Value, style: Style) -> Labels {
     let mut labels = Labels::default();
     if style == Style::Simple || (style != Style::Shared && is_small_tree::<H>(root, style)) {
@@ -87,14 +89,14 @@ fn find_labels<H: Heap>(root: &H::Value, style: Style) -> Labels {
     let mut open = HashMap::<_, _, FxBuildHasher>::from_iter([(H::identity(root), true)]);
     let mut path = vec![(root.clone(), 0)];
     while let Some((object, index)) = path.last_mut() {
-        if *index == width::<H>(object, style) {
+        if *index == field_count::<H>(object, style) {
             open.insert(H::identity(object), false);
             path.pop();
             continue;
         }
         let field = printed_field::<H>(object, *index, style);
         *index += 1;
-        if width::<H>(&field, style) > 0 {
+        if field_count::<H>(&field, style) > 0 {
             match open.entry(H::identity(&field)) {
                 Entry::Vacant(entry) => {
                     entry.insert(true);
@@ -128,7 +130,7 @@ pub(super) fn print<H: Heap, E>(
     emit: &mut dyn FnMut(&str) -> Result<(), E>,
 ) -> Result<(), E> {
     let mut text = String::new();
-    if width::<H>(root, style) == 0 {
+    if field_count::<H>(root, style) == 0 {
         atom::<H>(&mut text, root, style);
         return emit(&text);
     }
@@ -160,7 +162,7 @@ struct Printer<H: Heap> {
 impl<H: Heap> Printer<H> {
     fn perform(&mut self, task: Task<H::Value>) {
         match task {
-            Task::Value(value) if width::<H>(&value, self.style) == 0 => {
+            Task::Value(value) if field_count::<H>(&value, self.style) == 0 => {
                 atom::<H>(&mut self.text, &value, self.style);
             }
             Task::Value(object) => self.open(object),
@@ -174,7 +176,7 @@ impl<H: Heap> Printer<H> {
                 self.text.push_str(" . ");
                 self.tasks.extend([Task::Tail(H::NULL), Task::Value(tail)]);
             }
-            Task::Elements(vector, index) if index == width::<H>(&vector, self.style) => {
+            Task::Elements(vector, index) if index == field_count::<H>(&vector, self.style) => {
                 self.text.push(')')
             }
             Task::Elements(vector, index) => {
@@ -182,7 +184,7 @@ impl<H: Heap> Printer<H> {
                 let element = Task::Value(H::field(&vector, index));
                 self.tasks.extend([Task::Elements(vector, index + 1), element]);
             }
-            Task::Fields(record, index) if index == width::<H>(&record, self.style) => {
+            Task::Fields(record, index) if index == field_count::<H>(&record, self.style) => {
                 self.text.push('>')
             }
             Task::Fields(record, index) => self.field(record, index),
@@ -193,7 +195,8 @@ impl<H: Heap> Printer<H> {
         match self.labels.get_mut(&H::identity(&object)) {
             Some(Some(label)) => return self.text.push_str(&format!("#{label}#")),
             Some(unnumbered) => {
-                self.text.push_str(&format!("#{}=", unnumbered.insert(self.next_label)));
+                *unnumbered = Some(self.next_label);
+                self.text.push_str(&format!("#{}=", self.next_label));
                 self.next_label += 1;
             }
             None => {}
@@ -244,7 +247,9 @@ fn atom<H: Heap>(text: &mut String, value: &H::Value, style: Style) {
         View::Bytevector(bytes) => {
             text.push_str("#u8(");
             for (index, byte) in bytes.iter().enumerate() {
-                text.extend((index > 0).then_some(' '));
+                if index > 0 {
+                    text.push(' ');
+                }
                 text.push_str(itoa::Buffer::new().format(byte.get()));
             }
             text.push(')');
@@ -299,7 +304,9 @@ fn write_numeric_vector<H: Heap>(text: &mut String, value: &H::Value) {
     let vector = NumericVector::<H>::of(value);
     text.extend(["#", vector.kind.tag(), "("]);
     for index in 0..vector.len() {
-        text.extend((index > 0).then_some(' '));
+        if index > 0 {
+            text.push(' ');
+        }
         match vector.get(index) {
             NumericItem::Integer(integer) => text.push_str(itoa::Buffer::new().format(integer)),
             NumericItem::Flonum(flonum) => text.push_str(&Number::from(flonum).to_text(10)),
@@ -316,7 +323,7 @@ pub(super) fn is_visible(character: char) -> bool {
 
 fn write_character(text: &mut String, character: char) {
     text.push_str("#\\");
-    match CHARACTER_NAMES.iter().find(|entry| entry.1 == character) {
+    match CHARACTER_NAMES.iter().find(|(_, known)| *known == character) {
         Some((name, _)) => text.push_str(name),
         None if is_visible(character) => text.push(character),
         None => text.push_str(&format!("x{:x}", u32::from(character))),
@@ -330,7 +337,7 @@ fn quote(text: &mut String, mark: char, characters: impl Iterator<Item = char>) 
             text.extend(['\\', character]);
         } else if character == ' ' || is_visible(character) {
             text.push(character);
-        } else if let Some(&(letter, _)) = ESCAPES.iter().find(|entry| entry.1 == character) {
+        } else if let Some(&(letter, _)) = ESCAPES.iter().find(|(_, known)| *known == character) {
             text.extend(['\\', letter]);
         } else {
             text.push_str(&format!("\\x{:x};", u32::from(character)));
@@ -339,8 +346,8 @@ fn quote(text: &mut String, mark: char, characters: impl Iterator<Item = char>) 
     text.push(mark);
 }
 
-/// Whether the bare name is no identifier by the report's grammar (section 7.1.1), or is a number
-/// or starts like an infinity or a NaN. The report adds every name that is not ASCII.
+/// Whether a symbol is written between bars. It is if it is not an ASCII identifier by the grammar
+/// of R7RS (section 7.1.1), or if it reads as a number, or starts like an infinity or a NaN.
 fn needs_bars(name: &str) -> bool {
     let starts_as_number = name.get(..6).is_some_and(|start| {
         start.starts_with(['+', '-']) && start.ends_with(".0") && Number::parse(start, 10).is_some()

@@ -6,16 +6,16 @@
 use super::wide::leading_bits;
 use super::{Wide, is_positive_and_finite, polynomial, power_of_two};
 
-const ENTRIES: usize = 128;
-/// How many low bits of a flonum do not choose its entry.
-const ENTRY_SHIFT: u32 = 52 - ENTRIES.ilog2();
-/// The bits of the fraction at the centre of the first entry's range. Another's centre is 1.
+const ROWS: usize = 128;
+/// How many low bits of a flonum do not choose its row.
+const ROW_SHIFT: u32 = 52 - ROWS.ilog2();
+/// The bits of the fraction at the centre of the first row's range. One row is centred on 1.
 const FIRST_CENTRE: u64 = 0.75_f64.to_bits();
-const LEAST_FRACTION: u64 = FIRST_CENTRE - (1 << (ENTRY_SHIFT - 1));
+const LEAST_FRACTION: u64 = FIRST_CENTRE - (1 << (ROW_SHIFT - 1));
 const LN_2: Wide = aligned(Wide::LN_2);
 
 #[derive(Clone, Copy)]
-struct Entry {
+struct Row {
     /// About the reciprocal of the range's centre, in so few bits that products with it are exact.
     reciprocal: f64,
     /// The logarithm of that number's reciprocal.
@@ -41,14 +41,14 @@ const fn slow_logarithm(x: f64) -> Wide {
     sum.times(ratio)
 }
 
-static TABLE: [Entry; ENTRIES] = {
-    let mut table = [Entry { reciprocal: 0.0, logarithm: Wide::of(0.0) }; ENTRIES];
+static TABLE: [Row; ROWS] = {
+    let mut table = [Row { reciprocal: 0.0, logarithm: Wide::of(0.0) }; ROWS];
     let mut index = 0;
-    while index < ENTRIES {
-        let centre = f64::from_bits(FIRST_CENTRE + ((index as u64) << ENTRY_SHIFT));
+    while index < ROWS {
+        let centre = f64::from_bits(FIRST_CENTRE + ((index as u64) << ROW_SHIFT));
         let reciprocal = leading_bits(1.0 / centre, 20);
         let logarithm = aligned(slow_logarithm(reciprocal).scaled(-1.0));
-        table[index] = Entry { reciprocal, logarithm };
+        table[index] = Row { reciprocal, logarithm };
         index += 1;
     }
     table
@@ -67,7 +67,7 @@ fn reduce(x: f64) -> (Wide, Wide) {
     let offset = bits.wrapping_sub(LEAST_FRACTION);
     let exponent = offset as i64 >> 52;
     let fraction = f64::from_bits(bits.wrapping_sub((exponent << 52) as u64));
-    let Entry { reciprocal, logarithm } = TABLE[(offset >> ENTRY_SHIFT) as usize % ENTRIES];
+    let Row { reciprocal, logarithm } = TABLE[(offset >> ROW_SHIFT) as usize % ROWS];
 
     let known = Wide {
         high: exponent as f64 * LN_2.high + logarithm.high,

@@ -36,7 +36,7 @@ pub(super) const fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }
 
-/// One comparison of the bits tells, since they are in the order of the numbers.
+/// It takes one comparison, since the bits of positive flonums are ordered as their values are.
 #[inline(always)]
 pub(super) fn is_positive_and_finite(x: f64) -> bool {
     (1..f64::INFINITY.to_bits()).contains(&x.to_bits())

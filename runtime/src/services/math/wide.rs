@@ -30,7 +30,7 @@ impl Wide {
     pub const PI: Self = Self { high: core::f64::consts::PI, low: 1.2246467991473532e-16 };
     pub const LN_2: Self = Self { high: core::f64::consts::LN_2, low: 2.3190468138462996e-17 };
 
-    /// Adding a negative zero changes no flonum, so the compiler leaves such additions out.
+    /// The low part is a negative zero. Adding that changes no flonum, so the compiler omits it.
     #[inline(always)]
     pub const fn of(x: f64) -> Self {
         Self { high: x, low: -0.0 }

@@ -48,25 +48,25 @@ impl Real {
     pub(super) fn close_root(&self) -> Self {
         let Some((numerator, denominator)) = self.fraction() else { return self.clone() };
         let half_shift = 110 - self.exponent() / 2;
-        let square =
-            (numerator << (2 * half_shift).max(0)) / (&*denominator << (-2 * half_shift).max(0));
+        let numerator = numerator << (2 * half_shift).max(0);
+        let denominator = &*denominator << (-2 * half_shift).max(0);
+        let square = numerator / denominator;
         Self::Integer(whole_root(&square)).shifted(-half_shift)
     }
 
     /// The logarithm of the magnitude.
     pub(super) fn log_magnitude(&self) -> Wide {
-        match self {
-            Self::Integer(integer) if integer.bits() > u64::from(f64::MANTISSA_DIGITS) => {}
-            Self::Ratio(_) => {}
-            _ => {
-                let magnitude = self.to_flonum().abs();
-                let is_ordinary = math::is_positive_and_finite(magnitude);
-                return if is_ordinary {
-                    math::ln_wide(magnitude)
-                } else {
-                    Wide::of(math::ln(magnitude))
-                };
+        let fits_flonum = match self {
+            Self::Integer(integer) => integer.bits() <= u64::from(f64::MANTISSA_DIGITS),
+            Self::Ratio(_) => false,
+            Self::Flonum(_) => true,
+        };
+        if fits_flonum {
+            let magnitude = self.to_flonum().abs();
+            if math::is_positive_and_finite(magnitude) {
+                return math::ln_wide(magnitude);
             }
+            return Wide::of(math::ln(magnitude));
         }
         // A number close to 1 is left as it is, since its logarithm would cancel.
         let exponent = if self.exponent().abs() > 1 { self.exponent() } else { 0 };
@@ -96,7 +96,7 @@ impl Real {
         Some(Self::Integer(reduced).to_wide().scaled(sign * math::power_of_two(-256)))
     }
 
-    /// The angle of the point that lies this far above `x`.
+    /// `atan2(self, x)`: the angle of the point whose coordinates are `x` and this number.
     pub(crate) fn angle_over(&self, x: &Self) -> f64 {
         if let Self::Flonum(y @ 0.0) = *self
             && x.is_exact_zero()

@@ -55,8 +55,8 @@ fn times_sinh(factor: f64, x: f64) -> f64 {
     }
 }
 
-// These four take the sine and the cosine of one part, which the caller may know better than the
-// nearest flonum to that part would tell.
+// These four take the sine and the cosine of one part, not the part itself. For a huge exact
+// number, the caller can compute them more accurately than its nearest flonum allows.
 
 pub(super) fn exponential(real: Wide, (sine, cosine): (f64, f64)) -> Complex64 {
     Complex64::new(times_exp(cosine, real), times_exp(sine, real))

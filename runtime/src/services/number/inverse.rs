@@ -28,8 +28,8 @@ impl Number {
         real.magnitude().compare(&1.into()).is_none_or(|order| order.is_le())
     }
 
-    /// The number as the arcsine and the arccosine take it. The report's formulas put a real number
-    /// below the cut on the right, and above the one on the left.
+    /// The argument of an arcsine or an arccosine, as a complex number. By the report's formulas, a
+    /// real number lies below the branch cut from 1 up, and above the one from -1 down.
     fn beside_real_cuts(&self) -> Complex64 {
         let z = self.to_complex();
         match self {
@@ -94,9 +94,9 @@ impl Number {
 
     /// The report's formula: (log(1 + iz) - log(1 - iz)) / 2i.
     fn arctangent_by_logarithms(&self) -> Self {
-        let (one, turned) = (Self::from(1), &Self::rectangular(0.into(), 1.into()) * self);
-        let [first, second] =
-            [&one + &turned, &one - &turned].map(|it| it.logarithm().to_complex());
+        let one = Self::from(1);
+        let iz = &Self::rectangular(0.into(), 1.into()) * self;
+        let [first, second] = [&one + &iz, &one - &iz].map(|it| it.logarithm().to_complex());
         let difference = (first - second) / 2.0;
         Self::inexact_complex(Complex64::new(difference.im, -difference.re))
     }

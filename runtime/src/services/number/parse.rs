@@ -39,19 +39,18 @@ impl Number {
 
 impl Notation {
     fn from_prefixes(mut text: &str, default_radix: u32) -> Option<(Self, &str)> {
-        let (mut radix, mut exactness) = (None, None);
+        let mut radix = None;
+        let mut exactness = None;
         while let Some(rest) = text.strip_prefix('#') {
-            let repeated = match rest.bytes().next()? {
-                b'b' => radix.replace(2).is_some(),
-                b'o' => radix.replace(8).is_some(),
-                b'd' => radix.replace(10).is_some(),
-                b'x' => radix.replace(16).is_some(),
-                b'e' => exactness.replace(Exactness::Exact).is_some(),
-                b'i' => exactness.replace(Exactness::Inexact).is_some(),
+            // Each kind of prefix may occur once.
+            match (rest.bytes().next()?, radix, exactness) {
+                (b'b', None, _) => radix = Some(2),
+                (b'o', None, _) => radix = Some(8),
+                (b'd', None, _) => radix = Some(10),
+                (b'x', None, _) => radix = Some(16),
+                (b'e', _, None) => exactness = Some(Exactness::Exact),
+                (b'i', _, None) => exactness = Some(Exactness::Inexact),
                 _ => return None,
-            };
-            if repeated {
-                return None;
             }
             text = &rest[1..];
         }
@@ -101,8 +100,10 @@ impl Notation {
     }
 
     fn digits(self, text: &str) -> Option<Real> {
-        let plain = text.chars().all(|digit| digit.is_digit(self.radix));
-        plain.then(|| BigInt::parse_bytes(text.as_bytes(), self.radix))?.map(Real::Integer)
+        if !text.chars().all(|digit| digit.is_digit(self.radix)) {
+            return None;
+        }
+        BigInt::parse_bytes(text.as_bytes(), self.radix).map(Real::Integer)
     }
 
     /// Digits with a point, or in decimal with an exponent.
@@ -111,9 +112,10 @@ impl Notation {
         let (mantissa, exponent) = marked.unwrap_or((text, "0"));
         let exact = self.exactness == Some(Exactness::Exact);
         if self.radix == 10 && !exact {
-            let numeric = mantissa.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
-            return numeric
-                .then(|| format!("{mantissa}e{exponent}").parse().ok().map(Real::Flonum))?;
+            if !mantissa.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
+                return None;
+            }
+            return format!("{mantissa}e{exponent}").parse().ok().map(Real::Flonum);
         }
         let exponent: i64 = exponent.parse().ok()?;
         if exponent.unsigned_abs() > LARGEST_EXACT_EXPONENT {

@@ -9,7 +9,8 @@ use crate::services::math::{self, Wide};
 
 /// The most bits that an exact power may have: 512 MiB.
 const LARGEST_POWER_BITS: u64 = 1 << 32;
-/// Multiplying errs in proportion to the exponent, as logarithms do, but is often exact.
+/// Up to this whole exponent, an inexact power is found by multiplying. That is as accurate as
+/// using logarithms, and is often exact.
 const MOST_MULTIPLICATIONS: f64 = 1024.0;
 /// With an exponent this short, an inexact power can be worked out exactly in little time.
 const SHORT_EXPONENT_BITS: u64 = 4;
@@ -68,25 +69,37 @@ impl Number {
                 Self::rectangular(0.0.into(), 0.0.into())
             };
         }
-        let (length, angle) = (self.log_magnitude(), Wide::of(self.angle().to_flonum()));
-        let new_length = sum_of_products([(length, real), (angle, -imaginary)]);
-        let new_angle = sum_of_products([(length, imaginary), (angle, real)]);
+        let log_magnitude = self.log_magnitude();
+        let angle = Wide::of(self.angle().to_flonum());
+        let new_log_magnitude = sum_of_products([(log_magnitude, real), (angle, -imaginary)]);
+        let new_angle = sum_of_products([(log_magnitude, imaginary), (angle, real)]);
         let is_small = new_angle.high.abs() < math::power_of_two(20) && new_angle.high != 0.0;
         let sin_cos =
             if is_small { math::sin_cos_wide(new_angle) } else { math::sin_cos(new_angle.high) };
-        Self::inexact_complex(branches::exponential(new_length, sin_cos))
+        Self::inexact_complex(branches::exponential(new_log_magnitude, sin_cos))
     }
 
+    /// About how many bits a power of this number gains from each factor; 0 if it is inexact.
+    fn bits_per_factor(&self) -> u64 {
+        let bits = |part: &Real| match part.fraction() {
+            Some((numerator, denominator)) => numerator.bits().max(denominator.bits()) - 1,
+            None => 0,
+        };
+        let largest = bits(self.real_part()).max(bits(&self.imaginary_part()));
+        // The powers of 1+i grow, although those of its parts do not.
+        let has_both_parts =
+            !self.real_part().is_exact_zero() && !self.imaginary_part().is_exact_zero();
+        if has_both_parts && self.is_exact() { largest.max(1) } else { largest }
+    }
+
+    /// The power with an exponent that is not negative, by repeated squaring.
     fn natural_power(&self, exponent: &BigInt) -> Result<Self, Undefined> {
-        let bits = |part: &Real| part.fraction().map_or(0, |(a, b)| a.bits().max(b.bits()) - 1);
-        let diagonal = !self.real_part().is_exact_zero() && !self.imaginary_part().is_exact_zero();
-        let growth = bits(self.real_part()).max(bits(&self.imaginary_part()));
-        if exponent * growth.max((diagonal && self.is_exact()).into()) > LARGEST_POWER_BITS.into() {
+        if exponent * self.bits_per_factor() > LARGEST_POWER_BITS.into() {
             return Err(Undefined::TooLarge);
         }
         if let Self::Real(base) = self
-            && let Some(((numerator, denominator), exponent)) =
-                base.fraction().zip(exponent.to_u32())
+            && let Some((numerator, denominator)) = base.fraction()
+            && let Some(exponent) = exponent.to_u32()
         {
             return Ok(Real::reduced(numerator.pow(exponent), denominator.pow(exponent)).into());
         }
@@ -115,8 +128,8 @@ fn real_power(base: &Real, exponent: &Real) -> Number {
     let power = exponent.to_bounded_flonum();
     let magnitude = |factor: f64| {
         if base.is_beyond_flonums() {
-            let length = base.log_magnitude();
-            let terms = [(length, power), (length, exponent.to_wide().low)];
+            let log_magnitude = base.log_magnitude();
+            let terms = [(log_magnitude, power), (log_magnitude, exponent.to_wide().low)];
             return branches::times_exp(factor, sum_of_products(terms));
         }
         branches::times(factor, math::pow(base.to_flonum().abs(), power))

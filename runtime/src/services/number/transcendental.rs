@@ -95,8 +95,12 @@ impl Number {
 
     /// The root of an exact complex number, in terms of a way to take real roots.
     fn complex_root(&self, root: impl Fn(&Real) -> Option<Real>) -> Option<Self> {
-        let (real, imaginary, two) = (self.real_part(), self.imaginary_part(), Real::from(2));
-        let larger = root(&(&root(&self.norm())? + &real.magnitude()).divide(&two).ok()?)?;
+        let real = self.real_part();
+        let imaginary = self.imaginary_part();
+        let two = Real::from(2);
+        let magnitude = root(&self.norm())?;
+        let mean = (&magnitude + &real.magnitude()).divide(&two).ok()?;
+        let larger = root(&mean)?;
         let smaller = imaginary.divide(&(&two * &larger)).ok()?;
         Some(match (real.is_negative(), imaginary.is_negative()) {
             (false, _) => Self::rectangular(larger, smaller),

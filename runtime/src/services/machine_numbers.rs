@@ -8,7 +8,7 @@ use super::{Compound, FIXNUM_MAX, FIXNUM_MIN, Heap, View};
 
 /// An exact integer of 127 bits at most, which is what fixnums overflow into.
 #[inline(always)]
-pub(super) fn wide<H: Heap>(value: &H::Value) -> Option<i128> {
+pub(super) fn as_i128<H: Heap>(value: &H::Value) -> Option<i128> {
     if let Some(fixnum) = H::as_fixnum(value) {
         return Some(fixnum.into());
     }
@@ -22,12 +22,14 @@ pub(super) fn wide<H: Heap>(value: &H::Value) -> Option<i128> {
     Some(if negative { -magnitude } else { magnitude })
 }
 
-pub(super) fn wide_to_value<H: Heap>(heap: &mut H, integer: i128) -> H::Value {
+pub(super) fn i128_to_value<H: Heap>(heap: &mut H, integer: i128) -> H::Value {
     if let Ok(fixnum @ FIXNUM_MIN..=FIXNUM_MAX) = i64::try_from(integer) {
         return H::fixnum(fixnum);
     }
-    let limbs = [integer.unsigned_abs() as u64, (integer.unsigned_abs() >> 64) as u64];
-    heap.bignum(integer < 0, limbs.into_iter().take(if limbs[1] == 0 { 1 } else { 2 }))
+    let magnitude = integer.unsigned_abs();
+    let limbs = [magnitude as u64, (magnitude >> 64) as u64];
+    let length = if limbs[1] == 0 { 1 } else { 2 };
+    heap.bignum(integer < 0, limbs.into_iter().take(length))
 }
 
 /// A flonum, or a fixnum that a flonum holds exactly.
@@ -44,7 +46,9 @@ pub(super) fn is_flonum<H: Heap>(value: &H::Value) -> bool {
 #[inline(always)]
 pub(super) fn inexact_complex<H: Heap>(value: &H::Value) -> Option<Complex64> {
     H::as_compound(value, Compound::Complex)?;
-    Some(Complex64::new(H::as_flonum(&H::field(value, 0))?, H::as_flonum(&H::field(value, 1))?))
+    let real = H::as_flonum(&H::field(value, 0))?;
+    let imaginary = H::as_flonum(&H::field(value, 1))?;
+    Some(Complex64::new(real, imaginary))
 }
 
 /// The numerator and denominator of an exact rational, if both are fixnums. Sums of two products
@@ -71,10 +75,10 @@ pub(super) fn fraction_to_value<H: Heap>(heap: &mut H, (top, bottom): (i128, i12
             (top / factor, bottom / factor)
         }
     };
-    let numerator = wide_to_value(heap, top);
+    let numerator = i128_to_value(heap, top);
     if bottom == 1 {
         return numerator;
     }
-    let denominator = wide_to_value(heap, bottom);
+    let denominator = i128_to_value(heap, bottom);
     heap.compound(Compound::Ratio, &[numerator, denominator])
 }
