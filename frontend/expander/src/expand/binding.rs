@@ -4,8 +4,9 @@ use alloc::vec::Vec;
 
 use framewright_source::Span;
 
-use super::keyword::{Keyword, Special};
+use super::keyword::Keyword;
 use super::names::Binding;
+use super::special::Special;
 use super::syntax::Syntax;
 use super::{Expander, Result};
 use crate::ast::{Clause, DO_LOOP, ExpressionId, Form, Lambda, Statement, VariableId};

@@ -8,7 +8,8 @@ use alloc::vec::Vec;
 use framewright_source::{Diagnostic, Span};
 
 use super::expression::Head;
-use super::keyword::{Keyword, Special};
+use super::keyword::Keyword;
+use super::special::Special;
 use super::syntax::Syntax;
 use super::{Expander, Result};
 use crate::ast::{Constant, ExpressionId, Statement, VariableId};

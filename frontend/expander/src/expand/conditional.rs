@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 
 use framewright_source::Span;
 
-use super::keyword::{Keyword, Special};
+use super::keyword::Keyword;
+use super::special::Special;
 use super::syntax::Syntax;
 use super::{Expander, Result};
 use crate::ast::{Constant, ExpressionId, Form, VariableId};

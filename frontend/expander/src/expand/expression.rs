@@ -5,9 +5,10 @@ use alloc::vec::Vec;
 
 use framewright_source::{Diagnostic, Span};
 
-use super::keyword::{Keyword, Special};
+use super::keyword::Keyword;
 use super::late::Mention;
 use super::names::{Binding, Identifier};
+use super::special::Special;
 use super::syntax::{Shape, Syntax};
 use super::{Expander, Result};
 use crate::ast::{Constant, ExpressionId, Form};
@@ -97,7 +98,7 @@ impl<'a> Expander<'a> {
         match self.reach(binding) {
             Binding::Variable(variable) => {
                 let reference = self.reference(span, variable);
-                self.top_level.uses_of_imports.extend(import.map(|import| (import, reference)));
+                self.overrides.uses_of_imports.extend(import.map(|import| (import, reference)));
                 Ok(reference)
             }
             Binding::Unbound(symbol) => {

@@ -6,7 +6,8 @@ use alloc::vec::Vec;
 use framewright_source::Span;
 
 use super::built_in::BuiltIn;
-use super::keyword::{Keyword, Special};
+use super::keyword::Keyword;
+use super::special::Special;
 use super::syntax::Syntax;
 use super::{Expander, Result};
 use crate::ast::{ExpressionId, Form};

@@ -7,8 +7,9 @@ use framewright_reader::{self as reader, Datum};
 use framewright_source::{Diagnostic, FileId, SourceFile, Span};
 
 use super::disk::{directory_of, join};
-use super::keyword::{Keyword, Special};
+use super::keyword::Keyword;
 use super::names::Binding;
+use super::special::Special;
 use super::syntax::Syntax;
 use super::{Expander, Result};
 use crate::ast::Constant;

@@ -6,7 +6,7 @@ use framewright_source::Diagnostic;
 
 use super::built_in::{BuiltIn, IMPLICIT};
 use super::names::{Binding, Identifier};
-use super::standard::{public_name, rank};
+use super::standard::{Rank, public_name, rank};
 use super::syntax::Syntax;
 use super::unbound::with_suggestion;
 use super::{Expander, Result};
@@ -73,7 +73,7 @@ impl<'a> Expander<'a> {
     }
 
     /// The ranks of two bindings, if both are built in under one name.
-    fn ranks(&self, bindings: [Binding; 2]) -> Option<[u8; 2]> {
+    fn ranks(&self, bindings: [Binding; 2]) -> Option<[Rank; 2]> {
         let [Binding::Standard(first), Binding::Standard(second)] = bindings else { return None };
         let names = [first, second].map(|name| self.names.name(name));
         (public_name(names[0]) == public_name(names[1])).then(|| names.map(rank))

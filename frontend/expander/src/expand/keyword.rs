@@ -2,8 +2,6 @@
 
 use framewright_source::{Diagnostic, Span};
 
-use super::syntax::Syntax;
-
 macro_rules! keywords {
     ($($variant:ident $name:literal $usage:literal;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,34 +70,10 @@ keywords! {
     UnquoteSplicing "unquote-splicing" "`,@expression` in a list or a vector inside a quasiquote";
 }
 
-/// A list that starts with a keyword.
-#[derive(Clone, Copy)]
-pub struct Special<'a> {
-    pub keyword: Keyword,
-    pub span: Span,
-    pub operands: &'a [Syntax<'a>],
-}
-
 impl Keyword {
     /// The error for a keyword that is `fault`, such as "malformed", at `span`.
     pub fn misuse(self, fault: &str, span: Span) -> Diagnostic {
         Diagnostic::error(span, format!("{fault} `{}`", self.name()))
             .with_note(format!("expected {}", self.usage()))
-    }
-}
-
-impl<'a> Special<'a> {
-    pub fn malformed(self) -> Diagnostic {
-        self.keyword.misuse("malformed", self.span)
-    }
-
-    /// As [`Self::malformed`], pointing at the part that is wrong.
-    pub fn malformed_at(self, part: Syntax) -> Diagnostic {
-        self.keyword.misuse("malformed", part.span)
-    }
-
-    /// The items of a part that must be a list.
-    pub fn list(self, part: Syntax<'a>) -> super::Result<&'a [Syntax<'a>]> {
-        part.list().ok_or_else(|| self.malformed_at(part))
     }
 }

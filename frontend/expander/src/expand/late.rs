@@ -85,7 +85,7 @@ impl Expander<'_> {
     /// Points a namespace's uses of unbound names at their variables, and likewise its uses of the
     /// imports that `may_change` picks by name. An import that its library assigns is left alone.
     pub(super) fn bind_late(&mut self, namespace: Namespace, may_change: impl Fn(&str) -> bool) {
-        for (name, reference) in core::mem::take(&mut self.top_level.uses_of_imports) {
+        for (name, reference) in core::mem::take(&mut self.overrides.uses_of_imports) {
             let Form::Variable(original) = self.program.expressions[reference].form else {
                 continue;
             };

@@ -13,8 +13,9 @@ use framewright_source::Span;
 
 use super::built_in::BuiltIn;
 use super::disk::{Disk, join};
-use super::keyword::{Keyword, Special};
+use super::keyword::Keyword;
 use super::names::{Binding, Identifier, Namespace};
+use super::special::Special;
 use super::standard::public_name;
 use super::syntax::Syntax;
 use super::unbound::with_suggestion;
@@ -184,6 +185,34 @@ impl<'a> Expander<'a> {
                 self.exports(name)
             }
         }
+    }
+
+    pub(super) fn built_in_exports(&mut self, library: BuiltIn) -> Exports {
+        if let Some(exports) = self.libraries.built_in.get(library.name()) {
+            return exports.clone();
+        }
+        let data = self.read_standard_file(library.name(), library.text());
+        let items = self.convert(&data[0]).list().unwrap_or_default();
+        let exports = &items[library.names().count()..];
+        let exports = self.in_standard_library(|this| this.resolve_exports(exports));
+        self.libraries.built_in.insert(library.name(), exports.clone());
+        exports
+    }
+
+    /// The libraries that export a name: the first of R7RS-small that does, or else all the others.
+    pub(super) fn exporters(&mut self, name: &str) -> Vec<&str> {
+        let symbol = self.names.intern(name);
+        let has_name = |exports: &Exports| exports.iter().any(|export| export.0 == symbol);
+        if let Some(index) = self.libraries.standard.iter().position(|entry| has_name(&entry.1)) {
+            return vec![&self.libraries.standard[index].0];
+        }
+        let mut exporters = Vec::new();
+        for library in BuiltIn::all().filter(|library| library.text().contains(name)) {
+            if has_name(&self.built_in_exports(library)) {
+                exporters.push(library.name());
+            }
+        }
+        exporters
     }
 
     /// Declares the libraries in the file that a name leads to.

@@ -22,12 +22,14 @@ mod link;
 mod macros;
 mod names;
 mod openness;
+mod overrides;
 mod quasiquote;
 mod quote;
 mod record;
 mod recording;
 mod reentry;
 mod session;
+mod special;
 mod standard;
 mod syntax;
 mod tables;
@@ -38,14 +40,13 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use bumpalo::Bump;
+use framewright_reader::{Datum, MAX_NESTING, deeper};
 use framewright_source::{Diagnostic, IdVec, Sources, Span};
 
 use self::disk::Disk;
-use self::macros::{Macro, MacroId};
-use self::names::Names;
+use self::macros::Macro;
+use self::names::{MacroId, Names};
 pub use self::session::{Answer, Constants, Session, serve_compiled};
-use framewright_reader::{Datum, MAX_NESTING, deeper};
-
 use crate::ast::{ExpressionId, Program};
 
 /// How many steps the expansion of one program may take. A step makes about one piece of syntax,
@@ -121,6 +122,7 @@ struct Expander<'a> {
     libraries: library::Libraries<'a>,
     standard: standard::Standard<'a>,
     top_level: top_level::TopLevel,
+    overrides: overrides::Overrides,
     late: late::Late,
     links: link::Links,
     /// Each `letrec`, which starts as a `letrec*`.
@@ -157,6 +159,7 @@ impl<'a> Expander<'a> {
             libraries: Default::default(),
             standard: Default::default(),
             top_level: Default::default(),
+            overrides: Default::default(),
             late: Default::default(),
             links: Default::default(),
             letrecs: Vec::new(),

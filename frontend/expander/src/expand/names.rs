@@ -16,7 +16,6 @@ use framewright_source::{IdVec, id};
 use smallvec::SmallVec;
 
 use super::keyword::Keyword;
-use super::macros::MacroId;
 use crate::ast::VariableId;
 use crate::hash::FxHashMap;
 use crate::primitive::Primitive;
@@ -29,6 +28,11 @@ id! {
 id! {
     /// The top level of the program or of a library.
     pub struct Namespace;
+}
+
+id! {
+    /// A macro, wherever it was defined.
+    pub struct MacroId;
 }
 
 impl Namespace {

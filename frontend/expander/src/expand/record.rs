@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use framewright_source::Span;
 
 use super::body::{Step, Target, Value};
-use super::keyword::Special;
 use super::names::Identifier;
+use super::special::Special;
 use super::syntax::Syntax;
 use super::{Expander, Result};
 use crate::ast::{Constant, ExpressionId, VariableId};

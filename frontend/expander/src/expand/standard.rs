@@ -22,8 +22,8 @@ const TOP_LEVEL: Environment = Environment { namespace: Namespace::STANDARD, dep
 
 /// Ends the qualifier of a name such as `srfi-13::string-index`.
 const QUALIFIER_END: &str = "::";
-/// The qualifier of the names of `(framewright)` that give way to any other meaning.
-const YIELDING: &str = "framewright::";
+/// The qualifier of the *weak* names of `(framewright)`, which any other meaning overrides.
+const WEAK: &str = "framewright::";
 /// The symbol that stands for the name of the public definition that it is in.
 const WHO: &str = "%who";
 
@@ -57,13 +57,27 @@ pub fn public_name(name: &str) -> &str {
     name.split_once(QUALIFIER_END).map_or(name, |(_, public)| public)
 }
 
+/// Whether any other meaning of this name overrides the library's.
+pub fn is_weak(name: &str) -> bool {
+    name.starts_with(WEAK)
+}
+
 /// Of two definitions with one public name, a program that imports both gets the one that ranks
 /// higher, or else the later.
-pub fn rank(name: &str) -> u8 {
-    match (name.starts_with(YIELDING), name.contains(QUALIFIER_END)) {
-        (true, _) => 0,
-        (_, false) => 1,
-        (_, true) => 2,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rank {
+    Weak,
+    Unqualified,
+    Qualified,
+}
+
+pub fn rank(name: &str) -> Rank {
+    if is_weak(name) {
+        Rank::Weak
+    } else if name.contains(QUALIFIER_END) {
+        Rank::Qualified
+    } else {
+        Rank::Unqualified
     }
 }
 
@@ -172,13 +186,6 @@ impl<'a> Expander<'a> {
             return matches!(binding, Binding::Variable(_));
         };
         !self.standard.index[&name].is_macro
-    }
-
-    /// Whether a definition of an import's name takes its place in earlier forms too. That holds of
-    /// a variable, and of a macro of `(framewright)`, which a program may never have heard of.
-    pub(super) fn gives_way(&self, import: Binding) -> bool {
-        self.is_variable(import)
-            || matches!(import, Binding::Standard(it) if self.names.name(it).starts_with(YIELDING))
     }
 
     /// Looks through a binding to the standard library, and makes that definition part of the

@@ -1,27 +1,21 @@
 //! The top level of the program and of its libraries, and the order in which it all runs.
-//!
-//! A namespace may define or assign a name that it imports. It then gets a variable of its own,
-//! which starts with the imported value; the exporter keeps the original.
 
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::mem::take;
-use core::ops::Range;
 
 use framewright_reader::Datum;
 use framewright_source::Span;
 
-use super::body::Target;
 use super::disk::Disk;
 use super::keyword::Keyword;
-use super::names::{Binding, Environment, Identifier, Import, Namespace};
+use super::names::{Binding, Environment, Identifier, Namespace};
 use super::openness::Openness;
 use super::recording::Recording;
 use super::syntax::Syntax;
 use super::{Engine, Expander};
-use crate::ast::{ExpressionId, Form, Statement, VariableId};
+use crate::ast::{Form, Statement};
 use crate::fault::{Fault, UNBOUND};
-use crate::hash::{FxHashMap, FxHashSet};
 use crate::primitive::Primitive;
 
 /// The library procedure that a program calls when it has run its last form.
@@ -48,14 +42,6 @@ pub struct TopLevel {
     pub forms: u32,
     /// Counts what outlasts an evaluation without binding a name, such as a library or a file.
     pub lasting: usize,
-    /// The imported binding that each definition hides.
-    hidden: FxHashMap<VariableId, Binding>,
-    /// The variable that replaces each import that is assigned.
-    copies: FxHashMap<Import, VariableId>,
-    /// The definitions that give own variables their imported values.
-    pub inherited: Vec<(Namespace, Statement)>,
-    /// References to imports, in case a later `set!` turns up.
-    pub uses_of_imports: Vec<(Import, ExpressionId)>,
 }
 
 impl<'a> Expander<'a> {
@@ -86,27 +72,9 @@ impl<'a> Expander<'a> {
         self.mark_consumers();
     }
 
-    /// Points the references to each import that is assigned at its copy.
-    pub(super) fn use_copies(&mut self) {
-        for (import, reference) in &self.top_level.uses_of_imports {
-            if let Some(&copy) = self.top_level.copies.get(import) {
-                self.program.expressions[*reference].form = Form::Variable(copy);
-            }
-        }
-    }
-
-    /// Starts each unit with the definitions that give its own variables their imported values.
-    pub(super) fn add_inherited(&mut self, units: &mut [Unit]) {
-        let inherited = take(&mut self.top_level.inherited);
-        for unit in units {
-            let own = inherited.iter().filter(|entry| entry.0 == unit.namespace);
-            unit.statements.splice(..0, own.map(|entry| entry.1));
-        }
-    }
-
     /// Lets evaluated code change the program's top level, if it can get there.
     fn open_if_needed(&mut self, units: &[Unit], has_imports: bool) {
-        let inherited = self.top_level.inherited.iter().map(|entry| entry.1);
+        let inherited = self.overrides.inherited.iter().map(|entry| entry.1);
         let own = units.iter().flat_map(|unit| unit.statements.iter().copied());
         let statements: Vec<_> = own.chain(inherited).collect();
         self.top_level.openness = match self.engine {
@@ -208,16 +176,15 @@ impl<'a> Expander<'a> {
 
     /// Expands all the top-level forms of the present namespace.
     pub(super) fn unit(&mut self, forms: &[Syntax<'a>]) {
-        let (mut statements, mut extents) = (Vec::new(), Vec::new());
+        let mut statements = Vec::new();
+        let mut expression_ranges = Vec::new();
         for step in self.scan(forms) {
             let start = self.program.expressions.len();
             statements.push(self.statement(step));
-            extents.push(start..self.program.expressions.len());
+            expression_ranges.push(start..self.program.expressions.len());
         }
         self.next_top_level_form();
-        for index in self.hiding_too_late(&statements, &extents) {
-            statements[index] = self.inherit_then_assign(statements[index]);
-        }
+        self.keep_imports_until_defined(&mut statements, &expression_ranges);
         self.top_level.units.push(Unit { namespace: self.names.here.namespace, statements });
     }
 
@@ -227,85 +194,5 @@ impl<'a> Expander<'a> {
         } else {
             self.names.bind_global(identifier, binding);
         }
-    }
-
-    pub(super) fn declare_global(&mut self, identifier: Identifier, span: Span) -> Target {
-        if self.is_late() {
-            return Target::Define(self.own_variable(identifier));
-        }
-        let earlier = self.names.global(identifier);
-        if let Some((Binding::Variable(variable), false)) = earlier {
-            return Target::Redefine(variable);
-        }
-        let variable = self.variable(self.names.name(identifier), span);
-        match earlier {
-            Some((import, true)) if self.gives_way(import) => {
-                self.names.replace_import((self.names.here.namespace, identifier), variable);
-                self.top_level.hidden.insert(variable, import);
-            }
-            _ => self.bind_global(identifier, Binding::Variable(variable)),
-        }
-        Target::Define(variable)
-    }
-
-    /// Gives a namespace its own copy of an imported variable, so that it can assign it.
-    pub(super) fn copy_import(&mut self, import: Import, original: VariableId) -> VariableId {
-        if self.is_late() && import.0 == self.names.here.namespace {
-            return self.own_variable(import.1);
-        }
-        let copy = self.variable(self.names.name(import.1), self.program.variables[original].span);
-        self.names.replace_import(import, copy);
-        self.top_level.copies.insert(import, copy);
-        self.inherit(import.0, copy, original);
-        copy
-    }
-
-    pub(super) fn inherit(&mut self, namespace: Namespace, own: VariableId, original: VariableId) {
-        let value = self.reference(self.program.variables[own].span, original);
-        self.top_level.inherited.push((namespace, Statement { variable: Some(own), value }));
-    }
-
-    /// Turns a definition that hides an import into an assignment to a copy of that import.
-    fn inherit_then_assign(&mut self, definition: Statement) -> Statement {
-        let Statement { variable: Some(own), value } = definition else { return definition };
-        let Binding::Variable(original) = self.reach(self.top_level.hidden[&own]) else {
-            return definition;
-        };
-        self.inherit(self.names.here.namespace, own, original);
-        Statement {
-            variable: None,
-            value: self.assign(self.program.variables[own].span, own, value),
-        }
-    }
-
-    /// The definitions that hide an import which may be used before they run. The others need no
-    /// imported value, and so stay unassigned and fast. `extents` has each statement's expressions.
-    fn hiding_too_late(&self, statements: &[Statement], extents: &[Range<usize>]) -> Vec<usize> {
-        if self.top_level.hidden.is_empty() {
-            return Vec::new();
-        }
-        let definitions: FxHashMap<VariableId, usize> = (0..statements.len())
-            .filter_map(|index| Some((statements[index].variable?, index)))
-            .collect();
-        let (mut reached, mut late) = (FxHashSet::default(), Vec::new());
-        for (now, statement) in statements.iter().enumerate() {
-            let runs_code =
-                !matches!(self.program.expressions[statement.value].form, Form::Lambda(_));
-            let mut pending = if runs_code { vec![now] } else { Vec::new() };
-            while let Some(index) = pending.pop() {
-                for expression in &(*self.program.expressions)[extents[index].clone()] {
-                    if let Form::Variable(variable) | Form::Assign(variable, _) = expression.form
-                        && let Some(&definition) = definitions.get(&variable)
-                        && reached.insert(variable)
-                    {
-                        pending.push(definition);
-                        if definition >= now && self.top_level.hidden.contains_key(&variable) {
-                            late.push(definition);
-                        }
-                    }
-                }
-            }
-        }
-        late
     }
 }

@@ -5,21 +5,15 @@ mod template;
 
 use alloc::vec::Vec;
 
-use framewright_source::id;
-
 use self::pattern::{Capture, Pattern};
 use self::template::{Template, Transcription};
 use super::expression::Head;
-use super::keyword::{Keyword, Special};
-use super::names::{Binding, Environment, Identifier};
+use super::keyword::Keyword;
+use super::names::{Binding, Environment, Identifier, MacroId};
+use super::special::Special;
 use super::syntax::{Shape, Syntax};
 use super::{Expander, Result};
 use crate::hash::FxHashMap;
-
-id! {
-    /// A macro, wherever it was defined.
-    pub struct MacroId;
-}
 
 #[derive(Clone, Copy)]
 pub struct Macro<'a> {

@@ -195,7 +195,7 @@ impl Session {
         expander.program.expressions.truncate(0);
         expander.program.top_level.clear();
         expander.program.blame.clear();
-        expander.top_level.uses_of_imports.clear();
+        expander.overrides.uses_of_imports.clear();
         expander.late.mentions.clear();
         expander.letrecs.clear();
         expander.literals.clear();
@@ -282,7 +282,7 @@ impl Session {
                 variable.index() >= self.before.variables
                     && sources.is_users(program.variables[variable].span)
             };
-            expander.top_level.inherited.retain(|(_, statement)| {
+            expander.overrides.inherited.retain(|(_, statement)| {
                 let form = &program.expressions[statement.value].form;
                 !matches!(*form, Form::Variable(original) if is_dropped(original))
             });
