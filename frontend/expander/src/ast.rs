@@ -55,7 +55,7 @@ pub struct Program {
     pub blame: FxHashMap<ExpressionId, ConstantId>,
     /// What a `Session` starts from, if the program can reach `eval`.
     pub recording: Option<String>,
-    /// The variables that evaluated code may change, but that so far hold what was imported.
+    /// For each variable that evaluated code may change, the import whose value it still holds.
     pub aliases: FxHashMap<VariableId, VariableId>,
 }
 
@@ -112,8 +112,12 @@ impl Form {
             Form::Assign(_, value) => vec![*value],
             &Form::If(test, yes, no) => vec![test, yes, no],
             Form::Lambda(lambda) => lambda.clauses.iter().map(|clause| clause.body).collect(),
-            Form::Let(bindings, body) => bindings.iter().map(|it| it.1).chain([*body]).collect(),
-            Form::Letrec(steps, body) => steps.iter().map(|it| it.value).chain([*body]).collect(),
+            Form::Let(bindings, body) => {
+                bindings.iter().map(|&(_, value)| value).chain([*body]).collect()
+            }
+            Form::Letrec(statements, body) => {
+                statements.iter().map(|statement| statement.value).chain([*body]).collect()
+            }
             Form::Call(operator, operands) => [&[*operator], &operands[..]].concat(),
             Form::Sequence(parts) | Form::Primitive(_, parts) | Form::Service(_, parts) => {
                 parts.clone()
@@ -130,7 +134,8 @@ pub struct Lambda {
     pub clauses: Vec<Clause>,
     /// Whether it exists to keep its caller small, so that it must not be inlined.
     pub stays_apart: bool,
-    /// Whether it is written where it receives another expression's values.
+    /// Whether it is written as the second operand of `call-with-values`, or stands for the body
+    /// of a form such as `let-values`.
     pub is_consumer: bool,
 }
 
@@ -147,9 +152,7 @@ impl Lambda {
     }
 
     pub fn arities(&self) -> Vec<Arity> {
-        let arity =
-            |it: &Clause| Arity { required: it.parameters.len(), has_rest: it.rest.is_some() };
-        self.clauses.iter().map(arity).collect()
+        self.clauses.iter().map(Clause::arity).collect()
     }
 }
 
@@ -158,6 +161,12 @@ pub struct Clause {
     pub parameters: Vec<VariableId>,
     pub rest: Option<VariableId>,
     pub body: ExpressionId,
+}
+
+impl Clause {
+    pub fn arity(&self) -> Arity {
+        Arity { required: self.parameters.len(), has_rest: self.rest.is_some() }
+    }
 }
 
 /// A literal. Constants refer to each other by id, so they may be shared and may form cycles.

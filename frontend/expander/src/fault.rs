@@ -50,6 +50,13 @@ pub struct Arity {
     pub has_rest: bool,
 }
 
+impl Arity {
+    #[inline]
+    pub fn accepts(self, count: usize) -> bool {
+        count == self.required || (self.has_rest && count > self.required)
+    }
+}
+
 /// What an error says of a procedure that is given a wrong number of arguments.
 #[derive(Clone, Debug)]
 pub struct Signature<'a> {
@@ -61,7 +68,7 @@ pub struct Signature<'a> {
 }
 
 impl Signature<'_> {
-    /// That of a consumer of exactly this many values.
+    /// The signature of a consumer of exactly this many values.
     pub fn of_consumer(required: usize) -> Self {
         let arities = vec![Arity { required, has_rest: false }];
         Self { name: None, span: Span::NONE, is_consumer: true, arities }
@@ -71,7 +78,7 @@ impl Signature<'_> {
         if self.is_consumer { "wrong number of values" } else { "wrong number of arguments" }
     }
 
-    /// What was wanted. A procedure without a name is known by its place.
+    /// Says which counts the procedure takes. One without a name is identified by file and line.
     pub fn note(&self, sources: &Sources) -> String {
         let counts = describe_counts(&self.arities);
         match sources.get(self.span.file) {

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use framewright_source::{Diagnostic, IdVec, Sources};
 
 use super::MAX_WARNINGS;
-use crate::ast::{Clause, ExpressionId, Form, Lambda, Program, VariableId};
+use crate::ast::{ExpressionId, Form, Lambda, Program, VariableId};
 use crate::fault::describe_counts;
 use crate::hash::FxHashSet;
 
@@ -27,12 +27,20 @@ impl Definitions {
                 values[variable] = Some(value);
             }
         };
-        program.top_level.iter().for_each(|it| define(it.variable, it.value));
+        for statement in &program.top_level {
+            define(statement.variable, statement.value);
+        }
         for expression in program.expressions.iter() {
             match &expression.form {
-                Form::Let(bindings, _) => bindings.iter().for_each(|it| define(Some(it.0), it.1)),
+                Form::Let(bindings, _) => {
+                    for &(variable, value) in bindings {
+                        define(Some(variable), value);
+                    }
+                }
                 Form::Letrec(statements, _) => {
-                    statements.iter().for_each(|it| define(it.variable, it.value))
+                    for statement in statements {
+                        define(statement.variable, statement.value);
+                    }
                 }
                 _ => {}
             }
@@ -60,14 +68,15 @@ impl Definitions {
 /// One warning for each place in the user's program.
 pub fn wrong_counts(program: &Program, sources: &Sources) -> Vec<Diagnostic> {
     let definitions = Definitions::of(program);
-    let (mut warnings, mut places) = (Vec::new(), FxHashSet::default());
+    let mut warnings = Vec::new();
+    let mut places = FxHashSet::default();
     for call in program.expressions.iter() {
         let Form::Call(operator, operands) = &call.form else { continue };
         let Some((lambda, definition)) = definitions.procedure(program, *operator) else {
             continue;
         };
         let count = operands.len();
-        let fits = lambda.clauses.iter().any(|clause| accepts(clause, count));
+        let fits = lambda.clauses.iter().any(|clause| clause.arity().accepts(count));
         if fits || !sources.is_users(call.span) || places.contains(&call.span) {
             continue;
         }
@@ -89,10 +98,6 @@ pub fn wrong_counts(program: &Program, sources: &Sources) -> Vec<Diagnostic> {
     }
     warnings.sort_by_key(|warning| (warning.span.file, warning.span.start));
     warnings
-}
-
-fn accepts(clause: &Clause, count: usize) -> bool {
-    count == clause.parameters.len() || (clause.rest.is_some() && count > clause.parameters.len())
 }
 
 /// What a procedure takes, such as "1, 2 or at least 4 arguments".

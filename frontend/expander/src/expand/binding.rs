@@ -11,17 +11,21 @@ use super::syntax::Syntax;
 use super::{Expander, Result};
 use crate::ast::{Clause, DO_LOOP, ExpressionId, Form, Lambda, Statement, VariableId};
 
-/// What is bound, and the value that it is bound to.
-type Pair<'a> = (Syntax<'a>, Syntax<'a>);
+/// One `(name value)` of a form like `let`. In `let-values`, `name` is a list of formals.
+#[derive(Clone, Copy)]
+struct BindingSpec<'a> {
+    name: Syntax<'a>,
+    value: Syntax<'a>,
+}
 
 /// Takes apart `(keyword ((name value) ...) body ...)`.
-fn pairs_and_body(form: Special<'_>) -> Result<(Vec<Pair<'_>>, &[Syntax<'_>])> {
-    let [pairs, body @ ..] = form.operands else { return Err(form.malformed()) };
-    let pairs = form.list(*pairs)?.iter().map(|&pair| match pair.list() {
-        Some([name, value]) => Ok((*name, *value)),
-        _ => Err(form.malformed_at(pair)),
+fn specs_and_body(form: Special<'_>) -> Result<(Vec<BindingSpec<'_>>, &[Syntax<'_>])> {
+    let [specs, body @ ..] = form.operands else { return Err(form.malformed()) };
+    let specs = form.list(*specs)?.iter().map(|&spec| match spec.list() {
+        Some([name, value]) => Ok(BindingSpec { name: *name, value: *value }),
+        _ => Err(form.malformed_at(spec)),
     });
-    Ok((pairs.collect::<Result<_>>()?, body))
+    Ok((specs.collect::<Result<_>>()?, body))
 }
 
 impl<'a> Expander<'a> {
@@ -35,9 +39,10 @@ impl<'a> Expander<'a> {
     /// Binds a name in the innermost scope.
     pub(super) fn bind(&mut self, name: Syntax<'a>, binding: Binding) -> Result<()> {
         let identifier = name.expect_identifier()?;
-        if !self.names.bind_local(identifier, binding) {
+        let is_new = self.names.bind_local(identifier, binding);
+        if !is_new {
             let error = name.error(format!("`{}` is bound twice", self.names.name(identifier)));
-            self.recover::<()>(Err(error));
+            self.report(error);
         }
         Ok(())
     }
@@ -48,24 +53,23 @@ impl<'a> Expander<'a> {
         Ok(variable)
     }
 
-    fn bind_variables(
-        &mut self,
-        names: impl Iterator<Item = Syntax<'a>>,
-    ) -> Result<Vec<VariableId>> {
-        names.map(|name| self.bind_variable(name)).collect()
+    fn bind_variables(&mut self, specs: &[BindingSpec<'a>]) -> Result<Vec<VariableId>> {
+        specs.iter().map(|spec| self.bind_variable(spec.name)).collect()
     }
 
     fn bind_formals(
         &mut self,
         formals: Syntax<'a>,
     ) -> Result<(Vec<VariableId>, Option<VariableId>)> {
-        let (parameters, rest) = formals.unfold();
-        let parameters = self.bind_variables(parameters.iter().copied())?;
-        Ok((parameters, rest.map(|rest| self.bind_variable(rest)).transpose()?))
+        let (parameters, rest) = formals.cars_and_tail();
+        let parameters = parameters.iter().map(|&name| self.bind_variable(name));
+        let parameters = parameters.collect::<Result<_>>()?;
+        let rest = rest.map(|name| self.bind_variable(name)).transpose()?;
+        Ok((parameters, rest))
     }
 
-    fn values_of(&mut self, pairs: &[Pair<'a>]) -> Vec<ExpressionId> {
-        pairs.iter().map(|pair| self.expression(pair.1)).collect()
+    fn values_of(&mut self, specs: &[BindingSpec<'a>]) -> Vec<ExpressionId> {
+        specs.iter().map(|spec| self.expression(spec.value)).collect()
     }
 
     fn clause(&mut self, span: Span, formals: Syntax<'a>, body: &[Syntax<'a>]) -> Result<Clause> {
@@ -100,10 +104,10 @@ impl<'a> Expander<'a> {
         {
             return self.named_let(*name, Special { operands, ..form });
         }
-        let (pairs, body) = pairs_and_body(form)?;
-        let values = self.values_of(&pairs);
+        let (specs, body) = specs_and_body(form)?;
+        let values = self.values_of(&specs);
         self.scoped(|this| {
-            let variables = this.bind_variables(pairs.iter().map(|pair| pair.0))?;
+            let variables = this.bind_variables(&specs)?;
             let body = this.body(form.span, body)?;
             Ok(this.build_let(form.span, variables.into_iter().zip(values).collect(), body))
         })
@@ -115,17 +119,19 @@ impl<'a> Expander<'a> {
         bindings: Vec<(VariableId, ExpressionId)>,
         body: ExpressionId,
     ) -> ExpressionId {
-        bindings.iter().for_each(|&(variable, value)| self.christen(value, variable));
+        for &(variable, value) in &bindings {
+            self.name_procedure(value, variable);
+        }
         if bindings.is_empty() { body } else { self.build(span, Form::Let(bindings, body)) }
     }
 
     fn named_let(&mut self, name: Syntax<'a>, form: Special<'a>) -> Result<ExpressionId> {
-        let (pairs, body) = pairs_and_body(form)?;
-        let values = self.values_of(&pairs);
+        let (specs, body) = specs_and_body(form)?;
+        let values = self.values_of(&specs);
         self.scoped(|this| {
             let name = this.bind_variable(name)?;
             this.names.open_scope();
-            let parameters = this.bind_variables(pairs.iter().map(|pair| pair.0))?;
+            let parameters = this.bind_variables(&specs)?;
             let body = this.body(form.span, body)?;
             Ok(this.build_loop(form.span, name, parameters, body, values))
         })
@@ -141,7 +147,7 @@ impl<'a> Expander<'a> {
         values: Vec<ExpressionId>,
     ) -> ExpressionId {
         let value = self.procedure(span, parameters, None, body);
-        self.christen(value, name);
+        self.name_procedure(value, name);
         let operator = self.reference(span, name);
         let entry = self.build(span, Form::Call(operator, values));
         self.build(span, Form::Letrec(vec![Statement { variable: Some(name), value }], entry))
@@ -150,20 +156,25 @@ impl<'a> Expander<'a> {
     pub(super) fn do_loop(&mut self, form: Special<'a>) -> Result<ExpressionId> {
         let [variables, exit, commands @ ..] = form.operands else { return Err(form.malformed()) };
         let [test, results @ ..] = form.list(*exit)? else { return Err(form.malformed_at(*exit)) };
-        let (mut pairs, mut steps) = (Vec::new(), Vec::new());
+        let mut specs = Vec::new();
+        let mut steps = Vec::new();
         for &variable in form.list(*variables)? {
-            let (Some([name @ step, first]) | Some([name, first, step])) = variable.list() else {
-                return Err(form.malformed_at(variable));
+            let (name, value, step) = match variable.list() {
+                Some(&[name, value]) => (name, value, name),
+                Some(&[name, value, step]) => (name, value, step),
+                _ => return Err(form.malformed_at(variable)),
             };
-            pairs.push((*name, *first));
-            steps.push(*step);
+            specs.push(BindingSpec { name, value });
+            steps.push(step);
         }
-        let (span, values) = (form.span, self.values_of(&pairs));
+        let span = form.span;
+        let values = self.values_of(&specs);
         self.scoped(|this| {
             let name = this.variable(DO_LOOP, span);
-            let parameters = this.bind_variables(pairs.iter().map(|pair| pair.0))?;
+            let parameters = this.bind_variables(&specs)?;
             let again = Form::Call(this.reference(span, name), this.expressions(&steps));
-            let (test, results) = (this.expression(*test), this.in_order(span, results));
+            let test = this.expression(*test);
+            let results = this.in_order(span, results);
             let mut commands = this.expressions(commands);
             commands.push(this.build(span, again));
             let commands = this.sequence(span, commands);
@@ -173,34 +184,37 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn let_star(&mut self, form: Special<'a>) -> Result<ExpressionId> {
-        let (pairs, body) = pairs_and_body(form)?;
+        let (specs, body) = specs_and_body(form)?;
         self.scoped(|this| {
             let mut bindings = Vec::new();
-            for (name, value) in pairs {
+            for BindingSpec { name, value } in specs {
                 let value = this.expression(value);
                 this.names.open_scope();
                 bindings.push((this.bind_variable(name)?, value));
             }
-            let body = this.body(form.span, body)?;
-            let inside_out = bindings.into_iter().rev();
-            Ok(inside_out
-                .fold(body, |body, binding| this.build_let(form.span, vec![binding], body)))
+            let mut body = this.body(form.span, body)?;
+            for binding in bindings.into_iter().rev() {
+                body = this.build_let(form.span, vec![binding], body);
+            }
+            Ok(body)
         })
     }
 
     pub(super) fn letrec(&mut self, form: Special<'a>) -> Result<ExpressionId> {
-        let (pairs, body) = pairs_and_body(form)?;
+        let (specs, body) = specs_and_body(form)?;
         self.scoped(|this| {
-            let variables = this.bind_variables(pairs.iter().map(|pair| pair.0))?;
+            let variables = this.bind_variables(&specs)?;
             let mut statements = Vec::new();
-            for (variable, value) in variables.into_iter().zip(this.values_of(&pairs)) {
-                this.christen(value, variable);
+            for (variable, value) in variables.into_iter().zip(this.values_of(&specs)) {
+                this.name_procedure(value, variable);
                 statements.push(Statement { variable: Some(variable), value });
             }
             let body = this.body(form.span, body)?;
             let is_parallel = form.keyword == Keyword::Letrec && !statements.is_empty();
             let letrec = this.build_letrec(form.span, statements, body);
-            this.letrecs.extend(is_parallel.then_some(letrec));
+            if is_parallel {
+                this.letrecs.push(letrec);
+            }
             Ok(letrec)
         })
     }
@@ -216,11 +230,15 @@ impl<'a> Expander<'a> {
 
     /// `let-values` and `let*-values`.
     pub(super) fn let_values(&mut self, form: Special<'a>) -> Result<ExpressionId> {
-        let (pairs, body) = pairs_and_body(form)?;
-        let parallel = (form.keyword == Keyword::LetValues).then(|| self.values_of(&pairs));
+        let (specs, body) = specs_and_body(form)?;
+        // `let-values` expands all its values outside the scope of its variables.
+        let parallel = match form.keyword {
+            Keyword::LetValues => Some(self.values_of(&specs)),
+            _ => None,
+        };
         self.scoped(|this| {
             let mut bindings = Vec::new();
-            for (index, &(formals, value)) in pairs.iter().enumerate() {
+            for (index, &BindingSpec { name: formals, value }) in specs.iter().enumerate() {
                 let value = if let Some(values) = &parallel {
                     values[index]
                 } else {
@@ -241,12 +259,12 @@ impl<'a> Expander<'a> {
 
     /// `let-syntax` and `letrec-syntax`.
     pub(super) fn let_syntax(&mut self, form: Special<'a>) -> Result<ExpressionId> {
-        let (pairs, body) = pairs_and_body(form)?;
+        let (specs, body) = specs_and_body(form)?;
         let outside = self.names.here;
         self.scoped(|this| {
             let environment =
                 if form.keyword == Keyword::LetSyntax { outside } else { this.names.here };
-            for (name, rules) in pairs {
+            for BindingSpec { name, value: rules } in specs {
                 let transformer = this.transformer(rules, environment);
                 this.bind(name, transformer)?;
             }

@@ -15,16 +15,17 @@ use super::{Expander, Result};
 use crate::ast::{Constant, ExpressionId, Statement, VariableId};
 use crate::primitive::Primitive;
 
-/// A statement after the first pass.
+/// A statement after the first pass: its name is bound, and its value is still to be expanded.
 #[derive(Clone, Copy)]
-pub struct Step<'a> {
+pub struct Scanned<'a> {
     pub target: Target,
     pub span: Span,
-    pub value: Value<'a>,
-    /// The top-level form that it is in.
+    pub value: Unexpanded<'a>,
+    /// The number of the top-level form that it is in.
     pub position: u32,
 }
 
+/// What becomes of a statement's value.
 #[derive(Clone, Copy)]
 pub enum Target {
     Discard,
@@ -33,8 +34,9 @@ pub enum Target {
     Redefine(VariableId),
 }
 
+/// A statement's value, as the first pass leaves it.
 #[derive(Clone, Copy)]
-pub enum Value<'a> {
+pub enum Unexpanded<'a> {
     Expression(Syntax<'a>),
     Special(Special<'a>),
     Procedure {
@@ -46,6 +48,7 @@ pub enum Value<'a> {
         formals: Syntax<'a>,
         producer: Syntax<'a>,
     },
+    /// An expression that the first pass has built itself.
     Built(ExpressionId),
 }
 
@@ -60,15 +63,16 @@ impl<'a> Expander<'a> {
             let steps = this.scan(forms);
             let mut statements: Vec<_> =
                 steps.into_iter().map(|step| this.statement(step)).collect();
-            let definitions = statements.iter().rposition(|statement| statement.variable.is_some());
-            let expressions = statements.split_off(definitions.map_or(0, |last| last + 1));
+            let last_definition =
+                statements.iter().rposition(|statement| statement.variable.is_some());
+            let expressions = statements.split_off(last_definition.map_or(0, |last| last + 1));
             let result = this.sequence(span, expressions.iter().map(|step| step.value).collect());
             Ok(this.build_letrec(span, statements, result))
         })
     }
 
     /// The first pass.
-    pub(super) fn scan(&mut self, forms: &[Syntax<'a>]) -> Vec<Step<'a>> {
+    pub(super) fn scan(&mut self, forms: &[Syntax<'a>]) -> Vec<Scanned<'a>> {
         let mut steps = Vec::new();
         for &form in forms {
             let scanned = self.nested(form.span, |this| this.scan_form(form, &mut steps));
@@ -77,7 +81,7 @@ impl<'a> Expander<'a> {
         steps
     }
 
-    fn scan_form(&mut self, syntax: Syntax<'a>, steps: &mut Vec<Step<'a>>) -> Result<()> {
+    fn scan_form(&mut self, syntax: Syntax<'a>, steps: &mut Vec<Scanned<'a>>) -> Result<()> {
         let at_top_level = self.names.here.depth == 0;
         if at_top_level {
             self.next_top_level_form();
@@ -88,7 +92,11 @@ impl<'a> Expander<'a> {
                 if let Some(forms) = self.loaded_forms(syntax)? {
                     steps.extend(self.scan(forms));
                 } else {
-                    steps.push(self.step(Target::Discard, syntax.span, Value::Expression(syntax)));
+                    steps.push(self.scanned(
+                        Target::Discard,
+                        syntax.span,
+                        Unexpanded::Expression(syntax),
+                    ));
                 }
                 return Ok(());
             }
@@ -100,20 +108,20 @@ impl<'a> Expander<'a> {
             Keyword::DefineSyntax => self.define_syntax(form)?,
             Keyword::Import if at_top_level => self.import(form.operands),
             Keyword::DefineLibrary if at_top_level => {
-                self.top_level.lasting += 1;
+                self.top_level.lasting_changes += 1;
                 self.declare_library(form)?;
             }
             Keyword::Begin | Keyword::CondExpand | Keyword::Include | Keyword::IncludeFolded => {
                 let forms = self.spliced(form)?;
                 steps.extend(self.scan(forms));
             }
-            _ => steps.push(self.step(Target::Discard, form.span, Value::Special(form))),
+            _ => steps.push(self.scanned(Target::Discard, form.span, Unexpanded::Special(form))),
         }
         Ok(())
     }
 
-    pub(super) fn step(&self, target: Target, span: Span, value: Value<'a>) -> Step<'a> {
-        Step { target, span, value, position: self.names.position }
+    pub(super) fn scanned(&self, target: Target, span: Span, value: Unexpanded<'a>) -> Scanned<'a> {
+        Scanned { target, span, value, position: self.names.position }
     }
 
     /// Binds a name that a definition gives a value.
@@ -124,30 +132,31 @@ impl<'a> Expander<'a> {
         Ok(self.declare_global(name.expect_identifier()?, name.span))
     }
 
-    fn define(&mut self, form: Special<'a>) -> Result<Step<'a>> {
+    fn define(&mut self, form: Special<'a>) -> Result<Scanned<'a>> {
         let [first, rest @ ..] = form.operands else { return Err(form.malformed()) };
-        let (name, value) = match (first.unfold().0, rest) {
-            ([name, ..], body) => (*name, Value::Procedure { formals: first.skip(1), body }),
-            ([], [value]) => (*first, Value::Expression(*value)),
-            ([], []) => (*first, Value::Built(self.unspecified(form.span))),
+        let (name, value) = match (first.cars(), rest) {
+            ([name, ..], body) => (*name, Unexpanded::Procedure { formals: first.skip(1), body }),
+            ([], [value]) => (*first, Unexpanded::Expression(*value)),
+            ([], []) => (*first, Unexpanded::Built(self.unspecified(form.span))),
             _ => return Err(form.malformed()),
         };
         let target = self.declare(name)?;
-        Ok(self.step(target, form.span, value))
+        Ok(self.scanned(target, form.span, value))
     }
 
-    fn define_values(&mut self, form: Special<'a>) -> Result<Vec<Step<'a>>> {
+    fn define_values(&mut self, form: Special<'a>) -> Result<Vec<Scanned<'a>>> {
         let &[formals, producer] = form.operands else { return Err(form.malformed()) };
-        let (span, vector) = (form.span, self.variable("values", form.span));
-        let values = Value::Values { formals, producer };
-        let mut steps = vec![self.step(Target::Define(vector), span, values)];
-        let (names, rest) = formals.unfold();
+        let span = form.span;
+        let vector = self.variable("values", span);
+        let values = Unexpanded::Values { formals, producer };
+        let mut steps = vec![self.scanned(Target::Define(vector), span, values)];
+        let (names, rest) = formals.cars_and_tail();
         for (index, &name) in (0..).zip(names.iter().chain(&rest)) {
             let operands =
                 vec![self.reference(span, vector), self.constant(span, Constant::Fixnum(index))];
-            let value = Value::Built(self.primitive(span, Primitive::VectorRef, operands));
+            let value = Unexpanded::Built(self.primitive(span, Primitive::VectorRef, operands));
             let target = self.declare(name)?;
-            steps.push(self.step(target, span, value));
+            steps.push(self.scanned(target, span, value));
         }
         Ok(steps)
     }
@@ -163,21 +172,23 @@ impl<'a> Expander<'a> {
     }
 
     /// The second pass.
-    pub(super) fn statement(&mut self, step: Step<'a>) -> Statement {
+    pub(super) fn statement(&mut self, step: Scanned<'a>) -> Statement {
         self.names.position = step.position;
         let span = step.span;
         let value = match step.value {
-            Value::Built(value) => Ok(value),
-            Value::Expression(syntax) => Ok(self.expression(syntax)),
-            Value::Special(form) => self.nested(span, |this| this.special(form)),
-            Value::Procedure { formals, body } => {
+            Unexpanded::Built(value) => Ok(value),
+            Unexpanded::Expression(syntax) => Ok(self.expression(syntax)),
+            Unexpanded::Special(form) => self.nested(span, |this| this.special(form)),
+            Unexpanded::Procedure { formals, body } => {
                 self.nested(span, |this| this.lambda(span, formals, body))
             }
-            Value::Values { formals, producer } => Ok(self.values_vector(span, formals, producer)),
+            Unexpanded::Values { formals, producer } => {
+                Ok(self.values_vector(span, formals, producer))
+            }
         };
         let value = self.recover_expression(span, value);
         if let Target::Define(variable) | Target::Redefine(variable) = step.target {
-            self.christen(value, variable);
+            self.name_procedure(value, variable);
         }
         match step.target {
             Target::Discard => Statement { variable: None, value },
@@ -195,7 +206,7 @@ impl<'a> Expander<'a> {
         producer: Syntax<'a>,
     ) -> ExpressionId {
         let producer = self.expression(producer);
-        let (names, rest) = formals.unfold();
+        let (names, rest) = formals.cars_and_tail();
         let parameters: Vec<_> =
             names.iter().map(|name| self.variable("value", name.span)).collect();
         let rest = rest.map(|name| self.variable("rest", name.span));

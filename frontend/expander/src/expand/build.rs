@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use framewright_source::Span;
 
 use super::Expander;
+use super::names::Binding;
 use crate::ast::{Clause, Constant, Expression, ExpressionId, Form, Lambda, Variable, VariableId};
 use crate::primitive::Primitive;
 
@@ -69,12 +70,13 @@ impl Expander<'_> {
     }
 
     /// Gives a procedure the name of the variable that it is bound to.
-    pub(super) fn christen(&mut self, value: ExpressionId, variable: VariableId) {
+    pub(super) fn name_procedure(&mut self, value: ExpressionId, variable: VariableId) {
         if let Form::Lambda(lambda) = &mut self.program.expressions[value].form {
             lambda.name = Some(self.program.variables[variable].name.clone());
         }
     }
 
+    /// A use of a primitive. Its slow path, if it has one, becomes part of the program.
     pub(super) fn primitive(
         &mut self,
         span: Span,
@@ -95,7 +97,7 @@ impl Expander<'_> {
         operands: Vec<ExpressionId>,
     ) -> ExpressionId {
         let operator = match self.standard_binding(name) {
-            super::names::Binding::Variable(variable) => Form::Variable(variable),
+            Binding::Variable(variable) => Form::Variable(variable),
             _ => Form::Unbound(name.into()),
         };
         let operator = self.build(span, operator);

@@ -15,7 +15,7 @@ use crate::primitive::Primitive;
 struct Arm {
     span: Span,
     /// A variable that keeps the test's value for the consequent.
-    keeper: Option<VariableId>,
+    temporary: Option<VariableId>,
     test: ExpressionId,
     consequent: ExpressionId,
 }
@@ -30,19 +30,21 @@ impl<'a> Expander<'a> {
             (Keyword::Unless, 1..) => (&[][..], rest),
             _ => return Err(form.malformed()),
         };
-        let (span, test) = (form.span, self.expression(*test));
-        let choice =
-            Form::If(test, self.in_order(span, consequent), self.in_order(span, alternative));
-        Ok(self.build(span, choice))
+        let test = self.expression(*test);
+        let consequent = self.in_order(form.span, consequent);
+        let alternative = self.in_order(form.span, alternative);
+        Ok(self.build(form.span, Form::If(test, consequent, alternative)))
     }
 
     /// `and` and `or`.
     pub(super) fn connective(&mut self, form: Special<'a>) -> ExpressionId {
-        let (span, is_and) = (form.span, form.keyword == Keyword::And);
+        let span = form.span;
+        let is_and = form.keyword == Keyword::And;
         let mut tests = self.expressions(form.operands);
         let last = tests.pop().unwrap_or_else(|| self.constant(span, Constant::Boolean(is_and)));
         if !is_and {
-            let arms = tests.into_iter().map(|test| self.keeping_arm(span, test, None)).collect();
+            let arms =
+                tests.into_iter().map(|test| self.arm_with_temporary(span, test, None)).collect();
             return self.chain(arms, last);
         }
         tests.into_iter().rev().fold(last, |rest, test| {
@@ -52,32 +54,47 @@ impl<'a> Expander<'a> {
     }
 
     /// An arm that yields its test's value, or passes it to a receiver.
-    fn keeping_arm(&mut self, span: Span, test: ExpressionId, receiver: Option<Syntax<'a>>) -> Arm {
-        let keeper = self.variable("test", span);
+    fn arm_with_temporary(
+        &mut self,
+        span: Span,
+        test: ExpressionId,
+        receiver: Option<Syntax<'a>>,
+    ) -> Arm {
+        let temporary = self.variable("test", span);
         let consequent = match receiver {
-            Some(receiver) => self.pass(span, keeper, receiver),
-            None => self.reference(span, keeper),
+            Some(receiver) => self.call_receiver(span, temporary, receiver),
+            None => self.reference(span, temporary),
         };
-        Arm { span, keeper: Some(keeper), test, consequent }
+        Arm { span, temporary: Some(temporary), test, consequent }
     }
 
-    fn pass(&mut self, span: Span, variable: VariableId, receiver: Syntax<'a>) -> ExpressionId {
+    fn call_receiver(
+        &mut self,
+        span: Span,
+        variable: VariableId,
+        receiver: Syntax<'a>,
+    ) -> ExpressionId {
         let call = Form::Call(self.expression(receiver), vec![self.reference(span, variable)]);
         self.build(span, call)
     }
 
+    /// Nested `if`s that try each arm in turn.
     fn chain(&mut self, arms: Vec<Arm>, otherwise: ExpressionId) -> ExpressionId {
-        arms.into_iter().rev().fold(otherwise, |rest, Arm { span, keeper, test, consequent }| {
-            let Some(keeper) = keeper else {
-                return self.build(span, Form::If(test, consequent, rest));
+        let mut rest = otherwise;
+        for Arm { span, temporary, test, consequent } in arms.into_iter().rev() {
+            rest = match temporary {
+                None => self.build(span, Form::If(test, consequent, rest)),
+                Some(temporary) => {
+                    let value = self.reference(span, temporary);
+                    let choice = self.build(span, Form::If(value, consequent, rest));
+                    self.build(span, Form::Let(vec![(temporary, test)], choice))
+                }
             };
-            let kept = self.reference(span, keeper);
-            let choice = self.build(span, Form::If(kept, consequent, rest));
-            self.build(span, Form::Let(vec![(keeper, test)], choice))
-        })
+        }
+        rest
     }
 
-    /// Parts the clauses that have a test from what follows `else` in the last, if it has that.
+    /// The clauses that have a test, and the body of the final `else` clause if there is one.
     fn split_else(
         &self,
         clauses: &'a [Syntax<'a>],
@@ -91,6 +108,7 @@ impl<'a> Expander<'a> {
         (clauses, None)
     }
 
+    /// The expression after the arrow, if the body of a clause is `=> receiver`.
     fn receiver(&self, body: &[Syntax<'a>]) -> Option<Syntax<'a>> {
         match body {
             [arrow, receiver] if self.is_keyword(*arrow, Keyword::Arrow) => Some(*receiver),
@@ -105,11 +123,13 @@ impl<'a> Expander<'a> {
             let Some([test, body @ ..]) = clause.list() else {
                 return Err(form.malformed_at(clause));
             };
-            let (span, test, receiver) = (clause.span, self.expression(*test), self.receiver(body));
+            let span = clause.span;
+            let test = self.expression(*test);
+            let receiver = self.receiver(body);
             arms.push(if body.is_empty() || receiver.is_some() {
-                self.keeping_arm(span, test, receiver)
+                self.arm_with_temporary(span, test, receiver)
             } else {
-                Arm { span, keeper: None, test, consequent: self.in_order(span, body) }
+                Arm { span, temporary: None, test, consequent: self.in_order(span, body) }
             });
         }
         let otherwise = self.in_order(form.span, otherwise.unwrap_or_default());
@@ -118,20 +138,17 @@ impl<'a> Expander<'a> {
 
     pub(super) fn case(&mut self, form: Special<'a>) -> Result<ExpressionId> {
         let [value, clauses @ ..] = form.operands else { return Err(form.malformed()) };
-        let (key, value) = (self.variable("key", value.span), self.expression(*value));
+        let key = self.variable("key", value.span);
+        let value = self.expression(*value);
         let (clauses, otherwise) = self.split_else(clauses);
         let mut arms = Vec::new();
         for &clause in clauses {
             let Some([data, body @ ..]) = clause.list() else {
                 return Err(form.malformed_at(clause));
             };
-            let (span, test) = (clause.span, self.is_among(data.span, key, form.list(*data)?)?);
-            arms.push(Arm {
-                span,
-                keeper: None,
-                test,
-                consequent: self.case_body(span, key, body),
-            });
+            let test = self.is_among(data.span, key, form.list(*data)?)?;
+            let consequent = self.case_body(clause.span, key, body);
+            arms.push(Arm { span: clause.span, temporary: None, test, consequent });
         }
         let otherwise = self.case_body(form.span, key, otherwise.unwrap_or_default());
         let choice = self.chain(arms, otherwise);
@@ -140,11 +157,12 @@ impl<'a> Expander<'a> {
 
     fn case_body(&mut self, span: Span, key: VariableId, body: &[Syntax<'a>]) -> ExpressionId {
         match self.receiver(body) {
-            Some(receiver) => self.pass(span, key, receiver),
+            Some(receiver) => self.call_receiver(span, key, receiver),
             None => self.in_order(span, body),
         }
     }
 
+    /// The test of whether `key` is `eqv?` to one of the data.
     fn is_among(
         &mut self,
         span: Span,
@@ -164,10 +182,13 @@ impl<'a> Expander<'a> {
             let operands =
                 vec![self.reference(span, key), self.build(span, Form::Constant(constant))];
             let test = self.primitive(span, primitive, operands);
-            rest = Some(rest.map_or(test, |rest| {
-                let found = self.constant(span, Constant::Boolean(true));
-                self.build(span, Form::If(test, found, rest))
-            }));
+            rest = Some(match rest {
+                None => test,
+                Some(rest) => {
+                    let found = self.constant(span, Constant::Boolean(true));
+                    self.build(span, Form::If(test, found, rest))
+                }
+            });
         }
         Ok(rest.unwrap_or_else(|| self.constant(span, Constant::Boolean(false))))
     }

@@ -9,10 +9,11 @@ use crate::platform;
 
 /// The file system, as the expander sees it.
 pub enum Disk {
+    /// The real files.
     Live,
-    /// Live, and noting what it finds.
+    /// The real files, with a record of those that are used.
     Recording(RefCell<Seen>),
-    /// As an earlier expansion found it.
+    /// The record of an earlier expansion.
     Replaying(Seen),
 }
 
@@ -29,7 +30,7 @@ impl Disk {
             return seen.files.contains(path);
         }
         let is_file = platform::is_file(path);
-        if let (Disk::Recording(seen), true) = (self, is_file) {
+        if is_file && let Disk::Recording(seen) = self {
             seen.borrow_mut().files.insert(path.into());
         }
         is_file

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use framewright_source::{Diagnostic, Span};
 
 use super::keyword::Keyword;
-use super::late::Mention;
+use super::late::UnboundUse;
 use super::names::{Binding, Identifier};
 use super::special::Special;
 use super::syntax::{Shape, Syntax};
@@ -49,10 +49,11 @@ impl<'a> Expander<'a> {
 
     /// Expands macros at the head of a form for as long as there are any.
     pub(super) fn head(&mut self, mut syntax: Syntax<'a>) -> Result<Head<'a>> {
-        while let ([first, operands @ ..], tail) = syntax.unfold()
+        while let ([first, operands @ ..], tail) = syntax.cars_and_tail()
             && let Some(identifier) = first.identifier()
         {
-            // Reaching a procedure would make it part of the program, and a `load` may not be.
+            // `meaning` would add a procedure of the library to the program. That must not happen
+            // yet, since a call of `load` may be replaced by the forms of its file.
             if self.is_variable(self.names.resolve(identifier)) {
                 break;
             }
@@ -60,7 +61,10 @@ impl<'a> Expander<'a> {
                 Binding::Macro(transformer) => syntax = self.transcribe(transformer, syntax)?,
                 Binding::Keyword(keyword) => {
                     let form = Special { keyword, span: syntax.span, operands };
-                    return tail.map_or(Ok(Head::Special(form)), |_| Err(form.malformed()));
+                    if tail.is_some() {
+                        return Err(form.malformed());
+                    }
+                    return Ok(Head::Special(form));
                 }
                 _ => break,
             }
@@ -69,7 +73,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Whether a form is an identifier that means this keyword. An unbound `else` or `=>` could
-    /// only be an error, so it is taken at its word.
+    /// only be an error, so it counts as the keyword too.
     pub(super) fn is_keyword(&self, syntax: Syntax<'a>, keyword: Keyword) -> bool {
         syntax.identifier().is_some_and(|identifier| match self.names.resolve(identifier) {
             Binding::Unbound(symbol) => {
@@ -98,13 +102,15 @@ impl<'a> Expander<'a> {
         match self.reach(binding) {
             Binding::Variable(variable) => {
                 let reference = self.reference(span, variable);
-                self.overrides.uses_of_imports.extend(import.map(|import| (import, reference)));
+                if let Some(import) = import {
+                    self.overrides.uses_of_imports.push((import, reference));
+                }
                 Ok(reference)
             }
             Binding::Unbound(symbol) => {
                 let expression = self.unbound(identifier, span);
-                let name = (self.names.here.namespace, symbol);
-                self.late.mentions.push(Mention { name, expression, value: None });
+                let name = self.names.global_name(symbol);
+                self.late.unbound_uses.push(UnboundUse { name, expression, value: None });
                 Ok(expression)
             }
             binding => Err(self.not_a_variable(identifier, binding, span)),
@@ -202,7 +208,10 @@ impl<'a> Expander<'a> {
         let (binding, import) = self.names.trace(identifier, self.names.here);
         match self.reach(binding) {
             Binding::Variable(variable) => {
-                let variable = import.map_or(variable, |import| self.copy_import(import, variable));
+                let variable = match import {
+                    Some(import) => self.copy_import(import, variable),
+                    None => variable,
+                };
                 if self.links.constants.contains(&variable) {
                     let name = self.names.name(identifier);
                     let message =
@@ -214,8 +223,8 @@ impl<'a> Expander<'a> {
             Binding::Unbound(symbol) => {
                 let failure = self.unbound(identifier, name.span);
                 let expression = self.sequence(span, vec![value, failure]);
-                let name = (self.names.here.namespace, symbol);
-                self.late.mentions.push(Mention { name, expression, value: Some(value) });
+                let name = self.names.global_name(symbol);
+                self.late.unbound_uses.push(UnboundUse { name, expression, value: Some(value) });
                 Ok(expression)
             }
             binding => Err(self.not_a_variable(identifier, binding, name.span)),
@@ -223,10 +232,8 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn syntax_error(&self, form: Special<'a>) -> Diagnostic {
-        let Some(Constant::String(text)) = form.operands.first().and_then(|&m| self.literal(m))
-        else {
-            return form.malformed();
-        };
+        let message = form.operands.first().and_then(|&message| self.literal(message));
+        let Some(Constant::String(text)) = message else { return form.malformed() };
         let irritants = form.operands[1..].iter().map(|&irritant| self.describe(irritant));
         let words: Vec<String> = core::iter::once(text.clone()).chain(irritants).collect();
         Diagnostic::error(form.span, words.join(" "))

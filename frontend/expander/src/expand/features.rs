@@ -28,7 +28,7 @@ const FEATURES: [&str; 13] = [
     "framewright",
 ];
 
-/// Those, and `srfi-1` and so on for the SRFIs that are built in.
+/// [`FEATURES`], and one such as `srfi-1` for each SRFI that is built in.
 fn features() -> impl Iterator<Item = String> {
     let srfis = BuiltIn::all().filter_map(BuiltIn::srfi).map(|number| format!("srfi-{number}"));
     FEATURES.into_iter().map(String::from).chain(srfis)

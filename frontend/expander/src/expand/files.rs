@@ -24,10 +24,16 @@ const WRITERS: [&str; 4] =
 
 #[derive(Default)]
 pub struct Files {
-    /// The directory of each file but the program's own, and how many files lead to it.
-    read: FxHashMap<FileId, (String, usize)>,
+    /// Each file that has been read, apart from the program's own.
+    read: FxHashMap<FileId, ReadFile>,
     /// The names that the program is seen to write to. What such a file holds now is stale.
     written: FxHashSet<String>,
+}
+
+struct ReadFile {
+    directory: String,
+    /// The length of the chain of files that leads to it.
+    depth: usize,
 }
 
 impl Files {
@@ -54,7 +60,7 @@ impl<'a> Expander<'a> {
             let Some(Constant::String(relative)) = self.literal(name) else {
                 return Err(form.malformed_at(name));
             };
-            let paths = self.places(name.span, relative);
+            let paths = self.candidate_paths(name.span, relative);
             let path = paths.iter().find(|path| self.disk.is_file(path)).unwrap_or(&paths[0]);
             forms.extend(self.read_file(name.span, path, read)?);
         }
@@ -65,11 +71,8 @@ impl<'a> Expander<'a> {
     /// level, of a literal name that leads to a file which the program does not write.
     pub(super) fn loaded_forms(&mut self, call: Syntax<'a>) -> Result<Option<&'a [Syntax<'a>]>> {
         let Some(&[operator, name]) = call.list() else { return Ok(None) };
-        let (Some(operator), Some(Constant::String(relative))) =
-            (operator.identifier(), self.literal(name))
-        else {
-            return Ok(None);
-        };
+        let Some(operator) = operator.identifier() else { return Ok(None) };
+        let Some(Constant::String(relative)) = self.literal(name) else { return Ok(None) };
         let is_load = matches!(self.names.resolve(operator),
             Binding::Standard(original) if self.names.name(original) == "load");
         if !is_load
@@ -78,7 +81,7 @@ impl<'a> Expander<'a> {
         {
             return Ok(None);
         }
-        let mut paths = self.places(name.span, relative);
+        let mut paths = self.candidate_paths(name.span, relative);
         paths.push(relative.clone());
         let Some(path) = self.find_loaded(&paths) else { return Ok(None) };
         // The file is written for the interaction environment, whatever the program imports.
@@ -94,23 +97,23 @@ impl<'a> Expander<'a> {
 
     /// Where a file that is named at `span` may be: beside the file that names it, or under a
     /// directory of the search path.
-    fn places(&self, span: Span, relative: &str) -> Vec<String> {
+    fn candidate_paths(&self, span: Span, relative: &str) -> Vec<String> {
         let beside =
-            self.files.read.get(&span.file).map_or(&self.options.directory, |file| &file.0);
+            self.files.read.get(&span.file).map_or(&self.options.directory, |file| &file.directory);
         let directories = core::iter::once(beside).chain(&self.options.search_path);
         directories.map(|directory| join(directory, relative)).collect()
     }
 
     /// Where `load` looks while the program runs: in the working directory, beside the files that
     /// have been read, the latest first, beside the program, and along the search path.
-    pub(super) fn places_at_run_time(&self, relative: &str) -> Vec<String> {
+    pub(super) fn load_paths(&self, relative: &str) -> Vec<String> {
         let mut files: Vec<_> = self.files.read.iter().collect();
-        files.sort_unstable_by_key(|entry| core::cmp::Reverse(*entry.0));
-        let beside_files = files.into_iter().map(|(_, file)| join(&file.0, relative));
-        let mut places = vec![relative.into()];
-        places.extend(beside_files.chain(self.places(Span::NONE, relative)));
-        places.dedup();
-        places
+        files.sort_unstable_by_key(|&(&id, _)| core::cmp::Reverse(id));
+        let beside_files = files.into_iter().map(|(_, file)| join(&file.directory, relative));
+        let mut paths = vec![relative.into()];
+        paths.extend(beside_files.chain(self.candidate_paths(Span::NONE, relative)));
+        paths.dedup();
+        paths
     }
 
     /// The forms of the file that is named at `span`.
@@ -120,7 +123,7 @@ impl<'a> Expander<'a> {
         path: &str,
         read: fn(FileId, &str) -> Result<Vec<Datum>>,
     ) -> Result<&'a [Syntax<'a>]> {
-        let depth = self.files.read.get(&span.file).map_or(1, |file| file.1 + 1);
+        let depth = self.files.read.get(&span.file).map_or(1, |file| file.depth + 1);
         if depth > MAX_FILE_DEPTH {
             let message = format!(
                 "files include or load each other deeper than the limit of {MAX_FILE_DEPTH}"
@@ -132,10 +135,10 @@ impl<'a> Expander<'a> {
         let text = self.disk.read(path);
         let text =
             text.map_err(|why| Diagnostic::error(span, format!("cannot read {path}: {why}")))?;
-        self.top_level.lasting += 1;
+        self.top_level.lasting_changes += 1;
         self.work += 100 + text.len() / 4;
         let file = self.sources.add(SourceFile::new(path, text.clone()));
-        self.files.read.insert(file, (directory_of(path).into(), depth));
+        self.files.read.insert(file, ReadFile { directory: directory_of(path).into(), depth });
         Ok(self.convert_all(&read(file, &text)?))
     }
 }

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use framewright_source::Diagnostic;
 
 use super::built_in::{BuiltIn, IMPLICIT};
-use super::names::{Binding, Identifier};
+use super::names::{Binding, Global, Identifier};
 use super::standard::{Rank, public_name, rank};
 use super::syntax::Syntax;
 use super::unbound::with_suggestion;
@@ -16,7 +16,7 @@ type Imports = Vec<(Identifier, Binding)>;
 impl<'a> Expander<'a> {
     /// Gives a program without `import` every name of R7RS-small, SRFI 1 and `(framewright)`.
     pub(super) fn import_standard_libraries(&mut self) {
-        let mut libraries: Vec<_> = self.libraries.standard.iter().map(|it| it.1.clone()).collect();
+        let mut libraries = self.libraries.standard_exports();
         for library in IMPLICIT.into_iter().filter_map(BuiltIn::named) {
             libraries.push(self.built_in_exports(library));
         }
@@ -30,7 +30,7 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn import(&mut self, sets: &[Syntax<'a>]) {
-        self.top_level.lasting += 1;
+        self.top_level.lasting_changes += 1;
         let mut is_complete = true;
         for &set in sets {
             let imports = self.import_set(set);
@@ -44,31 +44,32 @@ impl<'a> Expander<'a> {
     }
 
     fn import_one(&mut self, set: Syntax<'a>, name: Identifier, binding: Binding) {
-        match self.names.global(name) {
-            Some((earlier, true)) if earlier == binding => return,
-            Some((earlier, true)) => match self.ranks([earlier, binding]) {
+        if let Some(Global::Imported(earlier)) = self.names.global(name) {
+            if earlier == binding {
+                return;
+            }
+            match self.ranks([earlier, binding]) {
                 Some([old, new]) if new < old => return,
                 Some(_) => {}
-                None if self.was_unasked(earlier) => {}
+                None if self.may_be_implicit(earlier) => {}
                 None => {
                     let name = self.names.name(name);
                     let message =
                         format!("this `{name}` hides a different one that was imported earlier");
                     self.warnings.push(Diagnostic::warning(set.span, message));
                 }
-            },
-            _ => {}
+            }
         }
-        if self.is_late() {
+        if self.is_evaluating_here() {
             self.import_late(name, binding);
         }
         self.names.import(name, binding);
     }
 
     /// Whether an import may be one that the program was given without asking.
-    fn was_unasked(&self, import: Binding) -> bool {
+    fn may_be_implicit(&self, import: Binding) -> bool {
         matches!(import, Binding::Standard(_))
-            && self.top_level.sees_everything
+            && self.top_level.has_implicit_imports
             && self.names.here == self.top_level.program
     }
 
@@ -101,7 +102,7 @@ impl<'a> Expander<'a> {
     /// Where a name stands among the imports.
     fn locate(&self, imports: &Imports, name: Syntax<'a>) -> Result<usize> {
         let wanted = self.names.name(name.expect_identifier()?);
-        let names = imports.iter().map(|import| self.names.name(import.0));
+        let names = imports.iter().map(|&(name, _)| self.names.name(name));
         names.clone().position(|other| other == wanted).ok_or_else(|| {
             let error = name.error(format!("`{wanted}` is not in this import set"));
             with_suggestion(error, wanted, names)
@@ -115,7 +116,7 @@ impl<'a> Expander<'a> {
             is_named[self.locate(&imports, name)?] = true;
         }
         let marked = imports.into_iter().zip(is_named);
-        Ok(marked.filter(|entry| entry.1 == keep).map(|entry| entry.0).collect())
+        Ok(marked.filter(|&(_, is_named)| is_named == keep).map(|(import, _)| import).collect())
     }
 
     fn rename(&mut self, imports: Imports, pairs: &[Syntax<'a>]) -> Result<Imports> {
@@ -125,7 +126,8 @@ impl<'a> Expander<'a> {
                 return Err(pair.error("expected (old-name new-name)"));
             };
             let new = self.names.intern(self.names.name(new.expect_identifier()?));
-            renamed[self.locate(&imports, old)?].0 = new;
+            let (name, _) = &mut renamed[self.locate(&imports, old)?];
+            *name = new;
         }
         Ok(renamed)
     }

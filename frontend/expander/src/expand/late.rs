@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 use framewright_source::Span;
 
 use super::Expander;
-use super::names::{Binding, Identifier, Import, Namespace};
+use super::names::{Binding, Global, GlobalName, Identifier, Namespace};
 use crate::ast::{ExpressionId, Form, VariableId};
 use crate::hash::FxHashMap;
 
@@ -18,13 +18,14 @@ use crate::hash::FxHashMap;
 pub struct Late {
     /// The namespace in which a form is being evaluated.
     pub evaluating: Option<Namespace>,
-    pub variables: FxHashMap<Import, VariableId>,
-    pub mentions: Vec<Mention>,
+    /// The one variable of each name.
+    pub variables: FxHashMap<GlobalName, VariableId>,
+    pub unbound_uses: Vec<UnboundUse>,
 }
 
 /// A use of a name that nothing binds.
-pub struct Mention {
-    pub name: Import,
+pub struct UnboundUse {
+    pub name: GlobalName,
     pub expression: ExpressionId,
     /// The new value, if it is an assignment.
     pub value: Option<ExpressionId>,
@@ -32,20 +33,20 @@ pub struct Mention {
 
 impl Expander<'_> {
     /// Whether the present namespace is one in which a form is being evaluated.
-    pub(super) fn is_late(&self) -> bool {
+    pub(super) fn is_evaluating_here(&self) -> bool {
         self.late.evaluating == Some(self.names.here.namespace)
     }
 
     /// The one variable of a name. If it is new, it starts with the value of `original`.
-    fn late_variable(&mut self, name: Import, original: Option<VariableId>) -> VariableId {
+    fn late_variable(&mut self, name: GlobalName, original: Option<VariableId>) -> VariableId {
         if let Some(&variable) = self.late.variables.get(&name) {
             return variable;
         }
-        let variable = self.variable(self.names.name(name.1), Span::NONE);
+        let variable = self.variable(self.names.name(name.identifier), Span::NONE);
         self.program.variables[variable].assigned = true;
         self.late.variables.insert(name, variable);
         if let Some(original) = original {
-            self.inherit(name.0, variable, original);
+            self.inherit(name.namespace, variable, original);
             self.program.aliases.insert(variable, original);
         }
         variable
@@ -54,11 +55,11 @@ impl Expander<'_> {
     /// The variable that a definition or an assignment of this name changes.
     pub(super) fn own_variable(&mut self, identifier: Identifier) -> VariableId {
         let original = match self.names.global(identifier) {
-            Some((Binding::Variable(own), false)) => return own,
-            Some((import, true)) => self.reach(import).variable(),
+            Some(Global::Defined(Binding::Variable(own))) => return own,
+            Some(Global::Imported(import)) => self.reach(import).variable(),
             _ => None,
         };
-        let variable = self.late_variable((self.names.here.namespace, identifier), original);
+        let variable = self.late_variable(self.names.global_name(identifier), original);
         self.program.aliases.remove(&variable);
         self.names.bind_global(identifier, Binding::Variable(variable));
         variable
@@ -66,14 +67,14 @@ impl Expander<'_> {
 
     /// Lets the code that already uses a name see what is now imported under it.
     pub(super) fn import_late(&mut self, identifier: Identifier, import: Binding) {
-        let name = (self.names.here.namespace, identifier);
+        let name = self.names.global_name(identifier);
         let own = match self.names.global(identifier) {
-            Some((Binding::Variable(own), false)) => Some(own),
+            Some(Global::Defined(Binding::Variable(own))) => Some(own),
             _ => self.late.variables.get(&name).copied(),
         };
         let Some(own) = own else { return };
         let Some(original) = self.reach(import).variable() else { return };
-        self.inherit(name.0, own, original);
+        self.inherit(name.namespace, own, original);
         self.program.aliases.remove(&own);
         if self.program.variables[original].assigned {
             self.late.variables.remove(&name);
@@ -89,16 +90,16 @@ impl Expander<'_> {
             let Form::Variable(original) = self.program.expressions[reference].form else {
                 continue;
             };
-            let may_follow = name.0 == namespace
+            let needs_own_variable = name.namespace == namespace
                 && !self.program.variables[original].assigned
-                && may_change(self.names.name(name.1));
-            if may_follow || self.late.variables.contains_key(&name) {
+                && may_change(self.names.name(name.identifier));
+            if needs_own_variable || self.late.variables.contains_key(&name) {
                 let variable = self.late_variable(name, Some(original));
                 self.program.expressions[reference].form = Form::Variable(variable);
             }
         }
-        for Mention { name, expression, value } in core::mem::take(&mut self.late.mentions) {
-            if name.0 == namespace {
+        for UnboundUse { name, expression, value } in core::mem::take(&mut self.late.unbound_uses) {
+            if name.namespace == namespace {
                 let variable = self.late_variable(name, None);
                 self.program.expressions[expression].form = match value {
                     Some(value) => Form::Assign(variable, value),

@@ -9,7 +9,7 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
 use framewright_reader::{self as reader, Datum};
-use framewright_source::Span;
+use framewright_source::{Diagnostic, Span};
 
 use super::built_in::BuiltIn;
 use super::disk::{Disk, join};
@@ -46,18 +46,22 @@ pub struct Libraries<'a> {
     pub built_in: BTreeMap<&'static str, Exports>,
 }
 
-/// How far each library had got at some time.
+/// The state of every library at one time.
 #[derive(Clone)]
-pub struct Progress<'a>(BTreeMap<String, Library<'a>>);
+pub struct Snapshot<'a>(BTreeMap<String, Library<'a>>);
 
 impl<'a> Libraries<'a> {
-    pub fn progress(&self) -> Progress<'a> {
-        Progress(self.by_name.clone())
+    /// What each library of R7RS-small exports.
+    pub fn standard_exports(&self) -> Vec<Exports> {
+        self.standard.iter().map(|(_, exports)| exports.clone()).collect()
+    }
+    pub fn snapshot(&self) -> Snapshot<'a> {
+        Snapshot(self.by_name.clone())
     }
 
     /// Forgets the libraries that have been declared or expanded since then.
-    pub fn restore(&mut self, progress: Progress<'a>) {
-        self.by_name = progress.0;
+    pub fn restore(&mut self, snapshot: Snapshot<'a>) {
+        self.by_name = snapshot.0;
     }
 }
 
@@ -68,6 +72,7 @@ struct Contents<'a> {
     forms: Vec<Syntax<'a>>,
 }
 
+/// A library's name as it is written, such as `(scheme base)`.
 fn key(parts: &[String]) -> String {
     format!("({})", parts.join(" "))
 }
@@ -115,7 +120,8 @@ impl<'a> Expander<'a> {
         let Some([name, exports @ ..]) = list.list() else {
             return Err(list.error("expected a library's name and exports"));
         };
-        let (key, exports) = (key(&self.name_parts(*name)?), self.resolve_exports(exports));
+        let key = key(&self.name_parts(*name)?);
+        let exports = self.resolve_exports(exports);
         self.libraries.by_name.insert(key.clone(), Library::Expanded(exports.clone()));
         self.libraries.standard.push((key, exports));
         Ok(())
@@ -124,7 +130,7 @@ impl<'a> Expander<'a> {
     pub(super) fn declare_library(&mut self, form: Special<'a>) -> Result<()> {
         let &[name, ref declarations @ ..] = form.operands else { return Err(form.malformed()) };
         let key = key(&self.name_parts(name)?);
-        if self.libraries.by_name.contains_key(&key) && !self.is_late() {
+        if self.libraries.by_name.contains_key(&key) && !self.is_evaluating_here() {
             return Err(name.error(format!("the library {key} is already defined")));
         }
         self.libraries.by_name.insert(key, Library::Declared { name, declarations });
@@ -202,13 +208,17 @@ impl<'a> Expander<'a> {
     /// The libraries that export a name: the first of R7RS-small that does, or else all the others.
     pub(super) fn exporters(&mut self, name: &str) -> Vec<&str> {
         let symbol = self.names.intern(name);
-        let has_name = |exports: &Exports| exports.iter().any(|export| export.0 == symbol);
-        if let Some(index) = self.libraries.standard.iter().position(|entry| has_name(&entry.1)) {
-            return vec![&self.libraries.standard[index].0];
+        let has_name = |exports: &Exports| exports.iter().any(|&(exported, _)| exported == symbol);
+        if let Some(index) =
+            self.libraries.standard.iter().position(|(_, exports)| has_name(exports))
+        {
+            let (library, _) = &self.libraries.standard[index];
+            return vec![library];
         }
         let mut exporters = Vec::new();
         for library in BuiltIn::all().filter(|library| library.text().contains(name)) {
-            if has_name(&self.built_in_exports(library)) {
+            let exports = self.built_in_exports(library);
+            if has_name(&exports) {
                 exporters.push(library.name());
             }
         }
@@ -221,19 +231,9 @@ impl<'a> Expander<'a> {
         let mut files = self.library_paths(parts);
         files.retain(|path| self.disk.is_file(path));
         // If none defines it, reading the first shows why.
-        let Some(path) =
-            files.iter().find(|path| defines(&self.disk, path, parts)).or(files.first())
-        else {
-            let error = name.error(format!("cannot find the library {key}"));
-            // A number that is nearly the same names quite another SRFI.
-            let built_in = BuiltIn::all().flat_map(BuiltIn::names);
-            let built_in = built_in.filter(|name| !name.starts_with("(srfi"));
-            let known = self.libraries.by_name.keys().map(String::as_str);
-            let known = known.chain(built_in.map(|name| -> &str { name }));
-            return Err(with_suggestion(error, &key, known).with_note(format!(
-                "looked for {}.sld, .sls and .scm beside the program and under each -I folder",
-                parts.join("/")
-            )));
+        let defining = files.iter().find(|path| defines(&self.disk, path, parts));
+        let Some(path) = defining.or(files.first()) else {
+            return Err(self.library_not_found(name, parts));
         };
         for &form in self.read_file(name.span, path, reader::read)? {
             if let Some(("define-library", operands)) = self.named_form(form) {
@@ -245,6 +245,22 @@ impl<'a> Expander<'a> {
             return Err(name.error(format!("{path} does not define the library {key}")));
         }
         Ok(())
+    }
+
+    fn library_not_found(&self, name: Syntax<'a>, parts: &[String]) -> Diagnostic {
+        let key = key(parts);
+        let mut known: Vec<&str> = self.libraries.by_name.keys().map(String::as_str).collect();
+        for built_in in BuiltIn::all().flat_map(BuiltIn::names) {
+            // An SRFI with nearly the same number has nothing to do with the one that is wanted.
+            if !built_in.starts_with("(srfi") {
+                known.push(built_in);
+            }
+        }
+        let error = name.error(format!("cannot find the library {key}"));
+        with_suggestion(error, &key, known.into_iter()).with_note(format!(
+            "looked for {}.sld, .sls and .scm beside the program and under each -I folder",
+            parts.join("/")
+        ))
     }
 
     fn expand_library(&mut self, declarations: &[Syntax<'a>]) -> Exports {
@@ -293,11 +309,14 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn resolve_exports(&mut self, exports: &[Syntax<'a>]) -> Exports {
-        let resolved = exports.iter().filter_map(|&export| {
-            let export = self.resolve_export(export);
-            self.recover(export)
-        });
-        resolved.collect()
+        let mut resolved = Vec::new();
+        for &export in exports {
+            match self.resolve_export(export) {
+                Ok(export) => resolved.push(export),
+                Err(error) => self.report(error),
+            }
+        }
+        resolved.into()
     }
 
     fn resolve_export(&mut self, export: Syntax<'a>) -> Result<(Identifier, Binding)> {

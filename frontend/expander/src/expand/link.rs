@@ -89,12 +89,13 @@ impl Expander<'_> {
 
     /// What evaluated code is likely to want of the library.
     fn likely_bindings(&mut self) -> Vec<Binding> {
-        let mut libraries: Vec<_> = self.libraries.standard.iter().map(|it| it.1.clone()).collect();
+        let mut libraries = self.libraries.standard_exports();
         let quoted = self.program.constants.iter().filter_map(|it| self.library_named_by(it));
         for library in quoted.collect::<Vec<_>>() {
             libraries.push(self.built_in_exports(library));
         }
-        let exports = libraries.iter().flat_map(|exports| exports.iter().map(|export| export.1));
+        let exports =
+            libraries.iter().flat_map(|exports| exports.iter().map(|&(_, binding)| binding));
         exports.chain(self.names.imported_standard()).collect()
     }
 
@@ -122,7 +123,8 @@ impl Expander<'_> {
         variables.iter().map(|&variable| self.reference(Span::NONE, variable)).collect()
     }
 
-    /// A primitive on numeric vectors, whose last operand must be a constant, for any value of that.
+    /// A primitive on numeric vectors needs its last operand, the vector's type, to be a constant.
+    /// This builds a chain of tests with one use of the primitive for each type.
     fn on_any_numeric_type(
         &mut self,
         primitive: Primitive,
@@ -143,6 +145,7 @@ impl Expander<'_> {
         choice
     }
 
+    /// Defines the procedure that stands for a primitive or a service.
     fn operation(
         &mut self,
         name: &'static str,
@@ -153,7 +156,7 @@ impl Expander<'_> {
         let body = body(self, &parameters);
         let value = self.procedure(Span::NONE, parameters, None, body);
         let variable = self.variable(name, Span::NONE);
-        self.christen(value, variable);
+        self.name_procedure(value, variable);
         self.links.operations.insert(name, variable);
         Statement { variable: Some(variable), value }
     }
@@ -162,7 +165,7 @@ impl Expander<'_> {
     /// starts the evaluator after that one.
     pub(super) fn link(&mut self, units: &mut [Unit], recording: &str) {
         let table = self.program.constants.push(Constant::Unspecified);
-        let mentions = self.program.expressions.len();
+        let expression_count = self.program.expressions.len();
         for unit in units.iter_mut() {
             let is_program = unit.namespace == self.top_level.program.namespace;
             if !is_program || self.top_level.openness == Openness::Open {
@@ -175,7 +178,7 @@ impl Expander<'_> {
         for variable in late {
             self.add_cell(variable);
         }
-        for id in (0..mentions).map(ExpressionId::new) {
+        for id in (0..expression_count).map(ExpressionId::new) {
             self.use_cell(id);
         }
         self.program.constants[table] = Constant::Vector(core::mem::take(&mut self.links.cells));
@@ -193,7 +196,8 @@ impl Expander<'_> {
             let Some(variable) = statement.variable.filter(|it| named.contains(it)) else {
                 continue;
             };
-            // The library's definitions that assign some state may be among those left out.
+            // A variable of the library may be assigned by a definition that the program has not
+            // reached, and that the evaluator runs later.
             let is_state = unit.namespace == Namespace::STANDARD
                 && matches!(
                     self.program.expressions[statement.value].form,
@@ -224,6 +228,7 @@ impl Expander<'_> {
         self.names.own_variables(namespace).chain(self.late.variables.values().copied()).collect()
     }
 
+    /// A cell without a value holds itself.
     fn add_cell(&mut self, variable: VariableId) {
         let name = self.program.variables[variable].name.clone();
         let name = self.symbol(&name);
@@ -262,7 +267,8 @@ impl Expander<'_> {
         if !self.links.places.contains_key(&variable) || self.links.constants.contains(&variable) {
             return;
         }
-        // The library uses none of its variables too early, and `raise` itself reads one.
+        // The library's cells are not checked for a value. It uses none too early, and raising
+        // the error would itself read one.
         let is_standard =
             self.program.library.get(&self.program.variables[variable].name) == Some(&variable);
         let cell = self.cell(span, variable);

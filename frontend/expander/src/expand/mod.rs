@@ -53,10 +53,10 @@ use crate::ast::{ExpressionId, Program};
 /// so this bounds memory as well as time.
 const MAX_WORK: usize = 16_000_000;
 
-/// More errors than anyone is shown.
+/// The expansion stops after this many errors.
 const MAX_ERRORS: usize = 50;
 
-/// More warnings than anyone is shown.
+/// The most warnings of each kind.
 const MAX_WARNINGS: usize = 50;
 
 /// Where the files that a program names are found.
@@ -125,11 +125,11 @@ struct Expander<'a> {
     overrides: overrides::Overrides,
     late: late::Late,
     links: link::Links,
-    /// Each `letrec`, which starts as a `letrec*`.
+    /// The `letrec` forms. Each is built as a `letrec*`, which `reentry` may rewrite.
     letrecs: Vec<ExpressionId>,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
-    /// Counts towards [`MAX_WORK`].
+    /// The steps taken so far, up to [`MAX_WORK`]. Copying a long name or list counts as several.
     work: usize,
     nesting: usize,
     /// Set after an error that makes the rest of the program pointless to look at.
@@ -179,22 +179,28 @@ impl<'a> Expander<'a> {
         errors
     }
 
-    /// Keeps the error, if there is one, so that expansion can go on and find more.
-    fn recover<T>(&mut self, result: Result<T>) -> Option<T> {
-        let error = match result {
-            Ok(value) => return Some(value),
-            Err(error) => error,
-        };
+    /// Keeps an error, so that expansion can go on and find more.
+    fn report(&mut self, error: Diagnostic) {
         if !self.stopped {
             self.errors.push(error);
             self.stopped = self.errors.len() >= MAX_ERRORS;
         }
-        None
+    }
+
+    /// The value of a result; or none, once its error has been reported.
+    fn recover<T>(&mut self, result: Result<T>) -> Option<T> {
+        match result {
+            Ok(value) => Some(value),
+            Err(error) => {
+                self.report(error);
+                None
+            }
+        }
     }
 
     /// Keeps an error and ends the expansion.
     fn stop(&mut self, error: Diagnostic) -> Diagnostic {
-        self.recover::<()>(Err(error.clone()));
+        self.report(error.clone());
         self.stopped = true;
         error
     }

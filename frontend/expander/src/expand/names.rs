@@ -77,25 +77,48 @@ impl Default for Environment {
     }
 }
 
-/// A name as one namespace imported it.
-pub type Import = (Namespace, Identifier);
+/// A name at the top level of one namespace.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct GlobalName {
+    pub namespace: Namespace,
+    pub identifier: Identifier,
+}
+
+/// A top-level binding, and where it comes from.
+#[derive(Clone, Copy)]
+pub enum Global {
+    Defined(Binding),
+    Imported(Binding),
+}
+
+/// A binding in an open scope.
+#[derive(Clone, Copy)]
+struct Local {
+    depth: u32,
+    binding: Binding,
+}
+
+/// How things stood before a scope was opened.
+pub struct ScopeMark {
+    depth: u32,
+    bound: usize,
+}
 
 struct Entry<'a> {
     name: &'a str,
     symbol: Identifier,
     /// For an alias, the identifier that it renames and the environment of its macro.
     original: Option<(Identifier, Environment)>,
-    /// Its bindings in the open scopes, each with its depth, outermost first.
-    locals: Vec<(u32, Binding)>,
+    /// Its bindings in the open scopes, outermost first.
+    locals: Vec<Local>,
 }
 
-/// A top-level binding. A name can have several, since a macro can be redefined.
+/// One of a name's top-level bindings. It can have several, since a macro can be redefined.
 #[derive(Clone, Copy)]
-struct Global {
-    binding: Binding,
+struct Version {
+    global: Global,
     /// The first top-level form that it holds for.
     position: u32,
-    imported: bool,
 }
 
 /// Every identifier and every binding.
@@ -104,7 +127,7 @@ pub struct Names<'a> {
     pub arena: &'a Bump,
     entries: IdVec<Identifier, Entry<'a>>,
     symbols: FxHashMap<&'a str, Identifier>,
-    namespaces: IdVec<Namespace, FxHashMap<Identifier, SmallVec<[Global; 1]>>>,
+    namespaces: IdVec<Namespace, FxHashMap<Identifier, SmallVec<[Version; 1]>>>,
     /// The identifiers that the open scopes bind, in order.
     bound: Vec<Identifier>,
     /// The environment of the form being expanded.
@@ -119,15 +142,13 @@ pub struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn new(arena: &'a Bump) -> Self {
-        let (entries, symbols, bound, here) = Default::default();
-        let namespaces = vec![FxHashMap::default()].into();
         Self {
             arena,
-            entries,
-            symbols,
-            namespaces,
-            bound,
-            here,
+            entries: IdVec::default(),
+            symbols: FxHashMap::default(),
+            namespaces: vec![FxHashMap::default()].into(),
+            bound: Vec::new(),
+            here: Environment::default(),
             position: 0,
             changes: 0,
             latest: vec![0].into(),
@@ -165,7 +186,12 @@ impl<'a> Names<'a> {
 
     /// What an identifier means here.
     pub fn resolve(&self, identifier: Identifier) -> Binding {
-        self.trace(identifier, self.here).0
+        self.resolve_in(identifier, self.here)
+    }
+
+    pub fn resolve_in(&self, identifier: Identifier, environment: Environment) -> Binding {
+        let (binding, _) = self.trace(identifier, environment);
+        binding
     }
 
     /// What an identifier means in an environment, and the import that makes it so, if one does.
@@ -173,19 +199,23 @@ impl<'a> Names<'a> {
         &self,
         mut identifier: Identifier,
         mut environment: Environment,
-    ) -> (Binding, Option<Import>) {
+    ) -> (Binding, Option<GlobalName>) {
         loop {
             let entry = &self.entries[identifier];
-            let visible = entry.locals.partition_point(|local| local.0 <= environment.depth);
-            if let Some(&(_, binding)) = entry.locals[..visible].last() {
-                return (binding, None);
+            let visible = entry.locals.partition_point(|local| local.depth <= environment.depth);
+            if let Some(local) = entry.locals[..visible].last() {
+                return (local.binding, None);
             }
-            if let Some(history) = self.namespaces[environment.namespace].get(&identifier) {
+            let namespace = environment.namespace;
+            if let Some(history) = self.namespaces[namespace].get(&identifier) {
                 // A form that precedes every definition of a name refers to the first.
-                let earlier = history.partition_point(|global| global.position <= self.position);
-                let global = history[earlier.saturating_sub(1)];
-                let import = global.imported.then_some((environment.namespace, identifier));
-                return (global.binding, import);
+                let earlier = history.partition_point(|version| version.position <= self.position);
+                return match history[earlier.saturating_sub(1)].global {
+                    Global::Defined(binding) => (binding, None),
+                    Global::Imported(binding) => {
+                        (binding, Some(GlobalName { namespace, identifier }))
+                    }
+                };
             }
             let Some(original) = entry.original else {
                 return (Binding::Unbound(entry.symbol), None);
@@ -195,13 +225,14 @@ impl<'a> Names<'a> {
     }
 
     /// Opens a scope, and returns the mark that closes it.
-    pub fn open_scope(&mut self) -> (u32, usize) {
+    pub fn open_scope(&mut self) -> ScopeMark {
+        let mark = ScopeMark { depth: self.here.depth, bound: self.bound.len() };
         self.here.depth += 1;
-        (self.here.depth - 1, self.bound.len())
+        mark
     }
 
     /// Closes a scope, and any that are open within it.
-    pub fn close_scope(&mut self, (depth, bound): (u32, usize)) {
+    pub fn close_scope(&mut self, ScopeMark { depth, bound }: ScopeMark) {
         self.here.depth = depth;
         for identifier in self.bound.drain(bound..) {
             self.entries[identifier].locals.pop();
@@ -211,39 +242,46 @@ impl<'a> Names<'a> {
     /// Binds an identifier in the innermost scope. Fails if that scope binds it already.
     pub fn bind_local(&mut self, identifier: Identifier, binding: Binding) -> bool {
         let locals = &mut self.entries[identifier].locals;
-        let is_new = locals.last().is_none_or(|local| local.0 != self.here.depth);
-        locals.push((self.here.depth, binding));
+        let is_new = locals.last().is_none_or(|local| local.depth != self.here.depth);
+        locals.push(Local { depth: self.here.depth, binding });
         self.bound.push(identifier);
         is_new
     }
 
     /// Binds an identifier at the top level, from the present form on.
     pub fn bind_global(&mut self, identifier: Identifier, binding: Binding) {
-        self.push_global(identifier, Global { binding, position: self.position, imported: false });
+        self.push_global(identifier, Global::Defined(binding));
     }
 
     /// As [`Self::bind_global`], for a binding that another namespace owns.
     pub fn import(&mut self, identifier: Identifier, binding: Binding) {
-        self.push_global(identifier, Global { binding, position: self.position, imported: true });
+        self.push_global(identifier, Global::Imported(binding));
     }
 
     fn push_global(&mut self, identifier: Identifier, global: Global) {
         self.changes += 1;
         self.latest[self.here.namespace] = self.changes;
-        self.namespaces[self.here.namespace].entry(identifier).or_default().push(global);
+        let history = self.namespaces[self.here.namespace].entry(identifier).or_default();
+        history.push(Version { global, position: self.position });
     }
 
-    /// The latest top-level binding of this very identifier, and whether it was imported.
-    pub fn global(&self, identifier: Identifier) -> Option<(Binding, bool)> {
-        let global = self.namespaces[self.here.namespace].get(&identifier)?.last()?;
-        Some((global.binding, global.imported))
+    /// The latest top-level binding of this very identifier.
+    pub fn global(&self, identifier: Identifier) -> Option<Global> {
+        let history = self.namespaces[self.here.namespace].get(&identifier)?;
+        Some(history.last()?.global)
+    }
+
+    /// This identifier at the top level of the present namespace.
+    pub fn global_name(&self, identifier: Identifier) -> GlobalName {
+        GlobalName { namespace: self.here.namespace, identifier }
     }
 
     /// Puts a namespace's own variable in the place of an import, for earlier forms too.
-    pub fn replace_import(&mut self, (namespace, identifier): Import, variable: VariableId) {
-        let history = self.namespaces[namespace].entry(identifier).or_default();
-        for global in history.iter_mut().filter(|global| global.imported) {
-            *global = Global { binding: Binding::Variable(variable), imported: false, ..*global };
+    pub fn replace_import(&mut self, name: GlobalName, variable: VariableId) {
+        for version in self.namespaces[name.namespace].entry(name.identifier).or_default() {
+            if let Global::Imported(_) = version.global {
+                version.global = Global::Defined(Binding::Variable(variable));
+            }
         }
     }
 
@@ -254,15 +292,18 @@ impl<'a> Names<'a> {
 
     /// The variables that a namespace has defined.
     pub fn own_variables(&self, namespace: Namespace) -> impl Iterator<Item = VariableId> {
-        let globals = self.namespaces[namespace].values().flatten();
-        globals.filter(|global| !global.imported).filter_map(|global| global.binding.variable())
+        let versions = self.namespaces[namespace].values().flatten();
+        versions.filter_map(|version| match version.global {
+            Global::Defined(binding) => binding.variable(),
+            Global::Imported(_) => None,
+        })
     }
 
     /// The definitions of the standard library that any namespace imports, ordered by name.
     pub fn imported_standard(&self) -> Vec<Binding> {
-        let globals = self.namespaces.iter().flat_map(|namespace| namespace.values()).flatten();
-        let originals = globals.filter_map(|global| match global.binding {
-            Binding::Standard(original) if global.imported => Some(original),
+        let versions = self.namespaces.iter().flat_map(|namespace| namespace.values()).flatten();
+        let originals = versions.filter_map(|version| match version.global {
+            Global::Imported(Binding::Standard(original)) => Some(original),
             _ => None,
         });
         let mut originals: Vec<_> = originals.collect();

@@ -30,7 +30,8 @@ pub enum Openness {
 }
 
 impl Expander<'_> {
-    /// Follows the references of these statements. A procedure counts once something refers to it.
+    /// Looks for the evaluating procedures in the code that these statements may run. The body of a
+    /// top-level procedure is searched only if such code refers to it.
     pub(super) fn openness(&mut self, statements: &[Statement]) -> Openness {
         let evaluating = EVALUATING.map(|name| self.reached_variable(name));
         if evaluating.iter().all(Option::is_none) {
@@ -51,9 +52,11 @@ impl Expander<'_> {
                 _ => pending.push(statement.value),
             }
         }
-        let (mut evaluates, mut opens) = (false, false);
+        let mut evaluates = false;
+        let mut opens = false;
         while let Some(id) = pending.pop() {
             match form(id) {
+                // With its environment given, `eval` does not itself lead to the interaction one.
                 Form::Call(operator, operands) if is_eval(*operator) && operands.len() == 2 => {
                     evaluates = true;
                     pending.extend(operands);

@@ -17,7 +17,7 @@ use framewright_source::Span;
 
 use super::Expander;
 use super::body::Target;
-use super::names::{Binding, Identifier, Import, Namespace};
+use super::names::{Binding, Global, GlobalName, Identifier, Namespace};
 use super::standard::is_weak;
 use super::top_level::Unit;
 use crate::ast::{ExpressionId, Form, Statement, VariableId};
@@ -28,26 +28,27 @@ pub struct Overrides {
     /// The imported binding that each definition hides.
     hidden: FxHashMap<VariableId, Binding>,
     /// The variable that replaces each import that is assigned.
-    copies: FxHashMap<Import, VariableId>,
+    copies: FxHashMap<GlobalName, VariableId>,
     /// The definitions that give a namespace's own variables their imported values.
     pub inherited: Vec<(Namespace, Statement)>,
     /// References to imports, in case a later `set!` turns up.
-    pub uses_of_imports: Vec<(Import, ExpressionId)>,
+    pub uses_of_imports: Vec<(GlobalName, ExpressionId)>,
 }
 
 impl Expander<'_> {
+    /// Binds a name that a top-level definition gives a value.
     pub(super) fn declare_global(&mut self, identifier: Identifier, span: Span) -> Target {
-        if self.is_late() {
+        if self.is_evaluating_here() {
             return Target::Define(self.own_variable(identifier));
         }
         let earlier = self.names.global(identifier);
-        if let Some((Binding::Variable(variable), false)) = earlier {
+        if let Some(Global::Defined(Binding::Variable(variable))) = earlier {
             return Target::Redefine(variable);
         }
         let variable = self.variable(self.names.name(identifier), span);
         match earlier {
-            Some((import, true)) if self.is_hidden_throughout(import) => {
-                self.names.replace_import((self.names.here.namespace, identifier), variable);
+            Some(Global::Imported(import)) if self.is_hidden_throughout(import) => {
+                self.names.replace_import(self.names.global_name(identifier), variable);
                 self.overrides.hidden.insert(variable, import);
             }
             _ => self.bind_global(identifier, Binding::Variable(variable)),
@@ -56,14 +57,15 @@ impl Expander<'_> {
     }
 
     /// Gives a namespace its own copy of an imported variable, so that it can assign it.
-    pub(super) fn copy_import(&mut self, import: Import, original: VariableId) -> VariableId {
-        if self.is_late() && import.0 == self.names.here.namespace {
-            return self.own_variable(import.1);
+    pub(super) fn copy_import(&mut self, import: GlobalName, original: VariableId) -> VariableId {
+        if self.is_evaluating_here() && import.namespace == self.names.here.namespace {
+            return self.own_variable(import.identifier);
         }
-        let copy = self.variable(self.names.name(import.1), self.program.variables[original].span);
+        let copy = self
+            .variable(self.names.name(import.identifier), self.program.variables[original].span);
         self.names.replace_import(import, copy);
         self.overrides.copies.insert(import, copy);
-        self.inherit(import.0, copy, original);
+        self.inherit(import.namespace, copy, original);
         copy
     }
 
@@ -76,6 +78,7 @@ impl Expander<'_> {
         }
     }
 
+    /// Makes a namespace's own variable start with the value of an imported one.
     pub(super) fn inherit(&mut self, namespace: Namespace, own: VariableId, original: VariableId) {
         let value = self.reference(self.program.variables[own].span, original);
         self.overrides.inherited.push((namespace, Statement { variable: Some(own), value }));
@@ -85,8 +88,8 @@ impl Expander<'_> {
     pub(super) fn add_inherited(&mut self, units: &mut [Unit]) {
         let inherited = take(&mut self.overrides.inherited);
         for unit in units {
-            let own = inherited.iter().filter(|entry| entry.0 == unit.namespace);
-            unit.statements.splice(..0, own.map(|entry| entry.1));
+            let own = inherited.iter().filter(|(namespace, _)| *namespace == unit.namespace);
+            unit.statements.splice(..0, own.map(|&(_, definition)| definition));
         }
     }
 

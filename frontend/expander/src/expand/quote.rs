@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use framewright_runtime::services::{FIXNUM_MAX, FIXNUM_MIN, Number, Real};
 use num_bigint::{BigInt, Sign};
 
-use super::syntax::{Label, Shape, Syntax};
+use super::syntax::{Label, Shape, ShapeIdentity, Syntax};
 use super::{Expander, Result};
 use crate::ast::{Constant, ConstantId, ExpressionId, Form};
 use crate::hash::FxHashMap;
@@ -15,8 +15,8 @@ use crate::hash::FxHashMap;
 pub struct Literals<'a> {
     symbols: FxHashMap<&'a str, ConstantId>,
     labelled: FxHashMap<Label, ConstantId>,
-    /// The constants for the lists and vectors that `eval` was given, by their syntax's extent.
-    pub originals: FxHashMap<(usize, usize), ConstantId>,
+    /// The constants for the lists and vectors that `eval` was given, by their syntax.
+    pub originals: FxHashMap<ShapeIdentity, ConstantId>,
 }
 
 impl Literals<'_> {
@@ -27,7 +27,7 @@ impl Literals<'_> {
 
 impl<'a> Expander<'a> {
     pub(super) fn quote(&mut self, syntax: Syntax<'a>) -> Result<ExpressionId> {
-        let original = syntax.shape.extent().and_then(|it| self.literals.originals.get(&it));
+        let original = syntax.shape.identity().and_then(|it| self.literals.originals.get(&it));
         let constant = match original {
             Some(&constant) => constant,
             None => self.datum(syntax)?,
@@ -47,7 +47,7 @@ impl<'a> Expander<'a> {
                 Ok(self.program.constants.push(Constant::Vector(items)))
             }
             Shape::List(_) | Shape::Dotted(_) => self.nested(syntax.span, |this| {
-                let (items, tail) = syntax.unfold();
+                let (items, tail) = syntax.cars_and_tail();
                 let items = this.data(items)?;
                 let tail = tail.map(|tail| this.datum(tail)).transpose()?;
                 Ok(this.constant_list(&items, tail))

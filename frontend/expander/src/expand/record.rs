@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use framewright_source::Span;
 
-use super::body::{Step, Target, Value};
+use super::body::{Scanned, Target, Unexpanded};
 use super::names::Identifier;
 use super::special::Special;
 use super::syntax::Syntax;
@@ -21,16 +21,18 @@ struct Record {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn define_record_type(&mut self, form: Special<'a>) -> Result<Vec<Step<'a>>> {
+    pub(super) fn define_record_type(&mut self, form: Special<'a>) -> Result<Vec<Scanned<'a>>> {
         let [name, constructor, predicate, fields @ ..] = form.operands else {
             return Err(form.malformed());
         };
-        let (span, type_name) = (form.span, self.names.name(name.expect_identifier()?));
+        let span = form.span;
+        let type_name = self.names.name(name.expect_identifier()?);
         let descriptor = self.variable(type_name, span);
         let mut record = Record { span, descriptor, fields: Vec::new() };
         let bare_name = type_name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
         let bare_name = bare_name.unwrap_or(type_name);
-        // The collector trusts the descriptor, so the program gets a symbol in its place.
+        // The collector relies on the descriptor, so the program must not be able to change it. The
+        // type's name is bound to a symbol instead.
         let mut definitions = vec![(*name, self.quoted_symbol(span, bare_name))];
         for field in fields {
             definitions.extend(self.field(form, &mut record, field)?);
@@ -52,14 +54,17 @@ impl<'a> Expander<'a> {
         for &field in &record.fields {
             operands.push(self.quoted_symbol(span, self.names.name(field)));
         }
-        let new_type = Value::Built(self.primitive(span, Primitive::RecordType, operands));
-        let mut steps = vec![self.step(Target::Define(descriptor), span, new_type)];
+        let new_type = Unexpanded::Built(self.primitive(span, Primitive::RecordType, operands));
+        let mut steps = vec![self.scanned(Target::Define(descriptor), span, new_type)];
         // A constructor often has its type's name, and then hides the type.
         let hides_type =
-            definitions[1..].iter().any(|other| other.0.identifier() == name.identifier());
-        for (name, value) in definitions.into_iter().skip(hides_type.into()) {
+            definitions[1..].iter().any(|(other, _)| other.identifier() == name.identifier());
+        if hides_type {
+            definitions.remove(0);
+        }
+        for (name, value) in definitions {
             let target = self.declare(name)?;
-            steps.push(self.step(target, span, Value::Built(value)));
+            steps.push(self.scanned(target, span, Unexpanded::Built(value)));
         }
         Ok(steps)
     }
@@ -79,7 +84,8 @@ impl<'a> Expander<'a> {
         if record.fields.contains(&identifier) {
             return Err(name.error(format!("the field `{}` is named twice", self.describe(name))));
         }
-        let (span, index) = (field.span, record.fields.len() as i64);
+        let span = field.span;
+        let index = record.fields.len() as i64;
         record.fields.push(identifier);
         let mut definitions = Vec::new();
         for (&who, primitive) in procedures.iter().zip([Primitive::RecordRef, Primitive::RecordSet])

@@ -49,14 +49,20 @@ impl Recording {
             encoded = rest;
             Some(String::from(text))
         };
-        let (name, text) = (take()?, take()?);
+        let name = take()?;
+        let text = take()?;
         let mut options = Options { directory: take()?, search_path: Vec::new() };
         let mut seen = Seen::default();
         while let Some(kind) = take() {
             match kind.as_str() {
                 "directory" => options.search_path.push(take()?),
-                "file" => _ = seen.files.insert(take()?),
-                _ => _ = seen.texts.insert(take()?, take()?),
+                "file" => {
+                    seen.files.insert(take()?);
+                }
+                _ => {
+                    let path = take()?;
+                    seen.texts.insert(path, take()?);
+                }
             }
         }
         Some(Self { name, text, options, seen })

@@ -2,7 +2,15 @@
 //!
 //! The report has it evaluate all its values and then assign them, which differs from `letrec*`
 //! only if a value's continuation is called twice. Assigned variables are slow, so a program that
-//! captures no continuation keeps the `letrec*`.
+//! captures no continuation keeps the `letrec*`. In any other, the values that may capture one are
+//! computed first and assigned afterwards:
+//!
+//! ```text
+//! (letrec ((x (f)) (y (g))) body)
+//!     →    (letrec* ((x unspecified) (y unspecified))
+//!            (let ((x′ (f)) (y′ (g))) (set! x x′) (set! y y′))
+//!            body)
+//! ```
 
 use alloc::vec::Vec;
 
@@ -14,7 +22,8 @@ const CAPTURE: &str = "call-with-current-continuation";
 impl Expander<'_> {
     /// To be called once the program and its libraries are expanded.
     pub(super) fn allow_reentry(&mut self) {
-        if self.standard.bindings.contains_key(&self.names.intern(CAPTURE)) {
+        let capture = self.names.intern(CAPTURE);
+        if self.standard.bindings.contains_key(&capture) {
             for letrec in core::mem::take(&mut self.letrecs) {
                 self.assign_afterwards(letrec);
             }
@@ -24,9 +33,12 @@ impl Expander<'_> {
     fn assign_afterwards(&mut self, letrec: ExpressionId) {
         let span = self.program.expressions[letrec].span;
         let Form::Letrec(statements, body) = &self.program.expressions[letrec].form else { return };
-        let (statements, body) = (statements.clone(), *body);
-        let (mut first, mut last) = (Vec::new(), Vec::new());
-        let (mut temporaries, mut assignments) = (Vec::new(), Vec::new());
+        let statements = statements.clone();
+        let body = *body;
+        let mut first = Vec::new();
+        let mut last = Vec::new();
+        let mut temporaries = Vec::new();
+        let mut assignments = Vec::new();
         for statement in statements {
             match (statement.variable, &self.program.expressions[statement.value].form) {
                 (_, Form::Lambda(_)) => first.push(statement),

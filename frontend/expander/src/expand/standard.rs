@@ -10,7 +10,7 @@ use framewright_runtime::services::{EXPORTS, LIBRARY, Service};
 use framewright_source::{Id, SourceFile, Span};
 use smallvec::SmallVec;
 
-use super::body::{Step, Target};
+use super::body::{Scanned, Target};
 use super::keyword::Keyword;
 use super::names::{Binding, Environment, Identifier, Namespace};
 use super::{Expander, Result};
@@ -49,7 +49,7 @@ pub struct Standard<'a> {
     /// The meanings of the names whose definitions have been reached.
     pub bindings: FxHashMap<Identifier, Binding>,
     /// The steps that wait for their second pass.
-    waiting: Vec<(Place, Step<'a>)>,
+    waiting: Vec<(Place, Scanned<'a>)>,
 }
 
 /// A name of the standard library as programs know it.
@@ -132,13 +132,16 @@ impl<'a> Expander<'a> {
             }
         }
         let exports = self.read_standard_file("exports.scm", EXPORTS);
-        self.convert_all(&exports).iter().try_for_each(|&list| self.add_standard_exports(list))
+        for &list in self.convert_all(&exports) {
+            self.add_standard_exports(list)?;
+        }
+        Ok(())
     }
 
     pub(super) fn read_standard_file(&mut self, name: &str, text: &str) -> Vec<Datum> {
         let mut file = SourceFile::new(name, text);
         file.library = true;
-        self.top_level.lasting += 1;
+        self.top_level.lasting_changes += 1;
         reader::read(self.sources.add(file), text).expect("the library can be read")
     }
 
@@ -155,9 +158,12 @@ impl<'a> Expander<'a> {
 
     /// Does some work at the top level of the standard library.
     pub(super) fn in_standard_library<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (core::mem::replace(&mut self.names.here, TOP_LEVEL), self.names.position);
+        let outer = self.names.here;
+        let position = self.names.position;
+        self.names.here = TOP_LEVEL;
         let result = work(self);
-        (self.names.here, self.names.position) = outer;
+        self.names.here = outer;
+        self.names.position = position;
         result
     }
 
@@ -169,15 +175,13 @@ impl<'a> Expander<'a> {
     /// What a name means to the standard library, which must then be part of the program.
     pub(super) fn standard_binding(&mut self, name: &str) -> Binding {
         let name = self.names.intern(name);
-        self.reach(self.names.trace(name, TOP_LEVEL).0)
+        self.reach(self.names.resolve_in(name, TOP_LEVEL))
     }
 
     /// The standard library's variable of this name, if the program has reached it.
     pub(super) fn reached_variable(&mut self, name: &str) -> Option<VariableId> {
-        match self.standard.bindings.get(&self.names.intern(name)) {
-            Some(&Binding::Variable(variable)) => Some(variable),
-            _ => None,
-        }
+        let name = self.names.intern(name);
+        self.standard.bindings.get(&name)?.variable()
     }
 
     /// Whether a binding is a variable, without reaching its definition.
@@ -188,8 +192,8 @@ impl<'a> Expander<'a> {
         !self.standard.index[&name].is_macro
     }
 
-    /// Looks through a binding to the standard library, and makes that definition part of the
-    /// program.
+    /// The real meaning of a [`Binding::Standard`], whose definition becomes part of the program.
+    /// Any other binding is returned as it is.
     pub(super) fn reach(&mut self, binding: Binding) -> Binding {
         let Binding::Standard(name) = binding else { return binding };
         if let Some(&binding) = self.standard.bindings.get(&name) {
@@ -213,19 +217,21 @@ impl<'a> Expander<'a> {
                 let first = self.program.expressions.len();
                 let statement = self.statement(step);
                 let form = &self.program.expressions[statement.value].form;
-                statements.push((!matches!(form, Form::Lambda(_)), place, statement));
+                let is_procedure = matches!(form, Form::Lambda(_));
+                statements.push((is_procedure, place, statement));
                 if let Target::Define(variable) = step.target {
-                    // A record's type comes before the variable of the same name, which wins.
+                    // A record's descriptor has the name of a variable that comes after it, and
+                    // which so replaces it in `program.library`.
                     let name = self.program.variables[variable].name.clone();
                     self.program.variables[variable].name = public_name(&name).into();
-                    self.christen(statement.value, variable);
+                    self.name_procedure(statement.value, variable);
                     self.blame(public_name(&name), first);
                     self.program.library.insert(name, variable);
                 }
             }
         }
-        statements.sort_by_key(|entry| (entry.0, entry.1));
-        statements.into_iter().map(|entry| entry.2).collect()
+        statements.sort_by_key(|&(is_procedure, place, _)| (!is_procedure, place));
+        statements.into_iter().map(|(_, _, statement)| statement).collect()
     }
 
     /// Makes the primitives from expression `first` on fail in the name of a public definition.
@@ -237,9 +243,13 @@ impl<'a> Expander<'a> {
         let Program { expressions, constants, blame, .. } = &mut self.program;
         for id in (first..expressions.len()).map(ExpressionId::new) {
             match &mut expressions[id].form {
-                Form::Primitive(..) => _ = blame.insert(id, who),
-                Form::Constant(it) if matches!(&constants[*it], Constant::Symbol(s) if s == WHO) => {
-                    *it = who;
+                Form::Primitive(..) => {
+                    blame.insert(id, who);
+                }
+                Form::Constant(constant) => {
+                    if matches!(&constants[*constant], Constant::Symbol(symbol) if symbol == WHO) {
+                        *constant = who;
+                    }
                 }
                 _ => {}
             }

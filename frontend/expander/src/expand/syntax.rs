@@ -1,5 +1,5 @@
-//! Data with identifiers in place of symbols. They live in an arena, so they are free to copy,
-//! and so is the rest of a list.
+//! Data with identifiers in place of symbols. They live in an arena, so copying one, or
+//! taking the rest of a list, costs nothing.
 
 use alloc::string::{String, ToString};
 
@@ -41,14 +41,21 @@ pub enum Shape<'a> {
     Shared(Label),
 }
 
+/// Tells one list or vector from every other, even from an equal one.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ShapeIdentity {
+    address: usize,
+    length: usize,
+}
+
 impl Shape<'_> {
-    /// The address and the number of its items, if it has any. No other shape has the same.
-    pub fn extent(self) -> Option<(usize, usize)> {
+    /// The identity of a list or a vector that is not empty.
+    pub fn identity(self) -> Option<ShapeIdentity> {
         match self {
             Shape::List(items) | Shape::Dotted(items) | Shape::Vector(items)
                 if !items.is_empty() =>
             {
-                Some((items.as_ptr().addr(), items.len()))
+                Some(ShapeIdentity { address: items.as_ptr().addr(), length: items.len() })
             }
             _ => None,
         }
@@ -77,12 +84,18 @@ impl<'a> Syntax<'a> {
     }
 
     /// The cars, and the final cdr unless it is the empty list. What is not a list has no cars.
-    pub fn unfold(self) -> (&'a [Syntax<'a>], Option<Syntax<'a>>) {
+    pub fn cars_and_tail(self) -> (&'a [Syntax<'a>], Option<Syntax<'a>>) {
         match self.shape {
             Shape::List(items) => (items, None),
             Shape::Dotted([items @ .., tail]) => (items, Some(*tail)),
             _ => (&[], Some(self)),
         }
+    }
+
+    /// The items before any dot.
+    pub fn cars(self) -> &'a [Syntax<'a>] {
+        let (cars, _) = self.cars_and_tail();
+        cars
     }
 
     /// What is left after the first `count` cars, which it must have.
@@ -176,7 +189,7 @@ impl<'a> Expander<'a> {
             Shape::Literal(constant) => return text.push_str(&self.describe_literal(constant)),
             Shape::Shared(_) => return text.push('…'),
             Shape::Vector(items) => ("#(", (items, None)),
-            Shape::List(_) | Shape::Dotted(_) => ("(", syntax.unfold()),
+            Shape::List(_) | Shape::Dotted(_) => ("(", syntax.cars_and_tail()),
         };
         text.push_str(open);
         let spaced =

@@ -20,7 +20,7 @@ use crate::primitive::Primitive;
 
 /// The library procedure that a program calls when it has run its last form.
 const END: &str = "%end-program";
-/// Those that the REPL calls.
+/// The library procedures that the REPL calls.
 const REPL_PROCEDURES: [&str; 2] = ["%repl-run", "%repl-recover"];
 
 /// The statements of one namespace.
@@ -33,15 +33,16 @@ pub struct Unit {
 pub struct TopLevel {
     /// The top level of the program itself.
     pub program: Environment,
-    /// Whether it has been given names that it did not ask for.
-    pub sees_everything: bool,
+    /// Whether it has been given the implicit imports of a program without `import`.
+    pub has_implicit_imports: bool,
     pub openness: Openness,
     /// A library's unit comes before its importer's.
     pub units: Vec<Unit>,
     /// How many top-level forms have been scanned.
     pub forms: u32,
-    /// Counts what outlasts an evaluation without binding a name, such as a library or a file.
-    pub lasting: usize,
+    /// Counts the changes that bind no name but that a later `eval` may depend on, such as
+    /// declaring a library or reading a file.
+    pub lasting_changes: usize,
 }
 
 impl<'a> Expander<'a> {
@@ -57,10 +58,10 @@ impl<'a> Expander<'a> {
         let forms = self.convert_all(data);
         self.unit(forms);
         let mut units = take(&mut self.top_level.units);
-        // They do not run, so `eval` must find them as they were.
-        let progress = self.libraries.progress();
+        // Unused libraries are checked but do not run, so `eval` must find them unexpanded.
+        let snapshot = self.libraries.snapshot();
         self.check_unused_libraries();
-        self.libraries.restore(progress);
+        self.libraries.restore(snapshot);
         self.top_level.units.clear();
 
         self.use_copies();
@@ -74,7 +75,7 @@ impl<'a> Expander<'a> {
 
     /// Lets evaluated code change the program's top level, if it can get there.
     fn open_if_needed(&mut self, units: &[Unit], has_imports: bool) {
-        let inherited = self.overrides.inherited.iter().map(|entry| entry.1);
+        let inherited = self.overrides.inherited.iter().map(|&(_, definition)| definition);
         let own = units.iter().flat_map(|unit| unit.statements.iter().copied());
         let statements: Vec<_> = own.chain(inherited).collect();
         self.top_level.openness = match self.engine {
@@ -93,7 +94,8 @@ impl<'a> Expander<'a> {
         self.warnings.retain(|warning| !warning.message.starts_with(UNBOUND));
     }
 
-    /// Adds the definitions that the units reach as the first unit, and ends the last.
+    /// Adds a first unit with the library's definitions that the others reach. Unless this is the
+    /// REPL, the last unit then ends with a call of [`END`].
     fn add_standard_library(&mut self, units: &mut Vec<Unit>, data: &[Datum]) {
         let evaluates = self.top_level.openness != Openness::Static;
         let is_linked = evaluates && self.engine == Engine::Compiler && self.errors.is_empty();
@@ -127,9 +129,13 @@ impl<'a> Expander<'a> {
     fn recording(&self, data: &[Datum]) -> Option<String> {
         let Disk::Recording(seen) = &self.disk else { return None };
         let file = self.sources.get(data.first()?.span.file)?;
-        let (name, text) = (file.name.clone(), file.text.clone());
-        let (options, seen) = (self.options.clone(), seen.borrow().clone());
-        Some(Recording { name, text, options, seen }.encode())
+        let recording = Recording {
+            name: file.name.clone(),
+            text: file.text.clone(),
+            options: self.options.clone(),
+            seen: seen.borrow().clone(),
+        };
+        Some(recording.encode())
     }
 
     /// Finds the lambdas that are written as the second operand of `call-with-values`.
@@ -154,7 +160,7 @@ impl<'a> Expander<'a> {
 
     /// Imports what a program without `import` sees, wherever the name is free.
     pub(super) fn import_everything(&mut self) {
-        self.top_level.sees_everything = true;
+        self.top_level.has_implicit_imports = true;
         self.import_standard_libraries();
         self.import_keywords();
     }

@@ -36,8 +36,8 @@ pub fn with_suggestion<'a>(
 }
 
 impl Expander<'_> {
-    /// The warnings that name an import. The use of a macro that lacks one may be why other forms
-    /// are errors.
+    /// The warnings that suggest an import. They are shown with the errors, since the operands of a
+    /// macro that was not imported are expanded as expressions, and often fail.
     pub(super) fn missing_imports(&self) -> impl Iterator<Item = Diagnostic> {
         let names_import = |it: &&Diagnostic| it.notes.iter().any(|note| note.starts_with(NEEDS));
         self.warnings.iter().filter(names_import).cloned()

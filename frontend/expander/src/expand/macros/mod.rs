@@ -35,20 +35,27 @@ struct Rule<'a> {
 
 /// What is known of a rule while it is compiled.
 #[derive(Default)]
-struct Draft<'a> {
-    /// None for `...`.
+struct RuleBuilder<'a> {
+    /// The ellipsis that the macro names for itself, if it does not use `...`.
     ellipsis: Option<Identifier>,
     literals: &'a [Syntax<'a>],
-    /// The slot of each pattern variable, and the number of ellipses that it stands under.
-    variables: FxHashMap<Identifier, (usize, usize)>,
+    variables: FxHashMap<Identifier, PatternVariable>,
     slots: usize,
     /// The number of each identifier that the template inserts.
     insertions: FxHashMap<Identifier, usize>,
     /// What each ellipsis around the present part of the template steps through.
-    repeats: Vec<Vec<template::Stepping>>,
+    repeats: Vec<Vec<template::Iteration>>,
 }
 
-impl Draft<'_> {
+#[derive(Clone, Copy)]
+struct PatternVariable {
+    /// Where its capture is kept.
+    slot: usize,
+    /// How many ellipses it stands under.
+    depth: usize,
+}
+
+impl RuleBuilder<'_> {
     fn is_literal(&self, identifier: Identifier) -> bool {
         self.literals.iter().any(|literal| literal.identifier() == Some(identifier))
     }
@@ -72,37 +79,38 @@ impl<'a> Expander<'a> {
 
     fn rules(&mut self, form: Special<'a>) -> Result<&'a [Rule<'a>]> {
         let ellipsis = form.operands.first().and_then(|first| first.identifier());
-        let [literals, rules @ ..] = &form.operands[ellipsis.is_some().into()..] else {
-            return Err(form.malformed());
-        };
+        let operands = if ellipsis.is_some() { &form.operands[1..] } else { form.operands };
+        let [literals, rules @ ..] = operands else { return Err(form.malformed()) };
         let literals = form.list(*literals)?;
-        literals.iter().try_for_each(|literal| literal.expect_identifier().map(drop))?;
+        for literal in literals {
+            literal.expect_identifier()?;
+        }
         let mut compiled = Vec::new();
         for &rule in rules {
             let Some(&[pattern, template]) = rule.list() else {
                 return Err(form.malformed_at(rule));
             };
-            if pattern.unfold().0.is_empty() {
+            if pattern.cars().is_empty() {
                 return Err(
                     pattern.error("a pattern must be a list that starts with the macro's name")
                 );
             }
-            let draft = &mut Draft { ellipsis, literals, ..Draft::default() };
-            let pattern = self.pattern(pattern.skip(1), 0, draft)?;
-            let template = self.template(template, template::Ellipses::Active, draft)?;
-            let (slots, insertions) = (draft.slots, draft.insertions.len());
-            compiled.push(Rule { pattern, template, slots, insertions });
+            let builder = &mut RuleBuilder { ellipsis, literals, ..RuleBuilder::default() };
+            let pattern = self.pattern(pattern.skip(1), 0, builder)?;
+            let template = self.template(template, template::Ellipses::Active, builder)?;
+            let insertions = builder.insertions.len();
+            compiled.push(Rule { pattern, template, slots: builder.slots, insertions });
         }
         Ok(self.arena.alloc_slice_copy(&compiled))
     }
 
-    fn is_ellipsis(&self, syntax: Syntax<'a>, draft: &Draft) -> bool {
+    fn is_ellipsis(&self, syntax: Syntax<'a>, builder: &RuleBuilder) -> bool {
         syntax.identifier().is_some_and(|identifier| {
-            let is_marker = match draft.ellipsis {
+            let is_marker = match builder.ellipsis {
                 Some(ellipsis) => identifier == ellipsis,
                 None => self.is_keyword(syntax, Keyword::Ellipsis),
             };
-            is_marker && !draft.is_literal(identifier)
+            is_marker && !builder.is_literal(identifier)
         })
     }
 
@@ -114,20 +122,23 @@ impl<'a> Expander<'a> {
     ) -> Result<Syntax<'a>> {
         let Macro { rules, environment } = self.macros[transformer];
         let Some(rules) = rules else {
+            // The faulty definition has been reported. A harmless constant replaces the use.
             return Ok(Syntax { shape: Shape::Vector(&[]), ..form });
         };
         self.nested(form.span, |this| {
             for rule in rules {
                 this.work += 1 + rule.slots / 16;
                 let mut captures = vec![Capture::Many(&[]); rule.slots];
-                if this.matches(&rule.pattern, form.skip(1), environment, &mut captures) {
+                let is_match =
+                    this.matches(&rule.pattern, form.skip(1), environment, &mut captures);
+                if is_match {
                     let aliases = vec![None; rule.insertions];
                     let mut state =
                         Transcription { span: form.span, environment, captures, aliases };
                     return this.instantiate(&rule.template, &mut state);
                 }
             }
-            let name = this.describe(form.unfold().0[0]);
+            let name = this.describe(form.cars()[0]);
             Err(form
                 .error(format!("no rule of the macro `{name}` matches this use"))
                 .with_note(format!("the macro was given {}", this.describe(form))))

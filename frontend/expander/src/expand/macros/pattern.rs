@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use framewright_reader::deeper;
 
-use super::Draft;
+use super::{PatternVariable, RuleBuilder};
 use crate::ast::ConstantId;
 use crate::expand::keyword::Keyword;
 use crate::expand::names::{Environment, Identifier};
@@ -35,8 +35,9 @@ struct Repeat<'a> {
     /// How many fixed patterns precede it.
     position: usize,
     pattern: Pattern<'a>,
-    /// The slots of its variables run from the first of these up to the second.
-    slots: (usize, usize),
+    /// The slots of its variables are `first_slot..end_slot`.
+    first_slot: usize,
+    end_slot: usize,
 }
 
 /// What a pattern variable matched.
@@ -72,19 +73,20 @@ impl<'a> Expander<'a> {
         &mut self,
         syntax: Syntax<'a>,
         depth: usize,
-        draft: &mut Draft<'a>,
+        builder: &mut RuleBuilder<'a>,
     ) -> Result<Pattern<'a>> {
         self.work += 1;
         self.nested(syntax.span, |this| match syntax.shape {
             Shape::Literal(constant) => Ok(Pattern::Literal(constant)),
-            Shape::Identifier(name) if draft.is_literal(name) => Ok(Pattern::Identifier(name)),
-            _ if this.is_ellipsis(syntax, draft) => {
+            Shape::Identifier(name) if builder.is_literal(name) => Ok(Pattern::Identifier(name)),
+            _ if this.is_ellipsis(syntax, builder) => {
                 Err(syntax.error("an ellipsis must follow a pattern"))
             }
             _ if this.is_keyword(syntax, Keyword::Underscore) => Ok(Pattern::Anything),
             Shape::Identifier(name) => {
-                let slot = draft.new_slot();
-                if draft.variables.insert(name, (slot, depth)).is_some() {
+                let slot = builder.new_slot();
+                let earlier = builder.variables.insert(name, PatternVariable { slot, depth });
+                if earlier.is_some() {
                     let name = this.names.name(name);
                     return Err(
                         syntax.error(format!("the pattern variable `{name}` is bound twice"))
@@ -92,11 +94,11 @@ impl<'a> Expander<'a> {
                 }
                 Ok(Pattern::Variable(slot))
             }
-            Shape::Vector(items) => Ok(Pattern::Vector(this.item_patterns(items, depth, draft)?)),
+            Shape::Vector(items) => Ok(Pattern::Vector(this.item_patterns(items, depth, builder)?)),
             Shape::List(_) | Shape::Dotted(_) => {
-                let (items, tail) = syntax.unfold();
-                let items = this.item_patterns(items, depth, draft)?;
-                let tail = tail.map(|tail| this.pattern(tail, depth, draft)).transpose()?;
+                let (items, tail) = syntax.cars_and_tail();
+                let items = this.item_patterns(items, depth, builder)?;
+                let tail = tail.map(|tail| this.pattern(tail, depth, builder)).transpose()?;
                 Ok(Pattern::List(items, tail.map(|tail| &*this.arena.alloc(tail))))
             }
             Shape::Shared(_) => Err(syntax.error("a pattern cannot hold a datum label")),
@@ -107,30 +109,34 @@ impl<'a> Expander<'a> {
         &mut self,
         items: &[Syntax<'a>],
         depth: usize,
-        draft: &mut Draft<'a>,
+        builder: &mut RuleBuilder<'a>,
     ) -> Result<&'a Items<'a>> {
-        let (mut fixed, mut repeat) = (Vec::new(), None);
+        let mut fixed = Vec::new();
+        let mut repeat = None;
         let mut items = items.iter().copied().peekable();
         while let Some(item) = items.next() {
-            let Some(ellipsis) = items.next_if(|&next| self.is_ellipsis(next, draft)) else {
-                fixed.push(self.pattern(item, depth, draft)?);
+            let Some(ellipsis) = items.next_if(|&next| self.is_ellipsis(next, builder)) else {
+                fixed.push(self.pattern(item, depth, builder)?);
                 continue;
             };
             if repeat.is_some() {
                 return Err(ellipsis.error("a list in a pattern can have only one ellipsis"));
             }
-            let (first, pattern) = (draft.slots, self.pattern(item, depth + 1, draft)?);
-            repeat = Some(Repeat { position: fixed.len(), pattern, slots: (first, draft.slots) });
+            let first_slot = builder.slots;
+            let pattern = self.pattern(item, depth + 1, builder)?;
+            let end_slot = builder.slots;
+            repeat = Some(Repeat { position: fixed.len(), pattern, first_slot, end_slot });
         }
         Ok(self.arena.alloc(Items { fixed: self.arena.alloc_slice_copy(&fixed), repeat }))
     }
 
-    /// Whether a form matches a pattern of a macro that was defined in `home`.
+    /// Whether a form matches a pattern of a macro that was defined in `environment`. It fills
+    /// in the captures as it goes.
     pub(super) fn matches(
         &mut self,
         pattern: &Pattern<'a>,
         form: Syntax<'a>,
-        home: Environment,
+        environment: Environment,
         captures: &mut [Capture<'a>],
     ) -> bool {
         match (*pattern, form.shape) {
@@ -140,20 +146,20 @@ impl<'a> Expander<'a> {
                 true
             }
             (Pattern::Identifier(literal), Shape::Identifier(identifier)) => {
-                self.names.trace(literal, home).0 == self.names.resolve(identifier)
+                self.names.resolve_in(literal, environment) == self.names.resolve(identifier)
             }
             (Pattern::Literal(left), Shape::Literal(right)) => self.same_literal(left, right),
             (Pattern::Vector(patterns), Shape::Vector(items))
             | (Pattern::List(patterns, None), Shape::List(items)) => {
-                deeper(|| self.items_match(patterns, items, home, captures))
+                deeper(|| self.items_match(patterns, items, environment, captures))
             }
             (Pattern::List(patterns, Some(tail)), _) => {
-                let items = form.unfold().0;
+                let items = form.cars();
                 let taken =
                     if patterns.repeat.is_some() { items.len() } else { patterns.fixed.len() };
                 taken <= items.len()
-                    && deeper(|| self.items_match(patterns, &items[..taken], home, captures))
-                    && self.matches(tail, form.skip(taken), home, captures)
+                    && deeper(|| self.items_match(patterns, &items[..taken], environment, captures))
+                    && self.matches(tail, form.skip(taken), environment, captures)
             }
             _ => false,
         }
@@ -163,7 +169,7 @@ impl<'a> Expander<'a> {
         &mut self,
         patterns: &Items<'a>,
         items: &'a [Syntax<'a>],
-        home: Environment,
+        environment: Environment,
         captures: &mut [Capture<'a>],
     ) -> bool {
         let repeated = match (items.len().checked_sub(patterns.fixed.len()), patterns.repeat) {
@@ -173,34 +179,44 @@ impl<'a> Expander<'a> {
         };
         self.work += patterns.fixed.len() / 4;
         let fixed = items[..repeated.start].iter().chain(&items[repeated.end..]);
-        let mut pairs = patterns.fixed.iter().zip(fixed);
-        pairs.all(|(pattern, &item)| self.matches(pattern, item, home, captures))
-            && patterns.repeat.is_none_or(|it| self.repeats(it, &items[repeated], home, captures))
+        for (pattern, &item) in patterns.fixed.iter().zip(fixed) {
+            if !self.matches(pattern, item, environment, captures) {
+                return false;
+            }
+        }
+        match patterns.repeat {
+            Some(repeat) => self.repeat_matches(repeat, &items[repeated], environment, captures),
+            None => true,
+        }
     }
 
-    fn repeats(
+    fn repeat_matches(
         &mut self,
-        Repeat { pattern, slots: (first, end), .. }: Repeat<'a>,
+        Repeat { pattern, first_slot, end_slot, .. }: Repeat<'a>,
         items: &'a [Syntax<'a>],
-        home: Environment,
+        environment: Environment,
         captures: &mut [Capture<'a>],
     ) -> bool {
         if let Pattern::Variable(slot) = pattern {
             captures[slot] = Capture::Run(items);
             return true;
         }
-        let mut columns = vec![Vec::new(); end - first];
+        // What each variable of the pattern has captured, item by item.
+        let mut columns = vec![Vec::new(); end_slot - first_slot];
         for &item in items {
             // Past the limit the answer does not matter: the next step reports it.
             self.work += columns.len().max(1);
             if self.work > MAX_WORK {
                 break;
-            } else if !self.matches(&pattern, item, home, captures) {
+            }
+            if !self.matches(&pattern, item, environment, captures) {
                 return false;
             }
-            columns.iter_mut().zip(&captures[first..]).for_each(|(column, &it)| column.push(it));
+            for (column, &capture) in columns.iter_mut().zip(&captures[first_slot..]) {
+                column.push(capture);
+            }
         }
-        for (capture, column) in captures[first..].iter_mut().zip(columns) {
+        for (capture, column) in captures[first_slot..].iter_mut().zip(columns) {
             *capture = Capture::Many(self.arena.alloc_slice_copy(&column));
         }
         true

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use framewright_source::{Diagnostic, Span};
 
-use super::Draft;
 use super::pattern::Capture;
+use super::{PatternVariable, RuleBuilder};
 use crate::expand::names::{Environment, Identifier};
 use crate::expand::syntax::{Shape, Syntax};
 use crate::expand::{Expander, Result};
@@ -19,20 +19,20 @@ pub enum Template<'a> {
     /// An identifier to rename, and its number within the rule.
     Inserted(Identifier, usize),
     /// The items, and what follows the dot.
-    List(&'a [Item<'a>], Option<&'a Template<'a>>),
-    Vector(&'a [Item<'a>]),
+    List(&'a [Element<'a>], Option<&'a Template<'a>>),
+    Vector(&'a [Element<'a>]),
 }
 
 #[derive(Clone, Copy)]
-pub enum Item<'a> {
+pub enum Element<'a> {
     Once(Template<'a>),
     /// An item that an ellipsis follows.
-    Repeated(&'a Item<'a>, &'a [Stepping]),
+    Repeated(&'a Element<'a>, &'a [Iteration]),
 }
 
-/// Each turn of an ellipsis puts the next item of the capture in one slot into another.
+/// An ellipsis goes through the items of the capture in slot `from`, and puts each in slot `into`.
 #[derive(Clone, Copy)]
-pub struct Stepping {
+pub struct Iteration {
     from: usize,
     into: usize,
 }
@@ -53,17 +53,20 @@ pub struct Transcription<'a> {
     pub aliases: Vec<Option<Identifier>>,
 }
 
-impl Draft<'_> {
+impl RuleBuilder<'_> {
     /// The slot that holds one item of a variable of this depth. As in Chez Scheme and Guile, the
     /// innermost ellipses step through it, and any further ones repeat it whole.
     fn step_through(&mut self, mut slot: usize, depth: usize) -> Option<usize> {
         for level in self.repeats.len().checked_sub(depth)?..self.repeats.len() {
             let known = self.repeats[level].iter().find(|step| step.from == slot);
-            slot = known.map(|step| step.into).unwrap_or_else(|| {
-                let into = self.new_slot();
-                self.repeats[level].push(Stepping { from: slot, into });
-                into
-            });
+            slot = match known {
+                Some(step) => step.into,
+                None => {
+                    let into = self.new_slot();
+                    self.repeats[level].push(Iteration { from: slot, into });
+                    into
+                }
+            };
         }
         Some(slot)
     }
@@ -74,26 +77,26 @@ impl<'a> Expander<'a> {
         &mut self,
         syntax: Syntax<'a>,
         ellipses: Ellipses,
-        draft: &mut Draft<'a>,
+        builder: &mut RuleBuilder<'a>,
     ) -> Result<Template<'a>> {
         let is_active = ellipses == Ellipses::Active;
         self.work += 1;
         self.nested(syntax.span, |this| match syntax.shape {
             Shape::Literal(_) | Shape::Shared(_) => Ok(Template::Fixed(syntax.shape)),
-            _ if is_active && this.is_ellipsis(syntax, draft) => Err(syntax
+            _ if is_active && this.is_ellipsis(syntax, builder) => Err(syntax
                 .error("an ellipsis must follow a template")
                 .with_note("to insert an ellipsis itself, write (... ...)")),
-            Shape::Identifier(name) => this.identifier_template(syntax, name, draft),
-            Shape::List(&[escape, inner]) if is_active && this.is_ellipsis(escape, draft) => {
-                this.template(inner, Ellipses::Escaped, draft)
+            Shape::Identifier(name) => this.identifier_template(syntax, name, builder),
+            Shape::List(&[escape, inner]) if is_active && this.is_ellipsis(escape, builder) => {
+                this.template(inner, Ellipses::Escaped, builder)
             }
             Shape::Vector(items) => {
-                Ok(Template::Vector(this.item_templates(items, ellipses, draft)?))
+                Ok(Template::Vector(this.item_templates(items, ellipses, builder)?))
             }
             Shape::List(_) | Shape::Dotted(_) => {
-                let (items, tail) = syntax.unfold();
-                let items = this.item_templates(items, ellipses, draft)?;
-                let tail = tail.map(|tail| this.template(tail, ellipses, draft)).transpose()?;
+                let (items, tail) = syntax.cars_and_tail();
+                let items = this.item_templates(items, ellipses, builder)?;
+                let tail = tail.map(|tail| this.template(tail, ellipses, builder)).transpose()?;
                 Ok(Template::List(items, tail.map(|tail| &*this.arena.alloc(tail))))
             }
         })
@@ -103,13 +106,14 @@ impl<'a> Expander<'a> {
         &self,
         syntax: Syntax<'a>,
         name: Identifier,
-        draft: &mut Draft<'a>,
+        builder: &mut RuleBuilder<'a>,
     ) -> Result<Template<'a>> {
-        let Some(&(slot, depth)) = draft.variables.get(&name) else {
-            let next = draft.insertions.len();
-            return Ok(Template::Inserted(name, *draft.insertions.entry(name).or_insert(next)));
+        let Some(&PatternVariable { slot, depth }) = builder.variables.get(&name) else {
+            let next = builder.insertions.len();
+            let number = *builder.insertions.entry(name).or_insert(next);
+            return Ok(Template::Inserted(name, number));
         };
-        draft.step_through(slot, depth).map(Template::Variable).ok_or_else(|| {
+        builder.step_through(slot, depth).map(Template::Variable).ok_or_else(|| {
             let name = self.names.name(name);
             syntax.error(format!("`{name}` is followed by fewer ellipses here than in the pattern"))
         })
@@ -119,22 +123,24 @@ impl<'a> Expander<'a> {
         &mut self,
         mut items: &[Syntax<'a>],
         ellipses: Ellipses,
-        draft: &mut Draft<'a>,
-    ) -> Result<&'a [Item<'a>]> {
+        builder: &mut RuleBuilder<'a>,
+    ) -> Result<&'a [Element<'a>]> {
         let mut compiled = Vec::new();
         while let [first, rest @ ..] = items {
-            let repeats =
-                |next: &&_| ellipses == Ellipses::Active && self.is_ellipsis(**next, draft);
-            let markers;
-            (markers, items) = rest.split_at(rest.iter().take_while(repeats).count());
-            draft.repeats.extend(markers.iter().map(|_| Vec::new()));
-            let mut item = Item::Once(self.template(*first, ellipses, draft)?);
+            let is_marker =
+                |next: Syntax<'a>| ellipses == Ellipses::Active && self.is_ellipsis(next, builder);
+            let count = rest.iter().take_while(|&&next| is_marker(next)).count();
+            let markers = &rest[..count];
+            items = &rest[count..];
+            builder.repeats.extend(markers.iter().map(|_| Vec::new()));
+            let mut item = Element::Once(self.template(*first, ellipses, builder)?);
             for marker in markers {
-                let steps = draft.repeats.pop().filter(|steps| !steps.is_empty());
+                let steps = builder.repeats.pop().filter(|steps| !steps.is_empty());
                 let steps = steps.ok_or_else(|| {
                     marker.error("this ellipsis follows no variable that has one in the pattern")
                 })?;
-                item = Item::Repeated(self.arena.alloc(item), self.arena.alloc_slice_copy(&steps));
+                item =
+                    Element::Repeated(self.arena.alloc(item), self.arena.alloc_slice_copy(&steps));
             }
             compiled.push(item);
         }
@@ -172,7 +178,7 @@ impl<'a> Expander<'a> {
                 if items.is_empty() {
                     return Ok(tail);
                 }
-                let (more, end) = tail.unfold();
+                let (more, end) = tail.cars_and_tail();
                 self.work += more.len();
                 items.extend(more.iter().chain(&end));
                 let items = self.arena.alloc_slice_copy(&items);
@@ -184,23 +190,28 @@ impl<'a> Expander<'a> {
 
     fn instantiate_items(
         &mut self,
-        items: &[Item<'a>],
+        items: &[Element<'a>],
         state: &mut Transcription<'a>,
     ) -> Result<Vec<Syntax<'a>>> {
         let mut output = Vec::with_capacity(items.len());
-        items.iter().try_for_each(|item| self.instantiate_item(item, state, &mut output))?;
+        for item in items {
+            self.instantiate_item(item, state, &mut output)?;
+        }
         Ok(output)
     }
 
     fn instantiate_item(
         &mut self,
-        item: &Item<'a>,
+        item: &Element<'a>,
         state: &mut Transcription<'a>,
         output: &mut Vec<Syntax<'a>>,
     ) -> Result<()> {
         self.nested(state.span, |this| match *item {
-            Item::Once(template) => this.instantiate(&template, state).map(|it| output.push(it)),
-            Item::Repeated(inner, steps) => {
+            Element::Once(template) => {
+                output.push(this.instantiate(&template, state)?);
+                Ok(())
+            }
+            Element::Repeated(inner, steps) => {
                 let count = state.captures[steps[0].from].count();
                 if steps.iter().any(|step| state.captures[step.from].count() != count) {
                     let message =
@@ -208,12 +219,13 @@ impl<'a> Expander<'a> {
                     return Err(Diagnostic::error(state.span, message));
                 }
                 this.work += 1;
-                (0..count).try_for_each(|index| {
+                for index in 0..count {
                     for step in steps {
                         state.captures[step.into] = state.captures[step.from].item(index);
                     }
-                    this.instantiate_item(inner, state, output)
-                })
+                    this.instantiate_item(inner, state, output)?;
+                }
+                Ok(())
             }
         })
     }

@@ -65,6 +65,7 @@ impl<H: Heap> Constants<H> {
         value
     }
 
+    /// The value of a constant. If that is a new object with fields, it is added to `unfilled`.
     fn start(
         &mut self,
         heap: &mut H,
@@ -103,7 +104,7 @@ impl<H: Heap> Constants<H> {
 }
 
 /// Makes syntax of values.
-pub(super) struct Reader<'a, H: Heap> {
+pub(super) struct SyntaxBuilder<'a, H: Heap> {
     expander: &'a mut Expander<'static>,
     pub constants: Constants<H>,
     /// The constants that stand for objects which have no written form.
@@ -112,7 +113,7 @@ pub(super) struct Reader<'a, H: Heap> {
     shapes: FxHashMap<usize, Option<Shape<'static>>>,
 }
 
-impl<'a, H: Heap> Reader<'a, H> {
+impl<'a, H: Heap> SyntaxBuilder<'a, H> {
     pub fn new(expander: &'a mut Expander<'static>, state: &H::Value) -> Self {
         let mut constants = Constants::default();
         let mut kept = H::field(state, KEPT);
@@ -160,7 +161,7 @@ impl<'a, H: Heap> Reader<'a, H> {
         Shape::Literal(constant)
     }
 
-    /// Where an object holds itself, macros do not look further.
+    /// An object that is met again inside itself becomes a constant, so the syntax has no cycle.
     fn compound(&mut self, object: &H::Value) -> Shape<'static> {
         match self.shapes.get(&H::identity(object)) {
             Some(&Some(shape)) => return shape,
@@ -184,12 +185,14 @@ impl<'a, H: Heap> Reader<'a, H> {
     }
 
     fn list(&mut self, list: &H::Value) -> Shape<'static> {
-        let (mut items, mut rest, mut landmark) = (Vec::new(), list.clone(), None);
+        let mut items = Vec::new();
+        let mut rest = list.clone();
+        let mut checkpoint = None;
         // Brent's method: a cycle comes back to the pair that was reached at some power of two.
-        while is_pair::<H>(&rest) && Some(H::identity(&rest)) != landmark {
+        while is_pair::<H>(&rest) && Some(H::identity(&rest)) != checkpoint {
             items.push(self.syntax(&H::field(&rest, 0)));
             if items.len().is_power_of_two() {
-                landmark = Some(H::identity(&rest));
+                checkpoint = Some(H::identity(&rest));
             }
             rest = H::field(&rest, 1);
         }
@@ -208,9 +211,9 @@ impl<'a, H: Heap> Reader<'a, H> {
 
     /// Makes quoting this very syntax give the object that it was read from.
     fn note_original(&mut self, shape: Shape<'static>, object: &H::Value) {
-        if let Some(extent) = shape.extent() {
+        if let Some(identity) = shape.identity() {
             let constant = self.constants.stand_for(&mut self.expander.program, object);
-            self.expander.literals.originals.insert(extent, constant);
+            self.expander.literals.originals.insert(identity, constant);
         }
     }
 }

@@ -67,6 +67,7 @@ struct Encoder<'a, H: Heap> {
     heap: &'a mut H,
     state: &'a H::Value,
     constants: Constants<H>,
+    /// The variables of a `letrec*` that are mentioned before they have a value.
     early: FxHashSet<VariableId>,
     locals: FxHashSet<VariableId>,
     frame: Frame,
@@ -83,8 +84,8 @@ struct Frame {
     places: FxHashMap<VariableId, usize>,
 }
 
-/// What comes before a body.
-enum Step<V> {
+/// A node that is still to be wrapped around a body: a `let`, a `sequence` or a `fix`.
+enum Wrapper<V> {
     Bind(usize, V),
     Effect(V),
     Fix(V),
@@ -149,13 +150,14 @@ impl<H: Heap> Encoder<'_, H> {
             Form::Sequence(parts) => {
                 let mut parts = self.expressions(parts);
                 let last = parts.pop().expect("a sequence is not empty");
-                self.wrap(parts.into_iter().map(Step::Effect).collect(), last)
+                self.wrap(parts.into_iter().map(Wrapper::Effect).collect(), last)
             }
             Form::Lambda(lambda) => self.lambda(lambda, expression.span),
             Form::Let(bindings, body) => self.parallel_let(bindings, *body),
             Form::Letrec(statements, body) => self.letrec(statements, *body),
             Form::Call(operator, operands) => {
-                let (operator, operands) = (self.expression(*operator), self.expressions(operands));
+                let operator = self.expression(*operator);
+                let operands = self.expressions(operands);
                 self.call(operator, operands)
             }
             Form::Primitive(primitive, operands) => self.primitive(*primitive, operands),
@@ -191,7 +193,8 @@ impl<H: Heap> Encoder<'_, H> {
             return H::field(&table, place);
         }
         let place = self.links.places.len();
-        if H::as_compound(&table, Compound::Vector) == Some(place) {
+        let is_full = H::as_compound(&table, Compound::Vector) == Some(place);
+        if is_full {
             let mut cells: Vec<_> = (0..place).map(|at| H::field(&table, at)).collect();
             cells.resize(2 * place, H::NULL);
             table = self.heap.compound(Compound::Vector, &cells);
@@ -210,11 +213,12 @@ impl<H: Heap> Encoder<'_, H> {
     /// The place of a variable among those that the present procedure captures.
     fn capture(&mut self, variable: VariableId) -> H::Value {
         let Frame { captured, places, .. } = &mut self.frame;
-        let place = places.entry(variable).or_insert_with(|| {
+        let next = captured.len();
+        let place = *places.entry(variable).or_insert(next);
+        if place == next {
             captured.push(variable);
-            captured.len() - 1
-        });
-        number::<H>(*place)
+        }
+        number::<H>(place)
     }
 
     /// The code that gives a variable's cell, or its value if it has none.
@@ -251,19 +255,19 @@ impl<H: Heap> Encoder<'_, H> {
     }
 
     /// Moves a variable from its slot to a cell in a new one, if it is assigned.
-    fn move_to_cell(&mut self, variable: VariableId) -> Option<Step<H::Value>> {
+    fn move_to_cell(&mut self, variable: VariableId) -> Option<Wrapper<H::Value>> {
         if !self.has_cell(variable) {
             return None;
         }
         let cell = self.node("cell", &[number::<H>(self.frame.slots[&variable])]);
-        Some(Step::Bind(self.new_slot(variable), cell))
+        Some(Wrapper::Bind(self.new_slot(variable), cell))
     }
 
-    fn wrap(&mut self, steps: Vec<Step<H::Value>>, body: H::Value) -> H::Value {
-        steps.into_iter().rfold(body, |body, step| match step {
-            Step::Bind(slot, value) => self.node("let", &[number::<H>(slot), value, body]),
-            Step::Effect(effect) => self.node("sequence", &[effect, body]),
-            Step::Fix(members) => self.node("fix", &[members, body]),
+    fn wrap(&mut self, wrappers: Vec<Wrapper<H::Value>>, body: H::Value) -> H::Value {
+        wrappers.into_iter().rfold(body, |body, step| match step {
+            Wrapper::Bind(slot, value) => self.node("let", &[number::<H>(slot), value, body]),
+            Wrapper::Effect(effect) => self.node("sequence", &[effect, body]),
+            Wrapper::Fix(members) => self.node("fix", &[members, body]),
         })
     }
 
@@ -273,56 +277,57 @@ impl<H: Heap> Encoder<'_, H> {
         bindings: &[(VariableId, ExpressionId)],
         body: ExpressionId,
     ) -> H::Value {
-        let mut steps = Vec::new();
+        let mut wrappers = Vec::new();
         for &(variable, value) in bindings {
             let value = self.expression(value);
-            steps.push(Step::Bind(self.new_slot(variable), value));
+            wrappers.push(Wrapper::Bind(self.new_slot(variable), value));
         }
         for &(variable, _) in bindings {
-            steps.extend(self.move_to_cell(variable));
+            wrappers.extend(self.move_to_cell(variable));
         }
         let body = self.expression(body);
-        self.wrap(steps, body)
+        self.wrap(wrappers, body)
     }
 
     fn letrec(&mut self, statements: &[Statement], body: ExpressionId) -> H::Value {
-        let mut steps = Vec::new();
+        let mut wrappers = Vec::new();
         for variable in statements.iter().filter_map(|statement| statement.variable) {
             if self.has_cell(variable) {
                 let name = self.heap.symbol(&self.program.variables[variable].name);
                 let cell = self.node("empty-cell", &[name]);
-                steps.push(Step::Bind(self.new_slot(variable), cell));
+                wrappers.push(Wrapper::Bind(self.new_slot(variable), cell));
             }
         }
         for group in groups(self.program, statements) {
             let (procedures, others): (Vec<Statement>, Vec<Statement>) =
-                group.iter().partition(|it| {
-                    procedure_of(self.program, it).is_some_and(|it| !self.has_cell(it))
+                group.iter().partition(|statement| {
+                    procedure_of(self.program, statement)
+                        .is_some_and(|variable| !self.has_cell(variable))
                 });
             if !procedures.is_empty() {
-                steps.push(self.fix(&procedures));
+                wrappers.push(self.fix(&procedures));
             }
             for statement in others {
-                steps.push(self.statement(statement));
+                wrappers.push(self.statement(statement));
             }
         }
         let body = self.expression(body);
-        self.wrap(steps, body)
+        self.wrap(wrappers, body)
     }
 
-    fn statement(&mut self, Statement { variable, value }: Statement) -> Step<H::Value> {
+    fn statement(&mut self, Statement { variable, value }: Statement) -> Wrapper<H::Value> {
         let value = self.expression(value);
         match variable {
-            None => Step::Effect(value),
+            None => Wrapper::Effect(value),
             Some(variable) if self.has_cell(variable) => {
                 let cell = self.cell(variable);
-                Step::Effect(self.node("initialise", &[cell, value]))
+                Wrapper::Effect(self.node("initialise", &[cell, value]))
             }
-            Some(variable) => Step::Bind(self.new_slot(variable), value),
+            Some(variable) => Wrapper::Bind(self.new_slot(variable), value),
         }
     }
 
-    fn fix(&mut self, procedures: &[Statement]) -> Step<H::Value> {
+    fn fix(&mut self, procedures: &[Statement]) -> Wrapper<H::Value> {
         let variables = procedures.iter().filter_map(|statement| statement.variable);
         let slots: Vec<_> = variables.map(|variable| self.new_slot(variable)).collect();
         let mut members = Vec::new();
@@ -330,7 +335,7 @@ impl<H: Heap> Encoder<'_, H> {
             let lambda = self.expression(statement.value);
             members.push(self.pair(number::<H>(slot), lambda));
         }
-        Step::Fix(self.list(members))
+        Wrapper::Fix(self.list(members))
     }
 
     fn lambda(&mut self, lambda: &Lambda, span: Span) -> H::Value {
@@ -339,8 +344,9 @@ impl<H: Heap> Encoder<'_, H> {
         let inner = replace(&mut self.frame, outer);
         let captures = inner.captured.into_iter().map(|variable| self.cell(variable)).collect();
 
-        let (name, is_consumer) = (lambda.name.as_deref(), lambda.is_consumer);
-        let signature = Signature { name, span, is_consumer, arities: lambda.arities() };
+        let name = lambda.name.as_deref();
+        let signature =
+            Signature { name, span, is_consumer: lambda.is_consumer, arities: lambda.arities() };
         let note = signature.note(self.sources);
         let [message, note] = [signature.message(), &note]
             .map(|text| self.heap.string(text.chars().count(), text.chars()));
@@ -357,19 +363,20 @@ impl<H: Heap> Encoder<'_, H> {
         for parameter in parameters() {
             self.new_slot(parameter);
         }
-        let steps = parameters().filter_map(|parameter| self.move_to_cell(parameter)).collect();
+        let wrappers = parameters().filter_map(|parameter| self.move_to_cell(parameter)).collect();
         let body = self.expression(clause.body);
-        let body = self.wrap(steps, body);
-        let (required, size) = (clause.parameters.len(), self.frame.last + 1);
+        let body = self.wrap(wrappers, body);
+        let required = number::<H>(clause.parameters.len());
         let has_rest = H::boolean(clause.rest.is_some());
-        self.heap
-            .compound(Compound::Vector, &[number::<H>(required), has_rest, number::<H>(size), body])
+        let size = number::<H>(self.frame.last + 1);
+        self.heap.compound(Compound::Vector, &[required, has_rest, size, body])
     }
 
     /// A call of the compiled procedure that stands for a primitive or a service.
     fn operation(&mut self, name: &str, operands: Vec<H::Value>) -> H::Value {
-        let wrapper = self.links.operations.get(name);
-        let operator = match wrapper.or_else(|| self.program.library.get(&name[1..])) {
+        // Without its `%`, a primitive's name is that of the library's procedure for it.
+        let generated = self.links.operations.get(name);
+        let operator = match generated.or_else(|| self.program.library.get(&name[1..])) {
             Some(&variable) => self.global(variable),
             None => self.empty_cell(name),
         };
@@ -404,7 +411,9 @@ impl<H: Heap> Encoder<'_, H> {
         }
     }
 
-    /// Reads or writes a field: by this kind of node, or by that operation on the other fields.
+    /// Reads or writes a field. One of the record's own takes a node of this kind. Any other takes
+    /// `operation`, on the vector of the others. The operands are the record, its type, the index,
+    /// the name to blame and, for a write, the value.
     fn field(
         &mut self,
         kind: &str,
@@ -419,6 +428,7 @@ impl<H: Heap> Encoder<'_, H> {
             unreachable!("the position of a field is a number")
         };
         let index = index as usize;
+        // The node has the index and the name as plain data, not as code.
         operands[2] = number::<H>(index.min(OWN_FIELDS));
         operands[3] = H::field(&operands[3], 0);
         if index < OWN_FIELDS {

@@ -17,16 +17,15 @@ use alloc::vec::Vec;
 use core::mem::take;
 use core::ops::Range;
 
+use framewright_reader::{self as reader, Datum};
 use framewright_source::{Diagnostic, FileId, Id, SourceFile, Sources, Span};
 
 pub use self::compiled::serve_compiled;
 pub use self::data::Constants;
 pub use self::requests::Answer;
-use framewright_reader::{self as reader, Datum};
-
 use self::scratch::Scratch;
 use super::disk::Disk;
-use super::library::Progress;
+use super::library::Snapshot;
 use super::names::{Binding, Environment, Namespace};
 use super::openness::Openness;
 use super::recording::Recording;
@@ -46,7 +45,7 @@ pub struct Session {
     /// How things stood before the latest request.
     before: Mark,
     /// The libraries as the latest request without an error left them.
-    libraries: Progress<'static>,
+    libraries: Snapshot<'static>,
     /// The environments, by number.
     environments: Vec<Specifier>,
     /// The number of the [`Specifier::Shared`] for each spelling of import sets.
@@ -57,17 +56,17 @@ pub struct Session {
     opened: FxHashMap<String, (FileId, Range<usize>)>,
 }
 
+/// What an environment specifier of `eval` stands for.
 #[derive(Clone, Copy)]
 enum Specifier {
+    /// An environment with definitions of its own.
     Own(Namespace),
     /// Every environment of these import sets in which nothing has been defined. The first that
     /// gets a definition takes the namespace for its own.
-    Shared {
-        sets: &'static [Syntax<'static>],
-        namespace: Option<Namespace>,
-    },
+    Shared { sets: &'static [Syntax<'static>], namespace: Option<Namespace> },
 }
 
+/// The sizes of the expander's tables at one time.
 #[derive(Clone, Copy, Default)]
 struct Mark {
     /// A number that grows with each thing that later requests may refer to.
@@ -106,7 +105,8 @@ impl Session {
         disk: Disk,
         engine: Engine,
     ) -> Self {
-        let (sources, options) = (Box::leak(Box::new(sources)), Box::leak(Box::new(options)));
+        let sources = Box::leak(Box::new(sources));
+        let options = Box::leak(Box::new(options));
         let mut expander = Expander::new(Scratch::new().arena(), sources, options, disk, engine);
         expander.load_standard_library().expect("the standard library has been read before");
         expander.whole_program(data);
@@ -119,7 +119,7 @@ impl Session {
         Self {
             scratch: Scratch::new(),
             before: Mark::default(),
-            libraries: expander.libraries.progress(),
+            libraries: expander.libraries.snapshot(),
             environments: vec![Specifier::Own(expander.top_level.program.namespace)],
             shared: FxHashMap::default(),
             forms: Vec::new(),
@@ -146,7 +146,8 @@ impl Session {
         let read = if fold_case { reader::read_folding_case } else { reader::read };
         let data = self.expander.recover(read(file, &text)).unwrap_or_default();
         let forms = self.expander.convert_all(&data);
-        self.evaluate(forms, INTERACTION).1
+        let (_, errors) = self.evaluate(forms, INTERACTION);
+        errors
     }
 
     /// The names that the interaction environment binds.
@@ -171,7 +172,7 @@ impl Session {
             standard.bindings.len(),
             late.variables.len(),
             labels.data.len(),
-            top_level.lasting,
+            top_level.lasting_changes,
         ];
         Mark {
             lasting: lasting.iter().sum(),
@@ -188,15 +189,16 @@ impl Session {
         self.mark().lasting != self.before.lasting
     }
 
-    /// Clears away the latest request, for the next.
+    /// Prepares for a request. What the last one made is freed, unless it may still be referred to.
     fn begin(&mut self) {
         let is_lasting = self.is_lasting();
-        let (expander, before) = (&mut self.expander, self.before);
+        let expander = &mut self.expander;
+        let before = self.before;
         expander.program.expressions.truncate(0);
         expander.program.top_level.clear();
         expander.program.blame.clear();
         expander.overrides.uses_of_imports.clear();
-        expander.late.mentions.clear();
+        expander.late.unbound_uses.clear();
         expander.letrecs.clear();
         expander.literals.clear();
         expander.warnings.clear();
@@ -264,29 +266,37 @@ impl Session {
         (number, self.finish(namespace, statements))
     }
 
+    /// Forgets the libraries that a request with errors has declared or expanded, since none of
+    /// their code will run.
+    fn undo_failed_request(&mut self) {
+        let expander = &mut self.expander;
+        expander.libraries.restore(self.libraries.clone());
+        // An expander that has stopped also takes the library's definitions to be unbound.
+        expander.standard.bindings.retain(|_, binding| !matches!(binding, Binding::Unbound(_)));
+        // Nothing may inherit from the variables of those libraries, which never get values.
+        let is_dropped = |variable: VariableId| {
+            let span = expander.program.variables[variable].span;
+            variable.index() >= self.before.variables && expander.sources.is_users(span)
+        };
+        expander.overrides.inherited.retain(|(_, statement)| {
+            let form = &expander.program.expressions[statement.value].form;
+            !matches!(*form, Form::Variable(original) if is_dropped(original))
+        });
+    }
+
     /// Puts the top level together. After an error it has only what later requests rely on.
     fn finish(&mut self, namespace: Namespace, mut own: Vec<Statement>) -> Vec<Diagnostic> {
         let errors = self.expander.take_errors();
         let expander = &mut self.expander;
-        (expander.stopped, expander.work) = (false, 0);
+        expander.stopped = false;
+        expander.work = 0;
         let mut units = take(&mut expander.top_level.units);
         if !errors.is_empty() {
             units.clear();
             own.clear();
-            expander.libraries.restore(self.libraries.clone());
-            // Once it has stopped, the expander fails to find the library's definitions too.
-            expander.standard.bindings.retain(|_, binding| !matches!(binding, Binding::Unbound(_)));
-            // The variables of a library that is dropped never get their values.
-            let (program, sources) = (&expander.program, &*expander.sources);
-            let is_dropped = |variable: VariableId| {
-                variable.index() >= self.before.variables
-                    && sources.is_users(program.variables[variable].span)
-            };
-            expander.overrides.inherited.retain(|(_, statement)| {
-                let form = &program.expressions[statement.value].form;
-                !matches!(*form, Form::Variable(original) if is_dropped(original))
-            });
+            self.undo_failed_request();
         }
+        let expander = &mut self.expander;
         units.push(Unit { namespace, statements: own });
         expander.add_inherited(&mut units);
         let statements = units.into_iter().flat_map(|unit| unit.statements).collect();
@@ -294,12 +304,13 @@ impl Session {
         let top_level = [expander.standard_statements(), statements].concat();
         expander.mark_consumers();
 
-        let is_new =
-            |it: &Statement| it.variable.is_some_and(|it| it.index() >= self.before.variables);
-        expander.top_level.lasting += usize::from(top_level.iter().any(is_new));
+        let mut defined = top_level.iter().filter_map(|statement| statement.variable);
+        if defined.any(|variable| variable.index() >= self.before.variables) {
+            expander.top_level.lasting_changes += 1;
+        }
         expander.program.top_level = top_level;
         if self.is_lasting() {
-            self.libraries = self.expander.libraries.progress();
+            self.libraries = self.expander.libraries.snapshot();
         }
         errors
     }

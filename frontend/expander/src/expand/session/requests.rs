@@ -9,11 +9,12 @@ use framewright_reader as reader;
 use framewright_runtime::services::{Compound, Heap, View};
 use framewright_source::{Diagnostic, Span};
 
-use super::data::{Constants, Reader};
+use super::data::{Constants, SyntaxBuilder};
 use super::{Session, Specifier};
 use crate::ast::{Constant, ConstantId, Form, Statement};
 use crate::expand::syntax::Syntax;
 use crate::fault::Fault;
+
 /// What the expander makes of a request.
 pub enum Answer<H: Heap> {
     Value(H::Value),
@@ -34,29 +35,31 @@ impl Session {
         if request == "open" {
             return Answer::Value(self.answer_open(heap, operand));
         }
-        let mut reader = Reader::<H>::new(&mut self.expander, state);
+        let mut builder = SyntaxBuilder::<H>::new(&mut self.expander, state);
         let syntax = match request {
             "load" => self.forms[number(operand)],
-            _ => reader.syntax(operand),
+            _ => builder.syntax(operand),
         };
-        let Reader { mut constants, opaque, .. } = reader;
-        let declarations = self.expander.top_level.lasting;
+        let SyntaxBuilder { mut constants, opaque, .. } = builder;
+        let declarations = self.expander.top_level.lasting_changes;
         let (environment, errors) = match request {
             "environment" => self.environment(syntax),
             _ => self.evaluate(&[syntax], number(environment)),
         };
+        // A new macro or library may hold the objects that have no written form.
         let has_syntax = self.expander.macros.len() > self.before.macros
-            || self.expander.top_level.lasting > declarations;
+            || self.expander.top_level.lasting_changes > declarations;
         if self.is_lasting() && has_syntax {
             constants.keep(heap, state, &opaque);
         }
         if let Some(error) = errors.first() {
-            let irritant = match self.sources().get(syntax.span.file) {
-                Some(_) => self.expander.datum(syntax).ok(),
-                None => None,
+            // A form from a file is quoted. Any other is the operand itself.
+            let is_from_file = self.sources().get(syntax.span.file).is_some();
+            let quoted = if is_from_file { self.expander.datum(syntax).ok() } else { None };
+            let irritant = match quoted {
+                Some(constant) => constant,
+                None => constants.stand_for(&mut self.expander.program, operand),
             };
-            let irritant = irritant
-                .unwrap_or_else(|| constants.stand_for(&mut self.expander.program, operand));
             self.add_failure(request, error, irritant);
         }
         Answer::Code { environment, constants }
@@ -64,7 +67,8 @@ impl Session {
 
     /// Ends the top level with the raising of an error.
     fn add_failure(&mut self, who: &str, error: &Diagnostic, irritant: ConstantId) {
-        let (message, span) = (self.describe(error), Span::NONE);
+        let message = self.describe(error);
+        let span = Span::NONE;
         let operands = vec![
             self.expander.quoted_symbol(span, who),
             self.expander.constant(span, Constant::String(message)),
@@ -89,14 +93,20 @@ impl Session {
     fn environment(&mut self, sets: Syntax<'static>) -> (usize, Vec<Diagnostic>) {
         let mut spelling = String::new();
         self.spell(sets, &mut spelling);
-        let number = *self.shared.entry(spelling).or_insert_with(|| {
-            self.expander.top_level.lasting += 1;
-            self.environments.push(Specifier::Shared { sets: sets.unfold().0, namespace: None });
-            self.environments.len() - 1
-        });
+        let number = match self.shared.get(&spelling) {
+            Some(&number) => number,
+            None => {
+                let number = self.environments.len();
+                self.environments.push(Specifier::Shared { sets: sets.cars(), namespace: None });
+                self.shared.insert(spelling, number);
+                self.expander.top_level.lasting_changes += 1;
+                number
+            }
+        };
         self.evaluate(&[], number)
     }
 
+    /// Appends a text that is the same for equal import sets.
     fn spell(&self, syntax: Syntax<'static>, spelling: &mut String) {
         let Some(items) = syntax.list() else {
             let atom = self.expander.describe(syntax);
@@ -111,7 +121,7 @@ impl Session {
 
     fn answer_open<H: Heap>(&mut self, heap: &mut H, name: &H::Value) -> H::Value {
         let name: String = H::as_string(name).unwrap_or_default().iter().map(Cell::get).collect();
-        let Some(path) = self.expander.find_loaded(&self.expander.places_at_run_time(&name)) else {
+        let Some(path) = self.expander.find_loaded(&self.expander.load_paths(&name)) else {
             return H::boolean(false);
         };
         match self.open(&path) {
@@ -128,11 +138,12 @@ impl Session {
 
     /// Reads a file, unless it is as it was the last time. Gives the numbers of its forms.
     fn open(&mut self, path: &str) -> Result<Range<usize>, Diagnostic> {
-        if let Some((file, forms)) = self.opened.get(path)
-            && self.expander.disk.read(path).ok().as_ref()
-                == self.sources().get(*file).map(|file| &file.text)
-        {
-            return Ok(forms.clone());
+        if let Some((file, forms)) = self.opened.get(path) {
+            let text = self.expander.disk.read(path).ok();
+            let earlier_text = self.sources().get(*file).map(|file| &file.text);
+            if text.as_ref() == earlier_text {
+                return Ok(forms.clone());
+            }
         }
         let forms = self.expander.read_file(Span::NONE, path, reader::read)?;
         let numbers = self.forms.len()..self.forms.len() + forms.len();

@@ -6,7 +6,7 @@ use framewright_reader::deeper;
 use crate::ast::{ExpressionId, Form, Program, Statement, VariableId};
 use crate::hash::FxHashSet;
 
-/// The variable of a statement that defines a procedure for good.
+/// The variable of a statement that defines a procedure, if nothing assigns that variable.
 pub fn procedure_of(program: &Program, statement: &Statement) -> Option<VariableId> {
     let is_lambda = matches!(program.expressions[statement.value].form, Form::Lambda(_));
     statement.variable.filter(|&variable| is_lambda && !program.variables[variable].assigned)
