@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::code::{Address, Site};
+use super::address::Address;
+use super::code::Site;
 use super::machine::Machine;
 use super::value::{Indexed, Value};
 

@@ -12,12 +12,8 @@ use framewright_expander::primitive::Primitive;
 use framewright_ir::{IdVec, Span, id};
 use framewright_runtime::services::Service;
 
+use super::address::Address;
 use super::value::Value;
-
-id! {
-    /// An instruction in [`Code::instructions`].
-    pub struct Address;
-}
 
 id! {
     /// A procedure in [`Code::procedures`].
@@ -28,11 +24,6 @@ id! {
     /// A value in [`Code::literals`].
     pub struct Literal;
 }
-
-/// An address that is in no procedure.
-pub const NOWHERE: Address = Address(0);
-/// Where the outermost call returns to.
-pub const HALT: Address = Address(1);
 
 /// All the code that is loaded.
 pub struct Code {

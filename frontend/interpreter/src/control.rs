@@ -12,7 +12,8 @@ use framewright_runtime::layout::ArgumentCount;
 use framewright_runtime::limits::Excess;
 use framewright_runtime::services::{Heap, Service};
 
-use super::code::{Address, Instruction, ProcedureId, Transfer};
+use super::address::Address;
+use super::code::{Instruction, ProcedureId, Transfer};
 use super::cycles;
 use super::machine::{Flow, Machine, Stop};
 use super::value::{Indexed, Kind, Object, Value, has_room_for};

@@ -22,9 +22,16 @@ thread_local! {
     static THRESHOLD: Cell<usize> = const { Cell::new(0) };
 }
 
-/// Notes that a value is being stored into an object.
+impl Object {
+    /// Changes a field. This is the collector's write barrier: the new value becomes a suspect.
+    pub fn set(&self, index: usize, value: Value) {
+        suspect(&value);
+        self.fields.borrow_mut()[index] = value;
+    }
+}
+
 #[inline]
-pub fn suspect(value: &Value) {
+fn suspect(value: &Value) {
     let object = match value {
         Value::Object(object) => object,
         Value::Procedure(it) | Value::Continuation(it) => &it.object,

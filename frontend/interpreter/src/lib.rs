@@ -3,12 +3,14 @@
 //! It shares the standard library and the services with compiled programs, and nothing else.
 //! Values are reference-counted, and `cycles` frees what that leaves.
 
+mod address;
 mod backtrace;
 mod code;
 mod control;
 mod cycles;
 mod loading;
 mod machine;
+mod origin;
 mod primitives;
 mod repl;
 mod store;
@@ -21,8 +23,8 @@ use framewright_expander::{Constants, Session};
 use framewright_ir::Sources;
 use framewright_runtime::services::{Exit, Host};
 
-use self::loading::Origin;
 use self::machine::{Machine, Stop};
+use self::origin::Origin;
 pub use self::repl::{Outcome, Repl};
 
 /// Runs a program, and returns its exit status. Its output is flushed by then.

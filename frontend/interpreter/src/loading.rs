@@ -3,46 +3,15 @@
 use std::ops::ControlFlow::Continue;
 use std::rc::Rc;
 
-use framewright_expander::ast::Program;
-use framewright_expander::{Answer, Constants, Session};
-use framewright_ir::Sources;
+use framewright_expander::{Answer, Constants};
 use framewright_runtime::services::Service;
 
-use super::code::{Address, Instruction};
+use super::address::Address;
+use super::code::Instruction;
 use super::machine::{Flow, Machine};
 use super::store::Store;
 use super::translate::translate;
 use super::value::{Fields, Indexed, Kind, Object, Value};
-
-/// Where the code comes from.
-pub enum Origin<'a> {
-    /// A program that evaluates nothing.
-    Fixed(&'a Program, &'a Sources),
-    Session(Box<Session>),
-}
-
-impl Origin<'_> {
-    pub fn program(&self) -> &Program {
-        match self {
-            Origin::Fixed(program, _) => program,
-            Origin::Session(session) => session.program(),
-        }
-    }
-
-    pub fn sources(&self) -> &Sources {
-        match self {
-            Origin::Fixed(_, sources) => sources,
-            Origin::Session(session) => session.sources(),
-        }
-    }
-
-    pub fn session(&mut self) -> &mut Session {
-        match self {
-            Origin::Fixed(..) => unreachable!("a program that can reach `eval` has a session"),
-            Origin::Session(session) => session,
-        }
-    }
-}
 
 impl Machine<'_> {
     /// A thunk that runs the top level as it now stands.

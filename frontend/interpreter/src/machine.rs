@@ -9,8 +9,9 @@ use framewright_expander::primitive::{Primitive, Sort};
 use framewright_runtime::limits::Limits;
 use framewright_runtime::services::{Exit, Heap, Host, Service};
 
-use super::code::{Address, Code, HALT, Instruction, Literal, NOWHERE, Place, ProcedureId, Source};
-use super::loading::Origin;
+use super::address::{Address, HALT, NOWHERE};
+use super::code::{Code, Instruction, Literal, Place, ProcedureId, Source};
+use super::origin::Origin;
 use super::store::Store;
 use super::value::{Indexed, Kind, Object, Value, set_heap_limit};
 use super::{cycles, primitives};

@@ -6,8 +6,8 @@ use framewright_expander::{Constants, Options, Session};
 use framewright_ir::{Diagnostic, SourceFile, Sources};
 use framewright_runtime::services::{Exit, Host};
 
-use super::loading::Origin;
 use super::machine::{Machine, Stop};
+use super::origin::Origin;
 use super::value::Value;
 
 pub struct Repl<'a> {

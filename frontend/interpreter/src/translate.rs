@@ -12,9 +12,9 @@ use framewright_reader::deeper;
 use framewright_runtime::services::Heap;
 use rustc_hash::FxHashMap;
 
+use super::address::Address;
 use super::code::{
-    Address, Code, Entry, Instruction, Literal, Place, Procedure, ProcedureId, Site, Source,
-    Transfer,
+    Code, Entry, Instruction, Literal, Place, Procedure, ProcedureId, Site, Source, Transfer,
 };
 use super::store::Store;
 

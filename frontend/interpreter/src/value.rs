@@ -6,8 +6,7 @@ use std::rc::Rc;
 use framewright_runtime::services::Compound;
 use smallvec::SmallVec;
 
-use super::code::Address;
-use super::cycles;
+use super::address::Address;
 use super::word::Word;
 
 pub enum Value {
@@ -153,11 +152,6 @@ impl Object {
     #[inline(always)]
     pub fn get(&self, index: usize) -> Value {
         self.fields.borrow()[index].clone()
-    }
-
-    pub fn set(&self, index: usize, value: Value) {
-        cycles::suspect(&value);
-        self.fields.borrow_mut()[index] = value;
     }
 
     /// Moves the objects that only this one keeps alive to `orphans`, and lets go of the others.

@@ -5,7 +5,7 @@
 
 use std::marker::PhantomData;
 
-use super::code::Address;
+use super::address::Address;
 
 /// A `T` in the bits of a `u64`.
 #[derive(Clone, Copy, PartialEq)]
