@@ -10,8 +10,8 @@ use super::value::{Indexed, Value};
 /// The calls that have been found, innermost first.
 struct Calls {
     found: Vec<Address>,
-    /// Whether the last is known only as the way into the library. If it was no tail call, its own
-    /// frame is still to come.
+    /// Whether the last was found only as the call that led into the library. Unless it was a tail
+    /// call, its own frame is still to come, and must not list it again.
     awaits_frame: bool,
 }
 

@@ -13,7 +13,7 @@ use framewright_ir::{IdVec, Span, id};
 use framewright_runtime::services::Service;
 
 use super::address::Address;
-use super::value::Value;
+use super::value::{Lease, Value};
 
 id! {
     /// A procedure in [`Code::procedures`].
@@ -34,15 +34,15 @@ pub struct Code {
     pub heights: IdVec<Address, u32>,
     pub procedures: IdVec<ProcedureId, Procedure>,
     pub literals: IdVec<Literal, Value>,
-    /// For each alias of a primitive's procedure, the instructions that assume it is still that.
+    /// For each variable that holds a primitive's procedure but may be redefined, the instructions
+    /// that run the primitive in the place of a call.
     pub assumptions: BTreeMap<VariableId, Vec<Address>>,
     segments: Vec<Segment>,
 }
 
 /// Where the code of one top level starts.
 struct Segment {
-    /// Every procedure that is made from this code holds it too.
-    lease: Rc<()>,
+    lease: Lease,
     instructions: usize,
     procedures: usize,
     literals: usize,
@@ -61,9 +61,9 @@ impl Code {
         }
     }
 
-    /// Gives the lease of the code that is added next.
-    pub fn start_segment(&mut self) -> Rc<()> {
-        let lease = Rc::new(());
+    /// Starts a segment for the code that is added next, and gives its lease.
+    pub fn start_segment(&mut self) -> Lease {
+        let lease = Lease::default();
         self.segments.push(Segment {
             lease: lease.clone(),
             instructions: self.instructions.len(),
@@ -73,7 +73,7 @@ impl Code {
         lease
     }
 
-    /// Drops the latest segments, as far as nothing can run them again.
+    /// Drops segments from the end, until one is still leased by a procedure.
     pub fn drop_unused(&mut self) {
         while let Some(segment) = self.segments.pop_if(|it| Rc::strong_count(&it.lease) == 1) {
             self.instructions.truncate(segment.instructions);
@@ -110,12 +110,11 @@ pub struct Procedure {
 
 impl Procedure {
     pub fn signature(&self) -> Signature<'_> {
-        let arity = |it: &Entry| Arity { required: it.parameters, has_rest: it.has_rest };
         Signature {
             name: self.name.as_deref(),
             span: self.span,
             is_consumer: self.is_consumer,
-            arities: self.entries.iter().map(arity).collect(),
+            arities: self.entries.iter().map(|entry| entry.arity).collect(),
         }
     }
 }
@@ -123,8 +122,7 @@ impl Procedure {
 /// Where one clause of a procedure starts.
 #[derive(Clone, Copy)]
 pub struct Entry {
-    pub parameters: usize,
-    pub has_rest: bool,
+    pub arity: Arity,
     pub address: Address,
 }
 
@@ -138,9 +136,9 @@ pub enum Place {
     Sibling(ProcedureId),
 }
 
-/// An operand that one instruction pushes, and that can be used in place.
+/// An operand that a primitive can read where it is, without its being pushed.
 #[derive(Clone, Copy)]
-pub enum Source {
+pub enum DirectOperand {
     Slot(u32),
     Constant(Literal),
 }
@@ -162,7 +160,7 @@ pub enum Transfer {
     ResumeWithValues,
 }
 
-// A tag of its own spares the machine some arithmetic at each step.
+// `repr(u8)` keeps the tag out of the payload, which saves arithmetic at each step.
 #[derive(Clone, Copy)]
 #[repr(u8)]
 pub enum Instruction {
@@ -171,7 +169,7 @@ pub enum Instruction {
     /// The commonest case of `Load`.
     Local(u32),
     Global(VariableId),
-    /// Fails, for this name.
+    /// Raises the error for an unbound variable of this name.
     Unbound(Literal),
     /// Pops a value into a global variable.
     SetGlobal(VariableId),
@@ -179,7 +177,7 @@ pub enum Instruction {
     EmptyCell,
     /// Replaces the value in a slot with a cell that holds it.
     MakeCell(u32),
-    /// Replaces the cell of the variable of this name with its value.
+    /// Replaces the cell on top of the stack with its value. The variable's name is for an error.
     ReadCell(Literal),
     /// Pops a cell, and then its new value.
     SetCell,
@@ -207,8 +205,8 @@ pub enum Instruction {
     /// A primitive, its number of operands, and the symbol to blame if not its own name.
     Primitive(Primitive, u32, Option<Literal>),
     /// Tries the `Primitive` that follows without first pushing its operand.
-    UnaryShortcut(Primitive, Source),
-    BinaryShortcut(Primitive, Source, Source),
+    UnaryShortcut(Primitive, DirectOperand),
+    BinaryShortcut(Primitive, DirectOperand, DirectOperand),
     /// Calls the value of a variable in a primitive's place, with this many operands.
     CallGlobal(VariableId, u32),
     Service(Service),

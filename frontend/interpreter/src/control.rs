@@ -68,17 +68,19 @@ impl Machine<'_> {
         let Value::Procedure(procedure) = &self.stack[self.base - 1] else {
             return self.fail(None, Sort::Procedure.complaint(), self.stack[self.base - 1].clone());
         };
-        let (procedure, count) = (ProcedureId(procedure.index), self.stack.len() - self.base);
-        let mut entries = self.code.procedures[procedure].entries.iter().copied();
-        let Some(entry) =
-            entries.find(|it| count == it.parameters || (it.has_rest && count > it.parameters))
-        else {
-            return self.refuse_count(procedure, count);
+        let procedure = ProcedureId(procedure.index);
+        let count = self.stack.len() - self.base;
+        let entries = &self.code.procedures[procedure].entries;
+        let Some(&entry) = entries.iter().find(|entry| entry.arity.accepts(count)) else {
+            return self.fail_for_count(procedure, count);
         };
-        if entry.has_rest {
-            self.gather_rest(entry.parameters);
+        if entry.arity.has_rest {
+            self.gather_rest(entry.arity.required);
         }
-        if self.stack.len() > self.deepest || cycles::is_due() || self.interrupt.load(Relaxed) {
+        if self.stack.len() > self.max_stack_length
+            || cycles::is_due()
+            || self.interrupt.load(Relaxed)
+        {
             self.check_limits()?;
         }
         self.next = entry.address;
@@ -97,14 +99,14 @@ impl Machine<'_> {
         if self.interrupt.load(Relaxed) {
             return Break(Box::new(Stop::Interrupted));
         }
-        if self.stack.len() > self.deepest {
+        if self.stack.len() > self.max_stack_length {
             return self.die(Excess::Stack(self.limits.stack));
         }
         cycles::collect();
         if has_room_for::<Value>(1) { Continue(()) } else { self.run_out_of_memory() }
     }
 
-    /// Returns a value to the caller that a frame's first item stands for.
+    /// Returns a value to a continuation, which was the first item of a frame.
     #[inline(always)]
     pub fn resume(&mut self, continuation: Value, value: Value) {
         [self.next, self.site] = match &continuation {
@@ -138,12 +140,14 @@ impl Machine<'_> {
     /// Makes the innermost frame of a continuation the whole stack. Gives its `Return`'s addresses.
     #[inline(never)]
     fn reinstate(&mut self, saved: &Indexed) -> [Address; 2] {
-        let (items, position) = (saved.object.fields.borrow(), saved.index as usize);
+        let items = saved.object.fields.borrow();
+        let position = saved.index as usize;
         let Value::Return(addresses) = items[position] else {
             unreachable!("a continuation points at a return")
         };
         // The result takes the `Return`'s place, as the last slot of the caller.
-        let start = position - 1 - self.code.heights[addresses.get()[0]] as usize;
+        let [next, _] = addresses.get();
+        let start = position - 1 - self.code.heights[next] as usize;
         self.stack.clear();
         self.stack.extend_from_slice(&items[start..position]);
         if start > 0 {
@@ -193,9 +197,10 @@ impl Machine<'_> {
         self.raise(Fault::Plain, operands)
     }
 
-    /// The machine knows the place of a tail call itself, and so needs no table of them.
+    /// Raises the error for a wrong number of arguments. The machine tracks the site of a tail call
+    /// itself, so it passes no table of them.
     #[cold]
-    fn refuse_count(&mut self, procedure: ProcedureId, count: usize) -> Flow {
+    fn fail_for_count(&mut self, procedure: ProcedureId, count: usize) -> Flow {
         let signature = self.code.procedures[procedure].signature();
         let operands = vec![
             signature.name.map_or(Value::boolean(false), |name| self.store.symbol(name)),

@@ -13,7 +13,7 @@ use super::value::{Indexed, Object, Value, heap_limit, live_bytes};
 
 /// The heap may always grow by this much between collections.
 const LEAST_GROWTH: usize = 8 << 20;
-/// The tally of a node that is known to be live.
+/// The trial count of a node that is known to be live.
 const LIVE: u32 = u32::MAX;
 
 thread_local! {
@@ -60,10 +60,10 @@ enum Node {
 impl Node {
     /// 0 outside a collection. In one, how many of its references are the collector's or another
     /// node's; or [`LIVE`].
-    fn tally(&self) -> &Cell<u32> {
+    fn trial_count(&self) -> &Cell<u32> {
         match self {
-            Node::Object(it) => &it.tally,
-            Node::Indexed(it) => &it.tally,
+            Node::Object(it) => &it.trial_count,
+            Node::Indexed(it) => &it.trial_count,
         }
     }
 
@@ -95,8 +95,9 @@ pub fn collect() {
     let nodes = count_references(&suspects);
     mark_live(&nodes);
     for node in &nodes {
-        let is_live = node.tally().replace(0) == LIVE;
-        if let (Node::Object(garbage), false) = (node, is_live) {
+        let is_live = node.trial_count().get() == LIVE;
+        node.trial_count().set(0);
+        if !is_live && let Node::Object(garbage) = node {
             garbage.fields.borrow_mut().fill(Value::Undefined);
         }
     }
@@ -106,23 +107,25 @@ pub fn collect() {
 
     // Near the limit, the heap may still grow by an eighth, so that collections stay few.
     let live = live_bytes();
-    THRESHOLD.set((2 * live + LEAST_GROWTH).min(heap_limit().max(live + live / 8)));
+    let ceiling = heap_limit().max(live + live / 8);
+    THRESHOLD.set(ceiling.min(2 * live + LEAST_GROWTH));
 }
 
-/// Every node that the suspects reach, once.
+/// Sets the trial count of every node that the suspects reach, and lists each of those once.
 fn count_references(suspects: &[Weak<Object>]) -> Vec<Node> {
     let mut pending: Vec<_> = suspects.iter().filter_map(Weak::upgrade).map(Node::Object).collect();
     for suspect in &pending {
-        suspect.tally().set(1);
+        suspect.trial_count().set(1);
     }
     let mut nodes = Vec::new();
     while let Some(node) = pending.pop() {
-        node.each_child(|child| match child.tally().get() {
+        node.each_child(|child| match child.trial_count().get() {
             0 => {
-                child.tally().set(2);
+                // One reference is its parent's, and one is `child` itself.
+                child.trial_count().set(2);
                 pending.push(child);
             }
-            count => child.tally().set(count + 1),
+            count => child.trial_count().set(count + 1),
         });
         nodes.push(node);
     }
@@ -132,14 +135,15 @@ fn count_references(suspects: &[Weak<Object>]) -> Vec<Node> {
 fn mark_live(nodes: &[Node]) {
     let mut pending = Vec::new();
     for node in nodes {
-        if node.tally().get() != LIVE && node.references() > node.tally().get() as usize {
-            node.tally().set(LIVE);
+        if node.trial_count().get() != LIVE && node.references() > node.trial_count().get() as usize
+        {
+            node.trial_count().set(LIVE);
             pending.push(node.clone());
         }
         while let Some(live) = pending.pop() {
             live.each_child(|child| {
-                if child.tally().get() != LIVE {
-                    child.tally().set(LIVE);
+                if child.trial_count().get() != LIVE {
+                    child.trial_count().set(LIVE);
                     pending.push(child);
                 }
             });

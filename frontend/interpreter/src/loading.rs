@@ -1,7 +1,6 @@
 //! Adds code to the machine: the program's, and then that of each `eval`.
 
 use std::ops::ControlFlow::Continue;
-use std::rc::Rc;
 
 use framewright_expander::{Answer, Constants};
 use framewright_runtime::services::Service;
@@ -11,7 +10,7 @@ use super::code::Instruction;
 use super::machine::{Flow, Machine};
 use super::store::Store;
 use super::translate::translate;
-use super::value::{Fields, Indexed, Kind, Object, Value};
+use super::value::{Fields, Indexed, Kind, Lease, Object, Value};
 
 impl Machine<'_> {
     /// A thunk that runs the top level as it now stands.
@@ -22,7 +21,8 @@ impl Machine<'_> {
         let (program, sources) = (self.origin.program(), self.origin.sources());
         self.globals.resize(self.globals.len().max(program.variables.len()), Value::Undefined);
         let thunk = translate(program, sources, constants, &mut self.store, &mut self.code);
-        Value::Procedure(Indexed::new(&Object::new(Kind::Captured(lease), Fields::new()), thunk.0))
+        let captured = Object::new(Kind::Captured(lease), Fields::new());
+        Value::Procedure(Indexed::new(&captured, thunk.0))
     }
 
     /// Turns a primitive back into a call, wherever its name may now get another value.
@@ -34,6 +34,7 @@ impl Machine<'_> {
                 let instruction = &mut self.code.instructions[address];
                 *instruction = match *instruction {
                     Instruction::Primitive(_, count, _) => Instruction::CallGlobal(alias, count),
+                    // A shortcut becomes an instruction that does nothing.
                     _ => Instruction::Jump(Address(address.0 + 1)),
                 };
             }
@@ -54,8 +55,8 @@ impl Machine<'_> {
         Continue(())
     }
 
-    /// What keeps the code of the present procedure.
-    pub fn lease(&self) -> Rc<()> {
+    /// The lease of the present procedure's code.
+    pub fn lease(&self) -> Lease {
         if let Value::Procedure(own) = &self.stack[self.base - 1]
             && let Kind::Captured(lease) = &own.object.kind
         {

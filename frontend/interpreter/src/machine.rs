@@ -10,7 +10,7 @@ use framewright_runtime::limits::Limits;
 use framewright_runtime::services::{Exit, Heap, Host, Service};
 
 use super::address::{Address, HALT, NOWHERE};
-use super::code::{Code, Instruction, Literal, Place, ProcedureId, Source};
+use super::code::{Code, DirectOperand, Instruction, Literal, Place, ProcedureId};
 use super::origin::Origin;
 use super::store::Store;
 use super::value::{Indexed, Kind, Object, Value, set_heap_limit};
@@ -28,7 +28,7 @@ pub enum Stop {
 /// Goes on, or stops.
 pub type Flow = ControlFlow<Box<Stop>>;
 
-static NEVER: AtomicBool = AtomicBool::new(false);
+static NEVER_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 pub struct Machine<'a> {
     pub origin: Origin<'a>,
@@ -36,7 +36,7 @@ pub struct Machine<'a> {
     pub host: &'a mut Host,
     pub limits: Limits,
     /// The most values that the stack may hold.
-    pub deepest: usize,
+    pub max_stack_length: usize,
     pub interrupt: &'a AtomicBool,
     pub store: Store,
     /// The values of the global variables, by their numbers.
@@ -60,9 +60,9 @@ impl<'a> Machine<'a> {
             code: Code::new(),
             host,
             // A tenth is left over, so that the vector does not double once more at the end.
-            deepest: limits.stack / 10 * 9 / size_of::<Value>(),
+            max_stack_length: limits.stack / 10 * 9 / size_of::<Value>(),
             limits,
-            interrupt: &NEVER,
+            interrupt: &NEVER_INTERRUPTED,
             store: Store::new(),
             globals: Vec::new(),
             stack: Vec::new(),
@@ -124,7 +124,8 @@ impl<'a> Machine<'a> {
                 value => self.stack.push(value),
             },
             Instruction::SetCell => {
-                let (cell, value) = (self.pop(), self.pop());
+                let cell = self.pop();
+                let value = self.pop();
                 self.store.set_field(&cell, 0, value);
             }
             Instruction::Unspecified => self.stack.push(Value::Unspecified),
@@ -150,8 +151,11 @@ impl<'a> Machine<'a> {
                 self.transfer(kind)?;
             }
             Instruction::TailEnter(kind, count) => {
-                let (to, from) = (self.base - 1, self.stack.len() - count as usize);
-                (0..count as usize).for_each(|at| self.stack.swap(to + at, from + at));
+                let to = self.base - 1;
+                let from = self.stack.len() - count as usize;
+                for offset in 0..count as usize {
+                    self.stack.swap(to + offset, from + offset);
+                }
                 self.pop_to(to + count as usize);
                 self.transfer(kind)?;
             }
@@ -163,15 +167,19 @@ impl<'a> Machine<'a> {
                 self.primitive(primitive, count as usize, blame)?
             }
             Instruction::UnaryShortcut(primitive, operand) => {
-                if let Some(result) = primitives::unary(primitive, self.source(operand)) {
+                if let Some(result) = primitives::unary(primitive, self.direct_operand(operand)) {
+                    // Skips the push of the operand, and the `Primitive`.
                     self.next.0 += 2;
                     self.deliver(result);
                 }
             }
             Instruction::BinaryShortcut(primitive, left, right) => {
-                if let Some(result) =
-                    primitives::binary(primitive, self.source(left), self.source(right))
-                {
+                if let Some(result) = primitives::binary(
+                    primitive,
+                    self.direct_operand(left),
+                    self.direct_operand(right),
+                ) {
+                    // Skips the two pushes, and the `Primitive`.
                     self.next.0 += 3;
                     self.deliver(result);
                 }
@@ -225,10 +233,10 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn source(&self, source: Source) -> &Value {
-        match source {
-            Source::Slot(slot) => &self.stack[self.base + slot as usize],
-            Source::Constant(constant) => &self.code.literals[constant],
+    fn direct_operand(&self, operand: DirectOperand) -> &Value {
+        match operand {
+            DirectOperand::Slot(slot) => &self.stack[self.base + slot as usize],
+            DirectOperand::Constant(constant) => &self.code.literals[constant],
         }
     }
 
@@ -328,13 +336,17 @@ impl<'a> Machine<'a> {
             (_, None) => self.store.symbol(primitive.procedure_name()),
         };
         if let Some(slow_path) = primitive.slow_path() {
-            operands.extend((primitive != Primitive::Eqv).then_some(who));
+            // A slow path that can fail also takes the name to blame.
+            if primitive != Primitive::Eqv {
+                operands.push(who);
+            }
             return self.call_instead(self.library(slow_path), operands);
         }
         if let Primitive::RecordRef | Primitive::RecordSet = primitive {
             return self.raise(Fault::Record, vec![who, operands[0].clone(), operands[1].clone()]);
         }
         match primitives::wrong_operand(primitive, &operands) {
+            // The operands are right, so it has failed for lack of memory.
             None => self.retry_after_collecting(primitive, &operands),
             Some((Sort::Index, index)) => {
                 self.raise(Fault::Index, vec![who, index.clone(), operands[0].clone()])

@@ -75,7 +75,8 @@ impl<'a> Repl<'a> {
         outcome
     }
 
-    /// Runs the `after` thunks that are owed. One that fails is not tried again.
+    /// Runs the `after` thunks of the `dynamic-wind`s that the input was in.
+    /// One that fails is not tried again.
     fn recover(&mut self, outcome: Outcome) -> Outcome {
         loop {
             match self.call("%repl-recover", Vec::new()) {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::Site;
 use super::cycles;
-use super::value::{Cells, Kind, Object, Value};
+use super::value::{Bignum, Cells, Kind, Object, Value};
 
 /// The table of symbols may always grow by this many between sweeps.
 const LEAST_SYMBOL_GROWTH: usize = 1024;
@@ -54,7 +54,7 @@ impl Heap for Store {
             Value::Character(value) => View::Character(value.get()),
             Value::Fixnum(value) => View::Fixnum(*value),
             Value::Flonum(value) => View::Flonum(value.get()),
-            Value::Bignum(value) => View::Bignum { negative: value.0, limbs: &value.1 },
+            Value::Bignum(value) => View::Bignum { negative: value.negative, limbs: &value.limbs },
             Value::Symbol(name) => View::Symbol(name),
             Value::String(characters) => View::String(characters),
             Value::Bytevector(bytes) => View::Bytevector(bytes),
@@ -108,7 +108,7 @@ impl Heap for Store {
     }
 
     fn bignum(&mut self, negative: bool, limbs: impl ExactSizeIterator<Item = u64>) -> Value {
-        Value::Bignum(Rc::new((negative, limbs.collect())))
+        Value::Bignum(Rc::new(Bignum { negative, limbs: limbs.collect() }))
     }
 
     fn symbol(&mut self, name: &str) -> Value {

@@ -6,6 +6,7 @@ use framewright_expander::Constants;
 use framewright_expander::ast::{
     Clause, ConstantId, ExpressionId, Form, Lambda, Program, Statement, TOP_LEVEL, VariableId,
 };
+use framewright_expander::fault::Arity;
 use framewright_expander::primitive::{Primitive, Selection};
 use framewright_ir::{Sources, Span};
 use framewright_reader::deeper;
@@ -14,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::address::Address;
 use super::code::{
-    Code, Entry, Instruction, Literal, Place, Procedure, ProcedureId, Site, Source, Transfer,
+    Code, DirectOperand, Entry, Instruction, Literal, Place, Procedure, ProcedureId, Site, Transfer,
 };
 use super::store::Store;
 
@@ -42,6 +43,14 @@ struct Scope {
     height: u32,
 }
 
+/// One of the procedures that a `Close` makes.
+#[derive(Clone, Copy)]
+struct Member<'a> {
+    variable: Option<VariableId>,
+    lambda: &'a Lambda,
+    span: Span,
+}
+
 struct Translator<'a> {
     program: &'a Program,
     sources: &'a Sources,
@@ -55,7 +64,7 @@ struct Translator<'a> {
     predecessors: FxHashMap<VariableId, VariableId>,
     scope: Scope,
     /// The name that a backtrace gives the present procedure.
-    owner: &'a str,
+    procedure_name: &'a str,
     site: Option<Rc<Site>>,
 }
 
@@ -67,21 +76,20 @@ pub fn translate(
     store: &mut Store,
     code: &mut Code,
 ) -> ProcedureId {
-    let (locals, predecessors, scope) = Default::default();
     let mut translator = Translator {
         program,
         sources,
         constants,
         store,
         code,
-        locals,
-        predecessors,
-        scope,
-        owner: TOP_LEVEL,
+        locals: FxHashMap::default(),
+        predecessors: FxHashMap::default(),
+        scope: Scope::default(),
+        procedure_name: TOP_LEVEL,
         site: None,
     };
-    let entries =
-        vec![Entry { parameters: 0, has_rest: false, address: translator.next_address() }];
+    let arity = Arity { required: 0, has_rest: false };
+    let entries = vec![Entry { arity, address: translator.next_address() }];
     translator.top_level();
     code.procedures.push(Procedure { name: None, span: Span::NONE, is_consumer: false, entries })
 }
@@ -96,14 +104,16 @@ impl<'a> Translator<'a> {
             self.statement(statement);
         }
         match result {
-            // A form of a file keeps its frame, for backtraces.
+            // The user's last form is not a tail call, so that backtraces show the top level.
             Some(value) if self.sources.is_users(self.program.expressions[value].span) => {
                 self.expression(value, Position::Operand);
             }
             Some(value) => return self.expression(value, Position::Tail),
-            None => _ = self.emit(Instruction::Unspecified, 0, 1),
+            None => {
+                self.emit(Instruction::Unspecified, 0, 1);
+            }
         }
-        self.deliver(Position::Tail);
+        self.return_if_tail(Position::Tail);
     }
 
     fn storage(&self, variable: VariableId) -> Storage {
@@ -136,7 +146,7 @@ impl<'a> Translator<'a> {
     }
 
     /// Fills a reserved place with an instruction whose target is the next address.
-    fn aim_here(&mut self, reserved: Address, instruction: fn(Address) -> Instruction) {
+    fn patch(&mut self, reserved: Address, instruction: fn(Address) -> Instruction) {
         self.code.instructions[reserved] = instruction(self.next_address());
     }
 
@@ -152,14 +162,19 @@ impl<'a> Translator<'a> {
         let file = self.sources.get(span.file).filter(|file| !file.library)?;
         let line = file.position(span.start).line;
         let is_same = |site: &Rc<Site>| {
-            site.line == line && site.procedure == self.owner && site.file == file.name
+            site.line == line && site.procedure == self.procedure_name && site.file == file.name
         };
-        let new = || Rc::new(Site { file: file.name.clone(), line, procedure: self.owner.into() });
+        let new = || {
+            Rc::new(Site { file: file.name.clone(), line, procedure: self.procedure_name.into() })
+        };
         Some(self.site.clone().filter(is_same).unwrap_or_else(new))
     }
 
+    /// Pushes the values of operands, and gives their number.
     fn operands(&mut self, operands: &[ExpressionId]) -> u32 {
-        operands.iter().for_each(|&operand| self.expression(operand, Position::Operand));
+        for &operand in operands {
+            self.expression(operand, Position::Operand);
+        }
         operands.len() as u32
     }
 
@@ -181,7 +196,7 @@ impl<'a> Translator<'a> {
             }
             Form::Lambda(lambda) => {
                 let span = self.program.expressions[expression].span;
-                self.close(&[(None, lambda, span)]);
+                self.close(&[Member { variable: None, lambda, span }]);
             }
             Form::Service(service, operands) => {
                 let count = self.operands(operands);
@@ -192,9 +207,9 @@ impl<'a> Translator<'a> {
             }
             Form::Sequence(steps) => {
                 let (effects, last) = steps.split_at(steps.len() - 1);
-                effects
-                    .iter()
-                    .for_each(|&value| self.statement(Statement { variable: None, value }));
+                for &value in effects {
+                    self.statement(Statement { variable: None, value });
+                }
                 return self.expression(last[0], position);
             }
             Form::Let(bindings, body) => {
@@ -211,10 +226,10 @@ impl<'a> Translator<'a> {
                 return self.primitive(*primitive, blame, None, operands, position);
             }
         }
-        self.deliver(position);
+        self.return_if_tail(position);
     }
 
-    fn deliver(&mut self, position: Position) {
+    fn return_if_tail(&mut self, position: Position) {
         if position == Position::Tail {
             self.emit(Instruction::Return, 0, 0);
         }
@@ -232,19 +247,24 @@ impl<'a> Translator<'a> {
         let height = self.scope.height;
         self.expression(yes, position);
         let jump = self.reserve(0, 0);
-        self.aim_here(branch, Instruction::JumpIfFalse);
+        self.patch(branch, Instruction::JumpIfFalse);
         self.scope.height = height;
         self.expression(no, position);
-        self.aim_here(jump, Instruction::Jump);
+        self.patch(jump, Instruction::Jump);
     }
 
     /// Pushes a variable's value, or its cell if it has one.
     fn load(&mut self, variable: VariableId) {
         let Scope { places, captured, .. } = &mut self.scope;
-        let place = *places.entry(variable).or_insert_with(|| {
-            captured.push(variable);
-            Place::Captured(captured.len() as u32 - 1)
-        });
+        let place = match places.get(&variable) {
+            Some(&place) => place,
+            None => {
+                let place = Place::Captured(captured.len() as u32);
+                captured.push(variable);
+                places.insert(variable, place);
+                place
+            }
+        };
         let instruction = match place {
             Place::Slot(slot) => Instruction::Local(slot),
             _ => Instruction::Load(place),
@@ -264,7 +284,9 @@ impl<'a> Translator<'a> {
             self.emit(Instruction::Pop, 1, 0);
         }
         match self.storage(variable) {
-            Storage::Global => _ = self.emit(Instruction::Global(variable), 0, 1),
+            Storage::Global => {
+                self.emit(Instruction::Global(variable), 0, 1);
+            }
             Storage::Plain => self.load(variable),
             Storage::Cell => {
                 self.load(variable);
@@ -297,7 +319,7 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// Makes a slot that holds a variable's first value into its home.
+    /// Binds a variable to the slot that holds its first value.
     fn bind(&mut self, variable: VariableId, slot: u32) {
         self.scope.places.insert(variable, Place::Slot(slot));
         if self.program.variables[variable].assigned {
@@ -319,7 +341,9 @@ impl<'a> Translator<'a> {
     /// Procedures are made first, together. The other variables get cells.
     fn letrec(&mut self, statements: &[Statement], body: ExpressionId, position: Position) {
         let height = self.scope.height;
-        let (mut procedures, mut others, mut last_cell) = (Vec::new(), Vec::new(), None);
+        let mut procedures = Vec::new();
+        let mut others = Vec::new();
+        let mut last_cell = None;
         for &statement in statements {
             match (statement.variable, &self.program.expressions[statement.value].form) {
                 (Some(variable), Form::Lambda(lambda))
@@ -327,8 +351,10 @@ impl<'a> Translator<'a> {
                 {
                     self.locals.insert(variable, Storage::Plain);
                     let span = self.program.expressions[statement.value].span;
-                    procedures.push((Some(variable), lambda, span));
-                    self.predecessors.extend(last_cell.map(|cell| (variable, cell)));
+                    procedures.push(Member { variable: Some(variable), lambda, span });
+                    if let Some(cell) = last_cell {
+                        self.predecessors.insert(variable, cell);
+                    }
                 }
                 (variable, _) => {
                     last_cell = variable.or(last_cell);
@@ -342,44 +368,55 @@ impl<'a> Translator<'a> {
             self.emit(Instruction::EmptyCell, 0, 1);
         }
         self.close(&procedures);
-        others.into_iter().for_each(|statement| self.statement(statement));
+        for statement in others {
+            self.statement(statement);
+        }
         self.body((self.scope.height - height) as usize, body, position);
     }
 
     /// Pushes procedures that may refer to each other, and binds those that have a variable.
-    fn close(&mut self, lambdas: &[(Option<VariableId>, &'a Lambda, Span)]) {
+    fn close(&mut self, members: &[Member<'a>]) {
+        // Their code stands here, and is jumped over.
         let jump = self.reserve(0, 0);
         let outer = std::mem::take(&mut self.scope);
-        let first = self.code.procedures.len() as u32;
-        for &(variable, lambda, span) in lambdas {
-            let (name, is_consumer) = (lambda.name.clone(), lambda.is_consumer);
-            let procedure = Procedure { name, span, is_consumer, entries: Vec::new() };
-            let procedure = self.code.procedures.push(procedure);
-            self.scope
-                .places
-                .extend(variable.map(|variable| (variable, Place::Sibling(procedure))));
+        let first = ProcedureId(self.code.procedures.len() as u32);
+        for &Member { variable, lambda, span } in members {
+            let procedure = self.code.procedures.push(Procedure {
+                name: lambda.name.clone(),
+                span,
+                is_consumer: lambda.is_consumer,
+                entries: Vec::new(),
+            });
+            if let Some(variable) = variable {
+                self.scope.places.insert(variable, Place::Sibling(procedure));
+            }
         }
-        for (procedure, (_, lambda, _)) in (first..).map(ProcedureId).zip(lambdas) {
-            let around = self.owner;
-            self.owner = lambda.backtrace_name().unwrap_or(around);
-            let entries = lambda.clauses.iter().map(|clause| self.clause(clause)).collect();
-            self.code.procedures[procedure].entries = entries;
-            self.owner = around;
+        for (procedure, member) in (first.0..).map(ProcedureId).zip(members) {
+            self.code.procedures[procedure].entries = self.clauses(member.lambda);
         }
-        self.aim_here(jump, Instruction::Jump);
-
+        self.patch(jump, Instruction::Jump);
         let inner = std::mem::replace(&mut self.scope, outer);
-        let slots = self.scope.height..;
-        inner.captured.iter().for_each(|&variable| self.load(variable));
-        let (count, captured) = (lambdas.len() as u32, inner.captured.len() as u32);
-        self.emit(
-            Instruction::Close { first: ProcedureId(first), count, captured },
-            captured,
-            count,
-        );
-        for (slot, (variable, ..)) in slots.zip(lambdas) {
-            variable.inspect(|&variable| self.bind(variable, slot));
+
+        let first_slot = self.scope.height;
+        for &variable in &inner.captured {
+            self.load(variable);
         }
+        let count = members.len() as u32;
+        let captured = inner.captured.len() as u32;
+        self.emit(Instruction::Close { first, count, captured }, captured, count);
+        for (slot, member) in (first_slot..).zip(members) {
+            if let Some(variable) = member.variable {
+                self.bind(variable, slot);
+            }
+        }
+    }
+
+    fn clauses(&mut self, lambda: &'a Lambda) -> Vec<Entry> {
+        let outer_name = self.procedure_name;
+        self.procedure_name = lambda.backtrace_name().unwrap_or(outer_name);
+        let entries = lambda.clauses.iter().map(|clause| self.clause(clause)).collect();
+        self.procedure_name = outer_name;
+        entries
     }
 
     fn clause(&mut self, clause: &Clause) -> Entry {
@@ -390,7 +427,7 @@ impl<'a> Translator<'a> {
             self.scope.height += 1;
         }
         self.expression(clause.body, Position::Tail);
-        Entry { parameters: clause.parameters.len(), has_rest: clause.rest.is_some(), address }
+        Entry { arity: clause.arity(), address }
     }
 
     /// Makes a transfer with the values that `fill` pushes and counts.
@@ -436,12 +473,13 @@ impl<'a> Translator<'a> {
                 return self.primitive(primitive, None, alias, operands, position);
             }
         }
-        self.transfer(Transfer::Call, position, |it| {
-            it.operands(&[operator]) + it.operands(operands)
+        self.transfer(Transfer::Call, position, |this| {
+            this.expression(operator, Position::Operand);
+            1 + this.operands(operands)
         });
     }
 
-    /// `alias` is the variable that it is called by, if that may come to mean something else.
+    /// `alias` is the variable through which the primitive is called, if that may be redefined.
     fn primitive(
         &mut self,
         primitive: Primitive,
@@ -470,12 +508,13 @@ impl<'a> Translator<'a> {
                 let count = self.operands(operands);
                 let address = self.emit(Instruction::Primitive(primitive, count, blame), count, 1);
                 self.assume(alias, address);
-                return self.deliver(position);
+                return self.return_if_tail(position);
             }
         };
         self.transfer(kind, position, |this| this.operands(operands));
     }
 
+    /// Notes that an instruction is right only while `alias` keeps its value.
     fn assume(&mut self, alias: Option<VariableId>, address: Address) {
         if let Some(alias) = alias {
             self.code.assumptions.entry(alias).or_default().push(address);
@@ -484,21 +523,22 @@ impl<'a> Translator<'a> {
 
     fn shortcut(&mut self, primitive: Primitive, operands: &[ExpressionId]) -> Option<Instruction> {
         match *operands {
-            [only] => Some(Instruction::UnaryShortcut(primitive, self.source(only)?)),
+            [only] => Some(Instruction::UnaryShortcut(primitive, self.direct_operand(only)?)),
             [left, right] => {
-                let (left, right) = (self.source(left)?, self.source(right)?);
+                let left = self.direct_operand(left)?;
+                let right = self.direct_operand(right)?;
                 Some(Instruction::BinaryShortcut(primitive, left, right))
             }
             _ => None,
         }
     }
 
-    fn source(&mut self, operand: ExpressionId) -> Option<Source> {
+    fn direct_operand(&mut self, operand: ExpressionId) -> Option<DirectOperand> {
         match self.program.expressions[operand].form {
-            Form::Constant(constant) => Some(Source::Constant(self.literal(constant))),
+            Form::Constant(constant) => Some(DirectOperand::Constant(self.literal(constant))),
             Form::Variable(variable) if !self.predecessors.contains_key(&variable) => {
                 match (self.storage(variable), self.scope.places.get(&variable)?) {
-                    (Storage::Plain, &Place::Slot(slot)) => Some(Source::Slot(slot)),
+                    (Storage::Plain, &Place::Slot(slot)) => Some(DirectOperand::Slot(slot)),
                     _ => None,
                 }
             }

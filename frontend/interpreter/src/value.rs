@@ -19,10 +19,10 @@ pub enum Value {
     Character(Word<char>),
     Fixnum(i64),
     Flonum(Word<f64>),
-    /// The first item of a frame: where the caller goes on, and its innermost call in the program.
+    /// The first item of a frame: the return address, and the innermost call in the user's program
+    /// that was active in the caller.
     Return(Word<[Address; 2]>),
-    /// Whether it is negative, and its limbs.
-    Bignum(Rc<(bool, Vec<u64>)>),
+    Bignum(Rc<Bignum>),
     Symbol(Rc<String>),
     String(Rc<Cells<char>>),
     Bytevector(Rc<Cells<u8>>),
@@ -33,7 +33,14 @@ pub enum Value {
     Continuation(Rc<Indexed>),
 }
 
-/// A derived `clone` is a call and a jump through a table. The commonest values get a test instead.
+pub struct Bignum {
+    pub negative: bool,
+    /// The least significant comes first.
+    pub limbs: Vec<u64>,
+}
+
+/// A derived `clone` would be a call and a jump through a table. This one handles the commonest
+/// values inline.
 impl Clone for Value {
     #[inline(always)]
     fn clone(&self) -> Self {
@@ -46,19 +53,23 @@ impl Clone for Value {
     }
 }
 
-/// An object that several values share, and the number that tells them apart.
+/// An object that several values share, and an index that tells them apart. Procedures that are
+/// made together share what they capture, and continuations share a saved stack.
 pub struct Indexed {
     pub object: Rc<Object>,
     pub index: u32,
     /// For the collector of cycles.
-    pub tally: Cell<u32>,
+    pub trial_count: Cell<u32>,
 }
 
 impl Indexed {
     pub fn new(object: &Rc<Object>, index: u32) -> Rc<Self> {
-        Rc::new(Self { object: object.clone(), index, tally: Cell::new(0) })
+        Rc::new(Self { object: object.clone(), index, trial_count: Cell::new(0) })
     }
 }
+
+/// Keeps a segment of code loaded. Every procedure that is made from that code holds a clone.
+pub type Lease = Rc<()>;
 
 #[derive(Clone)]
 pub enum Kind {
@@ -68,7 +79,7 @@ pub enum Kind {
     /// Any number of values but one, on their way to a continuation.
     Values,
     /// What some procedures captured, and the lease of their code.
-    Captured(Rc<()>),
+    Captured(Lease),
     /// A variable's cell, or a saved stack.
     Internal,
 }
@@ -77,8 +88,9 @@ pub enum Kind {
 pub struct Object {
     pub kind: Kind,
     pub fields: RefCell<Fields>,
-    /// For the collector of cycles, like the next.
-    pub tally: Cell<u32>,
+    /// For the collector of cycles.
+    pub trial_count: Cell<u32>,
+    /// Whether that collector has it on its list of suspects.
     pub is_suspect: Cell<bool>,
 }
 
@@ -141,7 +153,7 @@ impl Object {
     pub fn new(kind: Kind, fields: Fields) -> Rc<Self> {
         LIVE_BYTES.set(LIVE_BYTES.get() + bytes(&fields));
         let fields = RefCell::new(fields);
-        Rc::new(Self { kind, fields, tally: Cell::new(0), is_suspect: Cell::new(false) })
+        Rc::new(Self { kind, fields, trial_count: Cell::new(0), is_suspect: Cell::new(false) })
     }
 
     #[inline(always)]
@@ -171,7 +183,7 @@ impl Object {
     }
 }
 
-/// A loop, since lists and chains of closures can be far longer than the stack is deep.
+/// It frees in a loop, since lists and chains of closures can be far longer than the stack is deep.
 impl Drop for Object {
     fn drop(&mut self) {
         LIVE_BYTES.set(LIVE_BYTES.get() - bytes(self.fields.get_mut()));
@@ -263,15 +275,17 @@ impl Value {
 
     /// The items, if this is a proper list.
     pub fn items(&self) -> Option<Vec<Value>> {
-        let (mut items, mut rest, mut mark) = (Vec::new(), self.clone(), self.clone());
+        let mut items = Vec::new();
+        let mut rest = self.clone();
+        let mut checkpoint = self.clone();
         while let Some(pair) = rest.compound(Compound::Pair) {
             items.push(pair.get(0));
             rest = pair.get(1);
             // Brent's test for a cycle.
-            if rest.is(&mark) {
+            if rest.is(&checkpoint) {
                 return None;
             } else if items.len().is_power_of_two() {
-                mark = rest.clone();
+                checkpoint = rest.clone();
             }
         }
         matches!(rest, Value::Null).then_some(items)
