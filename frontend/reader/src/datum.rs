@@ -65,6 +65,7 @@ impl Datum {
     }
 }
 
+/// Dropping recurses as deep as the data nest, so it may need more stack.
 impl Drop for Datum {
     fn drop(&mut self) {
         if let Shape::List(_) | Shape::Dotted(_) | Shape::Vector(_) | Shape::Labelled(..) =
@@ -99,11 +100,17 @@ impl fmt::Display for Datum {
     }
 }
 
+/// Shows items with spaces between them.
 struct Spaced<'a, T>(&'a [T]);
 
 impl<T: fmt::Display> fmt::Display for Spaced<'_, T> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let mut items = self.0.iter().enumerate();
-        items.try_for_each(|(at, item)| write!(out, "{}{item}", if at > 0 { " " } else { "" }))
+        for (index, item) in self.0.iter().enumerate() {
+            if index > 0 {
+                out.write_str(" ")?;
+            }
+            write!(out, "{item}")?;
+        }
+        Ok(())
     }
 }

@@ -17,6 +17,7 @@ mod parse;
 mod split;
 #[cfg(test)]
 mod tests;
+mod text;
 
 pub use datum::{Datum, Shape};
 #[cfg(not(image))]

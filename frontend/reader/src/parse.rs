@@ -5,10 +5,11 @@ use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use framewright_runtime::services::lexer::{Bracket, Characters, Lexer, Token};
+use framewright_runtime::services::lexer::{Bracket, Lexer, Token};
 use framewright_runtime::services::{Number, NumericType, Real};
 use framewright_source::{Diagnostic, FileId, Span};
 
+use super::text::Text;
 use super::{Datum, Shape};
 
 /// How deep data may nest.
@@ -28,31 +29,6 @@ pub fn read_folding_case(file: FileId, text: &str) -> Result<Vec<Datum>, Diagnos
     Parser::new(file, text, true).run()
 }
 
-pub(super) struct Text<'a> {
-    pub text: &'a str,
-    pub offset: usize,
-    pub token_start: usize,
-}
-
-impl Characters for Text<'_> {
-    #[inline]
-    fn peek(&mut self) -> Option<char> {
-        match *self.text.as_bytes().get(self.offset)? {
-            byte @ 0..0x80 => Some(byte.into()),
-            _ => self.text[self.offset..].chars().next(),
-        }
-    }
-
-    #[inline]
-    fn advance(&mut self) {
-        self.offset += self.peek().map_or(0, char::len_utf8);
-    }
-
-    fn mark(&mut self) {
-        self.token_start = self.offset;
-    }
-}
-
 /// A datum that has begun and not ended.
 struct Pending {
     opener: Span,
@@ -61,6 +37,7 @@ struct Pending {
     role: Role,
 }
 
+/// What a pending datum is.
 #[derive(Clone, Copy)]
 enum Role {
     List(Bracket, Tail),
@@ -76,9 +53,11 @@ enum Role {
 #[derive(Clone, Copy, PartialEq)]
 enum Tail {
     NoDot,
+    /// The dot has been read, and the datum after it has not.
     Awaited,
     /// A proper list followed the dot, and its items have joined this list's.
     Proper,
+    /// Any other datum followed the dot.
     Improper,
 }
 
@@ -90,14 +69,21 @@ struct Parser<'a> {
     pending: Vec<Pending>,
     /// The unique number of each label of the present top-level datum.
     labels: BTreeMap<u32, u32>,
+    /// How many data have been read, at all depths.
     count: usize,
 }
 
 impl<'a> Parser<'a> {
     fn new(file: FileId, text: &'a str, fold_case: bool) -> Self {
         let lexer = Lexer { source: Text { text, offset: 0, token_start: 0 }, fold_case };
-        let (items, pending, labels) = Default::default();
-        Self { file, lexer, items, pending, labels, count: 0 }
+        Self {
+            file,
+            lexer,
+            items: Vec::new(),
+            pending: Vec::new(),
+            labels: BTreeMap::new(),
+            count: 0,
+        }
     }
 
     fn run(mut self) -> Result<Vec<Datum>, Diagnostic> {
@@ -108,8 +94,10 @@ impl<'a> Parser<'a> {
             match token {
                 Ok(Token::End) => break,
                 Ok(token) => self.accept(token, span)?,
-                Err(_) if self.skip_header() => {}
-                Err(message) => return Err(Diagnostic::error(span, message)),
+                Err(message) => match self.end_of_header() {
+                    Some(end) => self.lexer.source.offset = end,
+                    None => return Err(Diagnostic::error(span, message)),
+                },
             }
         }
         match self.pending.last() {
@@ -118,9 +106,9 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Passes the rest of a header, if the token just refused starts one.
-    fn skip_header(&mut self) -> bool {
-        let source = &mut self.lexer.source;
+    /// Where a header ends, if the token that the lexer has just refused starts one.
+    fn end_of_header(&self) -> Option<usize> {
+        let source = &self.lexer.source;
         let rest = &source.text[source.token_start..];
         let line = rest.find(['\n', '\r']).unwrap_or(rest.len());
         let length = if source.token_start == 0 && rest.starts_with("#!") {
@@ -128,10 +116,9 @@ impl<'a> Parser<'a> {
         } else if self.count == 0 && rest.starts_with("#lang") {
             line
         } else {
-            return false;
+            return None;
         };
-        source.offset = source.token_start + length;
-        true
+        Some(source.token_start + length)
     }
 
     fn accept(&mut self, token: Token, span: Span) -> Result<(), Diagnostic> {
@@ -209,14 +196,15 @@ impl<'a> Parser<'a> {
         };
         if opened != bracket {
             let wanted = if opened == Bracket::Round { ')' } else { ']' };
-            return Err(Diagnostic::error(
-                closer,
-                format!("mismatched bracket: expected `{wanted}`"),
-            )
-            .with_label(pending.opener, "opened here"));
+            let message = format!("mismatched bracket: expected `{wanted}`");
+            return Err(
+                Diagnostic::error(closer, message).with_label(pending.opener, "opened here")
+            );
         }
-        if let (Role::List(..), Some(Pending { role: Role::List(_, outer @ Tail::Awaited), .. })) =
-            (pending.role, self.pending.last_mut())
+        // In `(a . (b c))`, the items of the inner list become part of the outer one.
+        if let Role::List(..) = pending.role
+            && let Some(Pending { role: Role::List(_, outer @ Tail::Awaited), .. }) =
+                self.pending.last_mut()
         {
             *outer = if tail == Tail::Improper { Tail::Improper } else { Tail::Proper };
             return Ok(());
@@ -330,6 +318,7 @@ fn byte(datum: &Datum) -> Result<u8, Diagnostic> {
     }
 }
 
+/// The number that a word spells, or else the symbol.
 fn atom(text: String) -> Result<Shape, String> {
     match text.chars().find(|character| character.is_control()) {
         Some('\x1b') => return Err("the text holds a terminal's colour or escape codes".into()),

@@ -2,7 +2,7 @@
 
 use framewright_runtime::services::lexer::{Lexer, Token};
 
-use super::parse::Text;
+use super::text::Text;
 
 /// How far the search for the end of a datum has got.
 #[derive(Clone, Copy, Default)]
@@ -24,13 +24,14 @@ impl Splitter {
         splitter.is_inside || splitter.offset < text.len()
     }
 
-    /// Goes on in the text that is left when this many of the bytes already passed are removed.
+    /// Notes that the caller has dropped this many bytes, already passed, from the text's start.
     pub fn forget(&mut self, bytes: usize) {
         self.offset -= bytes;
     }
 
     /// Where the next datum ends, or none if more lines are needed. The text is whole lines, and
-    /// starts with that of the last call. Text that is wrong ends too, for the reader to refuse.
+    /// extends the text of the last call. A malformed datum also gets an end, so that the reader
+    /// can report it.
     pub fn next_end(&mut self, text: &str) -> Option<usize> {
         let source = Text { text, offset: self.offset, token_start: self.offset };
         let mut lexer = Lexer { source, fold_case: self.fold_case };
