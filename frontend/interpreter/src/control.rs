@@ -193,7 +193,7 @@ impl Machine<'_> {
 
     #[cold]
     pub fn fail(&mut self, who: Option<&str>, message: &str, irritant: Value) -> Flow {
-        let operands = vec![self.who(who), self.store.text(message), irritant];
+        let operands = vec![self.who(who), self.store.string_from(message), irritant];
         self.raise(Fault::Plain, operands)
     }
 
@@ -204,9 +204,9 @@ impl Machine<'_> {
         let signature = self.code.procedures[procedure].signature();
         let operands = vec![
             signature.name.map_or(Value::boolean(false), |name| self.store.symbol(name)),
-            self.store.text(signature.message()),
+            self.store.string_from(signature.message()),
             Value::Fixnum(ArgumentCount { count, place: 0 }.pack()),
-            self.store.text(&signature.note(self.origin.sources())),
+            self.store.string_from(&signature.note(self.origin.sources())),
             Value::boolean(false),
         ];
         self.raise(Fault::Count, operands)
@@ -220,7 +220,7 @@ impl Machine<'_> {
     /// Ends the program with an error that no handler sees.
     #[cold]
     fn die(&mut self, excess: Excess) -> Flow {
-        let cause = self.store.text(&excess.to_string());
+        let cause = self.store.string_from(&excess.to_string());
         self.stack.extend([cause, Value::Null]);
         self.service(Service::MakeError)?;
         self.service(Service::Uncaught)

@@ -352,7 +352,7 @@ impl<'a> Machine<'a> {
                 self.raise(Fault::Index, vec![who, index.clone(), operands[0].clone()])
             }
             Some((sort, operand)) => {
-                let complaint = self.store.text(sort.complaint());
+                let complaint = self.store.string_from(sort.complaint());
                 self.raise(Fault::Plain, vec![who, complaint, operand.clone()])
             }
         }

@@ -32,10 +32,6 @@ impl Store {
             calls: Vec::new(),
         }
     }
-
-    pub fn text(&mut self, text: &str) -> Value {
-        self.string(text.chars().count(), text.chars())
-    }
 }
 
 impl Heap for Store {

@@ -25,11 +25,7 @@ impl<H: Heap> Context<'_, H> {
     }
 
     pub(super) fn string(&mut self, text: &str) -> H::Value {
-        if text.is_ascii() {
-            self.heap.string(text.len(), text.bytes().map(char::from))
-        } else {
-            self.heap.string(text.chars().count(), text.chars())
-        }
+        self.heap.string_from(text)
     }
 
     pub(super) fn bytevector(&mut self, bytes: &[u8]) -> H::Value {

@@ -151,6 +151,14 @@ pub trait Heap {
     fn symbol(&mut self, name: &str) -> Self::Value;
     /// Makes a string. The iterator yields exactly `length` characters.
     fn string(&mut self, length: usize, characters: impl Iterator<Item = char>) -> Self::Value;
+    /// Makes a string with the characters of a text.
+    fn string_from(&mut self, text: &str) -> Self::Value {
+        if text.is_ascii() {
+            self.string(text.len(), text.bytes().map(char::from))
+        } else {
+            self.string(text.chars().count(), text.chars())
+        }
+    }
     /// Makes a bytevector. The iterator yields exactly `length` bytes.
     fn bytevector(&mut self, length: usize, bytes: impl Iterator<Item = u8>) -> Self::Value;
     /// Makes an object with these fields.

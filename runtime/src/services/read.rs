@@ -117,7 +117,7 @@ impl<H: Heap> Reader<'_, H> {
         Ok(match token {
             Token::Boolean(truth) => H::boolean(truth),
             Token::Character(character) => H::character(character),
-            Token::String(text) => self.heap.string(text.chars().count(), text.chars()),
+            Token::String(text) => self.heap.string_from(&text),
             Token::Symbol(name) => self.heap.symbol(&name),
             Token::Atom(text) => match Number::parse(&text, 10) {
                 Some(number) => number.to_value(self.heap),

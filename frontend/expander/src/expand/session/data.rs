@@ -90,7 +90,7 @@ impl<H: Heap> Constants<H> {
             Constant::Flonum(value) => heap.flonum(*value),
             Constant::Bignum { negative, limbs } => heap.bignum(*negative, limbs.iter().copied()),
             Constant::Symbol(name) => heap.symbol(name),
-            Constant::String(text) => heap.string(text.chars().count(), text.chars()),
+            Constant::String(text) => heap.string_from(text),
             Constant::Bytevector(bytes) => heap.bytevector(bytes.len(), bytes.iter().copied()),
             Constant::Ratio(..) => empty(heap, Compound::Ratio, 2),
             Constant::NumericVector(..) => empty(heap, Compound::NumericVector, 2),

@@ -348,8 +348,7 @@ impl<H: Heap> Encoder<'_, H> {
         let signature =
             Signature { name, span, is_consumer: lambda.is_consumer, arities: lambda.arities() };
         let note = signature.note(self.sources);
-        let [message, note] = [signature.message(), &note]
-            .map(|text| self.heap.string(text.chars().count(), text.chars()));
+        let [message, note] = [signature.message(), &note].map(|text| self.heap.string_from(text));
         let name = name.map_or(H::boolean(false), |name| self.heap.symbol(name));
         let signature = self.heap.compound(Compound::Vector, &[name, message, note]);
 

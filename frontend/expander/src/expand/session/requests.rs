@@ -129,10 +129,7 @@ impl Session {
                 let ends = [forms.start, forms.end].map(|number| H::fixnum(number as i64));
                 heap.compound(Compound::Pair, &ends)
             }
-            Err(error) => {
-                let message = self.describe(&error);
-                heap.string(message.chars().count(), message.chars())
-            }
+            Err(error) => heap.string_from(&self.describe(&error)),
         }
     }
 
