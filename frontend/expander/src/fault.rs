@@ -92,7 +92,7 @@ impl Signature<'_> {
 }
 
 /// The counts that some clauses take, such as "1, 2 or at least 4".
-pub fn describe_counts(arities: &[Arity]) -> String {
+pub(crate) fn describe_counts(arities: &[Arity]) -> String {
     let least = arities.iter().filter(|it| it.has_rest).map(|it| it.required).min();
     let mut exact: Vec<usize> = arities.iter().map(|it| it.required).collect();
     exact.retain(|&count| least.is_none_or(|least| count < least));

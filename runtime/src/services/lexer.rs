@@ -55,7 +55,7 @@ pub enum Token {
 }
 
 /// The characters that `#\` can name.
-pub const CHARACTER_NAMES: [(&str, char); 9] = [
+pub(super) const CHARACTER_NAMES: [(&str, char); 9] = [
     ("alarm", '\x07'),
     ("backspace", '\x08'),
     ("delete", '\x7f'),
@@ -78,7 +78,7 @@ const CHARACTER_ALIASES: [(&str, char); 6] = [
 ];
 
 /// The letters that stand for a character after a backslash in a string or a symbol.
-pub const ESCAPES: [(char, char); 5] =
+pub(super) const ESCAPES: [(char, char); 5] =
     [('a', '\x07'), ('b', '\x08'), ('t', '\t'), ('n', '\n'), ('r', '\r')];
 
 /// Whether a character ends a symbol or a number.

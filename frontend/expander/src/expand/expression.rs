@@ -231,7 +231,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    pub(super) fn syntax_error(&self, form: Special<'a>) -> Diagnostic {
+    fn syntax_error(&self, form: Special<'a>) -> Diagnostic {
         let message = form.operands.first().and_then(|&message| self.literal(message));
         let Some(Constant::String(text)) = message else { return form.malformed() };
         let irritants = form.operands[1..].iter().map(|&irritant| self.describe(irritant));

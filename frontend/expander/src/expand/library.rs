@@ -40,10 +40,10 @@ enum Library<'a> {
 pub struct Libraries<'a> {
     by_name: BTreeMap<String, Library<'a>>,
     /// The standard ones, `(scheme base)` first.
-    pub standard: Vec<(String, Exports)>,
+    standard: Vec<(String, Exports)>,
     /// The other built-in ones that have been needed. They are not in `by_name`, since a library of
     /// the program's own may take the name of one.
-    pub built_in: BTreeMap<&'static str, Exports>,
+    built_in: BTreeMap<&'static str, Exports>,
 }
 
 /// The state of every library at one time.
@@ -308,7 +308,7 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    pub(super) fn resolve_exports(&mut self, exports: &[Syntax<'a>]) -> Exports {
+    fn resolve_exports(&mut self, exports: &[Syntax<'a>]) -> Exports {
         let mut resolved = Vec::new();
         for &export in exports {
             match self.resolve_export(export) {
