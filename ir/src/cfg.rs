@@ -95,7 +95,8 @@ impl<B> Cfg<B> {
 
     /// Where control can go from a block, in order.
     pub fn successors(&self, id: BlockId) -> SmallVec<[BlockId; 2]> {
-        let (mut successors, mut count) = ([id; 2], 0);
+        let mut successors = [id; 2];
+        let mut count = 0;
         for edge in self.graph.edges_directed(node(id), Outgoing) {
             successors[usize::from(*edge.weight())] = block(edge.target());
             count += 1;
@@ -154,6 +155,15 @@ impl<B> Cfg<B> {
         order
     }
 
+    /// For each block in `order`, its index there. Any other block has `usize::MAX`.
+    pub fn ranks(&self, order: &[BlockId]) -> IdVec<BlockId, usize> {
+        let mut ranks = self.table(usize::MAX);
+        for (index, &id) in order.iter().enumerate() {
+            ranks[id] = index;
+        }
+        ranks
+    }
+
     /// Each block's immediate dominator; none for the entry and for unreachable blocks.
     pub fn immediate_dominators(&self) -> IdVec<BlockId, Option<BlockId>> {
         let found = dominators::simple_fast(&self.graph, node(self.entry));
@@ -167,10 +177,7 @@ impl<B> Cfg<B> {
     /// The loops, outer ones first: each header with its blocks, the header among them.
     /// `order` is the reverse post-order.
     pub fn loops(&self, order: &[BlockId]) -> Vec<(BlockId, Vec<BlockId>)> {
-        let mut rank = self.table(usize::MAX);
-        for (index, &id) in order.iter().enumerate() {
-            rank[id] = index;
-        }
+        let rank = self.ranks(order);
         let mut member_of = self.table(None);
         let mut loops = Vec::new();
         for &header in order {
@@ -182,7 +189,8 @@ impl<B> Cfg<B> {
             member_of[header] = Some(header);
             let mut body = vec![header];
             while let Some(id) = waiting.pop() {
-                if member_of[id].replace(header) != Some(header) {
+                if member_of[id] != Some(header) {
+                    member_of[id] = Some(header);
                     body.push(id);
                     waiting.extend(self.predecessors(id).filter(within));
                 }

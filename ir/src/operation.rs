@@ -6,7 +6,9 @@
 //! A *slow path* is a call made out of line, to a [`Linkage::Fixed`] procedure or an external.
 //! It saves the live registers itself, so it needs no frame and is not an exit. It may collect.
 
-use crate::{Binary, Checked, Comparison, Linkage, Symbol, Unary, Variable};
+use crate::{
+    Binary, Checked, Comparison, IdVec, Kind, Linkage, Symbol, Unary, Variable, VariableInfo,
+};
 
 /// A value that an operation reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -45,6 +47,17 @@ impl<P: Copy> Operand<P> {
     }
 }
 
+impl Operand {
+    /// What sort of bits it has, given its procedure's variables.
+    pub fn kind(self, variables: &IdVec<Variable, VariableInfo>) -> Kind {
+        match self {
+            Operand::Place(variable) => variables[variable].kind,
+            Operand::Float(_) => Kind::Float,
+            Operand::Integer(_) | Operand::Address(..) => Kind::Word,
+        }
+    }
+}
+
 /// `base + index * scale + offset`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Address<P = Variable> {
@@ -60,6 +73,13 @@ impl<P> Address<P> {
     /// `base + offset`.
     pub fn at(base: Operand<P>, offset: i32) -> Self {
         Self { base, index: Operand::Integer(0), scale: 1, offset }
+    }
+}
+
+impl<P: Copy> Address<P> {
+    fn map<Q>(self, convert: &impl Fn(P) -> Q) -> Address<Q> {
+        let Address { base, index, scale, offset } = self;
+        Address { base: base.map(convert), index: index.map(convert), scale, offset }
     }
 }
 
@@ -101,6 +121,13 @@ impl<P> Test<P> {
     }
 }
 
+impl<P: Copy> Test<P> {
+    fn map<Q>(self, convert: &impl Fn(P) -> Q) -> Test<Q> {
+        let Test { comparison, negated, left, right } = self;
+        Test { comparison, negated, left: left.map(convert), right: right.map(convert) }
+    }
+}
+
 /// When an operation leaves its fast path: if an operand has one of its mask's bits set, the
 /// slow path `slow(left, right)` gives the answer instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -117,6 +144,16 @@ pub enum Callee<P = Variable> {
     Direct(Symbol),
     /// The code at an address, which has this linkage.
     Indirect(Operand<P>, Linkage),
+}
+
+impl<P: Copy> Callee<P> {
+    /// The same callee over another sort of place.
+    pub fn map<Q>(self, convert: impl FnOnce(P) -> Q) -> Callee<Q> {
+        match self {
+            Callee::Direct(symbol) => Callee::Direct(symbol),
+            Callee::Indirect(code, linkage) => Callee::Indirect(code.map(convert), linkage),
+        }
+    }
 }
 
 /// One instruction's work. Those from `Jump` on end a block, and only they do.
@@ -347,63 +384,56 @@ impl<P: Copy> Operation<P> {
     /// The same operation over another sort of place.
     pub fn map<Q: Copy>(&self, convert: impl Fn(P) -> Q) -> Operation<Q> {
         use Operation::*;
-        let one = |operand: Operand<P>| operand.map(&convert);
-        let all = |operands: &[Operand<P>]| operands.iter().copied().map(one).collect();
+        let operand = |operand: Operand<P>| operand.map(&convert);
+        let operands = |operands: &[Operand<P>]| operands.iter().copied().map(operand).collect();
         let places = |places: &[P]| places.iter().copied().map(&convert).collect();
-        let at = |Address { base, index, scale, offset }: Address<P>| Address {
-            base: one(base),
-            index: one(index),
-            scale,
-            offset,
-        };
-        let when = |Test { comparison, negated, left, right }: Test<P>| Test {
-            comparison,
-            negated,
-            left: one(left),
-            right: one(right),
-        };
-        let target = |callee: Callee<P>| match callee {
-            Callee::Direct(symbol) => Callee::Direct(symbol),
-            Callee::Indirect(code, linkage) => Callee::Indirect(one(code), linkage),
-        };
         match *self {
-            Copy { to, from } => Copy { to: convert(to), from: one(from) },
+            Copy { to, from } => Copy { to: convert(to), from: operand(from) },
             Unary { to, operator, operand } => {
-                Unary { to: convert(to), operator, operand: one(operand) }
+                Unary { to: convert(to), operator, operand: operand.map(&convert) }
             }
             Binary { to, operator, left, right } => {
-                Binary { to: convert(to), operator, left: one(left), right: one(right) }
+                Binary { to: convert(to), operator, left: operand(left), right: operand(right) }
             }
-            Sum { to, address } => Sum { to: convert(to), address: at(address) },
-            Select { to, test, yes, no } => {
-                Select { to: convert(to), test: when(test), yes: one(yes), no: one(no) }
-            }
-            Checked { to, operator, left, right, guard } => {
-                Checked { to: convert(to), operator, left: one(left), right: one(right), guard }
-            }
+            Sum { to, address } => Sum { to: convert(to), address: address.map(&convert) },
+            Select { to, test, yes, no } => Select {
+                to: convert(to),
+                test: test.map(&convert),
+                yes: operand(yes),
+                no: operand(no),
+            },
+            Checked { to, operator, left, right, guard } => Checked {
+                to: convert(to),
+                operator,
+                left: operand(left),
+                right: operand(right),
+                guard,
+            },
             Load { to, address, width, memory } => {
-                Load { to: convert(to), address: at(address), width, memory }
+                Load { to: convert(to), address: address.map(&convert), width, memory }
             }
             Store { address, value, width, memory } => {
-                Store { address: at(address), value: one(value), width, memory }
+                Store { address: address.map(&convert), value: operand(value), width, memory }
             }
             Allocate { to, bytes, tag } => Allocate { to: convert(to), bytes, tag },
             Check { test, failure, ref arguments } => {
-                Check { test: when(test), failure, arguments: all(arguments) }
+                Check { test: test.map(&convert), failure, arguments: operands(arguments) }
             }
             SlowCall { ref results, callee, ref arguments } => {
-                SlowCall { results: places(results), callee, arguments: all(arguments) }
+                SlowCall { results: places(results), callee, arguments: operands(arguments) }
             }
-            Call { ref results, callee, ref arguments } => {
-                Call { results: places(results), callee: target(callee), arguments: all(arguments) }
-            }
-            Jump { ref arguments } => Jump { arguments: all(arguments) },
-            Branch { test, guard } => Branch { test: when(test), guard },
-            Return { ref values } => Return { values: all(values) },
+            Call { ref results, callee, ref arguments } => Call {
+                results: places(results),
+                callee: callee.map(&convert),
+                arguments: operands(arguments),
+            },
+            Jump { ref arguments } => Jump { arguments: operands(arguments) },
+            Branch { test, guard } => Branch { test: test.map(&convert), guard },
+            Return { ref values } => Return { values: operands(values) },
             TailCall { callee, ref arguments } => {
-                TailCall { callee: target(callee), arguments: all(arguments) }
+                TailCall { callee: callee.map(&convert), arguments: operands(arguments) }
             }
-            Fail { failure, ref arguments } => Fail { failure, arguments: all(arguments) },
+            Fail { failure, ref arguments } => Fail { failure, arguments: operands(arguments) },
         }
     }
 }

@@ -13,21 +13,22 @@ use crate::{
 pub fn distinct<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Vec<String> {
     let written: HashSet<&str> = names.clone().collect();
     let mut counts = HashMap::<&str, usize>::new();
-    names
-        .map(|name| {
-            let count = counts.entry(name).or_default();
-            loop {
-                *count += 1;
-                if *count == 1 {
-                    return name.to_owned();
-                }
-                let numbered = format!("{name}.{count}");
-                if !written.contains(numbered.as_str()) {
-                    return numbered;
-                }
-            }
-        })
-        .collect()
+    let mut distinct = Vec::new();
+    for name in names {
+        let count = counts.entry(name).or_default();
+        *count += 1;
+        if *count == 1 {
+            distinct.push(name.to_owned());
+            continue;
+        }
+        let mut numbered = format!("{name}.{count}");
+        while written.contains(numbered.as_str()) {
+            *count += 1;
+            numbered = format!("{name}.{count}");
+        }
+        distinct.push(numbered);
+    }
+    distinct
 }
 
 /// A distinct name for each variable: its source name where it has one, else `tmp`.
@@ -35,14 +36,16 @@ pub fn variable_names(variables: &IdVec<Variable, VariableInfo>) -> IdVec<Variab
     distinct(variables.iter().map(|info| info.name.as_deref().unwrap_or("tmp"))).into()
 }
 
-/// A distinct name for each procedure. The reachable ones come first, in order, for the plain names.
+/// A distinct name for each procedure. Reachable procedures get the names without a number first.
 pub fn procedure_names(program: &Program) -> IdVec<ProcedureId, String> {
     let reachable = program.reachable();
     let mut ids = Vec::from_iter(program.procedures.ids());
     ids.sort_by_key(|&id| !reachable[id]);
     let mut names = IdVec::filled(String::new(), ids.len());
     let distinct = distinct(ids.iter().map(|&id| program.procedures[id].name.as_str()));
-    ids.iter().zip(distinct).for_each(|(&id, name)| names[id] = name);
+    for (&id, name) in ids.iter().zip(distinct) {
+        names[id] = name;
+    }
     names
 }
 
@@ -57,7 +60,7 @@ pub fn procedure_titles(
     let reachable = program.reachable();
     let describe = |(id, procedure): (ProcedureId, &Procedure)| {
         let needs_title = notation.is_nameless(procedure) || names[id] != procedure.name;
-        (reachable[id] && needs_title).then(|| notation.title(procedure, sources))?
+        if reachable[id] && needs_title { notation.title(procedure, sources) } else { None }
     };
     let descriptions = Vec::from_iter(program.procedures.entries().map(describe));
     let mut bearers = HashMap::<&str, usize>::new();

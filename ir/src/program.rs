@@ -88,9 +88,10 @@ impl Program {
         }
         while let Some(symbol) = waiting.pop() {
             let Symbol::Procedure(id) = symbol else { continue };
-            if std::mem::replace(&mut reached[id], true) {
+            if reached[id] {
                 continue;
             }
+            reached[id] = true;
             for instruction in self.procedures[id].instructions() {
                 waiting.extend(instruction.operation.callee());
                 instruction.operation.each_operand(|operand| {

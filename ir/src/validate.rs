@@ -1,7 +1,7 @@
 //! Checks that a program keeps the graph's rules, so that a faulty pass is caught where it ran.
 
 use crate::{
-    BlockId, Callee, IdVec, Linkage, Operation, Procedure, Program, Symbol, Variable, print,
+    Block, BlockId, Callee, IdVec, Linkage, Operation, Procedure, Program, Symbol, Variable, print,
 };
 
 /// The first broken rule, with the text of the procedure that breaks it.
@@ -66,8 +66,13 @@ fn fits(operation: &Operation, procedure: &Procedure, program: &Program) -> bool
     }
 }
 
-/// Walks the dominator tree, keeping the variables whose definitions dominate the present block.
+/// Walks the dominator tree, and checks that each variable is defined once, above its uses.
 fn check_definitions(procedure: &Procedure) -> Result<(), String> {
+    enum Event {
+        Enter(BlockId),
+        Leave(BlockId),
+    }
+
     let graph = &procedure.graph;
     let mut children = graph.table(Vec::new());
     for (id, dominator) in graph.immediate_dominators().entries() {
@@ -75,37 +80,66 @@ fn check_definitions(procedure: &Procedure) -> Result<(), String> {
             children[dominator].push(id);
         }
     }
-    let mut defined_in: IdVec<Variable, Option<BlockId>> =
-        IdVec::filled(None, procedure.variables.len());
-    let mut open = graph.table(false);
-    let mut waiting = vec![graph.entry()];
-    while let Some(id) = waiting.pop() {
-        open[id] = !open[id];
-        if !open[id] {
-            continue;
-        }
-        waiting.push(id);
-        waiting.extend(&children[id]);
-        let mut wrong = None;
-        let steps = graph[id].instructions.iter().map(|each| Some(&each.operation));
-        for operation in std::iter::once(None).chain(steps) {
-            if let Some(operation) = operation {
-                operation.each_use(|used| {
-                    if !defined_in[used].is_some_and(|block| open[block]) {
-                        wrong = Some((used, "is used where its definition does not dominate"));
-                    }
-                });
-            }
-            for &defined in operation.map_or(&graph[id].parameters[..], Operation::results) {
-                if defined_in[defined].replace(id).is_some() {
-                    wrong = Some((defined, "is defined twice"));
+    let mut definitions = Definitions {
+        blocks: IdVec::filled(None, procedure.variables.len()),
+        dominates: graph.table(false),
+    };
+    let mut waiting = vec![Event::Enter(graph.entry())];
+    while let Some(event) = waiting.pop() {
+        match event {
+            Event::Leave(id) => definitions.dominates[id] = false,
+            Event::Enter(id) => {
+                definitions.dominates[id] = true;
+                if let Err((variable, fault)) = definitions.check_block(id, &graph[id]) {
+                    let names = print::variable_names(&procedure.variables);
+                    return Err(format!("b{}: {} {fault}", id.0, names[variable]));
                 }
+                waiting.push(Event::Leave(id));
+                waiting.extend(children[id].iter().copied().map(Event::Enter));
             }
-        }
-        if let Some((variable, fault)) = wrong {
-            let names = print::variable_names(&procedure.variables);
-            return Err(format!("b{}: {} {fault}", id.0, names[variable]));
         }
     }
     Ok(())
+}
+
+/// A variable, and what is wrong with it.
+type Misuse = (Variable, &'static str);
+
+/// The definitions that the walk has met so far.
+struct Definitions {
+    /// The block that defines each variable.
+    blocks: IdVec<Variable, Option<BlockId>>,
+    /// Whether each block dominates the present one.
+    dominates: IdVec<BlockId, bool>,
+}
+
+impl Definitions {
+    fn check_block(&mut self, id: BlockId, block: &Block) -> Result<(), Misuse> {
+        self.define(&block.parameters, id)?;
+        for instruction in &block.instructions {
+            self.check_uses(&instruction.operation)?;
+            self.define(instruction.operation.results(), id)?;
+        }
+        Ok(())
+    }
+
+    fn check_uses(&self, operation: &Operation) -> Result<(), Misuse> {
+        let mut outcome = Ok(());
+        operation.each_use(|used| {
+            if !self.blocks[used].is_some_and(|block| self.dominates[block]) {
+                outcome = Err((used, "is used where its definition does not dominate"));
+            }
+        });
+        outcome
+    }
+
+    fn define(&mut self, variables: &[Variable], id: BlockId) -> Result<(), Misuse> {
+        for &variable in variables {
+            if self.blocks[variable].is_some() {
+                return Err((variable, "is defined twice"));
+            }
+            self.blocks[variable] = Some(id);
+        }
+        Ok(())
+    }
 }

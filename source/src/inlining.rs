@@ -58,8 +58,8 @@ impl Chains {
         table.join(inner, call.chain)
     }
 
-    /// The chain of code that was written in the procedure `name`, and has moved out to one that
-    /// only stands in for it. Its one call has no place.
+    /// The chain of code that has been moved out of the procedure `name` into a helper. Backtraces
+    /// then show `name` for it. The chain's one call has no source position.
     pub fn stand_in(&self, name: &str) -> Chain {
         let call = Span { is_tail_call: true, ..Span::NONE };
         self.table().intern(Rope::One(InlinedCall { name: name.into(), call }), 1)
@@ -110,7 +110,8 @@ impl Table {
         let mut calls = Vec::new();
         self.flatten(inner, &mut calls);
         self.flatten(outer, &mut calls);
-        // Each place must still lie in the procedure that the next call names.
+        // The last inner call that is kept takes the place of the last one dropped, so that it
+        // still lies in the procedure that the next call names.
         calls[KEPT - 1].call = calls[length - KEPT - 1].call;
         calls.drain(KEPT..length - KEPT);
         let mut chain = Chain::EMPTY;

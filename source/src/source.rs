@@ -67,8 +67,10 @@ pub struct SourceFile {
 
 const STRIDE: usize = 256;
 
+/// Counts the bytes of UTF-8 that start a character.
 fn count_characters(bytes: &[u8]) -> u32 {
-    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() as u32
+    let is_continuation = |byte: u8| byte & 0xc0 == 0x80;
+    bytes.iter().filter(|&&byte| !is_continuation(byte)).count() as u32
 }
 
 impl SourceFile {

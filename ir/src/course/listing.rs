@@ -33,7 +33,12 @@ impl Default for Labels {
 impl Labels {
     /// The label with this name, which is added if it is new.
     pub fn named(&mut self, name: &str) -> Label {
-        *self.by_name.entry(name.into()).or_insert_with(|| self.names.push(name.into()))
+        if let Some(&label) = self.by_name.get(name) {
+            return label;
+        }
+        let label = self.names.push(name.into());
+        self.by_name.insert(name.into(), label);
+        label
     }
 
     /// A new label, `L.stem.number`.
