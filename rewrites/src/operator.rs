@@ -70,7 +70,8 @@ const TABLE: &[(Entry, OperatorKind); COUNT] = &{
         (DEFINED, OperatorKind::Defined),
     ];
     let mut table = [(("", 0), OperatorKind::Primitive); COUNT];
-    let (mut group, mut filled) = (0, 0);
+    let mut group = 0;
+    let mut filled = 0;
     while group < groups.len() {
         let (entries, kind) = groups[group];
         let mut index = 0;

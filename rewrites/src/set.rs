@@ -106,7 +106,9 @@ impl RuleSet {
 
     /// The cheapest form of a term; none if no form has a price. The term itself wins a tie.
     pub fn solve(&self, question: &Question, prices: &dyn Prices) -> Option<Arc<Answer>> {
-        let shard = &self.answers[(FxBuildHasher.hash_one(question) >> 32) as usize % SHARDS];
+        // A table takes its buckets from the low bits of the hash, so the shard comes from the high.
+        let hash = FxBuildHasher.hash_one(question);
+        let shard = &self.answers[(hash >> 32) as usize % SHARDS];
         let answers = shard.read().unwrap_or_else(PoisonError::into_inner);
         let mut known = answers.get(question).into_iter().flatten();
         if let Some((_, answer)) = known.find(|(name, _)| *name == prices.name()) {

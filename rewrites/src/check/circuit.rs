@@ -185,9 +185,11 @@ impl Circuit {
     }
 
     fn fold(&self, operator: Operator, operands: &[Wire]) -> Option<i64> {
-        let values: Option<SmallVec<[i64; 3]>> =
-            operands.iter().map(|&it| self.known(it)).collect();
-        let values = values.filter(|_| operator.kind() == OperatorKind::Primitive)?;
+        if operator.kind() != OperatorKind::Primitive {
+            return None;
+        }
+        let values = operands.iter().map(|&operand| self.known(operand));
+        let values: SmallVec<[i64; 3]> = values.collect::<Option<_>>()?;
         Some(primitive(operator, &values))
     }
 
@@ -201,7 +203,8 @@ impl Circuit {
     }
 }
 
-/// Where a primitive has no value, a claim says so by another wire, and this one does not matter.
+/// A primitive's value, or 0 where it has none. A claim tests for that case separately, so the 0
+/// is never relied on.
 fn primitive(operator: Operator, operands: &[i64]) -> i64 {
     meaning::apply(operator, operands, &|_, _| Some(QUIET_NAN)).unwrap_or(0)
 }

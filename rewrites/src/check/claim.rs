@@ -1,8 +1,12 @@
 //! What a rule claims: that where its premises hold, none of its faults occurs.
 
 use super::circuit::{Circuit, Domain, EQUAL, Wire};
-use super::side::{Effects, Input, Place, Side, name};
+use super::side::{Effects, Input, KINDS, Place, Side, name};
 use crate::{Dead, Head, Role, Rule, Stage};
+
+const ALL_KINDS: u8 = KINDS.len() as u8;
+/// Every kind but memory.
+const SIMPLE_KINDS: u8 = ALL_KINDS - 1;
 
 #[derive(Clone)]
 pub struct Claim {
@@ -11,7 +15,7 @@ pub struct Claim {
     pub inputs: Vec<Input>,
     /// The rule's conditions, and that its left side makes sense. Each is 1 or 0.
     pub premises: Vec<Wire>,
-    /// Each way in which the rule could be false, after a wire that is 1 if it is.
+    /// Each way in which the rule could be false, with a wire that is 1 if it is false in that way.
     pub faults: Vec<(Wire, Fault)>,
 }
 
@@ -107,15 +111,17 @@ impl Claim {
         match role {
             Role::Number if is_label => Input::Number(self.circuit.unknown(Domain::Label)),
             Role::Number => Input::Number(self.circuit.unknown(Domain::Word)),
-            Role::Simple => Input::Simple(self.any_place(3)),
+            Role::Simple => Input::Simple(self.any_place(SIMPLE_KINDS)),
             Role::Operand => {
-                let [place, base, index] = [4, 3, 3].map(|kinds| self.any_place(kinds));
+                let place = self.any_place(ALL_KINDS);
+                let base = self.any_place(SIMPLE_KINDS);
+                let index = self.any_place(SIMPLE_KINDS);
                 Input::Operand { place, base, index }
             }
         }
     }
 
-    /// A place of one of the first few kinds.
+    /// An unknown place, whose kind is one of the first `kinds` of [`KINDS`].
     fn any_place(&mut self, kinds: u8) -> Place {
         let kind = self.circuit.unknown(Domain::Choice(kinds));
         let limit = self.circuit.constant(kinds.into());
@@ -192,13 +198,14 @@ impl Claim {
         self.compare(Outcome::Depth, [left.depth, right.depth]);
     }
 
-    /// An address is known to be good only where the left side uses it. Reading needs no more than
-    /// writing does.
+    /// The right side may read only where the left side reads or writes, and write only where the
+    /// left side writes. Any other address could fault.
     fn compare_accesses(&mut self, left: &Effects, right: &Effects) {
         let circuit = &mut self.circuit;
         for access in &right.accesses {
             let mut is_good = circuit.constant(0);
-            for other in left.accesses.iter().filter(|other| other.is_write >= access.is_write) {
+            let permits = |other: &&Access| other.is_write || !access.is_write;
+            for other in left.accesses.iter().filter(permits) {
                 let same_address = circuit.apply(EQUAL, &[access.address, other.address]);
                 let is_same = circuit.both(other.happens, same_address);
                 is_good = circuit.either(is_same, is_good);

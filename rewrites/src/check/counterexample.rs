@@ -87,8 +87,8 @@ impl Writer<'_> {
         let (outcome, wires) = match fault {
             Fault::Senseless(deed) => return format!("the right side {deed}"),
             Fault::Access { is_write, address } => {
-                let (verb, address) =
-                    (if is_write { "writes" } else { "reads" }, self.values[address]);
+                let verb = if is_write { "writes" } else { "reads" };
+                let address = self.values[address];
                 return format!(
                     "the right side {verb} memory at {address}, and the left side does not"
                 );

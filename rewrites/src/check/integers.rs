@@ -32,8 +32,11 @@ pub fn denial(claim: &Claim, magnitude: Option<Magnitude>) -> String {
             Gate::Constant(value) => Some(number(*value)),
             Gate::Unknown(_) => None,
             Gate::Apply(operator, operands) => {
-                let by_lemma = magnitude.and_then(|it| by_lemma(circuit, wire, it, &mut text));
-                by_lemma.or_else(|| arithmetic(circuit, operator.name(), operands))
+                let product = match magnitude {
+                    Some(magnitude) => by_lemma(circuit, wire, magnitude, &mut text),
+                    None => None,
+                };
+                product.or_else(|| arithmetic(circuit, operator.name(), operands))
             }
         };
         let _ = match value {
@@ -111,7 +114,8 @@ fn by_lemma(
         ("*high", &[m, x]) if is_reciprocal(m) => x,
         _ => return None,
     };
-    let (scaled, unit) = (format!("(+ product{wire} (* w{x} whole))"), 1_u128 << (64 + log2));
+    let scaled = format!("(+ product{wire} (* w{x} whole))");
+    let unit = 1_u128 << (64 + log2);
     let _ = writeln!(text, "(declare-const product{wire} Int)");
     let _ = writeln!(text, "(assert (reciprocal-lemma w{x} {scaled} {} {unit}))", size(x));
     Some(format!("(div product{wire} whole)"))

@@ -119,8 +119,10 @@ fn try_values(rule: &Rule) -> Result<usize, Diagnostic> {
     sample::search(&claim).map_err(found)
 }
 
+/// An error if the rule is false or can never apply, and otherwise whether z3 has proved it.
 fn prove(rule: &Rule, trials: usize, time: Duration) -> Result<Result<(), Unproved>, Diagnostic> {
-    let (claim, prover) = (Claim::of(rule), Prover::new(time));
+    let claim = Claim::of(rule);
+    let prover = Prover::new(time);
     if trials == 0 && prover.can_apply(&claim) == Ok(false) {
         let message = format!("the rewrite `{}` can never apply", rule.name);
         let note = "z3 proves that no values meet its conditions and give its left side a value";

@@ -158,7 +158,8 @@ impl Case {
     }
 
     fn free_wires(&self) -> Vec<Wire> {
-        let (gates, matters) = (&self.claim.circuit.gates, self.claim.cone());
+        let gates = &self.claim.circuit.gates;
+        let matters = self.claim.cone();
         (0..gates.len()).filter(|&wire| matters[wire] && gates[wire].is_free()).collect()
     }
 
@@ -167,7 +168,8 @@ impl Case {
             Theory::Vectors(costly) => vectors::denial(&self.claim, costly),
             Theory::Integers => integers::denial(&self.claim, self.magnitude),
         };
-        // All is linear under a magnitude, and z3's plain simplex solver is the steadier for that.
+        // With the divisor's magnitude fixed the problem is linear, and z3's older simplex solver
+        // is more reliable on that.
         let solver = if self.magnitude.is_some() { "(set-option :smt.arith.solver 2)" } else { "" };
         let wires: String = self.free_wires().iter().map(|wire| format!(" w{wire}")).collect();
         let milliseconds = time.as_millis().max(1);

@@ -68,8 +68,10 @@ pub fn search(claim: &Claim) -> Result<usize, Vec<i64>> {
         }
         sampler.judge(&mut values)?;
     }
-    for _ in 0..if sampler.free.is_empty() { 0 } else { WALKS } {
-        sampler.walk()?;
+    if !sampler.free.is_empty() {
+        for _ in 0..WALKS {
+            sampler.walk()?;
+        }
     }
     Ok(sampler.trials)
 }
@@ -97,7 +99,11 @@ pub fn word(random: &mut Rng) -> i64 {
         0 => EDGES[random.usize(..EDGES.len())],
         1 => random.i64(-8..=64),
         2 | 3 => BOUNDARIES[random.usize(..BOUNDARIES.len())],
-        4 => FLOATS[random.usize(..FLOATS.len())].to_bits() as i64 ^ i64::from(random.bool()) << 63,
+        4 => {
+            let magnitude = FLOATS[random.usize(..FLOATS.len())].to_bits() as i64;
+            let sign = i64::from(random.bool()) << 63;
+            magnitude ^ sign
+        }
         5 | 6 => random.i64(..) >> random.u8(..64),
         _ => random.i64(..),
     }
@@ -138,7 +144,9 @@ impl<'a> Sampler<'a> {
             return Err(values.to_vec());
         }
         let met = self.claim.premises_met(values);
-        self.trials += usize::from(met == self.claim.premises.len());
+        if met == self.claim.premises.len() {
+            self.trials += 1;
+        }
         Ok(met)
     }
 

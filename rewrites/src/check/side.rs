@@ -167,7 +167,7 @@ impl Side<'_> {
     }
 
     fn assign(&mut self, target: &[Head], source: &[Head]) {
-        let place = (name(target) != "flags").then(|| self.place(target));
+        let place = if name(target) == "flags" { None } else { Some(self.place(target)) };
         let value = self.value(source);
         if let Head::Apply(opcode) = source[0]
             && let Some(flags) = opcode.flags()
@@ -225,10 +225,11 @@ impl Side<'_> {
             ("nan", _) => return self.nan(),
             ("quotient" | "remainder", &[dividend, divisor]) => {
                 let by_zero = circuit.is(divisor, 0);
-                let (of_least, by_minus_one) =
-                    (circuit.is(dividend, i64::MIN), circuit.is(divisor, -1));
+                let of_least = circuit.is(dividend, i64::MIN);
+                let by_minus_one = circuit.is(divisor, -1);
                 let overflows = circuit.both(of_least, by_minus_one);
-                let (has_divisor, fits) = (circuit.not(by_zero), circuit.not(overflows));
+                let has_divisor = circuit.not(by_zero);
+                let fits = circuit.not(overflows);
                 self.need(has_divisor, "divides by zero");
                 self.need(fits, "divides the least integer by -1, which traps");
             }
@@ -263,7 +264,8 @@ impl Side<'_> {
 
     /// Some quiet NaN.
     fn nan(&mut self) -> Wire {
-        let (payload, quiet) = (self.circuit.call("nan", &[]), self.circuit.constant(QUIET_NAN));
+        let payload = self.circuit.call("nan", &[]);
+        let quiet = self.circuit.constant(QUIET_NAN);
         self.circuit.call("or", &[payload, quiet])
     }
 }

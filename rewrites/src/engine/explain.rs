@@ -10,8 +10,8 @@ use super::graph::{EGraph, Node, add_term};
 use crate::Head;
 
 impl Saturated {
-    /// The number of each rule that makes the term equal to `answer`, in the order of their use,
-    /// after the start of the smallest part of the answer that it was used for.
+    /// The rules that make the term equal to `answer`, in the order of their use. Each pair has the
+    /// index at which the smallest affected part of the answer starts, and the rule's number.
     pub fn rules_leading_to(mut self, answer: &[Head]) -> Vec<(usize, usize)> {
         let parts = add_term(&mut self.graph, answer);
         if self.graph.find(parts[0]) != self.root() {
@@ -19,8 +19,8 @@ impl Saturated {
         }
         let explanation = self.graph.explain_id_equivalence(self.parts[0], parts[0]);
         let classes = parts.into_iter().map(|part| self.graph.find(part)).collect();
-        let (uses, seen) = Default::default();
-        let mut reader = Reader { graph: &self.graph, classes, uses, seen };
+        let mut reader =
+            Reader { graph: &self.graph, classes, uses: Vec::new(), seen: FxHashSet::default() };
         reader.read(&explanation.explanation_trees, 0);
         reader.uses
     }
@@ -31,7 +31,7 @@ struct Reader<'a> {
     /// The class of the part of the answer that starts at each of its heads.
     classes: Vec<Id>,
     uses: Vec<(usize, usize)>,
-    /// An explanation shares its steps.
+    /// The steps that have been read. An explanation may refer to one step many times.
     seen: FxHashSet<*const TreeTerm<Node>>,
 }
 

@@ -41,8 +41,18 @@ pub(super) struct Extraction<'a> {
     offers: Vec<Offer>,
     /// By class and sort.
     best: Vec<[Option<OfferId>; Sort::COUNT]>,
-    /// By class, how many offers there were after its last one.
-    revised: Vec<usize>,
+    /// By class, the length of `offers` just after the class last improved.
+    improved_at: Vec<usize>,
+}
+
+/// A node that has a price in some form.
+struct PricedNode<'a> {
+    id: Id,
+    class: Id,
+    node: Node,
+    forms: &'a [Form],
+    /// The length of `offers` when its forms were last tried.
+    tried_at: Option<usize>,
 }
 
 impl Saturated {
@@ -69,8 +79,11 @@ impl Saturated {
         graph.nodes().iter().enumerate().filter_map(|(id, node)| {
             let class = graph.find(id.into());
             let is_folded = node.head.arity() > 0 && graph[class].data.value.is_some();
-            let canonical = || node.clone().map_children(|child| graph.find(child));
-            (!is_folded).then(|| (id.into(), class, canonical()))
+            if is_folded {
+                return None;
+            }
+            let canonical = node.clone().map_children(|child| graph.find(child));
+            Some((id.into(), class, canonical))
         })
     }
 }
@@ -83,21 +96,20 @@ impl<'a> Extraction<'a> {
             prices,
             offers: Vec::with_capacity(3 * count),
             best: vec![[None; Sort::COUNT]; count],
-            revised: vec![0; count],
+            improved_at: vec![0; count],
         };
-        // Each node that has forms, and how many offers there were when it was last visited.
         let mut priced = Vec::with_capacity(count);
         for (id, class, node) in grown.nodes() {
             let forms = prices.forms(node.head);
             if !forms.is_empty() {
-                priced.push((id, class, node, forms, None));
+                priced.push(PricedNode { id, class, node, forms, tried_at: None });
             }
         }
         loop {
             let before = extraction.offers.len();
-            for (id, class, node, forms, visited) in &mut priced {
-                if visited.is_none_or(|visited| extraction.has_news(node, visited)) {
-                    *visited = Some(extraction.offers.len());
+            for PricedNode { id, class, node, forms, tried_at } in &mut priced {
+                if tried_at.is_none_or(|time| extraction.has_better_operand(node, time)) {
+                    *tried_at = Some(extraction.offers.len());
                     for &form in *forms {
                         extraction.try_form(*id, *class, node, form);
                     }
@@ -154,8 +166,9 @@ impl<'a> Extraction<'a> {
         Some(offer)
     }
 
-    fn has_news(&self, node: &Node, visited: usize) -> bool {
-        node.children().iter().any(|&child| self.revised[usize::from(child)] > visited)
+    /// Whether an operand's class has improved since `offers` had this length.
+    fn has_better_operand(&self, node: &Node, since: usize) -> bool {
+        node.children().iter().any(|&child| self.improved_at[usize::from(child)] > since)
     }
 
     fn operands(&self, offer: &Offer) -> impl Iterator<Item = &Offer> {
@@ -184,7 +197,8 @@ impl<'a> Extraction<'a> {
         self.keep_if_cheaper(offer);
         for conversion in self.prices.conversions(form.gives) {
             let extra = u32::from(conversion.price);
-            let (own, total) = (offer.own + extra, offer.total + extra);
+            let own = offer.own + extra;
+            let total = offer.total + extra;
             self.keep_if_cheaper(Offer { sort: conversion.to, own, total, ..offer });
         }
     }
@@ -199,6 +213,6 @@ impl<'a> Extraction<'a> {
         }
         self.best[class][usize::from(offer.sort.0)] = Some(self.offers.len() as OfferId);
         self.offers.push(offer);
-        self.revised[class] = self.offers.len();
+        self.improved_at[class] = self.offers.len();
     }
 }

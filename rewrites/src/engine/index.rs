@@ -41,8 +41,12 @@ pub struct Entry {
 
 impl Entry {
     fn new(rule: &Arc<Rule>, number: usize) -> Self {
-        let variables = 0..rule.variables.len() as u8;
-        let constants = variables.filter(|&it| rule.needs_constant(it)).map(|it| 1 << it).sum();
+        let mut constants = 0;
+        for variable in 0..rule.variables.len() as u8 {
+            if rule.needs_constant(variable) {
+                constants |= 1 << variable;
+            }
+        }
         let operands = operands(&rule.left).map(|operand| match operand.first() {
             Some(&Head::Input(variable)) if rule.needs_constant(variable) => Heads::INTEGER,
             Some(&head) => Heads::of(head),
@@ -112,18 +116,17 @@ impl Index {
 
     /// The node of the trie that a head of a left side leads to, which may be new.
     fn child(&mut self, parent: usize, head: Head) -> usize {
-        let new = self.trie.len();
-        let parent = &mut self.trie[parent];
-        let child = match (head, parent.follow(head)) {
-            (Head::Input(_), _) => *parent.by_variable.get_or_insert(new),
-            (_, Some(child)) => child,
-            (_, None) => {
-                parent.by_head.push((head, new));
-                new
-            }
-        };
-        if child == new {
-            self.trie.push(TrieNode::default());
+        let node = &self.trie[parent];
+        let known =
+            if matches!(head, Head::Input(_)) { node.by_variable } else { node.follow(head) };
+        if let Some(child) = known {
+            return child;
+        }
+        let child = self.trie.len();
+        self.trie.push(TrieNode::default());
+        match head {
+            Head::Input(_) => self.trie[parent].by_variable = Some(child),
+            _ => self.trie[parent].by_head.push((head, child)),
         }
         child
     }
@@ -171,11 +174,14 @@ impl Index {
         if !node.ends.is_empty() {
             return node.ends.iter().any(|&rank| applies(rank));
         }
-        let by_head = node.follow(heads[0]);
-        by_head.is_some_and(|next| self.any_end(next, &heads[1..], applies))
-            || node
-                .by_variable
-                .is_some_and(|next| self.any_end(next, split_first(heads).1, applies))
+        if let Some(next) = node.follow(heads[0])
+            && self.any_end(next, &heads[1..], applies)
+        {
+            return true;
+        }
+        let Some(next) = node.by_variable else { return false };
+        let (_, after_operand) = split_first(heads);
+        self.any_end(next, after_operand, applies)
     }
 }
 

@@ -86,9 +86,15 @@ impl Growth<'_> {
         let mut fuel = MOST_STEPS;
         for round in 0..MOST_ROUNDS {
             let classes = self.classes_to_search();
-            let (graph, root) = (&self.grown.graph, self.grown.root());
-            let (index, dead, found) = (self.index, question.dead, Vec::new());
-            let mut search = Search { graph, index, root, dead, fuel, found, stalled: None };
+            let mut search = Search {
+                graph: &self.grown.graph,
+                index: self.index,
+                root: self.grown.root(),
+                dead: question.dead,
+                fuel,
+                found: Vec::new(),
+                stalled: None,
+            };
             for class in classes {
                 search.class(class);
             }

@@ -73,8 +73,12 @@ impl<'a> Search<'a, '_> {
                 if entry.is_for_root && class != self.root {
                     continue;
                 }
-                let (pending, bindings) = ([class; MOST_HEADS], [class; MOST_VARIABLES]);
-                let mut attempt = Attempt { entry, class, pending, bindings };
+                let mut attempt = Attempt {
+                    entry,
+                    class,
+                    pending: [class; MOST_HEADS],
+                    bindings: [class; MOST_VARIABLES],
+                };
                 let progress = attempt.descend(node, Progress { pending: 0, bound: 0 });
                 self.go_on(&mut attempt, &entry.rule.left[1..], progress);
             }
@@ -90,7 +94,8 @@ impl<'a> Search<'a, '_> {
         self.fuel -= 1;
         let Some((&head, rest)) = rest.split_first() else { return self.finish(attempt) };
         progress.pending -= 1;
-        let (graph, class) = (self.graph, attempt.pending[progress.pending]);
+        let graph = self.graph;
+        let class = attempt.pending[progress.pending];
         match head {
             Head::Input(variable) if usize::from(variable) < progress.bound => {
                 if attempt.bindings[usize::from(variable)] == class {

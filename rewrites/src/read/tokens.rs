@@ -6,7 +6,7 @@ use std::ops::Range;
 
 /// A rule or a definition, as ranges of its file's bytes.
 pub struct Entry {
-    /// Where the comment just above it starts, or else where it does.
+    /// The start of the comment just above it, or its own start if there is none.
     pub comment: usize,
     pub range: Range<usize>,
     pub line: u32,
@@ -22,7 +22,12 @@ pub fn entries(text: &str) -> Vec<Entry> {
         let whole = &text[start..end];
         let code = whole.split('#').next().unwrap_or_default().trim_end();
         if code.is_empty() {
-            comment = whole.starts_with('#').then(|| comment.unwrap_or(start));
+            // A blank line, or an indented comment, parts a comment from the entry below.
+            if !whole.starts_with('#') {
+                comment = None;
+            } else if comment.is_none() {
+                comment = Some(start);
+            }
         } else {
             match entries.last_mut() {
                 Some(entry) if code.starts_with([' ', '\t']) => entry.range.end = end,
