@@ -3,51 +3,7 @@
 //! Each variable is defined once, by an instruction or as a block's parameter, and that definition
 //! dominates its uses. The entry block's parameters are the procedure's, and no edge enters it.
 
-use std::sync::Arc;
-
-use crate::{Cfg, IdVec, Operation, Span, id};
-
-id! {
-    /// A value within one procedure.
-    pub struct Variable;
-}
-
-/// What sort of bits a variable holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Kind {
-    /// 64 bits that the collector ignores.
-    Word,
-    /// 64 bits that the collector examines and may update. A word may be passed where an object is
-    /// expected, if the collector can tell that it is no pointer into the heap.
-    Object,
-    Float,
-}
-
-/// What is known of a variable.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct VariableInfo {
-    /// Its name in the source, which other variables may share.
-    pub name: Option<Arc<str>>,
-    pub kind: Kind,
-}
-
-/// What a procedure's callers may assume about where its arguments go.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Linkage {
-    /// Every call names it and passes exactly its parameters, so the back end may choose.
-    Known,
-    /// Its address is taken. Calls pass exactly its parameters, where the options say.
-    Standard,
-    /// At most [`Linkage::FIXED_PARAMETERS`] words and as many floats, in registers that no option
-    /// changes. A call may pass more or fewer than it declares; the missing ones hold any bits.
-    /// Slow paths, externals and whatever the host calls have this linkage.
-    Fixed,
-}
-
-impl Linkage {
-    /// How many words, and how many floats, [`Linkage::Fixed`] can pass.
-    pub const FIXED_PARAMETERS: usize = 8;
-}
+use crate::{Cfg, IdVec, Kind, Linkage, Operation, Span, Variable, VariableInfo};
 
 /// An operation and the source text that it stands for.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,29 +1,9 @@
 //! A whole program: procedures, data, and what it takes from its host.
 
+use std::fmt::Debug;
 use std::sync::Arc;
 
-use crate::{IdVec, Notation, Operand, Procedure, id};
-
-id! {
-    /// A procedure of a [`Program`].
-    pub struct ProcedureId;
-}
-id! {
-    /// A piece of a program's static data.
-    pub struct DataId;
-}
-id! {
-    /// A routine or a variable of the host.
-    pub struct ExternalId;
-}
-
-/// Something with an address.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Symbol {
-    Procedure(ProcedureId),
-    Data(DataId),
-    External(ExternalId),
-}
+use crate::{DataId, ExternalId, IdVec, Operand, Procedure, ProcedureId, Sources, Symbol};
 
 /// Eight bytes of static data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -103,4 +83,20 @@ impl Program {
         }
         reached
     }
+}
+
+/// How the source language writes what the graph has only as bits and numbers, for listings and
+/// reports.
+pub trait Notation: Debug + Send + Sync {
+    /// The source text for the value that a word stands for, such as `'()` for 22.
+    fn value(&self, program: &Program, word: Word) -> Option<String>;
+
+    /// Whether the source gives a procedure no name.
+    fn is_nameless(&self, procedure: &Procedure) -> bool;
+
+    /// Describes a procedure by its place, as in `lambda in walk at line 12`.
+    fn title(&self, procedure: &Procedure, sources: &Sources) -> Option<String>;
+
+    /// Which argument of an indirect call is no value, but the count of the others.
+    fn count_argument(&self) -> usize;
 }

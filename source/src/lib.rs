@@ -14,9 +14,11 @@ mod id;
 #[cfg(not(image))]
 mod inlining;
 mod source;
+mod span;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use id::{Id, IdVec};
 #[cfg(not(image))]
 pub use inlining::{Chains, InlinedCall};
-pub use source::{Chain, FileId, Position, SourceFile, Sources, Span};
+pub use source::{Position, SourceFile, Sources};
+pub use span::{Chain, FileId, Span};

@@ -1,46 +1,9 @@
-//! Source files, and spans of them.
+//! Source files, and the lines and columns of spans in them.
 
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::{IdVec, id};
-
-id! {
-    /// A file in [`Sources`].
-    pub struct FileId;
-}
-
-/// A sequence of inlined calls. Its number depends on how threads were scheduled, so nothing that
-/// is written out may depend on its order or its hash.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Chain(pub(crate) u32);
-
-impl Chain {
-    /// The chain of code that is still in the procedure where it was written.
-    pub const EMPTY: Chain = Chain(u32::MAX);
-}
-
-/// A range of bytes in a source file, and how its code came to be where it is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Span {
-    pub file: FileId,
-    pub start: u32,
-    pub end: u32,
-    /// The inlined calls that lead to it, in [`Sources::chains`].
-    pub chain: Chain,
-    /// Whether it is a call that is written in tail position, whatever inlining has made of it.
-    pub is_tail_call: bool,
-}
-
-impl Span {
-    /// The span of code that no source text stands for.
-    pub const NONE: Span = Span::new(FileId(u32::MAX), 0, 0);
-
-    /// The bytes of a file from `start` up to `end`.
-    pub const fn new(file: FileId, start: u32, end: u32) -> Span {
-        Span { file, start, end, chain: Chain::EMPTY, is_tail_call: false }
-    }
-}
+use crate::{FileId, IdVec, Span};
 
 /// A line and a column, both counted from 1. Columns count characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
