@@ -22,7 +22,7 @@
 
 use std::sync::LazyLock;
 
-use crate::{Head, MOST_OPERANDS, Operator, OperatorKind, Term, files, read};
+use crate::{Head, MOST_OPERANDS, Operator, OperatorKind, Term, files, parse};
 
 /// Gives the values of the uninterpreted operators, and of those that read the state of code.
 pub type World<'a> = &'a dyn Fn(Operator, &[i64]) -> Option<i64>;
@@ -35,8 +35,8 @@ pub fn definition(operator: Operator) -> Option<&'static [Head]> {
     static DEFINITIONS: LazyLock<Vec<Option<Term>>> = LazyLock::new(|| {
         let mut bodies = vec![None; Operator::COUNT];
         for file in files::in_folder("meanings") {
-            let definitions = read::definitions(file.text)
-                .unwrap_or_else(|flaw| panic!("{}: {}", file.path(), flaw.message));
+            let definitions = parse::definitions(file.text)
+                .unwrap_or_else(|error| panic!("{}: {}", file.path(), error.message));
             for (operator, body) in definitions {
                 bodies[operator.index()] = Some(body);
             }

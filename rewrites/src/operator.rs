@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 pub const MOST_OPERANDS: usize = 4;
 
 /// A name, and how many operands it takes.
-type Entry = (&'static str, usize);
+type Declaration = (&'static str, usize);
 
-const PRIMITIVE: &[Entry] = &[
+const PRIMITIVE: &[Declaration] = &[
     ("+", 2),
     ("-", 2),
     ("*", 2),
@@ -40,9 +40,9 @@ const PRIMITIVE: &[Entry] = &[
     ("float->integer", 1),
 ];
 
-const UNINTERPRETED: &[Entry] = &[("load", 1), ("write", 3), ("unspecified", 3), ("nan", 0)];
+const UNINTERPRETED: &[Declaration] = &[("load", 1), ("write", 3), ("unspecified", 3), ("nan", 0)];
 
-const CODE: &[Entry] = &[
+const CODE: &[Declaration] = &[
     ("then", 2),
     ("nothing", 0),
     ("copy", 2),
@@ -58,11 +58,11 @@ const CODE: &[Entry] = &[
     ("dead", 1),
 ];
 
-const DEFINED: &[Entry] = include!(concat!(env!("OUT_DIR"), "/defined.rs"));
+const DEFINED: &[Declaration] = include!(concat!(env!("OUT_DIR"), "/defined.rs"));
 
 const COUNT: usize = PRIMITIVE.len() + UNINTERPRETED.len() + CODE.len() + DEFINED.len();
 
-const TABLE: &[(Entry, OperatorKind); COUNT] = &{
+const TABLE: &[(Declaration, OperatorKind); COUNT] = &{
     let groups = [
         (PRIMITIVE, OperatorKind::Primitive),
         (UNINTERPRETED, OperatorKind::Uninterpreted),

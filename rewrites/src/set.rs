@@ -167,9 +167,9 @@ impl RuleSet {
 
     fn saturate(&self, question: &Question, explains: bool) -> Saturated {
         let stage = question.stage as usize;
-        let grown = Saturated::new(question, &self.indices[stage], explains);
-        let (Some(culprit), Some(built_in)) = (grown.culprit(), &self.built_in_indices) else {
-            return grown;
+        let saturated = Saturated::new(question, &self.indices[stage], explains);
+        let (Some(culprit), Some(built_in)) = (saturated.culprit(), &self.built_in_indices) else {
+            return saturated;
         };
         let plain = Saturated::new(question, &built_in[stage], explains);
         if plain.is_complete() {

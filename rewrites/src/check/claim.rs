@@ -1,7 +1,7 @@
 //! What a rule claims: that where its premises hold, none of its faults occurs.
 
 use super::circuit::{Circuit, Domain, EQUAL, Wire};
-use super::side::{Effects, Input, KINDS, Place, Side, name};
+use super::side::{Access, Effects, Input, KINDS, Place, Side, name};
 use crate::{Dead, Head, Role, Rule, Stage};
 
 const ALL_KINDS: u8 = KINDS.len() as u8;

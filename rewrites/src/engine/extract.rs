@@ -36,7 +36,7 @@ pub(super) struct Offer {
 }
 
 pub(super) struct Extraction<'a> {
-    grown: &'a Saturated,
+    saturated: &'a Saturated,
     prices: &'a dyn Prices,
     offers: Vec<Offer>,
     /// By class and sort.
@@ -89,17 +89,17 @@ impl Saturated {
 }
 
 impl<'a> Extraction<'a> {
-    pub fn new(grown: &'a Saturated, prices: &'a dyn Prices) -> Self {
-        let count = grown.graph.nodes().len();
+    pub fn new(saturated: &'a Saturated, prices: &'a dyn Prices) -> Self {
+        let count = saturated.graph.nodes().len();
         let mut extraction = Self {
-            grown,
+            saturated,
             prices,
             offers: Vec::with_capacity(3 * count),
             best: vec![[None; Sort::COUNT]; count],
             improved_at: vec![0; count],
         };
         let mut priced = Vec::with_capacity(count);
-        for (id, class, node) in grown.nodes() {
+        for (id, class, node) in saturated.nodes() {
             let forms = prices.forms(node.head);
             if !forms.is_empty() {
                 priced.push(PricedNode { id, class, node, forms, tried_at: None });
@@ -172,7 +172,7 @@ impl<'a> Extraction<'a> {
     }
 
     fn operands(&self, offer: &Offer) -> impl Iterator<Item = &Offer> {
-        let head: Head = self.grown.graph.id_to_node(offer.node).head;
+        let head: Head = self.saturated.graph.id_to_node(offer.node).head;
         offer.operands.into_iter().take(head.arity()).map(|id| &self.offers[id as usize])
     }
 

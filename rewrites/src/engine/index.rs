@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::graph::Heads;
-use crate::read::MOST_VARIABLES;
+use crate::parse::MOST_VARIABLES;
 use crate::term::{operands, split_first};
 use crate::{Dead, Head, MOST_OPERANDS, Operator, Question, Rule, Stage, meaning};
 
 pub struct Index {
-    by_operator: Vec<Vec<Entry>>,
+    by_operator: Vec<Vec<IndexedRule>>,
     /// By operator, whether it occurs in any left side.
     is_sought: Vec<bool>,
     /// The left sides again, for matching a term that is not in an e-graph. The first nodes are
@@ -27,7 +27,7 @@ struct TrieNode {
     ends: Vec<usize>,
 }
 
-pub struct Entry {
+pub struct IndexedRule {
     pub rule: Arc<Rule>,
     /// Its place in the set of rules.
     pub number: usize,
@@ -39,7 +39,7 @@ pub struct Entry {
     pub is_for_root: bool,
 }
 
-impl Entry {
+impl IndexedRule {
     fn new(rule: &Arc<Rule>, number: usize) -> Self {
         let mut constants = 0;
         for variable in 0..rule.variables.len() as u8 {
@@ -111,7 +111,7 @@ impl Index {
         }
         let entries = &mut self.by_operator[root.index()];
         self.trie[node].ends.push(entries.len());
-        entries.push(Entry::new(rule, number));
+        entries.push(IndexedRule::new(rule, number));
     }
 
     /// The node of the trie that a head of a left side leads to, which may be new.
@@ -145,8 +145,8 @@ impl Index {
         &self,
         operator: Operator,
         found: [Heads; MOST_OPERANDS],
-    ) -> impl Iterator<Item = &Entry> {
-        let fits = move |entry: &&Entry| {
+    ) -> impl Iterator<Item = &IndexedRule> {
+        let fits = move |entry: &&IndexedRule| {
             found.iter().zip(entry.operands).all(|(found, wanted)| found.includes(wanted))
         };
         self.by_operator[operator.index()].iter().filter(fits)

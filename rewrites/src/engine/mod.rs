@@ -8,11 +8,9 @@ mod extract;
 mod graph;
 mod index;
 mod picture;
-mod prices;
 mod saturate;
 mod search;
 
 pub(crate) use index::Index;
 pub use picture::{Picture, PictureClass, PictureForm};
-pub use prices::{Conversion, Form, Prices, Sort};
 pub(crate) use saturate::Saturated;

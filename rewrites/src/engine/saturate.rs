@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use egg::{Id, Language};
 
 use super::graph::{EGraph, Node, add_term};
-use super::index::{Entry, Index};
+use super::index::{Index, IndexedRule};
 use super::search::{Bindings, Match, Search};
 use crate::{Head, MOST_OPERANDS, Question, meaning};
 
@@ -34,9 +34,9 @@ enum Part {
     Class(Id),
 }
 
-struct Growth<'a> {
+struct Saturator<'a> {
     index: &'a Index,
-    grown: Saturated,
+    saturated: Saturated,
     /// The classes in which this round has made something that a rule could match.
     changed: Vec<Id>,
     nodes: usize,
@@ -53,10 +53,10 @@ impl Saturated {
         }
         let parts = add_term(&mut graph, &question.term);
         let changed = parts.clone();
-        let grown = Self { graph, parts, is_complete: false, users_additions: Vec::new() };
-        let mut growth = Growth { index, grown, changed, nodes: question.term.len() };
-        growth.grown.is_complete = quanta::with_clock(&STOPPED, || growth.run(question));
-        growth.grown
+        let saturated = Self { graph, parts, is_complete: false, users_additions: Vec::new() };
+        let mut saturator = Saturator { index, saturated, changed, nodes: question.term.len() };
+        saturator.saturated.is_complete = quanta::with_clock(&STOPPED, || saturator.run(question));
+        saturator.saturated
     }
 
     /// Whether it stopped before any bound.
@@ -79,17 +79,17 @@ impl Saturated {
     }
 }
 
-impl Growth<'_> {
+impl Saturator<'_> {
     /// Says whether the e-graph is complete.
     fn run(&mut self, question: &Question) -> bool {
-        self.grown.graph.rebuild();
+        self.saturated.graph.rebuild();
         let mut fuel = MOST_STEPS;
         for round in 0..MOST_ROUNDS {
             let classes = self.classes_to_search();
             let mut search = Search {
-                graph: &self.grown.graph,
+                graph: &self.saturated.graph,
                 index: self.index,
-                root: self.grown.root(),
+                root: self.saturated.root(),
                 dead: question.dead,
                 fuel,
                 found: Vec::new(),
@@ -106,8 +106,8 @@ impl Growth<'_> {
                     self.apply(each);
                 }
             }
-            if !self.grown.graph.clean {
-                self.grown.graph.rebuild();
+            if !self.saturated.graph.clean {
+                self.saturated.graph.rebuild();
             }
             if let Some(entry) = stalled {
                 self.note_addition(entry);
@@ -125,7 +125,7 @@ impl Growth<'_> {
 
     /// The classes that have changed and all those above them, oldest first.
     fn classes_to_search(&mut self) -> Vec<Id> {
-        let graph = &self.grown.graph;
+        let graph = &self.saturated.graph;
         let mut is_listed = vec![false; graph.nodes().len()];
         let mut classes = Vec::with_capacity(is_listed.len());
         while let Some(id) = self.changed.pop() {
@@ -142,10 +142,10 @@ impl Growth<'_> {
 
     fn apply(&mut self, found: &Match) {
         let Match { entry, class, ref bindings } = *found;
-        let first_new = self.grown.graph.nodes().len();
+        let first_new = self.saturated.graph.nodes().len();
         let right = self.instantiate(&mut entry.rule.right.iter(), bindings);
         let right = self.class_of(right);
-        let graph = &mut self.grown.graph;
+        let graph = &mut self.saturated.graph;
         if graph.find(class) == graph.find(right) {
             return;
         }
@@ -162,9 +162,9 @@ impl Growth<'_> {
         self.note_addition(entry);
     }
 
-    fn note_addition(&mut self, entry: &Entry) {
+    fn note_addition(&mut self, entry: &IndexedRule) {
         if !entry.rule.is_built_in() {
-            self.grown.users_additions.push(entry.number);
+            self.saturated.users_additions.push(entry.number);
         }
     }
 
@@ -189,9 +189,9 @@ impl Growth<'_> {
         for (child, &operand) in node.children_mut().iter_mut().zip(&*operands) {
             *child = self.class_of(operand);
         }
-        let size = self.grown.graph.total_size();
-        let id = self.grown.graph.add_uncanonical(node);
-        if self.grown.graph.total_size() > size {
+        let size = self.saturated.graph.total_size();
+        let id = self.saturated.graph.add_uncanonical(node);
+        if self.saturated.graph.total_size() > size {
             self.nodes += 1;
             if self.index.is_sought(operator) {
                 self.changed.push(id);
@@ -206,7 +206,7 @@ impl Growth<'_> {
         for (value, &part) in values.iter_mut().zip(parts) {
             *value = match part {
                 Part::Constant(constant) => constant,
-                Part::Class(id) => self.grown.graph[id].data.value?,
+                Part::Class(id) => self.saturated.graph[id].data.value?,
             };
         }
         Some(values)
@@ -215,7 +215,9 @@ impl Growth<'_> {
     fn class_of(&mut self, part: Part) -> Id {
         match part {
             Part::Class(id) => id,
-            Part::Constant(it) => self.grown.graph.add_uncanonical(Node::leaf(Head::Integer(it))),
+            Part::Constant(it) => {
+                self.saturated.graph.add_uncanonical(Node::leaf(Head::Integer(it)))
+            }
         }
     }
 }

@@ -3,8 +3,8 @@
 use egg::{Id, Language};
 
 use super::graph::{EGraph, Heads, Node};
-use super::index::{Entry, Index};
-use crate::read::{MOST_HEADS, MOST_VARIABLES};
+use super::index::{Index, IndexedRule};
+use crate::parse::{MOST_HEADS, MOST_VARIABLES};
 use crate::{Dead, Head, MOST_OPERANDS};
 
 /// The class of each variable. A rule's variables are numbered as its left side meets them.
@@ -12,7 +12,7 @@ pub type Bindings = [Id; MOST_VARIABLES];
 
 /// A place where a rule's left side matches and its conditions hold.
 pub struct Match<'a> {
-    pub entry: &'a Entry,
+    pub entry: &'a IndexedRule,
     pub class: Id,
     pub bindings: Bindings,
 }
@@ -26,12 +26,12 @@ pub struct Search<'a, 'graph> {
     pub fuel: usize,
     pub found: Vec<Match<'a>>,
     /// The rule that was being tried when the fuel ran out.
-    pub stalled: Option<&'a Entry>,
+    pub stalled: Option<&'a IndexedRule>,
 }
 
 /// One rule, part of the way through its left side.
 struct Attempt<'a> {
-    entry: &'a Entry,
+    entry: &'a IndexedRule,
     class: Id,
     /// The classes that the rest of the left side must match, the next one last.
     pending: [Id; MOST_HEADS],
@@ -80,13 +80,13 @@ impl<'a> Search<'a, '_> {
                     bindings: [class; MOST_VARIABLES],
                 };
                 let progress = attempt.descend(node, Progress { pending: 0, bound: 0 });
-                self.go_on(&mut attempt, &entry.rule.left[1..], progress);
+                self.match_rest(&mut attempt, &entry.rule.left[1..], progress);
             }
         }
     }
 
     /// Matches the rest of a left side, and leaves the pending classes as they were.
-    fn go_on(&mut self, attempt: &mut Attempt<'a>, rest: &[Head], mut progress: Progress) {
+    fn match_rest(&mut self, attempt: &mut Attempt<'a>, rest: &[Head], mut progress: Progress) {
         if self.fuel == 0 {
             self.stalled.get_or_insert(attempt.entry);
             return;
@@ -99,20 +99,20 @@ impl<'a> Search<'a, '_> {
         match head {
             Head::Input(variable) if usize::from(variable) < progress.bound => {
                 if attempt.bindings[usize::from(variable)] == class {
-                    self.go_on(attempt, rest, progress);
+                    self.match_rest(attempt, rest, progress);
                 }
             }
             Head::Input(variable) => {
                 if !attempt.entry.needs_constant(variable) || graph[class].data.value.is_some() {
                     attempt.bindings[progress.bound] = class;
                     progress.bound += 1;
-                    self.go_on(attempt, rest, progress);
+                    self.match_rest(attempt, rest, progress);
                 }
             }
             _ => {
                 for node in graph[class].nodes.iter().filter(|node| node.head == head) {
                     let below = attempt.descend(node, progress);
-                    self.go_on(attempt, rest, below);
+                    self.match_rest(attempt, rest, below);
                 }
             }
         }

@@ -1,9 +1,8 @@
 //! Checks that code and values each stand where they can, and finds the role of each variable. The
 //! crate's front page has the grammar.
 
-use super::Flaw;
-use super::terms::Written;
 use crate::operator::{DEAD, THEN};
+use crate::parse::{SyntaxError, Written};
 use crate::{Head, OperatorKind, Role};
 
 /// What may stand at some place in a term.
@@ -85,14 +84,14 @@ pub fn check(
     left: &Written,
     right: &Written,
     conditions: &[Written],
-) -> Result<Vec<Role>, Flaw> {
+) -> Result<Vec<Role>, SyntaxError> {
     let wanted = match left.heads[0] {
         Head::Apply(THEN) => Wanted::Pair,
         Head::Apply(_) if is_code(&left.heads) => Wanted::Step,
         Head::Apply(_) => Wanted::Number,
         Head::Integer(_) | Head::Input(_) => {
             let message = "the left side must start with an operator";
-            return Err(Flaw::new(left.ranges[0].clone(), message));
+            return Err(SyntaxError::new(left.ranges[0].clone(), message));
         }
     };
     let mut checker = Checker { names, roles: vec![None; names.len()], is_left: true };
@@ -102,7 +101,7 @@ pub fn check(
     for condition in conditions {
         if wanted == Wanted::Number && condition.heads[0] == Head::Apply(DEAD) {
             let message = "only a rewrite of code can ask what is dead";
-            return Err(Flaw::new(condition.ranges[0].clone(), message));
+            return Err(SyntaxError::new(condition.ranges[0].clone(), message));
         }
         checker.check(condition, 0, Wanted::Condition)?;
     }
@@ -117,13 +116,18 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     /// Checks the part that starts at `start`, and gives its end.
-    fn check(&mut self, term: &Written, start: usize, wanted: Wanted) -> Result<usize, Flaw> {
-        let flaw = |message: String| Flaw::new(term.ranges[start].clone(), message);
-        let misplaced = || flaw(format!("expected {}", wanted.description()));
+    fn check(
+        &mut self,
+        term: &Written,
+        start: usize,
+        wanted: Wanted,
+    ) -> Result<usize, SyntaxError> {
+        let error = |message: String| SyntaxError::new(term.ranges[start].clone(), message);
+        let misplaced = || error(format!("expected {}", wanted.description()));
         let head = term.heads[start];
         if let Head::Input(number) = head {
             let role = wanted.role().ok_or_else(misplaced)?;
-            self.use_as(usize::from(number), role).map_err(flaw)?;
+            self.use_as(usize::from(number), role).map_err(error)?;
             return Ok(start + 1);
         }
         let mut end = start + 1;

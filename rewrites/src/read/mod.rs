@@ -1,11 +1,8 @@
 //! Reads rewrite files.
 //!
-//! A rule is `name: LEFT => RIGHT`, and then any number of `if CONDITION`. A definition, which only
-//! the files of `rules/rewrites/meanings/` have, is `(name ?operand ...) = TERM`.
+//! A rule is `name: LEFT => RIGHT`, and then any number of `if CONDITION`.
 
 mod grammar;
-mod terms;
-mod tokens;
 
 use std::ops::Range;
 use std::path::Path;
@@ -14,26 +11,11 @@ use framewright_ir::{Diagnostic, FileId, Span};
 use rustc_hash::FxHashMap;
 
 use crate::files::File;
-use crate::{Head, Operator, Rule, Stage, Term, Variable};
-pub(crate) use terms::{MOST_HEADS, MOST_VARIABLES};
-use terms::{Parser, unexpected};
-use tokens::{Entry, entries};
+use crate::parse::{Entry, Parser, SyntaxError, Tokens, entries, unexpected};
+use crate::{Rule, Stage, Term, Variable};
 
 /// The most rules that a file has.
 const MOST_RULES: usize = 1000;
-
-/// What is wrong with some bytes of a file.
-#[derive(Debug)]
-pub(crate) struct Flaw {
-    range: Range<usize>,
-    pub message: String,
-}
-
-impl Flaw {
-    fn new(range: Range<usize>, message: impl Into<String>) -> Self {
-        Self { range, message: message.into() }
-    }
-}
 
 /// The rules of a user's file. One whose left side is code is a peephole, and any other applies at
 /// selection.
@@ -46,7 +28,8 @@ pub fn rules(text: &str, path: &str, file: FileId) -> Result<Vec<Rule>, Diagnost
             let message = format!("a file may have at most {MOST_RULES} rewrites");
             return Err(Diagnostic::error(source.span(entry.range), message));
         }
-        let located = |flaw: Flaw| Diagnostic::error(source.span(flaw.range), flaw.message);
+        let located =
+            |error: SyntaxError| Diagnostic::error(source.span(error.range), error.message);
         rules.push(source.rule(&entry).map_err(located)?);
     }
     distinct_names(&rules)?;
@@ -56,8 +39,8 @@ pub fn rules(text: &str, path: &str, file: FileId) -> Result<Vec<Rule>, Diagnost
 /// One term, whose variables become inputs in the order of their first appearance.
 pub fn term(text: &str) -> Result<Term, String> {
     let mut parser = Parser::new(text, 0..text.len());
-    let written = parser.term().map_err(|flaw| flaw.message)?;
-    parser.expect("", "the end").map_err(|flaw| flaw.message)?;
+    let written = parser.term().map_err(|error| error.message)?;
+    parser.expect("", "the end").map_err(|error| error.message)?;
     Ok(written.heads.into())
 }
 
@@ -65,24 +48,11 @@ pub(crate) fn built_in(file: &File, stage: Stage) -> Vec<Rule> {
     let path = file.path();
     let source = Source { text: file.text, path: &path, topic: file.topic, file: None, stage };
     let rule = |entry: &Entry| {
-        source.rule(entry).unwrap_or_else(|flaw| panic!("{path}:{}: {}", entry.line, flaw.message))
+        source
+            .rule(entry)
+            .unwrap_or_else(|error| panic!("{path}:{}: {}", entry.line, error.message))
     };
     entries(file.text).iter().map(rule).collect()
-}
-
-pub(crate) fn definitions(text: &str) -> Result<Vec<(Operator, Term)>, Flaw> {
-    let mut definitions = Vec::new();
-    for entry in entries(text) {
-        let mut parser = Parser::new(text, entry.range.clone());
-        let Head::Apply(operator) = parser.term()?.heads[0] else {
-            return Err(Flaw::new(entry.range, "a definition starts with its operator"));
-        };
-        parser.expect("=", "`=`")?;
-        parser.binds = false;
-        definitions.push((operator, parser.term()?.heads.into()));
-        parser.expect("", "the end of the definition")?;
-    }
-    Ok(definitions)
 }
 
 pub(crate) fn distinct_names(rules: &[Rule]) -> Result<(), Diagnostic> {
@@ -113,7 +83,7 @@ impl Source<'_> {
         self.file.map_or(Span::NONE, |file| Span::new(file, start, end))
     }
 
-    fn rule(&self, entry: &Entry) -> Result<Rule, Flaw> {
+    fn rule(&self, entry: &Entry) -> Result<Rule, SyntaxError> {
         let (name, after_colon) = self.name(entry)?;
         let mut parser = Parser::new(self.text, after_colon..entry.range.end);
         let left = parser.term()?;
@@ -148,16 +118,16 @@ impl Source<'_> {
     }
 
     /// A rule's name, and the position after its colon.
-    fn name(&self, entry: &Entry) -> Result<(&str, usize), Flaw> {
+    fn name(&self, entry: &Entry) -> Result<(&str, usize), SyntaxError> {
         let start = entry.range.start;
         let text = &self.text[entry.range.clone()];
         let length = text.find([':', '(', '#', '\r', '\n']).unwrap_or(text.len());
         let name = text[..length].trim();
         if name.is_empty() || !text[length..].starts_with(':') {
-            let first = tokens::Tokens::new(self.text, entry.range.clone()).take();
+            let first = Tokens::new(self.text, entry.range.clone()).take();
             let message = "a rewrite starts with its name and a colon, and its further lines are \
                            indented";
-            return Err(Flaw::new(first.range(), message));
+            return Err(SyntaxError::new(first.range(), message));
         }
         Ok((name, start + length + 1))
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Flaw;
+use super::SyntaxError;
 use super::tokens::{Token, Tokens};
 use crate::{Head, Operator};
 
@@ -30,7 +30,7 @@ impl<'a> Parser<'a> {
         Self { tokens: Tokens::new(text, range), variables: Vec::new(), binds: true }
     }
 
-    pub fn term(&mut self) -> Result<Written, Flaw> {
+    pub fn term(&mut self) -> Result<Written, SyntaxError> {
         let mut written = Written::default();
         let first = self.tokens.take();
         self.part(first, &mut written)?;
@@ -38,15 +38,15 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes a token that must be `wanted`, which `description` names for the user.
-    pub fn expect(&mut self, wanted: &str, description: &str) -> Result<(), Flaw> {
+    pub fn expect(&mut self, wanted: &str, description: &str) -> Result<(), SyntaxError> {
         let token = self.tokens.take();
         if token.text == wanted { Ok(()) } else { Err(unexpected(token, description)) }
     }
 
-    fn part(&mut self, first: Token<'a>, written: &mut Written) -> Result<(), Flaw> {
+    fn part(&mut self, first: Token<'a>, written: &mut Written) -> Result<(), SyntaxError> {
         if written.heads.len() == MOST_HEADS {
             let message = format!("a term may have at most {MOST_HEADS} operators and operands");
-            return Err(Flaw::new(first.range(), message));
+            return Err(SyntaxError::new(first.range(), message));
         }
         let is_list = first.text == "(";
         let word = if is_list { self.tokens.take() } else { first };
@@ -65,20 +65,20 @@ impl<'a> Parser<'a> {
         if count != head.arity() {
             let plural = if head.arity() == 1 { "" } else { "s" };
             let message = format!("`{head}` takes {} operand{plural}, not {count}", head.arity());
-            return Err(Flaw::new(first.start..self.tokens.position, message));
+            return Err(SyntaxError::new(first.start..self.tokens.position, message));
         }
         Ok(())
     }
 
     /// Parses up to the parenthesis that closes `open`, and counts the terms.
-    fn operands(&mut self, open: Token, written: &mut Written) -> Result<usize, Flaw> {
+    fn operands(&mut self, open: Token, written: &mut Written) -> Result<usize, SyntaxError> {
         let mut count = 0;
         loop {
             let token = self.tokens.take();
             match token.text {
                 ")" => return Ok(count),
                 "" | "=>" | "if" => {
-                    return Err(Flaw::new(open.range(), "this parenthesis is never closed"));
+                    return Err(SyntaxError::new(open.range(), "this parenthesis is never closed"));
                 }
                 _ => self.part(token, written)?,
             }
@@ -86,33 +86,36 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn head(&mut self, word: Token<'a>) -> Result<Head, Flaw> {
+    fn head(&mut self, word: Token<'a>) -> Result<Head, SyntaxError> {
         if word.text.len() > 1 && word.text.starts_with('?') {
             return self.variable(word);
         }
         let digits = word.text.strip_prefix(['-', '+']).unwrap_or(word.text);
         if digits.starts_with(|first: char| first.is_ascii_digit()) {
             let message = || format!("`{}` is not an integer of 64 bits", word.text);
-            let value = integer(word.text).ok_or_else(|| Flaw::new(word.range(), message()))?;
+            let value =
+                integer(word.text).ok_or_else(|| SyntaxError::new(word.range(), message()))?;
             return Ok(Head::Integer(value));
         }
         match Operator::named(word.text) {
             Some(operator) => Ok(Head::Apply(operator)),
-            None => Err(Flaw::new(word.range(), format!("unknown operator `{}`", word.text))),
+            None => {
+                Err(SyntaxError::new(word.range(), format!("unknown operator `{}`", word.text)))
+            }
         }
     }
 
-    fn variable(&mut self, word: Token<'a>) -> Result<Head, Flaw> {
+    fn variable(&mut self, word: Token<'a>) -> Result<Head, SyntaxError> {
         if let Some(number) = self.variables.iter().position(|&name| name == word.text) {
             return Ok(Head::Input(number as u8));
         }
         if !self.binds {
             let message = format!("`{}` is unbound: it is not on the left side", word.text);
-            return Err(Flaw::new(word.range(), message));
+            return Err(SyntaxError::new(word.range(), message));
         }
         if self.variables.len() == MOST_VARIABLES {
             let message = format!("a rewrite may have at most {MOST_VARIABLES} variables");
-            return Err(Flaw::new(word.range(), message));
+            return Err(SyntaxError::new(word.range(), message));
         }
         self.variables.push(word.text);
         Ok(Head::Input(self.variables.len() as u8 - 1))
@@ -127,10 +130,10 @@ fn integer(text: &str) -> Option<i64> {
     }
 }
 
-pub fn unexpected(token: Token, wanted: &str) -> Flaw {
+pub fn unexpected(token: Token, wanted: &str) -> SyntaxError {
     let message = match token.text {
         "" => format!("expected {wanted}, but the rewrite ends here"),
         found => format!("expected {wanted}, but found `{found}`"),
     };
-    Flaw::new(token.range(), message)
+    SyntaxError::new(token.range(), message)
 }
