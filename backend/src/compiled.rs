@@ -7,7 +7,8 @@ use framewright_ir::{IdVec, ProcedureId};
 use crate::arrange::Arrangement;
 use crate::callgraph::OwnEffects;
 use crate::code::{Action, Final};
-use crate::observe::{Counters, Findings};
+use crate::count::Counters;
+use crate::findings::Findings;
 use crate::x64::{Register, RegisterSet, Signature};
 use crate::{Convention, Options};
 

@@ -3,7 +3,7 @@
 use framewright_ir::{IdVec, ProcedureId, Program, Sources};
 
 use crate::callgraph::Callees;
-use crate::observe::Timings;
+use crate::timings::Timings;
 use crate::x64::Target;
 use crate::{Error, Options};
 

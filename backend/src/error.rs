@@ -1,10 +1,11 @@
 //! Why the back end can refuse a program.
 
+use std::fmt;
+
 use framewright_analyses::frames::PolicyError;
 use framewright_analyses::liveness::TooLarge;
 use framewright_ir::Span;
 
-use crate::verify::Fault;
 use crate::x64::Register;
 
 /// A reason why no code was made.
@@ -23,3 +24,18 @@ pub enum Error {
     /// The verifier rejected the compiler's own work.
     Unsound { procedure: String, fault: Fault },
 }
+
+/// Why the verifier rejects some code.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub span: Span,
+    pub message: String,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Fault {}

@@ -23,28 +23,34 @@
 //! assert_eq!(compiled.procedures[program.entry].as_ref().unwrap().save_sites, 0);
 //! ```
 
-pub mod allocate;
+mod allocate;
 pub mod arrange;
 mod callgraph;
 pub mod code;
 mod compiled;
 mod context;
+mod count;
 pub mod course;
 pub mod emit;
 mod error;
 mod expand;
+mod findings;
 pub mod observe;
 mod options;
 mod peephole;
 mod pipeline;
-pub mod place;
+mod place;
+pub mod profile;
+mod register_choice;
 mod select;
 pub mod slots;
+mod timings;
 pub mod verify;
 pub mod x64;
 
 pub use compiled::{Compiled, CompiledProcedure};
 pub use error::Error;
-pub use options::{Convention, Counting, Options, Registers, Slots};
+pub use options::{Counting, Options, Registers, Slots};
 pub use pipeline::compile;
 pub use select::unselectable;
+pub use x64::Convention;

@@ -6,18 +6,8 @@ use framewright_analyses::frames::Policy;
 use framewright_analyses::saves::{Question, ValuePolicy};
 use framewright_rewrites::RuleSet;
 
-use crate::observe::profile::Profile;
-use crate::x64::Register;
-
-/// How procedures call each other.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Convention {
-    /// `call` and `ret` on rsp.
-    #[default]
-    Native,
-    /// That of CPSC 411: the return address in r15 and the frame base in rbp.
-    Course,
-}
+use crate::profile::Profile;
+use crate::x64::{Convention, Register};
 
 /// Which registers may serve a purpose.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -91,7 +81,7 @@ pub struct Options {
     pub counting: Counting,
     /// Whether the verifier checks each procedure.
     pub verify: bool,
-    /// Whether each procedure keeps its [`Findings`](crate::Findings).
+    /// Whether each procedure keeps its [`Findings`](crate::observe::Findings).
     pub keep_findings: bool,
 }
 

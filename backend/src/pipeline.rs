@@ -9,15 +9,16 @@ use crate::allocate::allocate;
 use crate::arrange::arrange;
 use crate::callgraph::{Callees, Component, Interface, callees_first, find_clobbers};
 use crate::context::Context;
+use crate::count::instrument;
 use crate::expand::{expand, form_pushes};
-use crate::observe::rewrites::Rewrites;
-use crate::observe::{Findings, Timings, instrument, number_counters};
+use crate::findings::{Findings, Rewrites};
 use crate::peephole::peephole;
 use crate::place::{decide, place};
 use crate::select::select;
 use crate::slots::lay_out;
+use crate::timings::Timings;
 use crate::verify::verify_procedure;
-use crate::x64::Target;
+use crate::x64::{RegisterSet, Target};
 use crate::{Compiled, CompiledProcedure, Error, Options};
 
 /// Takes one procedure from the graph to final code.
@@ -52,8 +53,7 @@ fn compile_component(
         members.par_iter().map(|&id| compile_procedure(id, component, context)).collect();
     let mut procedures: Vec<CompiledProcedure> = results.into_iter().collect::<Result<_, _>>()?;
 
-    let effects = Vec::from_iter(procedures.iter().map(|procedure| &procedure.effects));
-    let clobbers = find_clobbers(members, &effects, context);
+    let clobbers = clobbers_of(members, &procedures, context);
     for ((&id, procedure), clobbers) in members.iter().zip(&mut procedures).zip(clobbers) {
         procedure.clobbers = clobbers;
         context.callees.publish(id, Interface { signature: procedure.signature.clone(), clobbers });
@@ -66,6 +66,20 @@ fn compile_component(
         }
     }
     Ok(procedures)
+}
+
+/// The registers that a call of each member of a component may change.
+fn clobbers_of(
+    members: &[ProcedureId],
+    procedures: &[CompiledProcedure],
+    context: &Context,
+) -> Vec<RegisterSet> {
+    if !context.options.clobber_analysis {
+        return vec![context.callees.caller_save(); members.len()];
+    }
+    let _timer = context.timings.start("clobbers");
+    let effects = Vec::from_iter(procedures.iter().map(|procedure| &procedure.effects));
+    find_clobbers(members, &effects, &context.callees)
 }
 
 /// Compiles every procedure that the program reaches.
@@ -101,7 +115,12 @@ pub fn compile(program: &Program, sources: &Sources, options: &Options) -> Resul
     let results = results.into_vec().into_iter().map(|result| result.into_inner().transpose());
     let mut procedures: IdVec<ProcedureId, _> = results.collect::<Result<_, _>>()?;
 
-    let counters = number_counters(procedures.iter_mut().flatten());
+    let mut counter_total = 0;
+    for CompiledProcedure { code, counters, .. } in procedures.iter_mut().flatten() {
+        if let Some(counters) = counters {
+            counter_total = counters.renumber(code, counter_total);
+        }
+    }
     let timings = context.timings.totals();
     let callee_save = target.callee_save.clone();
     Ok(Compiled {
@@ -110,7 +129,7 @@ pub fn compile(program: &Program, sources: &Sources, options: &Options) -> Resul
         procedures,
         names,
         titles,
-        counters,
+        counters: counter_total,
         timings,
     })
 }

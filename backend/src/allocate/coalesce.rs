@@ -1,12 +1,13 @@
-//! Merges variables that a copy joins and no conflict parts.
+//! Aggressive coalescing: merges variables that are copied to one another and do not conflict.
+
+use std::cmp::Reverse;
 
 use framewright_analyses::Location;
 use framewright_analyses::liveness::{Flow, Liveness};
 use framewright_ir::{Id, IdVec, Variable};
 use petgraph::unionfind::UnionFind;
 
-use super::Group;
-use crate::code::Selected;
+use crate::code::{Group, Selected};
 
 /// Each variable's group, and the number of groups. The most frequent copies are merged first.
 /// A variable that no point defines has none. Two variables are merged only if `may_merge` holds.
@@ -18,8 +19,9 @@ pub(super) fn coalesce(
 ) -> (IdVec<Variable, Option<Group>>, usize) {
     let frequencies: Vec<f32> =
         selected.points().map(|(_, id, _)| selected.code[id].frequency).collect();
+    // The bits of a float that is not negative sort as it does.
     let mut copies = flow.moves.clone();
-    copies.sort_by(|a, b| frequencies[b.0.index()].total_cmp(&frequencies[a.0.index()]));
+    copies.sort_by_key(|&(point, _, _)| Reverse(frequencies[point.index()].to_bits()));
 
     let mut sets: UnionFind<u32> = UnionFind::new(flow.locations);
     // The conflicts of each merged set, kept at its representative.
@@ -37,28 +39,38 @@ pub(super) fn coalesce(
         if conflicts(small).iter().any(|other| sets.find_mut(other.0) == large) {
             continue;
         }
-        let mut take = |set: u32| {
-            merged[set as usize]
-                .take()
-                .unwrap_or_else(|| liveness.conflicts(Location(set)).to_vec())
+        let mut take_conflicts = |set: u32| match merged[set as usize].take() {
+            Some(conflicts) => conflicts,
+            None => liveness.conflicts(Location(set)).to_vec(),
         };
-        let mut all = take(large);
-        all.extend(take(small));
+        let mut all = take_conflicts(large);
+        all.extend(take_conflicts(small));
         sets.union(a, b);
         merged[sets.find_mut(a) as usize] = Some(all);
     }
 
-    let mut numbers: Vec<Option<Group>> = vec![None; flow.locations];
+    number_groups(selected, flow, sets)
+}
+
+/// Gives each set of variables a number, in the order of their first definitions.
+fn number_groups(
+    selected: &Selected,
+    flow: &Flow,
+    mut sets: UnionFind<u32>,
+) -> (IdVec<Variable, Option<Group>>, usize) {
+    let mut group_of_set: Vec<Option<Group>> = vec![None; flow.locations];
     let mut groups = IdVec::filled(None, selected.variables.len());
     let mut count = 0;
-    for &(_, location) in
-        flow.defines.iter().filter(|each| each.1.index() < selected.variables.len())
-    {
-        let number = numbers[sets.find_mut(location.0) as usize].get_or_insert_with(|| {
+    for &(_, location) in &flow.defines {
+        if selected.register(location).is_some() {
+            continue;
+        }
+        let set = sets.find_mut(location.0) as usize;
+        if group_of_set[set].is_none() {
+            group_of_set[set] = Some(Group::new(count));
             count += 1;
-            Group::new(count - 1)
-        });
-        groups[Variable(location.0)] = Some(*number);
+        }
+        groups[Variable(location.0)] = group_of_set[set];
     }
     (groups, count)
 }

@@ -34,54 +34,97 @@ pub fn colour(nodes: &[Node], registers: &[Register]) -> Vec<Option<Register>> {
     colours
 }
 
-/// Removes the nodes one by one: those sure of a register first, and otherwise the cheapest to
-/// spill. Among the sure ones the least particular go first, and so choose last.
+/// The order in which the nodes are removed from the graph. They are coloured in reverse.
+///
+/// A node with fewer neighbours than registers is sure of one. Such nodes are removed first, the
+/// one with the weakest preferences first of all. If there is none, the cheapest to spill goes.
 fn simplify(nodes: &[Node], registers: &[Register]) -> Vec<usize> {
     let on_offer = |node: &Node| usable(node, node.forbidden, registers).count();
-    // A node is sure of a register once its excess is negative.
+    // How many more neighbours than registers each node has left.
     let mut excess: Vec<i64> =
         nodes.iter().map(|node| node.conflicts.len() as i64 - on_offer(node) as i64).collect();
-    // The bits of a float that is not negative sort as it does.
-    let by_stakes = |index: usize| Reverse((stakes(&nodes[index]).to_bits(), Reverse(index)));
-    let by_cost = |index: usize, excess: i64| {
-        Reverse(((nodes[index].spill_cost / (excess + 1) as f32).to_bits(), index, excess))
-    };
-    let (mut sure, mut unsure) = (BinaryHeap::new(), BinaryHeap::new());
+    let mut worklists = Worklists { nodes, sure: BinaryHeap::new(), unsure: BinaryHeap::new() };
     for (index, &excess) in excess.iter().enumerate() {
-        if excess < 0 { sure.push(by_stakes(index)) } else { unsure.push(by_cost(index, excess)) }
+        if excess < 0 {
+            worklists.add_sure(index);
+        } else {
+            worklists.add_unsure(index, excess);
+        }
     }
 
     let mut removed = vec![false; nodes.len()];
     let mut order = Vec::with_capacity(nodes.len());
-    loop {
-        let index = if let Some(Reverse((_, Reverse(index)))) = sure.pop() {
-            index
-        } else {
-            match unsure.pop() {
-                None => return order,
-                Some(Reverse((_, index, _))) if removed[index] => continue,
-                Some(Reverse((_, index, then))) if then != excess[index] => {
-                    unsure.push(by_cost(index, excess[index]));
-                    continue;
-                }
-                Some(Reverse((_, index, _))) => index,
-            }
-        };
+    while let Some(index) = worklists.take_next(&excess, &removed) {
         removed[index] = true;
         order.push(index);
         for other in nodes[index].conflicts.iter().map(|&other| other as usize) {
             excess[other] -= 1;
             if excess[other] == -1 && !removed[other] {
-                sure.push(by_stakes(other));
+                worklists.add_sure(other);
             }
         }
     }
+    order
 }
 
-/// How much the node minds which register it gets.
-fn stakes(node: &Node) -> f32 {
-    let gains = node.preferences.iter().map(|each| each.1);
-    gains.chain(node.penalties.iter().map(|each| each.1)).fold(0.0, |sum, each| sum + each)
+/// The nodes that are yet to be removed. Each heap gives its least entry first. A weight is held as
+/// its bits, which sort as the float does because it is not negative.
+struct Worklists<'a> {
+    nodes: &'a [Node],
+    sure: BinaryHeap<Reverse<SureNode>>,
+    unsure: BinaryHeap<Reverse<SpillCandidate>>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct SureNode {
+    preference_weight: u32,
+    index: Reverse<usize>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct SpillCandidate {
+    cost: u32,
+    index: usize,
+    /// The excess from which the cost was computed.
+    excess: i64,
+}
+
+impl Worklists<'_> {
+    fn add_sure(&mut self, index: usize) {
+        let preference_weight = preference_weight(&self.nodes[index]).to_bits();
+        self.sure.push(Reverse(SureNode { preference_weight, index: Reverse(index) }));
+    }
+
+    fn add_unsure(&mut self, index: usize, excess: i64) {
+        let cost = self.nodes[index].spill_cost / (excess + 1) as f32;
+        self.unsure.push(Reverse(SpillCandidate { cost: cost.to_bits(), index, excess }));
+    }
+
+    fn take_next(&mut self, excess: &[i64], removed: &[bool]) -> Option<usize> {
+        if let Some(Reverse(node)) = self.sure.pop() {
+            return Some(node.index.0);
+        }
+        while let Some(Reverse(candidate)) = self.unsure.pop() {
+            let index = candidate.index;
+            if removed[index] {
+                continue;
+            }
+            if candidate.excess == excess[index] {
+                return Some(index);
+            }
+            // It has lost neighbours since, so its cost is out of date.
+            self.add_unsure(index, excess[index]);
+        }
+        None
+    }
+}
+
+/// How much it matters to the node which register it gets.
+fn preference_weight(node: &Node) -> f32 {
+    let gains = node.preferences.iter().map(|&(_, gain)| gain);
+    let losses = node.penalties.iter().map(|&(_, loss)| loss);
+    // `sum` would give -0.0 for nothing, whose bits sort last.
+    gains.chain(losses).fold(0.0, |sum, amount| sum + amount)
 }
 
 fn usable(
@@ -103,32 +146,42 @@ fn choose(
 ) -> Option<Register> {
     let node = &nodes[index];
     let mut taken = node.forbidden;
-    let mut gain = [0.0f32; Register::ALL.len()];
-    let mut add = |preferences: &[(Register, f32)], weigh: &dyn Fn(f32) -> f32| {
-        preferences.iter().for_each(|&(register, amount)| gain[register as usize] += weigh(amount));
-    };
-    add(&node.preferences, &|amount| amount);
+    let mut gains = [0.0f32; Register::ALL.len()];
+    for &(register, amount) in &node.preferences {
+        gains[register as usize] += amount;
+    }
     for &other in &node.conflicts {
-        match colours[other as usize] {
-            Some(register) => taken.insert(register),
-            None => add(&nodes[other as usize].preferences, &|amount| -amount * SECOND_HAND),
+        if let Some(register) = colours[other as usize] {
+            taken.insert(register);
+            continue;
+        }
+        for &(register, amount) in &nodes[other as usize].preferences {
+            gains[register as usize] -= amount * SECOND_HAND;
         }
     }
     for &(other, affinity) in &node.affinities {
-        match colours[other as usize] {
-            Some(register) => add(&[(register, affinity)], &|amount| amount),
-            None => {
-                let preferences = &nodes[other as usize].preferences;
-                add(preferences, &|amount| amount.min(affinity) * SECOND_HAND);
-            }
+        if let Some(register) = colours[other as usize] {
+            gains[register as usize] += affinity;
+            continue;
+        }
+        for &(register, amount) in &nodes[other as usize].preferences {
+            gains[register as usize] += amount.min(affinity) * SECOND_HAND;
         }
     }
-    let worth = |register: Register| {
-        let losses = node.penalties.iter().filter(|(set, _)| set.contains(register));
-        losses.fold(gain[register as usize], |worth, (_, loss)| worth - loss)
-    };
-    let candidates = usable(node, taken, registers).map(|register| (register, worth(register)));
-    candidates.reduce(|best, next| if next.1 > best.1 { next } else { best }).map(|best| best.0)
+
+    let mut best = None;
+    for register in usable(node, taken, registers) {
+        let mut worth = gains[register as usize];
+        for &(set, loss) in &node.penalties {
+            if set.contains(register) {
+                worth -= loss;
+            }
+        }
+        if best.is_none_or(|(_, best_worth)| worth > best_worth) {
+            best = Some((register, worth));
+        }
+    }
+    best.map(|(register, _)| register)
 }
 
 #[cfg(test)]

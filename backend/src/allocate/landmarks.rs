@@ -2,7 +2,7 @@
 
 use framewright_analyses::Location;
 use framewright_analyses::procedure::Landmarks;
-use framewright_ir::{BlockId, Callee, Operand, Symbol, Variable};
+use framewright_ir::{BlockId, Callee, IdVec, Symbol, Variable};
 
 use super::{Homes, Problem};
 use crate::Slots;
@@ -31,7 +31,9 @@ pub(super) fn gather(problem: &Problem, homes: &Homes) -> Landmarks {
         if operation.is_call() {
             add_call(point, problem, homes, &mut found);
         }
-        add_overwritten_callee_saves(point, problem, homes, &mut found);
+        if !homes.on_entry.is_empty() {
+            add_overwritten_callee_saves(point, problem, homes, &mut found);
+        }
         operation.each_machine_use(|used| found.needs_register.push((point, Location(used.0))));
     }
     for (variable, group) in homes.groups.entries() {
@@ -72,9 +74,7 @@ fn add_overwritten_callee_saves(
     found: &mut Landmarks,
 ) {
     let operation = problem.selected.operation(point);
-    if let Operation::Copy { to, from: Operand::Place(from) } = *operation
-        && homes.group(to) == homes.group(from)
-    {
+    if homes.is_coalesced_copy(operation) {
         return;
     }
     let carried = &problem.selected.parameters()[problem.signature.parameters.len()..];
@@ -101,7 +101,7 @@ fn add_arrivals_on_stack(problem: &Problem, homes: &Homes, found: &mut Landmarks
     if problem.context.options.slots == Slots::Naive || found.touches_area.is_empty() {
         return;
     }
-    let mut is_destroyed: framewright_ir::IdVec<_, _> = homes.of.iter().map(|_| false).collect();
+    let mut is_destroyed = IdVec::filled(false, homes.of.len());
     for &(_, location) in &found.destroys {
         is_destroyed[homes.group(Variable(location.0))] = true;
     }

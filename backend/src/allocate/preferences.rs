@@ -28,7 +28,8 @@ pub(super) fn add(nodes: &mut [Node], homes: &Homes, problem: &Problem) {
     }
     let kept = problem.context.target.kept();
     if kept != RegisterSet::EMPTY {
-        // The register is freed at most once for each activation, before the value is defined.
+        // A callee-save register is saved at most once for each activation, however often the
+        // value is defined.
         let mut first_cost = vec![0.0f32; nodes.len()];
         for (_, id, instruction) in problem.selected.points() {
             for &result in instruction.operation.results() {
@@ -56,16 +57,18 @@ impl Weigher<'_> {
     }
 
     fn add_costs(&mut self, operation: &Operation<Variable>) {
-        if let Operation::Copy { to, from: Operand::Place(from) } = *operation
-            && self.index(to) == self.index(from)
-        {
+        if self.homes.is_coalesced_copy(operation) {
             return;
         }
         let mut charge = |variable| self.nodes[self.index(variable)].spill_cost += self.frequency;
-        operation.results().iter().copied().for_each(&mut charge);
-        match operation {
-            _ if operation.slow_path().is_some() => operation.each_machine_use(charge),
-            _ => operation.each_use(charge),
+        for &result in operation.results() {
+            charge(result);
+        }
+        // A slow path seldom runs, so its arguments may as well be in memory.
+        if operation.slow_path().is_some() {
+            operation.each_machine_use(charge);
+        } else {
+            operation.each_use(charge);
         }
     }
 

@@ -46,13 +46,14 @@ pub(super) fn split_at_calls(
         definitions.entry(Variable(location.0)).or_default().insert(selected.block_of(point));
     }
 
-    let frequency = |blocks: &Blocks| blocks.iter().map(|&id| selected.code[id].frequency).sum();
+    let frequency =
+        |blocks: &Blocks| -> f32 { blocks.iter().map(|&id| selected.code[id].frequency).sum() };
     let mut splits = Vec::new();
     for (variable, calls) in calls {
         let split = Split::around(variable, calls, &selected, liveness);
         let defined = &definitions[&variable];
-        let (copies, defines): (f32, f32) = (frequency(&split.entrances), frequency(defined));
-        if !carried.contains(&variable) && split.region.is_disjoint(defined) && copies < defines {
+        let is_cheaper = frequency(&split.entrances) < frequency(defined);
+        if !carried.contains(&variable) && split.region.is_disjoint(defined) && is_cheaper {
             splits.push(split);
         }
     }

@@ -1,7 +1,7 @@
 //! Threads jumps, and orders blocks so that the frequent edges fall through.
 
+mod equal_copies;
 mod tails;
-mod twins;
 
 use framewright_ir::{BlockId, IdVec};
 use petgraph::unionfind::UnionFind;
@@ -26,7 +26,7 @@ pub struct Arrangement {
     pub order: Vec<BlockId>,
     /// For each block, the listed block that control reaches by entering it.
     pub destination: IdVec<BlockId, BlockId>,
-    /// The listed blocks that head a hot loop, and so deserve alignment.
+    /// The listed blocks that head a hot loop, and so deserve alignment. Sorted.
     pub aligned: Vec<BlockId>,
     /// Each block that merging removed, with the block that runs in its place.
     pub merged: Vec<(BlockId, BlockId)>,
@@ -61,7 +61,7 @@ pub(crate) fn arrange(code: &mut Final, context: &Context) -> Arrangement {
     let mut all = code.reverse_postorder();
     let mut destination = thread_jumps(code, &all);
     let mut merged = Vec::new();
-    if let Some(kept) = twins::merge_twins(code, &all, &destination) {
+    if let Some(kept) = equal_copies::merge_equal_copies(code, &all, &destination) {
         let removed = all.iter().filter(|&&id| !code.contains(id));
         merged.extend(removed.map(|&id| (id, kept[destination[id]])));
         all = code.reverse_postorder();
@@ -71,13 +71,25 @@ pub(crate) fn arrange(code: &mut Final, context: &Context) -> Arrangement {
     if context.options.local_optimizations {
         tails = tails::share_tails(code, &all, &destination);
     } else {
-        destination = code.table(()).ids().collect();
+        destination = each_to_itself(code);
     }
     if !tails.is_empty() {
         all = code.reverse_postorder();
         destination = thread_jumps(code, &all);
     }
     Arrangement { merged, tails, ..chain_blocks(code, &all, destination) }
+}
+
+/// A table in which each block stands for itself.
+fn each_to_itself(code: &Final) -> IdVec<BlockId, BlockId> {
+    code.table(()).ids().collect()
+}
+
+/// An edge between two listed blocks, and what it gains by falling through.
+struct WeightedEdge {
+    weight: f32,
+    from: BlockId,
+    to: BlockId,
 }
 
 /// Chains blocks along their heaviest edges, after Pettis and Hansen. Cold chains go last.
@@ -97,17 +109,20 @@ fn chain_blocks(
                 _ => code[next].frequency.min(code[id].frequency),
             };
             if code[id].cold == code[destination[next]].cold {
-                edges.push((weight, id, destination[next]));
+                edges.push(WeightedEdge { weight, from: id, to: destination[next] });
             }
         }
     }
-    edges.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let (mut follower, mut follows) = (code.table(None), code.table(false));
+    edges.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+    // The block that comes next after each in its chain, and whether each comes after another.
+    let mut follower = code.table(None);
+    let mut follows = code.table(false);
     let mut chains: UnionFind<u32> = UnionFind::new(follower.len());
-    for &(_, from, to) in &edges {
+    for &WeightedEdge { from, to, .. } in &edges {
         if follower[from].is_none() && !follows[to] && !chains.equiv(from.0, to.0) {
             chains.union(from.0, to.0);
-            (follower[from], follows[to]) = (Some(to), true);
+            follower[from] = Some(to);
+            follows[to] = true;
         }
     }
 
@@ -121,7 +136,7 @@ fn chain_blocks(
 
 /// For each block, the first along its jumps that emits anything.
 fn thread_jumps(code: &Final, order: &[BlockId]) -> IdVec<BlockId, BlockId> {
-    let mut destination: IdVec<BlockId, BlockId> = code.table(()).ids().collect();
+    let mut destination = each_to_itself(code);
     let end_of = |destination: &IdVec<BlockId, BlockId>, mut id: BlockId| {
         while destination[id] != id {
             id = destination[id];
@@ -143,13 +158,15 @@ fn only_jumps(block: &Block<Instruction>) -> bool {
 }
 
 /// The blocks that a frequent edge jumps back to.
-fn loop_tops(code: &Final, order: &[BlockId], edges: &[(f32, BlockId, BlockId)]) -> Vec<BlockId> {
-    let mut rank = code.table(0);
-    order.iter().enumerate().for_each(|(index, &id)| rank[id] = index);
-    let back = edges.iter().filter(|&&(weight, from, to)| {
-        rank[to] <= rank[from] && weight >= HOT && weight * 2.0 >= code[to].frequency
-    });
-    let mut tops: Vec<BlockId> = back.map(|edge| edge.2).collect();
+fn loop_tops(code: &Final, order: &[BlockId], edges: &[WeightedEdge]) -> Vec<BlockId> {
+    let rank = code.ranks(order);
+    let mut tops = Vec::new();
+    for &WeightedEdge { weight, from, to } in edges {
+        let is_backward = rank[to] <= rank[from];
+        if is_backward && weight >= HOT && weight * 2.0 >= code[to].frequency {
+            tops.push(to);
+        }
+    }
     tops.sort_unstable();
     tops.dedup();
     tops

@@ -9,7 +9,7 @@
 
 use framewright_ir::{BlockId, IdVec};
 
-use super::twins::{copies, is_same};
+use super::equal_copies::{copies, is_same};
 use crate::code::{Block, Final};
 use crate::x64::{Action, Instruction, Jump, Operand, Traffic};
 
@@ -38,9 +38,9 @@ pub(super) fn share_tails(
         if !beyond(first).eq(beyond(second)) {
             continue;
         }
-        let Some(starts) = common_end([&code[first], &code[second]]) else { continue };
+        let Some((starts, depth)) = common_end([&code[first], &code[second]]) else { continue };
         let tail = Block {
-            depth: depth_before(&code[first], starts[0]),
+            depth,
             frequency: code[first].frequency + code[second].frequency,
             cold: code[first].cold && code[second].cold,
             ..code[first].with(code[first].instructions[starts[0]..].to_vec())
@@ -61,33 +61,54 @@ pub(super) fn share_tails(
     shared
 }
 
-/// Where, in each block, the longest end starts that they can share.
-fn common_end(blocks: [&Block<Instruction>; 2]) -> Option<[usize; 2]> {
+/// Where, in each block, the longest end starts that they can share, and the depth there.
+fn common_end(blocks: [&Block<Instruction>; 2]) -> Option<([usize; 2], i32)> {
     let [ours, theirs] = blocks.map(|block| {
         let backwards = block.instructions.iter().enumerate().rev();
-        backwards.filter(|(_, it)| !matches!(it.action, Action::Mark(_)))
+        backwards.filter(|(_, instruction)| !matches!(instruction.action, Action::Mark(_)))
     });
-    let alike = ours.zip(theirs).take_while(|((_, ours), (_, theirs))| is_same(ours, theirs));
-    let starts = Vec::from_iter(alike.map(|((ours, _), (theirs, _))| [ours, theirs]));
-    starts.into_iter().skip(SHORTEST - 1).rev().find(|&[ours, theirs]| {
-        can_split(blocks[0], ours)
-            && can_split(blocks[1], theirs)
-            && depth_before(blocks[0], ours) == depth_before(blocks[1], theirs)
-    })
-}
-
-/// Labels and stubs stay within their step, and a block starts with the return address in place.
-fn can_split(block: &Block<Instruction>, index: usize) -> bool {
-    let (before, step) = (&block.instructions[..index], block.instructions[index].step);
-    let moves_return_address = |instruction: &Instruction| match &instruction.action {
-        Action::Machine(_, operands) => {
-            operands.iter().any(|it| matches!(it, Operand::Stack(_, Traffic::ReturnAddress)))
+    // The starts of the equal ends, the shortest first.
+    let mut starts = Vec::new();
+    for ((our_index, ours), (their_index, theirs)) in ours.zip(theirs) {
+        if !is_same(ours, theirs) {
+            break;
         }
-        _ => false,
-    };
-    before.last().is_none_or(|last| last.step != step) && !before.iter().any(moves_return_address)
+        starts.push([our_index, their_index]);
+    }
+    if starts.len() < SHORTEST {
+        return None;
+    }
+    let [our_depths, their_depths] = blocks.map(depths_at_splits);
+    for &[ours, theirs] in starts[SHORTEST - 1..].iter().rev() {
+        if let Some(depth) = our_depths[ours]
+            && their_depths[theirs] == Some(depth)
+        {
+            return Some(([ours, theirs], depth));
+        }
+    }
+    None
 }
 
-fn depth_before(block: &Block<Instruction>, index: usize) -> i32 {
-    block.instructions[..index].iter().fold(block.depth, |depth, it| it.action.depth_after(depth))
+/// The depth before each instruction at which the block may be split. A step is never split, for
+/// its labels and stubs belong together, and a block must start with the return address in place.
+fn depths_at_splits(block: &Block<Instruction>) -> Vec<Option<i32>> {
+    let mut depths = vec![None; block.instructions.len()];
+    let mut depth = block.depth;
+    let mut previous_step = None;
+    for (index, instruction) in block.instructions.iter().enumerate() {
+        if previous_step != Some(instruction.step) {
+            depths[index] = Some(depth);
+        }
+        if moves_return_address(instruction) {
+            break;
+        }
+        previous_step = Some(instruction.step);
+        depth = instruction.action.depth_after(depth);
+    }
+    depths
+}
+
+fn moves_return_address(instruction: &Instruction) -> bool {
+    let Action::Machine(_, operands) = &instruction.action else { return false };
+    operands.iter().any(|operand| matches!(operand, Operand::Stack(_, Traffic::ReturnAddress)))
 }

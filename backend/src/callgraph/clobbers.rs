@@ -3,15 +3,15 @@
 use framewright_analyses::clobbers::{self, Effects, Procedure};
 use framewright_ir::{Callee, ProcedureId, Symbol};
 
+use super::Callees;
 use crate::code::{Concrete, LaidOut, Operation, Step};
-use crate::context::Context;
 use crate::x64::{Register, RegisterSet, Signature, Target};
 
 /// What one procedure's own code does to the registers.
 #[derive(Debug)]
 pub(crate) struct OwnEffects {
     pub writes: RegisterSet,
-    /// The procedures that it calls and that can come back, or stand in for its return.
+    /// The procedures that it calls or tail-calls, apart from slow paths that never return.
     calls: Vec<ProcedureId>,
     /// Whether it calls unknown code, or the collector.
     escapes: bool,
@@ -23,7 +23,9 @@ impl OwnEffects {
         let writes = signature.registers().union(target.scratch()).union(link);
         let mut effects = OwnEffects { writes, calls: Vec::new(), escapes: false };
         let steps = code.blocks().flat_map(|block| &block.instructions);
-        steps.filter_map(Step::operation).for_each(|operation| effects.add(operation));
+        for operation in steps.filter_map(Step::operation) {
+            effects.add(operation);
+        }
         effects.calls.sort_unstable();
         effects.calls.dedup();
         effects
@@ -31,7 +33,7 @@ impl OwnEffects {
 
     fn add(&mut self, operation: &Operation<Concrete>) {
         let results = operation.results().iter().filter_map(|place| place.register());
-        self.writes = self.writes.union(results.collect()).union(operation.spoils());
+        self.writes = self.writes.union(results.collect()).union(operation.implicit_clobbers());
         let callee = match operation {
             Operation::Call { callee, .. } | Operation::TailCall { callee, .. } => match callee {
                 Callee::Direct(symbol) => Some(*symbol),
@@ -55,13 +57,9 @@ impl OwnEffects {
 pub(crate) fn find_clobbers(
     members: &[ProcedureId],
     own: &[&OwnEffects],
-    context: &Context,
+    callees: &Callees,
 ) -> Vec<RegisterSet> {
-    let caller_save = context.callees.caller_save();
-    if !context.options.clobber_analysis {
-        return vec![caller_save; members.len()];
-    }
-    let _timer = context.timings.start("clobbers");
+    let caller_save = callees.caller_save();
     let number = |register: Register| clobbers::Register(register as u32);
     let mut effects = Effects::default();
     for (id, own) in members.iter().zip(own) {
@@ -71,9 +69,7 @@ pub(crate) fn find_clobbers(
         for callee in &own.calls {
             match members.binary_search(callee) {
                 Ok(_) => effects.calls.push((caller, Procedure(callee.0))),
-                Err(_) => {
-                    writes = writes.union(context.callees.clobbers(Symbol::Procedure(*callee)))
-                }
+                Err(_) => writes = writes.union(callees.clobbers(Symbol::Procedure(*callee))),
             }
         }
         if own.escapes || writes == RegisterSet::ALL {

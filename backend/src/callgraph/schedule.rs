@@ -16,7 +16,7 @@ pub(crate) struct Component {
     waiting: AtomicUsize,
 }
 
-/// The symbol that an operation calls, if the call can come back or stand in for a return.
+/// The symbol that an operation calls or tail-calls, unless that is a slow path that never returns.
 fn returning_callee(operation: &Operation) -> Option<Symbol> {
     let never_returns = matches!(operation, Operation::Check { .. } | Operation::Fail { .. });
     operation.callee().filter(|_| !never_returns)
@@ -27,7 +27,11 @@ pub(crate) fn callees_first(program: &Program, work: &(impl Fn(&Component) + Syn
     let components = components(program);
     let leaves: Vec<&Component> =
         components.iter().filter(|each| each.waiting.load(Ordering::Relaxed) == 0).collect();
-    rayon::scope(|scope| leaves.iter().for_each(|leaf| start(scope, leaf, &components, work)));
+    rayon::scope(|scope| {
+        for leaf in leaves {
+            start(scope, leaf, &components, work);
+        }
+    });
 }
 
 fn start<'a>(
@@ -39,7 +43,8 @@ fn start<'a>(
     scope.spawn(move |scope| {
         work(component);
         for caller in component.callers.iter().map(|&index| &all[index]) {
-            if caller.waiting.fetch_sub(1, Ordering::AcqRel) == 1 {
+            let was_waiting_for = caller.waiting.fetch_sub(1, Ordering::AcqRel);
+            if was_waiting_for == 1 {
                 start(scope, caller, all, work);
             }
         }
@@ -65,7 +70,9 @@ fn components(program: &Program) -> Vec<Component> {
     for nodes in kosaraju_scc(&calls).into_iter().filter(|nodes| reachable[id(nodes[0])]) {
         let mut members: Vec<ProcedureId> = nodes.into_iter().map(id).collect();
         members.sort_unstable();
-        members.iter().for_each(|&member| component_of[member] = components.len());
+        for &member in &members {
+            component_of[member] = components.len();
+        }
         components.push(Component {
             members,
             recursive: false,
@@ -74,7 +81,8 @@ fn components(program: &Program) -> Vec<Component> {
         });
     }
     for edge in calls.raw_edges() {
-        let (caller, callee) = (component_of[id(edge.source())], component_of[id(edge.target())]);
+        let caller = component_of[id(edge.source())];
+        let callee = component_of[id(edge.target())];
         if caller == callee {
             components[caller].recursive = true;
         } else {

@@ -36,7 +36,6 @@
 //! temporary in r10, r11 or xmm14, so a copy may use only r11, and only when neither of its sides
 //! is a register.
 
-pub(crate) mod frequency;
 mod instruction_id;
 mod number;
 mod operation;
@@ -53,8 +52,8 @@ pub use operation::{Guard, Machine, Operation, SlowPath, Source, Test};
 pub(crate) use selected::Edge;
 pub use selected::{Instruction, Selected};
 pub use step::{
-    Action, Area, AreaSize, Cause, Concrete, Depth, LaidOut, Place, Placed, Slot, Step, Survivors,
-    Transfer,
+    Action, Area, AreaSize, Cause, Concrete, Depth, Group, LaidOut, LaidOutStep, Place, Placed,
+    Slot, Step, Survivors, Transfer,
 };
 
 use crate::x64::{self, RegisterSet};

@@ -49,8 +49,8 @@ pub(crate) fn number_points(
         let mut last = instructions.pop().expect("a block has an instruction that ends it");
         if id == blocks.entry() {
             let parameters = [&blocks[id].parameters[..], &carried].concat();
-            instructions
-                .insert(0, Instruction { operation: Operation::Enter { parameters }, span });
+            let enter = Instruction { operation: Operation::Enter { parameters }, span };
+            instructions.insert(0, enter);
         }
         match &mut last.operation {
             Operation::Jump => {
@@ -86,7 +86,7 @@ fn carried_variables(variables: &mut Variables, target: &Target) -> Vec<Variable
     carried
 }
 
-/// Copies that happen in turn, for copies that happen all at once.
+/// Orders copies that are meant to happen all at once, so that they can happen one after another.
 fn in_turn(copies: Copies, variables: &mut Variables, parallel_assignment: bool) -> Copies {
     let mut temporary = |like: Variable| {
         let kind = variables[like].kind;

@@ -304,9 +304,9 @@ impl<P: Copy> Operation<P> {
 
     /// The registers that it overwrites besides its result. No value that is live after it is in
     /// one, though its operands and its result may be.
-    pub fn spoils(&self) -> RegisterSet {
+    pub fn implicit_clobbers(&self) -> RegisterSet {
         match self {
-            Operation::Compute { machine, .. } => machine.opcode.spoils(),
+            Operation::Compute { machine, .. } => machine.opcode.implicit_clobbers(),
             _ => RegisterSet::EMPTY,
         }
     }
@@ -346,10 +346,6 @@ impl<P: Copy> Operation<P> {
         use Operation::*;
         let operands = |operands: &[Operand<P>]| operands.iter().map(|it| it.map(read)).collect();
         let places = |places: &[P]| places.iter().copied().map(define).collect();
-        let target = |callee: &Callee<P>| match *callee {
-            Callee::Direct(symbol) => Callee::Direct(symbol),
-            Callee::Indirect(code, linkage) => Callee::Indirect(code.map(read), linkage),
-        };
         match self {
             Enter { parameters } => Enter { parameters: places(parameters) },
             Copy { to, from } => Copy { to: define(*to), from: from.map(read) },
@@ -377,7 +373,7 @@ impl<P: Copy> Operation<P> {
             }
             Call { results, callee, arguments } => Call {
                 results: places(results),
-                callee: target(callee),
+                callee: callee.map(read),
                 arguments: operands(arguments),
             },
             Jump => Jump,
@@ -393,7 +389,7 @@ impl<P: Copy> Operation<P> {
             }
             Return { values } => Return { values: operands(values) },
             TailCall { callee, arguments } => {
-                TailCall { callee: target(callee), arguments: operands(arguments) }
+                TailCall { callee: callee.map(read), arguments: operands(arguments) }
             }
             Fail { failure } => Fail { failure: failure.map(read) },
         }

@@ -92,8 +92,8 @@ impl Selected {
         self.operation(Point(0)).results()
     }
 
-    /// The register that a location of [`Selected::flow`] stands for, unless it is a variable. Such
-    /// a register is one that an instruction spoils.
+    /// The register that a location of [`Selected::flow`] stands for; none for a variable. The
+    /// registers there are those that an opcode overwrites, as a division does rax and rdx.
     pub fn register(&self, location: Location) -> Option<Register> {
         let number = location.index().checked_sub(self.variables.len())?;
         Some(Register::ALL[number])
@@ -101,11 +101,7 @@ impl Selected {
 
     /// What sort of bits an operand has.
     pub(crate) fn kind(&self, operand: Operand) -> Kind {
-        match operand {
-            Operand::Place(variable) => self.variables[variable].kind,
-            Operand::Float(_) => Kind::Float,
-            Operand::Integer(_) | Operand::Address(..) => Kind::Word,
-        }
+        operand.kind(&self.variables)
     }
 
     /// The edges between blocks, sorted.
@@ -136,7 +132,7 @@ impl Selected {
             for result in operation.results() {
                 flow.defines.push((point, Location(result.0)));
             }
-            for register in operation.spoils().iter() {
+            for register in operation.implicit_clobbers().iter() {
                 flow.defines.push((point, Location::new(self.variables.len() + register as usize)));
             }
             operation.each_use(|used| flow.uses.push((point, Location(used.0))));

@@ -1,4 +1,8 @@
-//! A shuffle, or parallel assignment: copies that happen all at once, turned into copies that happen in turn.
+//! A shuffle, or parallel assignment: turns copies that happen all at once into a sequence.
+//!
+//! ```text
+//! a, b, c = b, a, 1        t = a;  a = b;  b = t;  c = 1
+//! ```
 
 use std::hash::Hash;
 
@@ -13,23 +17,43 @@ use rustc_hash::FxHashMap;
 /// constants come last, when no temporary is in use.
 pub fn sequence<P: Copy + Eq + Hash>(
     copies: Vec<(P, Operand<P>)>,
-    mut temporary: impl FnMut(P) -> P,
+    temporary: impl FnMut(P) -> P,
 ) -> Vec<(P, Operand<P>)> {
+    let mut moves = Vec::new();
+    for &(to, from) in &copies {
+        if let Operand::Place(from) = from
+            && from != to
+        {
+            moves.push((to, from));
+        }
+    }
     let mut ordered = Vec::with_capacity(copies.len());
-    let between_places = || {
-        let pairs = copies.iter().filter_map(|&(to, from)| Some((to, from.place()?)));
-        pairs.filter(|(to, from)| to != from)
-    };
-    let mut source: FxHashMap<P, P> = between_places().collect();
+    match moves[..] {
+        [] => {}
+        [(to, from)] => ordered.push((to, from.into())),
+        _ => order_moves(&moves, temporary, &mut ordered),
+    }
+    ordered.extend(copies.iter().filter(|(_, from)| from.place().is_none()));
+    ordered
+}
+
+/// Appends copies between places to `ordered`.
+fn order_moves<P: Copy + Eq + Hash>(
+    moves: &[(P, P)],
+    mut temporary: impl FnMut(P) -> P,
+    ordered: &mut Vec<(P, Operand<P>)>,
+) {
+    // The source of each copy that is still to be made, and how many of those read each place.
+    let mut pending: FxHashMap<P, P> = moves.iter().copied().collect();
     let mut readers: FxHashMap<P, u32> = FxHashMap::default();
-    for (_, from) in between_places() {
+    for &(_, from) in moves {
         *readers.entry(from).or_default() += 1;
     }
 
-    for (mut to, _) in between_places() {
+    for &(mut to, _) in moves {
         // Making one copy may free its source to be overwritten in turn.
         while readers.get(&to).is_none_or(|&count| count == 0) {
-            let Some(from) = source.remove(&to) else { break };
+            let Some(from) = pending.remove(&to) else { break };
             ordered.push((to, from.into()));
             readers.entry(from).and_modify(|count| *count -= 1);
             to = from;
@@ -37,21 +61,19 @@ pub fn sequence<P: Copy + Eq + Hash>(
     }
 
     // Whatever is left lies on a cycle.
-    for (start, _) in between_places() {
-        if !source.contains_key(&start) {
+    for &(start, _) in moves {
+        if !pending.contains_key(&start) {
             continue;
         }
         let held = temporary(start);
         ordered.push((held, start.into()));
         let mut to = start;
-        while let Some(from) = source.remove(&to) {
-            ordered.push((to, if from == start { held } else { from }.into()));
+        while let Some(from) = pending.remove(&to) {
+            let source = if from == start { held } else { from };
+            ordered.push((to, source.into()));
             to = from;
         }
     }
-
-    ordered.extend(copies.iter().filter(|(_, from)| from.place().is_none()));
-    ordered
 }
 
 #[cfg(test)]

@@ -3,9 +3,12 @@
 use framewright_ir::{IdVec, Kind, Operand, Span, Variable, id};
 
 use super::{Code, Operation, Point};
-use crate::allocate::Group;
-use crate::x64::{Register, RegisterSet, Traffic};
+use crate::x64::{Convention, Register, RegisterSet, Traffic};
 
+id! {
+    /// Variables that share a home, because copies join them.
+    pub struct Group;
+}
 id! {
     /// A word of the frame that has no position yet.
     pub struct Slot;
@@ -76,7 +79,7 @@ pub enum Action<P, D> {
     Rename,
     /// The frame opens. It emits nothing: a `SetDepth` follows where one is needed.
     Open,
-    /// The next point needs the frame, and is the first in its block that needs this one.
+    /// Marks the first point of its block that needs the open frame. Only the counters use it.
     Need,
     /// The frame closes. It emits nothing either.
     Close,
@@ -166,13 +169,16 @@ impl<P: Copy, D> Step<P, D> {
     }
 }
 
-impl Step<Concrete, i32> {
+/// A step whose places and depths are all known.
+pub type LaidOutStep = Step<Concrete, i32>;
+
+impl LaidOutStep {
     /// The depth after this step, given the depth before it.
-    pub fn depth_after(&self, before: i32, convention: crate::Convention) -> i32 {
+    pub fn depth_after(&self, before: i32, convention: Convention) -> i32 {
         match &self.action {
             Action::SetDepth(depth) => *depth,
             Action::Do(Operation::Call { results, arguments, .. })
-                if convention == crate::Convention::Native =>
+                if convention == Convention::Native =>
             {
                 let passed = arguments.iter().filter_map(|each| each.place());
                 let popped = passed.filter(|place| place.is_on_stack()).count();
@@ -235,4 +241,4 @@ pub struct Placed {
 }
 
 /// Placed code in which slots and areas have become positions, and every depth is known.
-pub type LaidOut = Code<Step<Concrete, i32>>;
+pub type LaidOut = Code<LaidOutStep>;

@@ -6,14 +6,14 @@ use framewright_ir::course::{
 use framewright_ir::{IdVec, Symbol};
 
 use super::{Item, registers};
-use crate::emit::{self, Assembly, Routine, Target};
+use crate::emit::{self, Assembly, LinkTarget, Routine};
 use crate::x64::{Condition, Opcode};
 
 pub(super) fn assemble(listing: &Listing<Item>, counters: u32) -> Assembly {
-    let mut targets = listing.labels.table(Target::Done);
+    let mut targets = listing.labels.table(LinkTarget::Done);
     for (id, section) in listing.sections.entries() {
         if let Some(section) = section {
-            targets[section.label] = Target::Symbol(Symbol::Procedure(id));
+            targets[section.label] = LinkTarget::Symbol(Symbol::Procedure(id));
         }
     }
     let mut routine = |section| routine(section, &listing.labels, &mut targets);
@@ -36,12 +36,12 @@ fn reach(statement: Statement) -> u64 {
 fn routine(
     section: &Section<Item>,
     labels: &Labels,
-    targets: &mut IdVec<Label, Target>,
+    targets: &mut IdVec<Label, LinkTarget>,
 ) -> Routine {
     let mut routine = Routine::new(&section.name, section.span);
     for statement in super::statements(section) {
         if let Statement::Label(label) = statement {
-            targets[label] = Target::Label(routine.label(Some(labels.name(label))));
+            targets[label] = LinkTarget::Label(routine.label(Some(labels.name(label))));
         }
     }
     for (item, span) in &section.statements {
@@ -56,7 +56,7 @@ fn routine(
     routine
 }
 
-fn instruction(statement: Statement, targets: &IdVec<Label, Target>, routine: &mut Routine) {
+fn instruction(statement: Statement, targets: &IdVec<Label, LinkTarget>, routine: &mut Routine) {
     let operand = |value| match value {
         Value::Location(Location::Register(register)) => registers::on_machine(register).into(),
         Value::Location(Location::Address(bytes)) => {
@@ -73,7 +73,7 @@ fn instruction(statement: Statement, targets: &IdVec<Label, Target>, routine: &m
     };
     match statement {
         Statement::Label(label) => {
-            if let Target::Label(label) = targets[label] {
+            if let LinkTarget::Label(label) = targets[label] {
                 routine.bind(label);
             }
         }

@@ -3,7 +3,7 @@
 use framewright_ir::course::{
     Binop, Label, Labels, Listing, Location, Offset, Register, Relop, Section, Statement, Value,
 };
-use framewright_ir::{BlockId, IdVec, ProcedureId, Program, Span, Symbol};
+use framewright_ir::{BlockId, IdVec, Procedure, ProcedureId, Program, Span, Symbol};
 
 use super::{Item, assemble, registers};
 use crate::code::InstructionId;
@@ -15,21 +15,35 @@ const WORD: i32 = 8;
 pub(super) fn flatten(compiled: &Compiled, program: &Program) -> Listing<Item> {
     let mut labels = Labels::default();
     let entries = program.procedures.iter().map(|each| labels.fresh(&stem(&each.name))).collect();
-    let mut section = |(id, procedure): (ProcedureId, &Option<CompiledProcedure>)| {
-        let (source, labels) = (&program.procedures[id], &mut labels);
-        let (items, span) = (Vec::new(), source.span);
-        let mut flattener = Flattener { labels, entries: &entries, items, depth: 0, span };
+    let mut sections = IdVec::default();
+    for (id, procedure) in compiled.procedures.entries() {
+        let Some(procedure) = procedure else {
+            sections.push(None);
+            continue;
+        };
+        let Procedure { name, span, .. } = &program.procedures[id];
+        let mut flattener = Flattener {
+            labels: &mut labels,
+            entries: &entries,
+            items: Vec::new(),
+            depth: 0,
+            span: *span,
+        };
         if id == program.entry {
             // The course's interpreters refuse to save a register that was never set.
             for &register in &compiled.callee_save {
                 flattener.machine(Opcode::Mov, register.into(), Operand::Integer(0));
             }
         }
-        flattener.blocks(procedure.as_ref()?);
+        flattener.blocks(procedure);
         let statements = flattener.items;
-        Some(Section { name: source.name.clone(), span, label: entries[id], statements })
-    };
-    let sections = compiled.procedures.entries().map(&mut section).collect();
+        sections.push(Some(Section {
+            name: name.clone(),
+            span: *span,
+            label: entries[id],
+            statements,
+        }));
+    }
     Listing { labels, sections, entry: program.entry, patched: true }
 }
 
@@ -51,11 +65,12 @@ struct Flattener<'a> {
 impl Flattener<'_> {
     fn blocks(&mut self, procedure: &CompiledProcedure) {
         let CompiledProcedure { code, arrangement, .. } = procedure;
-        let (mut labels, mut aligned) = (code.table(Label::DONE), code.table(false));
-        arrangement.order.iter().for_each(|&block| labels[block] = self.labels.fresh("block"));
-        arrangement.aligned.iter().for_each(|&block| aligned[block] = true);
+        let mut labels = code.table(Label::DONE);
+        for &block in &arrangement.order {
+            labels[block] = self.labels.fresh("block");
+        }
         for (rank, &block) in arrangement.order.iter().enumerate() {
-            if aligned[block] {
+            if arrangement.aligned.binary_search(&block).is_ok() {
                 self.push(Item::AlignLoop);
             }
             self.push(Statement::Label(labels[block]));
@@ -136,9 +151,11 @@ impl Flattener<'_> {
     }
 
     fn set_depth(&mut self, depth: i32) {
-        let words = depth - std::mem::replace(&mut self.depth, depth);
+        let words = depth - self.depth;
+        self.depth = depth;
         let binop = if words > 0 { Binop::Subtract } else { Binop::Add };
-        let (base, bytes) = (Location::Register(Register::FRAME_BASE), words.abs() * WORD);
+        let base = Location::Register(Register::FRAME_BASE);
+        let bytes = words.abs() * WORD;
         if bytes != 0 {
             self.push(Statement::Compute(base, binop, base.into(), Value::Integer(bytes.into())));
         }

@@ -18,7 +18,9 @@ pub(super) fn print(listing: &Listing<Item>) -> String {
         let mut waiting = vec![section.label];
         for statement in super::statements(section) {
             if let Statement::Label(label) = statement {
-                waiting.extend(mentioned[label].then_some(label));
+                if mentioned[label] {
+                    waiting.push(label);
+                }
                 continue;
             }
             text += "\n  ";
@@ -26,7 +28,8 @@ pub(super) fn print(listing: &Listing<Item>) -> String {
                 text += &format!("(with-label {} ", labels.value(Value::Label(label)));
             }
             text += &labels.statement(statement);
-            text.extend(waiting.drain(..).map(|_| ')'));
+            text += &")".repeat(waiting.len());
+            waiting.clear();
         }
     }
     text + ")\n"

@@ -23,8 +23,13 @@ impl Palette {
     /// list it may still be returning a value in it.
     pub fn new(choice: &Registers, has_heap: bool) -> Result<Self, Error> {
         let offered = |choice: &Registers| {
-            let (convention, registers) = (Convention::Course, choice.clone());
-            Target::new(&Options { convention, registers, has_heap, ..Options::default() }, false)
+            let options = Options {
+                convention: Convention::Course,
+                registers: choice.clone(),
+                has_heap,
+                ..Options::default()
+            };
+            Target::new(&options, false)
         };
         let mut registers = match choice {
             Registers::Named(_) => offered(choice)?.assignable,

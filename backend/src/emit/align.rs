@@ -1,9 +1,9 @@
 //! Where code starts. The processor fetches and caches it by lines of 64 bytes, so a loop runs
 //! best from the start of one; but padding that control falls into has to be executed.
 
-use super::instruction::Transfer;
+use super::instruction::ControlTransfer;
 use super::routine::{Item, Routine};
-use super::value::Target;
+use super::value::LinkTarget;
 
 const LINE: u32 = 64;
 const HALF_LINE: u32 = LINE / 2;
@@ -29,10 +29,13 @@ pub(super) fn of_routine(routine: &Routine) -> u32 {
 /// How many bytes to put before the loop that starts after item number `rank`, at `offset`.
 pub(super) fn padding(items: &[Item], sizes: &[u32], rank: usize, offset: u32) -> u32 {
     let room = offset.next_multiple_of(LINE) - offset;
-    let is_code = |item: &&Item| matches!(item, Item::Instruction(_) | Item::Transfer(..));
-    let is_executed =
-        !matches!(items[..rank].iter().rfind(is_code), Some(Item::Transfer(Transfer::Jump, _)));
-    let is_cheap = room <= if is_executed { NOPS.len() as u32 } else { HALF_LINE };
+    let is_code = |item: &&Item| matches!(item, Item::Instruction(_) | Item::ControlTransfer(..));
+    let is_executed = !matches!(
+        items[..rank].iter().rfind(is_code),
+        Some(Item::ControlTransfer(ControlTransfer::Jump, _))
+    );
+    let most_padding = if is_executed { NOPS.len() as u32 } else { HALF_LINE };
+    let is_cheap = room <= most_padding;
     let would_be_split =
         || short_loop(&items[rank + 1..], &sizes[rank + 1..]).is_some_and(|bytes| bytes > room);
     if is_cheap || would_be_split() { room } else { 0 }
@@ -41,13 +44,17 @@ pub(super) fn padding(items: &[Item], sizes: &[u32], rank: usize, offset: u32) -
 /// The size of the loop that these items start with, if it fits in one line.
 fn short_loop(items: &[Item], sizes: &[u32]) -> Option<u32> {
     let Some(&Item::Label(top)) = items.first() else { return None };
-    let (mut bytes, mut closed) = (0, None);
+    let mut bytes = 0;
+    // The size up to the last jump back to the top.
+    let mut closed = None;
     for (item, size) in items.iter().zip(sizes) {
         bytes += size;
         match *item {
             Item::AlignLoop => break,
             _ if bytes > LINE => break,
-            Item::Transfer(_, target) if target == Target::Label(top) => closed = Some(bytes),
+            Item::ControlTransfer(_, target) if target == LinkTarget::Label(top) => {
+                closed = Some(bytes)
+            }
             _ => {}
         }
     }

@@ -12,7 +12,7 @@ use gimli::write::{
 use gimli::{Encoding, Format, LineEncoding, LittleEndian, X86_64};
 use rustc_hash::FxHashMap;
 
-use super::link::Placed;
+use super::linked::PlacedRoutine;
 use super::routine::Unwind;
 use crate::Convention;
 use crate::code::Concrete;
@@ -22,24 +22,22 @@ const WORD: i32 = 8;
 
 /// The debugging sections, by name.
 pub(super) fn describe(
-    routines: &[Placed],
+    routines: &[PlacedRoutine],
     sources: &Sources,
     convention: Convention,
 ) -> Vec<(&'static str, Vec<u8>)> {
     let mut sections = Sections::new(EndianVec::new(LittleEndian));
+    const FITS: &str = "every address and offset fits its field";
+    unit(routines, sources).write(&mut sections).expect(FITS);
+    if convention == Convention::Native {
+        frames(routines).write_debug_frame(&mut sections.debug_frame).expect(FITS);
+    }
     let mut described = Vec::new();
-    let written = unit(routines, sources).write(&mut sections).and_then(|()| match convention {
-        Convention::Native => frames(routines).write_debug_frame(&mut sections.debug_frame),
-        Convention::Course => Ok(()),
+    let taken = sections.for_each_mut(|id, section| -> write::Result<()> {
+        described.push((id.name(), section.take()));
+        Ok(())
     });
-    written
-        .and_then(|()| {
-            sections.for_each_mut(|id, section| {
-                described.push((id.name(), section.take()));
-                Ok(())
-            })
-        })
-        .expect("every address and offset fits its field");
+    taken.expect("taking a section cannot fail");
     described.retain(|(_, bytes)| !bytes.is_empty());
     described
 }
@@ -49,7 +47,7 @@ fn string(text: &str) -> Vec<u8> {
     if text.is_empty() { b"?".to_vec() } else { text.replace('\0', "?").into_bytes() }
 }
 
-fn unit(routines: &[Placed], sources: &Sources) -> DwarfUnit {
+fn unit(routines: &[PlacedRoutine], sources: &Sources) -> DwarfUnit {
     let spans = routines.iter().flat_map(|placed| &placed.encoded.spans);
     let program = spans.filter_map(|(_, span)| sources.get(span.file)).find(|file| !file.library);
     let name = string(program.map_or("", |file| &file.name));
@@ -67,7 +65,7 @@ fn unit(routines: &[Placed], sources: &Sources) -> DwarfUnit {
 
     let root = dwarf.unit.root();
     let code = routines[0].address..end_of(&routines[routines.len() - 1]);
-    let mut writer = Writer {
+    let mut writer = UnitWriter {
         unit: &mut dwarf.unit,
         sources,
         start: code.start,
@@ -88,12 +86,12 @@ fn unit(routines: &[Placed], sources: &Sources) -> DwarfUnit {
     dwarf
 }
 
-fn end_of(placed: &Placed) -> u64 {
+fn end_of(placed: &PlacedRoutine) -> u64 {
     placed.address + placed.encoded.bytes.len() as u64
 }
 
 /// Fills the program's one compilation unit.
-struct Writer<'a> {
+struct UnitWriter<'a> {
     unit: &'a mut Unit,
     sources: &'a Sources,
     /// The address that ranges of code are counted from.
@@ -128,7 +126,7 @@ struct Scopes {
     by_call: FxHashMap<(UnitEntryId, InlinedCall), usize>,
 }
 
-impl Writer<'_> {
+impl UnitWriter<'_> {
     fn set_name_and_extent(&mut self, entry: UnitEntryId, name: Vec<u8>, code: Range<u64>) {
         let entry = self.unit.get_mut(entry);
         entry.set(gimli::DW_AT_name, AttributeValue::String(name));
@@ -148,7 +146,11 @@ impl Writer<'_> {
     }
 
     /// Each inlined copy of a line gets a row, so that a breakpoint finds them all.
-    fn add_lines(&mut self, Placed { address, encoded }: &Placed, rows: &[(u32, Span)]) {
+    fn add_lines(
+        &mut self,
+        PlacedRoutine { address, encoded }: &PlacedRoutine,
+        rows: &[(u32, Span)],
+    ) {
         let mut previous = None;
         for &(offset, span) in rows {
             let Some((file, line)) = self.place(span) else { continue };
@@ -176,8 +178,13 @@ impl Writer<'_> {
 
     /// Returns the routine's spans by offset. An inlined call has no code of its own, so its span
     /// is added where its callee's code starts, and a breakpoint on its line stops there.
-    fn add_inlined_calls(&mut self, routine: UnitEntryId, placed: &Placed) -> Vec<(u32, Span)> {
-        let (spans, length) = (&placed.encoded.spans, placed.encoded.bytes.len() as u32);
+    fn add_inlined_calls(
+        &mut self,
+        routine: UnitEntryId,
+        placed: &PlacedRoutine,
+    ) -> Vec<(u32, Span)> {
+        let spans = &placed.encoded.spans;
+        let length = placed.encoded.bytes.len() as u32;
         let base = placed.address - self.start;
         let mut rows = Vec::with_capacity(spans.len());
         let mut scopes = Scopes::default();
@@ -208,7 +215,8 @@ impl Writer<'_> {
 
     /// The scopes of a chain's calls, outermost first. Those that are new get an entry.
     fn path(&mut self, routine: UnitEntryId, chain: Chain, scopes: &mut Scopes) -> Vec<usize> {
-        let (mut parent, mut path) = (routine, Vec::new());
+        let mut parent = routine;
+        let mut path = Vec::new();
         for call in self.sources.chains.calls(chain).into_iter().rev() {
             let scope = *scopes.by_call.entry((parent, call)).or_insert_with_key(|(_, call)| {
                 let entry = self.add_call(parent, call);
@@ -222,7 +230,8 @@ impl Writer<'_> {
     }
 
     fn add_call(&mut self, parent: UnitEntryId, inlined: &InlinedCall) -> UnitEntryId {
-        let (origin, place) = (self.origin(&inlined.name), self.place(inlined.call));
+        let origin = self.origin(&inlined.name);
+        let place = self.place(inlined.call);
         let id = self.unit.add(parent, gimli::DW_TAG_inlined_subroutine);
         let entry = self.unit.get_mut(id);
         entry.set(gimli::DW_AT_abstract_origin, AttributeValue::UnitRef(origin));
@@ -246,22 +255,23 @@ impl Writer<'_> {
 
 /// A frame's canonical address is just above its stack parameters, the one place that stays put
 /// when a tail call changes their number.
-fn frames(routines: &[Placed]) -> FrameTable {
+fn frames(routines: &[PlacedRoutine]) -> FrameTable {
     let mut table = FrameTable::default();
     let mut common = CommonInformationEntry::new(ENCODING, 1, -WORD as i8, X86_64::RA);
     common.add_instruction(CallFrameInstruction::Cfa(X86_64::RSP, WORD));
     // The start-up code leaves this as it is, which ends a backtrace.
     common.add_instruction(CallFrameInstruction::Undefined(X86_64::RA));
     let common = table.add_cie(common);
-    for Placed { address, encoded } in routines {
+    for PlacedRoutine { address, encoded } in routines {
         let length = encoded.bytes.len() as u32;
         let mut entry = FrameDescriptionEntry::new(Address::Constant(*address), length);
         let above = encoded.routine.stack_parameters as i32 + 1;
         let mut previous = None;
         for &(offset, Unwind { depth, return_address }) in &encoded.unwinds {
             entry.add_instruction(offset, CallFrameInstruction::CfaOffset((depth + above) * WORD));
-            if previous.replace(return_address) != Some(return_address) {
+            if previous != Some(return_address) {
                 entry.add_instruction(offset, find_return_address(return_address, above));
+                previous = Some(return_address);
             }
         }
         table.add_fde(common, entry);

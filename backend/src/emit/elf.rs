@@ -13,7 +13,7 @@ use object::write::elf::{
 use rustc_hash::FxBuildHasher;
 
 use super::PAGE;
-use super::link::{Linked, Section};
+use super::linked::{Linked, Section};
 
 /// A table of names, each ending in a zero.
 struct Strings(Vec<u8>);
@@ -27,7 +27,7 @@ impl Strings {
     }
 }
 
-struct Writer {
+struct ElfWriter {
     encoder: Encoder<LittleEndian>,
     file: Vec<u8>,
     segments: Vec<ProgramHeader>,
@@ -38,7 +38,7 @@ struct Writer {
 
 /// The executable, with these sections of debugging information.
 pub(super) fn write(linked: &Linked, debugging: &[(&str, Vec<u8>)]) -> Vec<u8> {
-    let mut writer = Writer {
+    let mut writer = ElfWriter {
         encoder: Encoder::new(LittleEndian, true, elf::EM_X86_64),
         file: vec![0; PAGE as usize],
         segments: Vec::new(),
@@ -74,7 +74,7 @@ fn loaded(flags: ProgramFlags, offset: u64, address: u64, bytes: u64) -> Program
     }
 }
 
-impl Writer {
+impl ElfWriter {
     fn copy_image(&mut self, Linked { image, .. }: &Linked) {
         self.file.extend_from_slice(&image.bytes);
         for segment in &image.segments {
@@ -134,7 +134,8 @@ impl Writer {
     }
 
     fn reserve_zeros(&mut self, zeros: &std::ops::Range<u64>) {
-        let (offset, bytes) = (self.align(PAGE), zeros.end - zeros.start);
+        let offset = self.align(PAGE);
+        let bytes = zeros.end - zeros.start;
         let segment = loaded(elf::PF_R | elf::PF_W, offset, zeros.start, 0);
         self.segments.push(ProgramHeader { p_memsz: bytes, ..segment });
         let header = SectionHeader {
@@ -162,7 +163,9 @@ impl Writer {
             };
             (placed.encoded.routine.name.as_bytes(), symbol)
         });
-        let (mut table, mut names, mut count) = (Vec::new(), Strings(vec![0]), 1);
+        let mut table = Vec::new();
+        let mut names = Strings(vec![0]);
+        let mut count = 1;
         self.encoder.null_symbol(&mut table);
         for (name, symbol) in linked.image.symbols.iter().cloned().chain(procedures) {
             let st_info = elf::SymbolInfo::new(elf::STB_LOCAL, symbol.st_info.st_type());
@@ -217,7 +220,9 @@ impl Writer {
             shstrtab_index,
         };
         encoder.null_section_header(&mut self.file, &layout);
-        self.sections.iter().for_each(|section| encoder.section_header(&mut self.file, section));
+        for section in &self.sections {
+            encoder.section_header(&mut self.file, section);
+        }
         let header = FileHeader {
             e_type: elf::ET_EXEC,
             e_machine: elf::EM_X86_64,
@@ -226,7 +231,9 @@ impl Writer {
         };
         let mut headers = Vec::new();
         encoder.file_header(&mut headers, &header, &layout).expect("there are few segments");
-        self.segments.iter().for_each(|segment| encoder.program_header(&mut headers, segment));
+        for segment in &self.segments {
+            encoder.program_header(&mut headers, segment);
+        }
         self.file[..headers.len()].copy_from_slice(&headers);
         self.file
     }

@@ -9,7 +9,7 @@ use iced_x86::{Code, Encoder, Instruction};
 use super::align;
 use super::instruction::Unlinked;
 use super::routine::{Item, Routine, Site, Unwind};
-use super::value::{Label, Target};
+use super::value::{Label, LinkTarget};
 
 const SHORT_JUMP: u32 = 2;
 /// Lengthening one jump may put another out of reach. After this many rounds all are lengthened,
@@ -19,7 +19,7 @@ const ROUNDS: usize = 16;
 /// A 32-bit field that is to hold `target + addend`.
 pub(super) struct Relocation {
     pub field: u32,
-    pub target: Target,
+    pub target: LinkTarget,
     pub addend: i32,
     /// The offset that the address is measured from, unless it is absolute.
     pub origin: Option<u32>,
@@ -39,16 +39,21 @@ pub(super) struct Encoded<'a> {
 pub(super) fn encode(routine: &Routine) -> Encoded<'_> {
     let mut encoder = Encoder::new(64);
     let mut relocations = Vec::new();
-    let size = |(rank, item): (usize, &Item)| match item {
-        Item::Instruction(unlinked) => {
-            encode_unlinked(&mut encoder, unlinked, |each| relocations.push((rank, each)))
-        }
-        Item::Transfer(transfer, Target::Label(_)) if transfer.short().is_some() => SHORT_JUMP,
-        Item::Transfer(transfer, _) => transfer.near().1,
-        Item::Bytes(bytes) => bytes.len() as u32,
-        _ => 0,
-    };
-    let mut sizes: Vec<u32> = routine.items.iter().enumerate().map(size).collect();
+    let mut sizes = Vec::with_capacity(routine.items.len());
+    for (rank, item) in routine.items.iter().enumerate() {
+        let size = match item {
+            Item::Instruction(unlinked) => {
+                encode_unlinked(&mut encoder, unlinked, |each| relocations.push((rank, each)))
+            }
+            Item::ControlTransfer(transfer, LinkTarget::Label(_)) if transfer.short().is_some() => {
+                SHORT_JUMP
+            }
+            Item::ControlTransfer(transfer, _) => transfer.near().1,
+            Item::Bytes(bytes) => bytes.len() as u32,
+            _ => 0,
+        };
+        sizes.push(size);
+    }
     let (offsets, labels) = lay_out(routine, &mut sizes);
     let place = |(rank, relocation): (usize, Relocation)| Relocation {
         field: offsets[rank] + relocation.field,
@@ -112,7 +117,7 @@ fn lay_out(routine: &Routine, sizes: &mut [u32]) -> (Vec<u32>, IdVec<Label, u32>
         }
         let mut settled = true;
         for (rank, item) in routine.items.iter().enumerate() {
-            if let Item::Transfer(transfer, Target::Label(label)) = *item
+            if let Item::ControlTransfer(transfer, LinkTarget::Label(label)) = *item
                 && sizes[rank] == SHORT_JUMP
             {
                 let distance = i64::from(labels[label]) - i64::from(offsets[rank] + SHORT_JUMP);
@@ -145,7 +150,7 @@ impl<'a> Encoded<'a> {
                 self.bytes.extend_from_slice(bytes);
                 *instructions = rest;
             }
-            Item::Transfer(transfer, target) => {
+            Item::ControlTransfer(transfer, target) => {
                 let short = transfer.short().filter(|_| size == SHORT_JUMP);
                 self.transfer(short.unwrap_or(transfer.near().0), size, target, encoder);
             }
@@ -166,11 +171,11 @@ impl<'a> Encoded<'a> {
         }
     }
 
-    fn transfer(&mut self, code: Code, size: u32, target: Target, encoder: &mut Encoder) {
+    fn transfer(&mut self, code: Code, size: u32, target: LinkTarget, encoder: &mut Encoder) {
         let start = self.bytes.len() as u32;
         let end = start + size;
         let destination = match target {
-            Target::Label(label) => self.labels[label],
+            LinkTarget::Label(label) => self.labels[label],
             _ => {
                 self.relocations.push(Relocation {
                     field: end - 4,

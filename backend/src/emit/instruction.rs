@@ -2,7 +2,7 @@
 
 use iced_x86::{Code, MemoryOperand, Register as Iced};
 
-use super::value::{Location, Target, Value};
+use super::value::{LinkTarget, Location, Value};
 use crate::x64::{Condition, Register};
 
 /// A value, and how much of it is meant if it is a general register.
@@ -27,8 +27,8 @@ impl Part {
 pub(super) struct Unlinked {
     pub instruction: iced_x86::Instruction,
     /// What is to be added to its displacement, and to its immediate.
-    pub displacement: Option<(Target, i32)>,
-    pub immediate: Option<(Target, i32)>,
+    pub displacement: Option<(LinkTarget, i32)>,
+    pub immediate: Option<(LinkTarget, i32)>,
 }
 
 #[derive(Clone, Copy)]
@@ -141,28 +141,28 @@ impl Condition {
 
 /// An instruction that takes a target as its one operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Transfer {
+pub(super) enum ControlTransfer {
     Call,
     Jump,
     JumpIf(Condition),
 }
 
-impl Transfer {
+impl ControlTransfer {
     /// The form with an 8-bit distance, if there is one.
     pub fn short(self) -> Option<Code> {
         match self {
-            Transfer::Call => None,
-            Transfer::Jump => Some(Code::Jmp_rel8_64),
-            Transfer::JumpIf(condition) => Some(condition.codes().short_jump),
+            ControlTransfer::Call => None,
+            ControlTransfer::Jump => Some(Code::Jmp_rel8_64),
+            ControlTransfer::JumpIf(condition) => Some(condition.codes().short_jump),
         }
     }
 
     /// The form with a 32-bit distance, and its length.
     pub fn near(self) -> (Code, u32) {
         match self {
-            Transfer::Call => (Code::Call_rel32_64, 5),
-            Transfer::Jump => (Code::Jmp_rel32_64, 5),
-            Transfer::JumpIf(condition) => (condition.codes().near_jump, 6),
+            ControlTransfer::Call => (Code::Call_rel32_64, 5),
+            ControlTransfer::Jump => (Code::Jmp_rel32_64, 5),
+            ControlTransfer::JumpIf(condition) => (condition.codes().near_jump, 6),
         }
     }
 }

@@ -3,14 +3,17 @@
 //! After the host's image, or alone, come the code, the constants and tables, the data, and the
 //! memory that starts as zeros, each on pages of its own and all within the first 2 GiB.
 
+use std::collections::hash_map::Entry;
+
 use framewright_ir::{DataId, ExternalId, IdVec, ProcedureId, Symbol, Word};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::encode::{Encoded, encode};
 use super::image::Image;
+use super::linked::{Linked, PlacedRoutine, Section};
 use super::startup::{Startup, WORKSPACE_BYTES};
-use super::value::Target;
+use super::value::LinkTarget;
 use super::{Assembly, Link, LinkError, PAGE, align, dwarf, elf, sites};
 
 /// Where the code of a program without a host starts.
@@ -19,47 +22,6 @@ const DEFAULT_START: u64 = 0x40_1000;
 const DESCRIPTOR: &str = "FRAMEWRIGHT_PROGRAM";
 const BREAKPOINT: u8 = 0xcc;
 pub(super) const DATA_ALIGNMENT: u64 = 16;
-
-/// Bytes with an address.
-pub(super) struct Section {
-    pub address: u64,
-    pub bytes: Vec<u8>,
-}
-
-impl Section {
-    /// An empty section on the first page boundary from `address` on.
-    fn after(address: u64) -> Self {
-        Self { address: address.next_multiple_of(PAGE), bytes: Vec::new() }
-    }
-
-    pub fn end(&self) -> u64 {
-        self.address + self.bytes.len() as u64
-    }
-
-    /// Pads with zeros to a multiple of `alignment`, and gives the address reached.
-    pub fn align(&mut self, alignment: u64) -> u64 {
-        self.bytes.resize(self.bytes.len().next_multiple_of(alignment as usize), 0);
-        self.end()
-    }
-}
-
-/// A routine's bytes and their address.
-pub(super) struct Placed<'a> {
-    pub address: u64,
-    pub encoded: Encoded<'a>,
-}
-
-/// A program whose every byte is known.
-pub(super) struct Linked<'a> {
-    pub image: Image<'a>,
-    /// The start-up code comes first.
-    pub routines: Vec<Placed<'a>>,
-    pub code: Section,
-    pub constants: Section,
-    pub data: Section,
-    /// The addresses of the memory that starts as zeros.
-    pub zeros: std::ops::Range<u64>,
-}
 
 #[derive(Default)]
 struct Addresses {
@@ -82,23 +44,25 @@ impl Addresses {
         }
     }
 
-    fn of_target(&self, target: Target, user: &Placed) -> u64 {
+    fn of_target(&self, target: LinkTarget, user: &PlacedRoutine) -> u64 {
         match target {
-            Target::Label(label) => user.address + u64::from(user.encoded.labels[label]),
-            Target::Symbol(symbol) => self.of_symbol(symbol),
-            Target::Done => self.done,
-            Target::Host => self.host,
-            Target::Constant(bits) => self.constants[&bits],
-            Target::Counter(counter) => self.counters + 8 * u64::from(counter.0),
-            Target::Workspace => self.workspace,
+            LinkTarget::Label(label) => user.address + u64::from(user.encoded.labels[label]),
+            LinkTarget::Symbol(symbol) => self.of_symbol(symbol),
+            LinkTarget::Done => self.done,
+            LinkTarget::Host => self.host,
+            LinkTarget::Constant(bits) => self.constants[&bits],
+            LinkTarget::Counter(counter) => self.counters + 8 * u64::from(counter.0),
+            LinkTarget::Workspace => self.workspace,
         }
     }
 }
 
 /// The bytes of the executable.
 pub(super) fn link(assembly: &Assembly, link: &Link) -> Result<Vec<u8>, LinkError> {
-    let image = link.image.filter(|_| assembly.host.is_some());
-    let mut image = image.map(Image::parse).transpose()?.unwrap_or_default();
+    let mut image = match link.image {
+        Some(bytes) if assembly.host.is_some() => Image::parse(bytes)?,
+        _ => Image::default(),
+    };
     let exported: FxHashMap<&[u8], u64> =
         image.symbols.iter().map(|(name, symbol)| (*name, symbol.st_value)).collect();
     let find = |name: &str| {
@@ -113,8 +77,10 @@ pub(super) fn link(assembly: &Assembly, link: &Link) -> Result<Vec<u8>, LinkErro
     let routines = place_code(&mut code, assembly, &startup, &mut addresses);
     let mut constants = Section::after(code.end());
     pool_constants(&mut constants, &routines, &mut addresses);
-    let table =
-        assembly.host.as_ref().map(|_| sites::write(&mut constants, &routines, link.sources));
+    let table = match assembly.host {
+        Some(_) => Some(sites::write(&mut constants, &routines, link.sources)),
+        None => None,
+    };
     let data = lay_out_data(constants.end(), assembly, &mut addresses);
     addresses.counters = data.end().next_multiple_of(PAGE);
     addresses.workspace = addresses.counters + assembly.counter_bytes();
@@ -147,34 +113,40 @@ fn place_code<'a>(
     assembly: &'a Assembly,
     startup: &'a Startup,
     addresses: &mut Addresses,
-) -> Vec<Placed<'a>> {
+) -> Vec<PlacedRoutine<'a>> {
     let mut routines = Vec::new();
     let mut place = |encoded: Encoded<'a>| {
         let alignment = align::of_routine(encoded.routine) as usize;
         code.bytes.resize(code.bytes.len().next_multiple_of(alignment), BREAKPOINT);
         let address = code.end();
         code.bytes.extend_from_slice(&encoded.bytes);
-        routines.push(Placed { address, encoded });
+        routines.push(PlacedRoutine { address, encoded });
         address
     };
     let encoded = encode(&startup.routine);
-    addresses.done = u64::from(encoded.labels[startup.done]) + place(encoded);
-    let encoded: Vec<_> =
-        assembly.routines.par_iter().map(|each| each.as_ref().map(encode)).collect();
-    addresses.procedures = encoded.into_iter().map(|each| each.map_or(0, &mut place)).collect();
+    let done_offset = encoded.labels[startup.done];
+    addresses.done = place(encoded) + u64::from(done_offset);
+    let procedures: Vec<_> =
+        assembly.routines.par_iter().map(|routine| routine.as_ref().map(encode)).collect();
+    for encoded in procedures {
+        let address = match encoded {
+            Some(encoded) => place(encoded),
+            None => 0,
+        };
+        addresses.procedures.push(address);
+    }
     // A call that never returns may come last, and its return address must count as code.
     code.bytes.push(BREAKPOINT);
     routines
 }
 
-fn pool_constants(section: &mut Section, routines: &[Placed], addresses: &mut Addresses) {
+fn pool_constants(section: &mut Section, routines: &[PlacedRoutine], addresses: &mut Addresses) {
     for relocation in routines.iter().flat_map(|placed| &placed.encoded.relocations) {
-        if let Target::Constant(bits) = relocation.target {
-            addresses.constants.entry(bits).or_insert_with(|| {
-                let address = section.end();
-                section.bytes.extend_from_slice(&u128::from(bits).to_le_bytes());
-                address
-            });
+        if let LinkTarget::Constant(bits) = relocation.target
+            && let Entry::Vacant(entry) = addresses.constants.entry(bits)
+        {
+            entry.insert(section.end());
+            section.bytes.extend_from_slice(&u128::from(bits).to_le_bytes());
         }
     }
 }
@@ -201,7 +173,7 @@ fn lay_out_data(after: u64, assembly: &Assembly, addresses: &mut Addresses) -> S
     section
 }
 
-fn relocate(code: &mut Section, routines: &[Placed], addresses: &Addresses) {
+fn relocate(code: &mut Section, routines: &[PlacedRoutine], addresses: &Addresses) {
     for placed in routines {
         for relocation in &placed.encoded.relocations {
             let address = addresses.of_target(relocation.target, placed) as i64;

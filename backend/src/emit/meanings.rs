@@ -13,7 +13,7 @@ use framewright_rewrites::check::boundary_or_random;
 use framewright_rewrites::{Operator, OperatorKind, meaning};
 use iced_x86::Code::{Popfq, Push_r64, Pushfq, Syscall};
 
-use super::{Assembly, Link, Location, Routine, Target, Value};
+use super::{Assembly, Link, LinkTarget, Location, Routine, Value};
 use crate::x64::Register::{self, *};
 use crate::x64::{Condition, Destination, Forms, Mnemonic, Opcode};
 
@@ -160,7 +160,7 @@ impl Writer {
         let taken = self.routine.label(None);
         self.routine.copy(Rsi.into(), 1.into());
         self.set_flags(case.old_flags);
-        self.routine.jump_if(condition, Target::Label(taken));
+        self.routine.jump_if(condition, LinkTarget::Label(taken));
         self.routine.copy(Rsi.into(), 0.into());
         self.routine.bind(taken);
         Rsi.into()

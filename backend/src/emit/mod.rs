@@ -16,10 +16,11 @@ mod encode;
 mod image;
 mod instruction;
 mod link;
+mod linked;
 #[cfg(test)]
 mod meanings;
 mod opcodes;
-pub(crate) mod procedure;
+mod procedure;
 mod routine;
 mod shift;
 mod sites;
@@ -40,7 +41,7 @@ use crate::{Compiled, CompiledProcedure, Convention};
 
 pub(crate) use routine::Routine;
 pub use text::ProcedureText;
-pub(crate) use value::{Location, Target, Value};
+pub(crate) use value::{LinkTarget, Location, Value};
 
 const PAGE: u64 = 4096;
 
@@ -105,15 +106,12 @@ impl std::error::Error for LinkError {}
 impl Assembly {
     /// The machine code of a program compiled under the native convention.
     pub fn native(compiled: &Compiled, program: &Program) -> Self {
-        let write = |(source, procedure): (&Procedure, &Option<CompiledProcedure>)| match procedure
-        {
-            Some(procedure) => {
-                let mut routine = Routine::new(&source.name, source.span);
-                routine.stack_parameters = procedure.signature.stack_parameters();
-                let (routine, words) = procedure::write(routine, procedure);
-                (Some(routine), words)
-            }
-            None => (None, 0),
+        let write = |(source, procedure): (&Procedure, &Option<CompiledProcedure>)| {
+            let Some(procedure) = procedure else { return (None, 0) };
+            let mut routine = Routine::new(&source.name, source.span);
+            routine.stack_parameters = procedure.signature.stack_parameters();
+            let (routine, words) = procedure::write(routine, procedure);
+            (Some(routine), words)
         };
         let (routines, frame_words): (Vec<_>, Vec<_>) =
             program.procedures.par_iter().zip(&*compiled.procedures).map(write).unzip();
@@ -136,23 +134,21 @@ impl Assembly {
     }
 
     /// A program under the course's convention. `entry` starts with rbp at the old end of the
-    /// stack and with [`Target::Done`] in r15.
+    /// stack and with [`LinkTarget::Done`] in r15.
     pub(crate) fn course(
         routines: IdVec<ProcedureId, Option<Routine>>,
         entry: ProcedureId,
         largest_frame_bytes: u64,
         counters: u32,
     ) -> Self {
-        let (convention, (data, externals, host, run_time)) =
-            (Convention::Course, Default::default());
         Self {
-            convention,
+            convention: Convention::Course,
             routines,
             entry,
-            data,
-            externals,
-            host,
-            run_time,
+            data: IdVec::default(),
+            externals: IdVec::default(),
+            host: None,
+            run_time: RunTime::default(),
             largest_frame_bytes,
             counters,
         }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::routine::{Item, Routine, Site, Unwind};
-use super::value::{Label, Location, Target, Value};
+use super::value::{Label, LinkTarget, Location, Value};
 use crate::CompiledProcedure;
 use crate::arrange::Arrangement;
 use crate::code::{Concrete, Final, InstructionId};
@@ -23,7 +23,7 @@ pub(crate) fn write(mut routine: Routine, procedure: &CompiledProcedure) -> (Rou
     for &id in &arrangement.order {
         block_labels[id] = routine.label(None);
     }
-    let mut writer = Writer {
+    let mut writer = RoutineWriter {
         routine,
         code,
         arrangement,
@@ -45,7 +45,7 @@ pub(crate) fn write(mut routine: Routine, procedure: &CompiledProcedure) -> (Rou
 }
 
 /// A stub that is yet to be written.
-struct Waiting<'a> {
+struct DeferredStub<'a> {
     label: Label,
     block: BlockId,
     depth: i32,
@@ -55,7 +55,7 @@ struct Waiting<'a> {
 /// The depth, the source text and the actions of a stub that never comes back.
 type Failure<'a> = (i32, Span, Vec<&'a Action>);
 
-struct Writer<'a> {
+struct RoutineWriter<'a> {
     routine: Routine,
     code: &'a Final,
     arrangement: &'a Arrangement,
@@ -70,12 +70,12 @@ struct Writer<'a> {
     depth: i32,
     deepest: i32,
     return_address: Concrete,
-    stubs: Vec<Waiting<'a>>,
+    stubs: Vec<DeferredStub<'a>>,
     /// Stubs that fail in the same way are written once.
     failures: FxHashMap<Failure<'a>, Label>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> RoutineWriter<'a> {
     fn blocks(&mut self) {
         let Arrangement { order, aligned, .. } = self.arrangement;
         for (rank, &id) in order.iter().enumerate() {
@@ -90,7 +90,7 @@ impl<'a> Writer<'a> {
 
     fn stubs(&mut self) {
         self.next = None;
-        for Waiting { label, block, depth, stub } in std::mem::take(&mut self.stubs) {
+        for DeferredStub { label, block, depth, stub } in std::mem::take(&mut self.stubs) {
             self.routine.bind(label);
             self.run(block, Some(stub.label), depth, &stub.code);
         }
@@ -132,7 +132,7 @@ impl<'a> Writer<'a> {
             Action::Stub(stub) => self.defer(stub, *span),
             Action::JumpIf(condition, jump) => {
                 let label = self.destination(*jump);
-                self.routine.jump_if(*condition, Target::Label(label));
+                self.routine.jump_if(*condition, LinkTarget::Label(label));
             }
             Action::Count(counts) => self.routine.count(counts),
             Action::Jump(jump) => self.go_to(*jump),
@@ -170,7 +170,7 @@ impl<'a> Writer<'a> {
 
     fn call(&mut self, call: &Call, span: Span) {
         match call.callee {
-            Operand::Symbol(symbol, 0) => self.routine.call(Target::Symbol(symbol)),
+            Operand::Symbol(symbol, 0) => self.routine.call(LinkTarget::Symbol(symbol)),
             code => self.routine.one(Call_rm64, self.value(code)),
         }
         let site = Site { depth: call.site_depth, roots: call.roots.clone(), span };
@@ -179,7 +179,7 @@ impl<'a> Writer<'a> {
 
     fn exit(&mut self, exit: &Exit) {
         match exit.target {
-            Some(Operand::Symbol(symbol, 0)) => self.routine.jump(Target::Symbol(symbol)),
+            Some(Operand::Symbol(symbol, 0)) => self.routine.jump(LinkTarget::Symbol(symbol)),
             Some(code) => self.routine.jump_through(self.value(code)),
             None if exit.popped == 0 => self.routine.instruction(Retnq, &[]),
             None => self.routine.one(Retnq_imm16, Value::Integer(i64::from(exit.popped) * 8)),
@@ -196,8 +196,10 @@ impl<'a> Writer<'a> {
         }
         let label = self.routine.label(Some("slow"));
         self.labels.insert((self.block, stub.label), label);
-        self.failures.extend(failure.map(|failure| (failure, label)));
-        self.stubs.push(Waiting { label, block: self.block, depth: self.depth, stub });
+        if let Some(failure) = failure {
+            self.failures.insert(failure, label);
+        }
+        self.stubs.push(DeferredStub { label, block: self.block, depth: self.depth, stub });
     }
 
     fn branch(&mut self, condition: Condition) {
@@ -206,14 +208,14 @@ impl<'a> Writer<'a> {
         let prefers_no = self.next == Some(yes) || (self.next != Some(no) && no < yes);
         let (condition, taken, otherwise) =
             if prefers_no { (condition.opposite(), no, 0) } else { (condition, yes, 1) };
-        self.routine.jump_if(condition, Target::Label(taken));
+        self.routine.jump_if(condition, LinkTarget::Label(taken));
         self.go_to(Jump::Successor(otherwise));
     }
 
     fn go_to(&mut self, jump: Jump) {
         let label = self.destination(jump);
         if self.next != Some(label) {
-            self.routine.jump(Target::Label(label));
+            self.routine.jump(LinkTarget::Label(label));
         }
     }
 
@@ -238,11 +240,11 @@ impl<'a> Writer<'a> {
                 Location::at(Register::Rsp, (self.depth - position) * WORD).into()
             }
             Operand::Memory(x64::Address { symbol, base, index, offset }) => {
-                Location { target: symbol.map(Target::Symbol), base, index, offset }.into()
+                Location { target: symbol.map(LinkTarget::Symbol), base, index, offset }.into()
             }
-            Operand::Pooled(bits) => Location::of(Target::Constant(bits), 0).into(),
+            Operand::Pooled(bits) => Location::of(LinkTarget::Constant(bits), 0).into(),
             Operand::Integer(integer) => Value::Integer(integer),
-            Operand::Symbol(symbol, offset) => Value::Address(Target::Symbol(symbol), offset),
+            Operand::Symbol(symbol, offset) => Value::Address(LinkTarget::Symbol(symbol), offset),
         }
     }
 

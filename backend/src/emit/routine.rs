@@ -5,8 +5,8 @@ use framewright_ir::{IdVec, Span};
 use iced_x86::Code::{self, Jmp_rm64};
 
 use super::instruction::Part::{self, Whole};
-use super::instruction::{Transfer, Unlinked};
-use super::value::{Label, Location, Target, Value};
+use super::instruction::{ControlTransfer, Unlinked};
+use super::value::{Label, LinkTarget, Location, Value};
 use crate::code::{Concrete, InstructionId};
 use crate::x64::Register::{R10, R11};
 use crate::x64::{Condition, Count, Opcode};
@@ -34,14 +34,15 @@ pub(super) struct Unwind {
 #[derive(Clone, Debug)]
 pub(super) enum Item {
     Instruction(Unlinked),
-    Transfer(Transfer, Target),
+    ControlTransfer(ControlTransfer, LinkTarget),
     Bytes(Vec<u8>),
     Label(Label),
     AlignLoop,
     /// Describes the call just before it.
     Site(Site),
-    /// Holds from here on, as does the next.
+    /// The source text of the instructions that follow.
     Span(Span),
+    /// How to unwind from the instructions that follow.
     Unwind(Unwind),
     /// What follows carries out this instruction of final code. Only listings need to know.
     Origin(InstructionId),
@@ -61,9 +62,14 @@ pub struct Routine {
 
 impl Routine {
     /// A routine without code.
-    pub fn new(name: impl std::convert::Into<String>, span: Span) -> Self {
-        let (name, items, labels) = (name.into(), vec![Item::Span(span)], IdVec::default());
-        Self { name, items, labels, stack_parameters: 0, current_span: span }
+    pub fn new(name: impl Into<String>, span: Span) -> Self {
+        Self {
+            name: name.into(),
+            items: vec![Item::Span(span)],
+            labels: IdVec::default(),
+            stack_parameters: 0,
+            current_span: span,
+        }
     }
 
     /// Says which source text the next instructions stand for.
@@ -102,13 +108,13 @@ impl Routine {
     }
 
     /// Jumps.
-    pub fn jump(&mut self, target: Target) {
-        self.items.push(Item::Transfer(Transfer::Jump, target));
+    pub fn jump(&mut self, target: LinkTarget) {
+        self.items.push(Item::ControlTransfer(ControlTransfer::Jump, target));
     }
 
     /// Jumps if the flags meet the condition.
-    pub fn jump_if(&mut self, condition: Condition, target: Target) {
-        self.items.push(Item::Transfer(Transfer::JumpIf(condition), target));
+    pub fn jump_if(&mut self, condition: Condition, target: LinkTarget) {
+        self.items.push(Item::ControlTransfer(ControlTransfer::JumpIf(condition), target));
     }
 
     /// Jumps to the address in a register or in memory.
@@ -118,9 +124,9 @@ impl Routine {
 
     /// Updates counters, and leaves every register and flag as it was.
     pub fn count(&mut self, counts: &[Count]) {
-        let word = |counter| Value::Memory(Location::of(Target::Counter(counter), 0));
+        let word = |counter| Value::Memory(Location::of(LinkTarget::Counter(counter), 0));
         let [spare, second_spare] =
-            SPARE_WORDS.map(|it| Value::from(Location::of(Target::Workspace, it)));
+            SPARE_WORDS.map(|it| Value::from(Location::of(LinkTarget::Workspace, it)));
         let work = Value::from(R11);
         self.copy(spare, work);
         for &count in counts {
@@ -145,8 +151,8 @@ impl Routine {
         self.copy(work, spare);
     }
 
-    pub(super) fn call(&mut self, target: Target) {
-        self.items.push(Item::Transfer(Transfer::Call, target));
+    pub(super) fn call(&mut self, target: LinkTarget) {
+        self.items.push(Item::ControlTransfer(ControlTransfer::Call, target));
     }
 
     pub(super) fn one(&mut self, code: Code, operand: Value) {

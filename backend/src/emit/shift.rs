@@ -5,7 +5,7 @@ use iced_x86::Code::Sar_rm64_CL;
 
 use super::instruction::Part::{Low8, Whole};
 use super::routine::{Routine, SPARE_WORDS};
-use super::value::{Location, Target, Value};
+use super::value::{LinkTarget, Location, Value};
 use crate::x64::Register::Rcx;
 use crate::x64::{Condition, Opcode};
 
@@ -16,13 +16,15 @@ impl Routine {
         if let Value::Integer(count) = count {
             return self.machine(Opcode::Sar, &[to, Binop::shift_count(count).into()]);
         }
-        let [saved, word] = SPARE_WORDS.map(|it| Value::from(Location::of(Target::Workspace, it)));
-        let (most, in_range) = (Value::Integer(Binop::shift_count(-1)), self.label(None));
+        let [saved, word] =
+            SPARE_WORDS.map(|it| Value::from(Location::of(LinkTarget::Workspace, it)));
+        let most = Value::Integer(Binop::shift_count(-1));
+        let in_range = self.label(None);
         self.copy(saved, Rcx.into());
         self.copy(word, to);
         self.copy(Rcx.into(), count);
         self.machine(Opcode::Cmp, &[Rcx.into(), most]);
-        self.jump_if(Condition::BelowOrEqual, Target::Label(in_range));
+        self.jump_if(Condition::BelowOrEqual, LinkTarget::Label(in_range));
         self.copy(Rcx.into(), most);
         self.bind(in_range);
         self.instruction(Sar_rm64_CL, &[Whole(word), Low8(Rcx.into())]);

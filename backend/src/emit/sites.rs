@@ -16,7 +16,7 @@ use std::sync::Arc;
 use framewright_ir::{Chain, Sources, Span};
 use rustc_hash::FxHashMap;
 
-use super::link::{Placed, Section};
+use super::linked::{PlacedRoutine, Section};
 
 const HASH_FACTOR: u32 = 0x9E37_79B1;
 const NO_SOURCE: u32 = 0;
@@ -37,12 +37,16 @@ fn append(section: &mut Section, numbers: impl IntoIterator<Item = u32>) -> u32 
 }
 
 /// Appends the table of the routines' sites to a section.
-pub(super) fn write(section: &mut Section, routines: &[Placed], sources: &Sources) -> SiteTable {
+pub(super) fn write(
+    section: &mut Section,
+    routines: &[PlacedRoutine],
+    sources: &Sources,
+) -> SiteTable {
     let count: usize = routines.iter().map(|placed| placed.encoded.sites.len()).sum();
     let mut buckets = vec![0; (2 * count).next_power_of_two().max(2)];
     let shift = u32::BITS - buckets.len().ilog2();
     let mut writer = SourceWriter::new(section, sources);
-    for Placed { address, encoded } in routines {
+    for PlacedRoutine { address, encoded } in routines {
         writer.start_routine(&encoded.routine.name);
         for &(offset, site) in &encoded.sites {
             let return_address = *address as u32 + offset;
@@ -83,8 +87,14 @@ struct SourceWriter<'a> {
 
 impl<'a> SourceWriter<'a> {
     fn new(section: &'a mut Section, sources: &'a Sources) -> Self {
-        let (names, written, routine, scopes) = Default::default();
-        Self { section, sources, names, written, routine, scopes }
+        Self {
+            section,
+            sources,
+            names: FxHashMap::default(),
+            written: FxHashMap::default(),
+            routine: Arc::default(),
+            scopes: FxHashMap::default(),
+        }
     }
 
     fn start_routine(&mut self, name: &str) {

@@ -18,7 +18,7 @@ use super::instruction::Unlinked;
 use super::link::DATA_ALIGNMENT;
 use super::routine::{Item, Routine};
 use super::startup::{Startup, WORKSPACE_BYTES};
-use super::value::{Label, Target};
+use super::value::{Label, LinkTarget};
 use crate::code::InstructionId;
 
 /// An executable pads only where it pays, which text cannot say; this stands in for that.
@@ -141,8 +141,16 @@ impl<'a> Printer<'a> {
         options.set_space_after_operand_separator(true);
         options.set_show_branch_size(false);
         options.set_memory_size_options(MemorySizeOptions::Default);
-        let (labels, constants, text, line_count, origins) = Default::default();
-        Self { assembly, formatter, names, labels, constants, text, line_count, origins }
+        Self {
+            assembly,
+            formatter,
+            names,
+            labels: IdVec::default(),
+            constants: BTreeSet::new(),
+            text: String::new(),
+            line_count: 0,
+            origins: Vec::new(),
+        }
     }
 
     fn line(&mut self, line: impl std::fmt::Display) {
@@ -168,7 +176,7 @@ impl<'a> Printer<'a> {
         for item in &routine.items {
             match *item {
                 Item::Instruction(ref unlinked) => self.instruction(unlinked),
-                Item::Transfer(transfer, target) => {
+                Item::ControlTransfer(transfer, target) => {
                     let mnemonic = format!("{:?}", transfer.near().0.mnemonic()).to_lowercase();
                     let target = self.target(target);
                     self.line(format_args!("    {mnemonic} {target}"));
@@ -194,18 +202,18 @@ impl<'a> Printer<'a> {
         self.line("");
     }
 
-    fn target(&mut self, target: Target) -> String {
+    fn target(&mut self, target: LinkTarget) -> String {
         match target {
-            Target::Label(label) => self.labels[label].clone(),
-            Target::Symbol(symbol) => self.symbol(symbol),
-            Target::Done => "_start.done".to_owned(),
-            Target::Host => "host".to_owned(),
-            Target::Constant(bits) => {
+            LinkTarget::Label(label) => self.labels[label].clone(),
+            LinkTarget::Symbol(symbol) => self.symbol(symbol),
+            LinkTarget::Done => "_start.done".to_owned(),
+            LinkTarget::Host => "host".to_owned(),
+            LinkTarget::Constant(bits) => {
                 self.constants.insert(bits);
                 format!("constant.{bits:#x}")
             }
-            Target::Counter(counter) => format!("counter.{}", counter.0),
-            Target::Workspace => "workspace".to_owned(),
+            LinkTarget::Counter(counter) => format!("counter.{}", counter.0),
+            LinkTarget::Workspace => "workspace".to_owned(),
         }
     }
 
@@ -225,8 +233,10 @@ impl<'a> Printer<'a> {
 fn name_labels(routine: &Routine) -> IdVec<Label, String> {
     let mut mentioned = IdVec::filled(false, routine.labels.len());
     for item in &routine.items {
-        if let Item::Transfer(_, Target::Label(label))
-        | Item::Instruction(Unlinked { immediate: Some((Target::Label(label), _)), .. }) = *item
+        if let Item::ControlTransfer(_, LinkTarget::Label(label))
+        | Item::Instruction(Unlinked {
+            immediate: Some((LinkTarget::Label(label), _)), ..
+        }) = *item
         {
             mentioned[label] = true;
         }

@@ -11,7 +11,7 @@ id! {
 
 /// Something whose address is not known until the program is linked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Target {
+pub enum LinkTarget {
     /// A label of the routine that names it.
     Label(Label),
     Symbol(Symbol),
@@ -29,7 +29,7 @@ pub enum Target {
 /// The memory at `target + base + index * scale + offset`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Location {
-    pub(super) target: Option<Target>,
+    pub(super) target: Option<LinkTarget>,
     pub(super) base: Option<Register>,
     /// The index and its scale.
     pub(super) index: Option<(Register, u8)>,
@@ -50,7 +50,7 @@ impl Location {
     }
 
     /// `target + offset`.
-    pub(super) fn of(target: Target, offset: i32) -> Self {
+    pub(super) fn of(target: LinkTarget, offset: i32) -> Self {
         Self { target: Some(target), base: None, index: None, offset }
     }
 }
@@ -63,7 +63,7 @@ pub enum Value {
     /// An integer, or the bits of a float.
     Integer(i64),
     /// A target's address plus a number of bytes, which fits in 31 bits.
-    Address(Target, i32),
+    Address(LinkTarget, i32),
 }
 
 impl Value {
@@ -94,7 +94,7 @@ impl Value {
     /// The same value, read from the constant pool if it is an integer.
     pub(super) fn pooled(self) -> Value {
         match self {
-            Value::Integer(bits) => Location::of(Target::Constant(bits as u64), 0).into(),
+            Value::Integer(bits) => Location::of(LinkTarget::Constant(bits as u64), 0).into(),
             _ => self,
         }
     }

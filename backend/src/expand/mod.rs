@@ -22,15 +22,13 @@ pub(crate) use pushes::form_pushes;
 
 use crate::Convention;
 use crate::callgraph::OwnEffects;
-use crate::code::{self, Block, Concrete, Final, LaidOut, Operation};
+use crate::code::{self, Block, Concrete, Final, LaidOut, LaidOutStep, Operation};
 use crate::context::Context;
 use crate::x64::{
     Action, Call, Exit, Instruction, Jump, Label, Mark, Opcode, Operand, Register, RegisterSet,
     Signature, Target, Traffic,
 };
 use operands::Scratch;
-
-type Step = code::Step<Concrete, i32>;
 
 /// The final code, and what it does to the registers.
 pub(crate) fn expand(
@@ -45,7 +43,7 @@ pub(crate) fn expand(
 }
 
 fn expand_block(
-    block: &Block<Step>,
+    block: &Block<LaidOutStep>,
     signature: &Signature,
     target: &Target,
     host: Option<&Host>,
@@ -72,7 +70,7 @@ struct Expander<'a> {
     target: &'a Target,
     host: Option<&'a Host>,
     /// The step at hand.
-    step: &'a Step,
+    step: &'a LaidOutStep,
     output: Vec<Instruction>,
     depth: i32,
     /// How many labels the block has so far.
@@ -162,10 +160,11 @@ impl Expander<'_> {
         } else if popped <= MOST_POPPED {
             exit.popped = popped;
         } else {
-            let [old, new] =
-                [0, -(popped as i32)].map(|it| Operand::Stack(it, Traffic::ReturnAddress));
-            self.copy(new, old);
-            self.emit(Action::SetDepth(-(popped as i32)));
+            // The return address moves past the parameters, so that a plain `ret` will do.
+            let depth = -(popped as i32);
+            let return_address = |position| Operand::Stack(position, Traffic::ReturnAddress);
+            self.copy(return_address(depth), return_address(0));
+            self.emit(Action::SetDepth(depth));
         }
         self.emit(Action::Exit(exit));
     }
@@ -180,7 +179,7 @@ impl Expander<'_> {
     }
 
     fn emit(&mut self, action: Action) {
-        let Step { span, point, number, .. } = *self.step;
+        let LaidOutStep { span, point, number, .. } = *self.step;
         self.depth = action.depth_after(self.depth);
         self.output.push(Instruction { action, span, point, step: number });
     }

@@ -99,7 +99,8 @@ impl Expander<'_> {
         {
             sources.swap(0, 1);
         }
-        let (first, rest) = (sources[0], &sources[1..]);
+        let first = sources[0];
+        let rest = &sources[1..];
         let is_in_place = to.is_same(first) && (forms[0].memory || !to.is_memory());
         let rest = self.fit_all(rest, &forms[1..], is_in_place && to.is_memory());
         let is_free = |register| rest.iter().all(|&other| !mentions(other, register));
@@ -121,9 +122,11 @@ impl Expander<'_> {
     fn in_own_operand(&mut self, to: Operand, opcode: Opcode, sources: &[Operand], forms: Forms) {
         let sources = self.fit_all(sources, self.forms(opcode), false);
         // The sources are read first, so a scratch register among them can take the result.
-        let work = match sources.iter().any(|&source| mentions(source, Register::R11)) {
-            true if to.is_memory() && !forms.float => Register::R11.into(),
-            _ => self.register_for(to, forms.float),
+        let reads_scratch = sources.iter().any(|&source| mentions(source, Register::R11));
+        let work = if reads_scratch && to.is_memory() && !forms.float {
+            Register::R11.into()
+        } else {
+            self.register_for(to, forms.float)
         };
         self.emit(Action::Machine(opcode, [work].into_iter().chain(sources).collect()));
         self.copy(to, work);
@@ -168,7 +171,8 @@ impl Expander<'_> {
     ) -> Operands {
         let mut fitted = Operands::new();
         for (index, (&operand, &forms)) in operands.iter().zip(forms).enumerate() {
-            // A constant does not take the one place in memory from an operand that is there.
+            // Only one operand may be in memory, so a constant stays out of the pool if a later
+            // operand is there already.
             let yields = !operand.is_memory() && operands[index..].iter().any(|it| it.is_memory());
             let operand = self.fit(operand, forms, beside_memory || yields);
             beside_memory |= operand.is_memory();

@@ -5,8 +5,11 @@ use framewright_ir as ir;
 use super::Expander;
 use crate::Convention;
 use crate::code::{Concrete, Source};
-use crate::x64::Register::{R10, R11, Xmm15};
+use crate::x64::Register::{R8, R9, R10, R11, R12, Rdi, Rsi, Xmm15};
 use crate::x64::{Address, Forms, Opcode, Operand, Register, RegisterSet};
+
+/// The registers that may serve as a second scratch register where r10 is not one.
+const BORROWABLE: [Register; 6] = [Rsi, Rdi, R8, R9, R10, R12];
 
 /// The scratch registers that the instruction at hand has taken.
 #[derive(Default)]
@@ -111,14 +114,14 @@ impl Expander<'_> {
             return R10;
         }
         let mut mentioned: RegisterSet =
-            self.step.results().iter().filter_map(|it| it.register()).collect();
-        self.step
-            .each_use(|place| mentioned = mentioned.union(place.register().into_iter().collect()));
-        let mut spare =
-            Register::ALL[Register::Rsi as usize..R11 as usize].iter().chain([&Register::R12]);
-        let borrowed = *spare
-            .find(|&&it| !mentioned.contains(it))
-            .expect("no instruction names six registers");
+            self.step.results().iter().filter_map(|place| place.register()).collect();
+        self.step.each_use(|place| {
+            if let Concrete::Register(register) = place {
+                mentioned.insert(register);
+            }
+        });
+        let spare = BORROWABLE.into_iter().find(|&register| !mentioned.contains(register));
+        let borrowed = spare.expect("no instruction names six registers");
         self.machine(Opcode::Mov, [Xmm15.into(), borrowed.into()]);
         self.scratch.borrowed = Some(borrowed);
         borrowed

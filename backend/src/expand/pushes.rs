@@ -14,7 +14,7 @@ use crate::x64::{Action, Instruction, Opcode, Operand, Register, Traffic};
 
 /// A copy between a general register and the stack.
 #[derive(Clone, Copy)]
-struct Transfer {
+struct StackCopy {
     register: Register,
     position: i32,
     traffic: Traffic,
@@ -39,21 +39,31 @@ pub(crate) fn form_pushes(code: &mut Final, context: &Context) {
         }
         let plain = std::mem::take(&mut block.instructions);
         let mut done = Output { instructions: Vec::with_capacity(plain.len()), depth: block.depth };
-        let mut rest = &plain[..];
-        while !rest.is_empty() {
-            let taken = match rest[0].action {
-                Action::SetDepth(depth) if depth > done.depth => done.add_pushes(rest, depth),
-                _ => done.add_pops(rest),
+        let mut rest = plain.into_iter();
+        while let Some(first) = rest.as_slice().first() {
+            let outcome = match first.action {
+                Action::SetDepth(depth) if depth > done.depth => {
+                    done.add_pushes(rest.as_slice(), depth)
+                }
+                _ => done.add_pops(rest.as_slice()),
             };
-            rest = &rest[taken..];
+            match outcome {
+                Outcome::Replaced(count) => rest.by_ref().take(count).for_each(drop),
+                Outcome::Unchanged(count) => {
+                    for instruction in rest.by_ref().take(count) {
+                        done.add(instruction);
+                    }
+                }
+            }
         }
         block.instructions = done.instructions;
     }
 }
 
-/// The transfers at the front of `code`, and how many instructions they and the marks among them are.
-fn leading_transfers(code: &[Instruction], direction: Direction) -> (Vec<Transfer>, usize) {
-    let mut transfers = Vec::new();
+/// The copies at the front of `code`, and the index of the first instruction that is neither such
+/// a copy nor a mark.
+fn leading_copies(code: &[Instruction], direction: Direction) -> (Vec<StackCopy>, usize) {
+    let mut copies = Vec::new();
     for (index, instruction) in code.iter().enumerate() {
         let (register, stack) = match &instruction.action {
             Action::Mark(_) => continue,
@@ -61,18 +71,18 @@ fn leading_transfers(code: &[Instruction], direction: Direction) -> (Vec<Transfe
                 (operands[0], operands[1])
             }
             Action::Machine(Opcode::Mov, operands) => (operands[1], operands[0]),
-            _ => return (transfers, index),
+            _ => return (copies, index),
         };
         match (register, stack) {
             (Operand::Register(register), Operand::Stack(position, traffic))
                 if !register.is_float() && traffic != Traffic::ReturnAddress =>
             {
-                transfers.push(Transfer { register, position, traffic, index });
+                copies.push(StackCopy { register, position, traffic, index });
             }
-            _ => return (transfers, index),
+            _ => return (copies, index),
         }
     }
-    (transfers, code.len())
+    (copies, code.len())
 }
 
 fn are_distinct<T: Ord>(items: impl Iterator<Item = T>) -> bool {
@@ -81,19 +91,26 @@ fn are_distinct<T: Ord>(items: impl Iterator<Item = T>) -> bool {
     items.windows(2).all(|pair| pair[0] != pair[1])
 }
 
+/// What became of the first so many instructions.
+enum Outcome {
+    /// The output has others in their place.
+    Replaced(usize),
+    /// They are yet to be added to the output, as they are.
+    Unchanged(usize),
+}
+
 struct Output {
     instructions: Vec<Instruction>,
     depth: i32,
 }
 
 impl Output {
-    /// Takes a move of rsp to a greater depth and the stores after it. Says how many that was.
-    fn add_pushes(&mut self, code: &[Instruction], depth: i32) -> usize {
+    /// Looks at a move of rsp to a greater depth, and the stores after it.
+    fn add_pushes(&mut self, code: &[Instruction], depth: i32) -> Outcome {
         let after = &code[1..];
-        let (mut stores, length) = leading_transfers(after, Direction::Store);
+        let (mut stores, length) = leading_copies(after, Direction::Store);
         if !are_distinct(stores.iter().map(|store| store.position)) {
-            self.add(code[0].clone());
-            return 1;
+            return Outcome::Unchanged(1);
         }
         self.add_marks(&after[..length]);
         stores.sort_by_key(|store| store.position);
@@ -109,22 +126,22 @@ impl Output {
         if self.depth != depth {
             self.add(code[0].clone());
         }
-        others.into_iter().for_each(|store| self.add(after[store.index].clone()));
-        1 + length
+        for store in others {
+            self.add(after[store.index].clone());
+        }
+        Outcome::Replaced(1 + length)
     }
 
-    /// Takes some loads and a move of rsp to a lesser depth after them, or else what is first.
-    fn add_pops(&mut self, code: &[Instruction]) -> usize {
-        let (mut loads, length) = leading_transfers(code, Direction::Load);
-        let may_reorder = are_distinct(loads.iter().map(|load| load.register))
-            && are_distinct(loads.iter().map(|load| load.position));
-        let depth = match code.get(length).map(|it| &it.action) {
-            Some(&Action::SetDepth(depth)) if depth < self.depth && may_reorder => depth,
-            _ => {
-                let plain = &code[..length.max(1)];
-                plain.iter().cloned().for_each(|instruction| self.add(instruction));
-                return plain.len();
-            }
+    /// Looks for some loads, and a move of rsp to a lesser depth after them.
+    fn add_pops(&mut self, code: &[Instruction]) -> Outcome {
+        let (mut loads, length) = leading_copies(code, Direction::Load);
+        let may_reorder = || {
+            are_distinct(loads.iter().map(|load| load.register))
+                && are_distinct(loads.iter().map(|load| load.position))
+        };
+        let depth = match code.get(length).map(|next| &next.action) {
+            Some(&Action::SetDepth(depth)) if depth < self.depth && may_reorder() => depth,
+            _ => return Outcome::Unchanged(length.max(1)),
         };
         self.add_marks(&code[..length]);
         loads.sort_by_key(|load| Reverse(load.position));
@@ -138,7 +155,7 @@ impl Output {
         if self.depth != depth {
             self.add(code[length].clone());
         }
-        length + 1
+        Outcome::Replaced(length + 1)
     }
 
     fn add_marks(&mut self, code: &[Instruction]) {

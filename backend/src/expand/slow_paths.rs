@@ -8,7 +8,7 @@ use framewright_ir::{self as ir, Kind, Symbol};
 use super::Expander;
 use super::opcodes::Sources;
 use super::operands::mentions;
-use crate::code::{Concrete, Guard, Machine, SlowPath, Test, shuffle};
+use crate::code::{Concrete, Guard, Machine, SlowPath, Source, Test, shuffle};
 use crate::x64::Register::{R11, Xmm14};
 use crate::x64::{
     Action, Address, Call, Condition, Jump, Label, Opcode, Operand, Register, RegisterSet, Stub,
@@ -21,7 +21,8 @@ impl Expander<'_> {
     /// Declares the code that `write` emits as a stub.
     fn stub(&mut self, write: impl FnOnce(&mut Self)) -> Jump {
         let label = self.new_label();
-        let (in_line, depth) = (std::mem::take(&mut self.output), self.depth);
+        let in_line = std::mem::take(&mut self.output);
+        let depth = self.depth;
         write(self);
         let code = std::mem::replace(&mut self.output, in_line);
         self.depth = depth;
@@ -92,11 +93,11 @@ impl Expander<'_> {
         self.emit(Action::Bind(resume));
     }
 
-    /// The opcode and the operand that take back a sum or a difference that is made in a register.
+    /// The opcode and the operand that undo an addition or a subtraction made in place in `to`.
     fn undoing(&self, to: Operand, machine: &Machine<Concrete>) -> Option<(Opcode, Operand)> {
         let value = |index: usize| match *machine.sources.get(index)? {
-            crate::code::Source::Value(operand) => Some(self.read(operand)),
-            crate::code::Source::Memory(_) => None,
+            Source::Value(operand) => Some(self.read(operand)),
+            Source::Memory(_) => None,
         };
         let (opcode, other) = match (machine.opcode, value(0)?, value(1)?) {
             (Opcode::Add, first, other) | (Opcode::Add, other, first) if first == to => {

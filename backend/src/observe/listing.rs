@@ -43,7 +43,7 @@ impl<'a> Names<'a> {
         for place in frame.usage.places.iter() {
             let Place::Slot(slot) = *place else { continue };
             let (group, _) = placed.slots[slot];
-            let name = &variables[homes.eponyms[group]];
+            let name = &variables[homes.representatives[group]];
             ranges[group] += 1;
             slots[slot] = match ranges[group] {
                 1 => format!("slot<{name}>"),
@@ -254,10 +254,7 @@ fn write_code<I>(
     text: &mut String,
 ) {
     let order = code.reverse_postorder();
-    let mut numbers = code.table(0);
-    for (number, &id) in order.iter().enumerate() {
-        numbers[id] = number;
-    }
+    let numbers = code.ranks(&order);
     for id in order {
         let _ = write!(text, "  b{}:", numbers[id]);
         for line in (0..code[id].instructions.len()).filter_map(|index| line(id, index)) {

@@ -4,23 +4,11 @@ use framewright_rewrites::{Rule, RuleSet, Stage};
 use framewright_rules::{Cell, Table};
 
 use crate::code::Point;
+pub use crate::findings::Rewrites;
 pub use crate::peephole::Rewritten;
 pub use crate::select::Solved;
 
-/// What selection and the peepholes asked of the rules, and what they were told.
-#[derive(Clone, Debug, Default)]
-pub struct Rewrites {
-    pub trees: Vec<Solved>,
-    /// Only those that changed.
-    pub windows: Vec<Rewritten>,
-}
-
 impl Rewrites {
-    /// The trees that a point came of. Checked arithmetic has one for its guard too.
-    pub fn trees_at(&self, point: Point) -> impl Iterator<Item = &Solved> {
-        self.trees.iter().filter(move |tree| tree.has_point(point))
-    }
-
     /// Each rule that led to the code of a point, in order of point, stage and name.
     pub fn rules<'a>(&self, rules: &'a RuleSet) -> Vec<(Point, &'a Rule)> {
         let mut used: Vec<_> = self.trees.iter().flat_map(|tree| tree.rules(rules)).collect();

@@ -14,7 +14,7 @@ use crate::x64::{
 
 /// What a step stands for.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Step {
+pub enum Decoded {
     Nothing,
     At(i32),
     Do(Action),
@@ -29,14 +29,14 @@ pub struct Decoder<'a> {
 }
 
 impl Decoder<'_> {
-    pub fn step(&self, term: &[Head]) -> Option<Step> {
+    pub fn step(&self, term: &[Head]) -> Option<Decoded> {
         Some(match *term {
-            [Apply(NOTHING)] => Step::Nothing,
-            [Apply(AT), Integer(depth)] => Step::At(depth.try_into().ok()?),
-            [Apply(DEPTH), Integer(depth)] => Step::Do(Action::SetDepth(depth.try_into().ok()?)),
+            [Apply(NOTHING)] => Decoded::Nothing,
+            [Apply(AT), Integer(depth)] => Decoded::At(depth.try_into().ok()?),
+            [Apply(DEPTH), Integer(depth)] => Decoded::Do(Action::SetDepth(depth.try_into().ok()?)),
             [Apply(COPY | SET), ..] => {
                 let [to, value, ..] = operands(term);
-                Step::Do(self.assignment(to, value)?)
+                Decoded::Do(self.assignment(to, value)?)
             }
             _ => return None,
         })

@@ -2,13 +2,13 @@
 
 use crate::x64::{Action, Destination, Opcode, Operand, RegisterSet, Traffic};
 
-/// Parts of the machine's state.
+/// A set of parts of the machine: registers, flags and memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct State {
+pub struct Resources {
     pub registers: RegisterSet,
     /// Bits of RFLAGS.
     pub flags: u16,
-    /// Positions on the stack, modulo 64. Two that seem the same only cost a rewrite.
+    /// Positions on the stack, modulo 64. If two share a bit, a rewrite may be missed, but no more.
     pub positions: u64,
     /// Whether it has any other memory.
     pub memory: bool,
@@ -16,9 +16,12 @@ pub struct State {
 
 pub const ALL_FLAGS: u16 = u16::MAX;
 
-impl State {
-    pub fn union(self, other: State) -> State {
-        State {
+impl Resources {
+    const NONE: Resources =
+        Resources { registers: RegisterSet::EMPTY, flags: 0, positions: 0, memory: false };
+
+    pub fn union(self, other: Resources) -> Resources {
+        Resources {
             registers: self.registers.union(other.registers),
             flags: self.flags | other.flags,
             positions: self.positions | other.positions,
@@ -26,15 +29,15 @@ impl State {
         }
     }
 
-    pub fn overlaps(self, other: State) -> bool {
+    pub fn overlaps(self, other: Resources) -> bool {
         self.registers.without(other.registers) != self.registers
             || self.flags & other.flags != 0
             || self.positions & other.positions != 0
             || (self.memory && other.memory)
     }
 
-    pub fn without_flags(self) -> State {
-        State { flags: 0, ..self }
+    pub fn without_flags(self) -> Resources {
+        Resources { flags: 0, ..self }
     }
 
     fn add(&mut self, operand: Operand) {
@@ -62,9 +65,9 @@ pub enum Control {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Effects {
-    pub reads: State,
-    /// What it may write. It surely writes these registers, or leaves them of no use.
-    pub writes: State,
+    pub reads: Resources,
+    /// What it may write. The old values of these registers are surely dead after it.
+    pub writes: Resources,
     /// The youngest position that it touches.
     pub youngest: i32,
     pub control: Control,
@@ -72,8 +75,8 @@ pub struct Effects {
 
 impl Effects {
     pub const NONE: Effects = Effects {
-        reads: State { registers: RegisterSet::EMPTY, flags: 0, positions: 0, memory: false },
-        writes: State { registers: RegisterSet::EMPTY, flags: 0, positions: 0, memory: false },
+        reads: Resources::NONE,
+        writes: Resources::NONE,
         youngest: i32::MIN,
         control: Control::Straight,
     };
@@ -131,7 +134,7 @@ impl Effects {
         }
     }
 
-    pub fn touches(self) -> State {
+    pub fn touches(self) -> Resources {
         self.reads.union(self.writes)
     }
 
@@ -146,8 +149,8 @@ impl Effects {
                 sources = &operands[1..];
             }
             Destination::Fixed(_) => {
-                self.reads.registers = opcode.spoils();
-                self.writes.registers = opcode.spoils();
+                self.reads.registers = opcode.implicit_clobbers();
+                self.writes.registers = opcode.implicit_clobbers();
             }
         }
         for &source in sources {

@@ -28,7 +28,7 @@ use crate::context::Context;
 use crate::x64::{Action, Instruction, Jump, Register, RegisterSet};
 use liveness::Liveness;
 pub use walk::Rewritten;
-use walk::{REACH, Setting, Walk};
+use walk::{REACH, Rewriter, Setting};
 
 /// `written` has the registers that the procedure changes. Its callers may rely on all the others.
 /// Gives the windows that were rewritten, if findings are kept.
@@ -64,9 +64,9 @@ fn rewrite(code: &mut Final, setting: &Setting, mut log: Option<&mut Vec<Rewritt
         let before = instructions_before(code, id);
         let block = &mut code[id];
         let liveness = Liveness::new(&block.instructions, block.live_out);
-        let walk =
-            Walk::new(setting, log.as_deref_mut(), id, before, (setting.first_point)(block.origin));
-        walk.run(&mut block.instructions, block.depth, &liveness);
+        let first_point = (setting.first_point)(block.origin);
+        let rewriter = Rewriter::new(setting, log.as_deref_mut(), id, before, first_point);
+        rewriter.run(&mut block.instructions, block.depth, &liveness);
     }
 }
 

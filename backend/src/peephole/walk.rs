@@ -9,7 +9,7 @@ use framewright_ir::BlockId;
 use framewright_rewrites::term::operands;
 use framewright_rewrites::{Answer, Dead, Head, Question, RuleSet, Sort, Stage};
 
-use super::decode::{Decoder, Step};
+use super::decode::{Decoded, Decoder};
 use super::effects::{Control, Effects};
 use super::liveness::{Live, Liveness};
 use super::prices::prices;
@@ -42,18 +42,18 @@ pub struct Setting<'a> {
     pub first_point: &'a dyn Fn(BlockId) -> Point,
 }
 
-struct Entry {
+struct Annotated {
     instruction: Instruction,
     effects: Effects,
     /// The depth before it.
     depth: i32,
 }
 
-pub struct Walk<'a> {
+pub struct Rewriter<'a> {
     setting: &'a Setting<'a>,
     /// Takes the windows that were rewritten, if they are wanted.
     log: Option<&'a mut Vec<Rewritten>>,
-    done: Vec<Entry>,
+    done: Vec<Annotated>,
     /// How many of those are only copies of what ran before the block, and cannot change.
     inherited: usize,
     /// What is live after the last of them.
@@ -63,8 +63,9 @@ pub struct Walk<'a> {
     block: BlockId,
 }
 
-impl<'a> Walk<'a> {
-    /// `before` has instructions that always run just before the code, and `point` serves if it has none.
+impl<'a> Rewriter<'a> {
+    /// `before` has instructions that always run just before the code. Rewrites are logged at
+    /// `point` if the code has no point of its own.
     pub fn new(
         setting: &'a Setting<'a>,
         log: Option<&'a mut Vec<Rewritten>>,
@@ -72,13 +73,13 @@ impl<'a> Walk<'a> {
         before: Vec<Instruction>,
         point: Point,
     ) -> Self {
-        let entry = |instruction: Instruction| Entry {
+        let entry = |instruction: Instruction| Annotated {
             effects: Effects::of(&instruction.action),
             instruction,
             depth: 0,
         };
-        let done: Vec<Entry> = before.into_iter().map(entry).collect();
-        Walk { setting, log, inherited: done.len(), done, live: Live::default(), point, block }
+        let done: Vec<Annotated> = before.into_iter().map(entry).collect();
+        Rewriter { setting, log, inherited: done.len(), done, live: Live::default(), point, block }
     }
 
     /// Rewrites a block or a stub that starts at this depth.
@@ -89,13 +90,13 @@ impl<'a> Walk<'a> {
         for (mut instruction, (effects, live)) in code.drain(..).zip(annotations) {
             if let Action::Stub(stub) = &mut instruction.action {
                 let log = self.log.as_deref_mut();
-                let walk = Walk::new(self.setting, log, self.block, Vec::new(), self.point);
-                walk.run(&mut stub.code, depth, liveness);
+                let rewriter = Rewriter::new(self.setting, log, self.block, Vec::new(), self.point);
+                rewriter.run(&mut stub.code, depth, liveness);
             }
             self.live = live;
             self.point = instruction.point.unwrap_or(self.point);
             let depth_after = instruction.action.depth_after(depth);
-            self.done.push(Entry { instruction, effects, depth });
+            self.done.push(Annotated { instruction, effects, depth });
             depth = depth_after;
             // Each rewrite lowers the price, so this ends.
             let mut outcome = Outcome::Changed;
@@ -125,13 +126,15 @@ impl<'a> Walk<'a> {
                 }
             }
             between = between.union(effects);
-            distance += usize::from(effects != Effects::NONE);
+            if effects != Effects::NONE {
+                distance += 1;
+            }
         }
         self.rewrite_alone()
     }
 
     fn is_step(&self, index: usize) -> bool {
-        let Entry { instruction, effects, .. } = &self.done[index];
+        let Annotated { instruction, effects, .. } = &self.done[index];
         let keeps_depth = self.setting.convention == Convention::Course;
         match instruction.action {
             // The course keeps a push and a pop around each call.
@@ -143,16 +146,18 @@ impl<'a> Walk<'a> {
     /// Whether an earlier instruction is worth a window with the last one.
     fn bears_on_last(&self, index: usize, between: Effects) -> bool {
         let (first, last) = (&self.done[index], &self.done[self.done.len() - 1]);
-        let is_depth = |entry: &Entry| matches!(entry.instruction.action, Action::SetDepth(_));
+        let is_depth = |entry: &Annotated| matches!(entry.instruction.action, Action::SetDepth(_));
         if is_depth(first) || is_depth(last) {
             return is_depth(first) && is_depth(last) && between.control == Control::Straight;
         }
-        let (ours, theirs) = (first.effects, last.effects);
+        let ours = first.effects;
+        let theirs = last.effects;
         let only_compares = |effects: Effects| effects.writes.without_flags() == Default::default();
-        let is_related = ours.writes.without_flags().overlaps(theirs.touches())
-            || ours.reads.positions & theirs.reads.positions != 0
-            || (only_compares(ours) && only_compares(theirs) && between.writes.flags == 0);
-        is_related
+        let is_dependence = ours.writes.without_flags().overlaps(theirs.touches());
+        let read_same_position = ours.reads.positions & theirs.reads.positions != 0;
+        let compare_in_turn =
+            only_compares(ours) && only_compares(theirs) && between.writes.flags == 0;
+        (is_dependence || read_same_position || compare_in_turn)
             && !between.writes.without_flags().overlaps(ours.touches())
             && self.is_step(index)
             && !may_overlap_in_part(first, last)
@@ -164,17 +169,21 @@ impl<'a> Walk<'a> {
         let mut window = Window::of_two(actions[0], actions[1]);
         let Some((question, answer)) = self.solve(&mut window) else { return Outcome::Unchanged };
         let term = answer.term();
-        let [old, new] = [&question.term, &term].map(|term| operands(term));
-        let step = |side: usize| match old[side] == new[side] {
-            true => Some(Step::Do(actions[side].clone())),
-            false => self.decode(&window, &[actions[side], actions[1 - side]], new[side]),
+        let old = operands(&question.term);
+        let new = operands(&term);
+        let step = |side: usize| {
+            if old[side] == new[side] {
+                return Some(Decoded::Do(actions[side].clone()));
+            }
+            self.decode(&window, &[actions[side], actions[1 - side]], new[side])
         };
         let (Some(new_first), Some(new_last)) = (step(0), step(1)) else {
             return Outcome::Unchanged;
         };
-        let is_sound = match old[0] == new[0] {
-            true => self.stays_true(first, between, &new_last),
-            false => self.can_sink(first, between, &new_first),
+        let is_sound = if old[0] == new[0] {
+            self.stays_true(first, between, &new_last)
+        } else {
+            self.can_sink(first, between, &new_first)
         };
         let written = self.done[first].effects.writes.union(self.done[last].effects.writes);
         if !is_sound
@@ -192,7 +201,8 @@ impl<'a> Walk<'a> {
     /// Rewrites the last instruction by itself, or with the depth if it moves that.
     fn rewrite_alone(&mut self) -> Outcome {
         let last = self.done.len() - 1;
-        let Entry { instruction: Instruction { ref action, .. }, effects, depth } = self.done[last];
+        let Annotated { instruction: Instruction { ref action, .. }, effects, depth } =
+            self.done[last];
         let is_depth = matches!(action, Action::SetDepth(_));
         let mut window =
             if is_depth { Window::at_depth(depth, action) } else { Window::of_one(action) };
@@ -227,27 +237,29 @@ impl<'a> Walk<'a> {
         (!is_same).then_some((question, answer))
     }
 
-    fn decode(&self, window: &Window, replaced: &[&Action], term: &[Head]) -> Option<Step> {
+    fn decode(&self, window: &Window, replaced: &[&Action], term: &[Head]) -> Option<Decoded> {
         Decoder { window, replaced, convention: self.setting.convention }.step(term)
     }
 
-    /// Whether what a rule knows from an unchanged first instruction still holds at the last. It
-    /// does unless that is in the flags, and they have changed since.
-    fn stays_true(&self, first: usize, between: Effects, new_last: &Step) -> bool {
-        let (old, new) = (self.done[self.done.len() - 1].effects, effects_of(new_last));
+    /// Whether a rewrite that leaves the first instruction alone is right despite those between.
+    /// It may be wrong only if they have overwritten the first one's flags, and the rewrite changes
+    /// which live flags the last one writes.
+    fn stays_true(&self, first: usize, between: Effects, new_last: &Decoded) -> bool {
+        let old = self.done[self.done.len() - 1].effects;
+        let new = effects_of(new_last);
         let has_lost_flags = between.writes.flags & self.done[first].effects.writes.flags != 0;
         let leaves_same_flags = (old.writes.flags ^ new.writes.flags) & self.live.flags == 0;
         !has_lost_flags || leaves_same_flags
     }
 
     /// Whether the first instruction, before and after it changes, could stand next to the last.
-    fn can_sink(&self, first: usize, between: Effects, new_first: &Step) -> bool {
+    fn can_sink(&self, first: usize, between: Effects, new_first: &Decoded) -> bool {
         let old = &self.done[first];
         if first < self.inherited || between.control >= Control::MayLeave {
             return false;
         }
         if matches!(old.instruction.action, Action::SetDepth(_)) {
-            return *new_first == Step::Nothing && between.youngest <= old.depth;
+            return *new_first == Decoded::Nothing && between.youngest <= old.depth;
         }
         let both = old.effects.union(effects_of(new_first));
         let stays_at_depth = between.control == Control::Straight || both.youngest == i32::MIN;
@@ -258,9 +270,9 @@ impl<'a> Walk<'a> {
 
     /// Whether a step may take an instruction's place. It writes no register but the window's, and
     /// a point's result stays in the register that users are told of.
-    fn may_become(&self, index: usize, step: &Step, written: RegisterSet) -> bool {
+    fn may_become(&self, index: usize, step: &Decoded, written: RegisterSet) -> bool {
         let old = &self.done[index];
-        let Step::Do(action) = step else { return *step == Step::Nothing };
+        let Decoded::Do(action) = step else { return *step == Decoded::Nothing };
         let is_depth = |action: &Action| matches!(action, Action::SetDepth(_));
         // The last instruction of a point is the one that writes its result.
         let last = &self.done[self.done.len() - 1].instruction;
@@ -271,8 +283,8 @@ impl<'a> Walk<'a> {
             && Effects::of(action).writes.registers.without(allowed) == RegisterSet::EMPTY
     }
 
-    fn replace(&mut self, index: usize, step: Step) -> Outcome {
-        if let Step::Do(action) = step {
+    fn replace(&mut self, index: usize, step: Decoded) -> Outcome {
+        if let Decoded::Do(action) = step {
             self.done[index].effects = Effects::of(&action);
             self.done[index].instruction.action = action;
             return Outcome::Changed;
@@ -303,16 +315,16 @@ enum Outcome {
     Removed,
 }
 
-fn effects_of(step: &Step) -> Effects {
+fn effects_of(step: &Decoded) -> Effects {
     match step {
-        Step::Do(action) => Effects::of(action),
-        Step::Nothing | Step::At(_) => Effects::NONE,
+        Decoded::Do(action) => Effects::of(action),
+        Decoded::Nothing | Decoded::At(_) => Effects::NONE,
     }
 }
 
 /// Whether one writes memory that the other may touch only a part of. No rule is proved for that.
-fn may_overlap_in_part(first: &Entry, last: &Entry) -> bool {
-    let memory = |entry: &Entry| match &entry.instruction.action {
+fn may_overlap_in_part(first: &Annotated, last: &Annotated) -> bool {
+    let memory = |entry: &Annotated| match &entry.instruction.action {
         Action::Machine(_, operands) if entry.effects.touches().memory => {
             operands.iter().copied().find(|operand| matches!(operand, Operand::Memory(_)))
         }

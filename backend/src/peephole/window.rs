@@ -75,8 +75,13 @@ impl Window {
     pub fn numbers_outside(&self, set: RegisterSet) -> u32 {
         let words = self.words.iter().zip(0..);
         let floats = self.floats.iter().zip(FIRST_FLOAT..);
-        let outside = words.chain(floats).filter(|&(&register, _)| !set.contains(register));
-        outside.map(|(_, number)| 1 << number).sum()
+        let mut numbers = 0;
+        for (&register, number) in words.chain(floats) {
+            if !set.contains(register) {
+                numbers |= 1 << number;
+            }
+        }
+        numbers
     }
 
     pub fn register(&self, number: i64) -> Option<Register> {

@@ -1,19 +1,20 @@
-//! Sums up what each block does to registers and slots, for `rules/available.dl`.
+//! Summarises what each block does to registers and slots, for `rules/available.dl`.
 
 use framewright_analyses::available::{self, Availability, Effects, Value};
-use framewright_ir::{BlockId, Operand};
+use framewright_ir::BlockId;
 use rustc_hash::FxHashMap;
 
 use super::Visit;
 use super::requests::Requests;
-use crate::allocate::{Allocated, Group};
-use crate::code::{Block, Code, Operation, Point};
+use crate::allocate::Allocated;
+use crate::code::{Block, Code, Group, Point};
 
 /// The last thing that a block does to a group's slot, and to its register.
 #[derive(Clone, Copy, Default)]
 struct Outcome {
     is_saved: Option<bool>,
     is_loaded: Option<bool>,
+    /// Whether the block redefines or destroys it, so that loading it now counts as a restore.
     is_disturbed: bool,
 }
 
@@ -98,7 +99,9 @@ impl Summary<'_> {
             for group in requests.stores.at(visit.number) {
                 self.outcome(group).is_saved = Some(true);
             }
-            requests.reloads.at(visit.number).for_each(|group| self.load(group));
+            for group in requests.reloads.at(visit.number) {
+                self.load(group);
+            }
             if !block.on_edge {
                 self.add_point(visit.origin);
             }
@@ -108,9 +111,7 @@ impl Summary<'_> {
     fn add_point(&mut self, point: Point) {
         let Summary { allocated: Allocated { selected, homes, .. }, requests, .. } = *self;
         let operation = selected.operation(point);
-        if let Operation::Copy { to, from: Operand::Place(from) } = *operation
-            && homes.group(to) == homes.group(from)
-        {
+        if homes.is_coalesced_copy(operation) {
             return;
         }
         operation.each_machine_use(|used| self.load(homes.group(used)));
@@ -142,11 +143,13 @@ impl Summary<'_> {
 
     fn leave_only_in_register(&mut self, group: Group) {
         let outcome = self.outcome(group);
-        (outcome.is_saved, outcome.is_loaded) = (Some(false), Some(true));
+        outcome.is_saved = Some(false);
+        outcome.is_loaded = Some(true);
     }
 
     fn leave_only_in_slot(&mut self, group: Group) {
         let outcome = self.outcome(group);
-        (outcome.is_saved, outcome.is_loaded) = (Some(true), Some(false));
+        outcome.is_saved = Some(true);
+        outcome.is_loaded = Some(false);
     }
 }

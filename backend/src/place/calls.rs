@@ -3,7 +3,7 @@
 use framewright_ir::{Callee, Operand};
 use rustc_hash::FxHashMap;
 
-use super::walk::{Cursor, Walk};
+use super::walk::{Cursor, Placer};
 use crate::Convention;
 use crate::code::{Action, AreaSize, Depth, Operation, Place, Point, Step, Survivors, shuffle};
 use crate::x64::{Passing, Register, Traffic, stack_words};
@@ -41,7 +41,7 @@ fn operands(places: &[Place]) -> Vec<Operand<Place>> {
     places.iter().map(|&place| place.into()).collect()
 }
 
-impl Walk<'_> {
+impl Placer<'_> {
     pub(super) fn enter(&mut self, at: Cursor) {
         let arrivals = self.own_places(&self.allocated.signature.parameters);
         self.emit_point(Action::Do(Operation::Enter { parameters: arrivals.clone() }), at.point);
@@ -62,7 +62,10 @@ impl Walk<'_> {
             outgoing: signature.stack_parameters(),
             incoming: signature.stack_results(),
         };
-        let area = if size.words() > 0 || course { Some(self.areas.push(size)) } else { None };
+        let mut area = None;
+        if size.words() > 0 || course {
+            area = Some(self.areas.push(size));
+        }
         let in_area =
             |word| Place::Area(area.expect("a call that uses the stack has an area"), word);
         let passed = places(&signature.parameters, in_area);
@@ -155,7 +158,7 @@ impl Walk<'_> {
     fn passing(&self, targets: &[Place], values: &[Operand]) -> Shuffle {
         let mut shuffle = Shuffle::default();
         for (&to, &value) in targets.iter().zip(values) {
-            let saved = value.place().and_then(|it| self.holdings[self.group(it)].stack);
+            let saved = value.place().and_then(|it| self.locations[self.group(it)].stack);
             let (from, reads) = self.source(value);
             let from = if saved == Some(to) { to.into() } else { from };
             shuffle.add((to, Traffic::Passed), (from, reads));
@@ -190,9 +193,8 @@ impl Walk<'_> {
     /// they are kept.
     fn fetches(&mut self, at: Cursor, arrivals: &[Place]) -> Shuffle {
         let mut shuffle = Shuffle::default();
-        for (&variable, &arrival) in
-            self.allocated.selected.operation(at.point).results().iter().zip(arrivals)
-        {
+        let defined = self.allocated.selected.operation(at.point).results();
+        for (&variable, &arrival) in defined.iter().zip(arrivals) {
             if self.allocated.is_live_out(at.point, variable) {
                 let to = self.receive(at, variable);
                 let writes = self.traffic_of_saving(self.group(variable));
@@ -205,12 +207,12 @@ impl Walk<'_> {
     }
 
     fn emit_shuffle(&mut self, Shuffle { copies, reads, writes }: Shuffle) {
-        let memory = copies.iter().any(|&(to, from)| {
+        let within_stack = copies.iter().any(|&(to, from)| {
             to.is_on_stack() && from.place().is_some_and(|from| from.is_on_stack() && from != to)
         });
         let temporary = |held| {
             let is_float = matches!(held, Place::Register(register) if register.is_float());
-            Place::Register(self.context.target.temporary(is_float, memory))
+            Place::Register(self.context.target.temporary(is_float, within_stack))
         };
         for (to, from) in shuffle::sequence(copies, temporary) {
             let reads = from.place().and_then(|from| reads.get(&from)).copied().unwrap_or_default();

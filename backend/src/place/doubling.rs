@@ -53,24 +53,37 @@ impl Visit {
     }
 }
 
-/// For each block, where control enters it without a frame, and with one.
-type Entrances = IdVec<BlockId, [Option<BlockId>; 2]>;
+/// For each block of the selected code, the blocks of the doubled code that an edge into it leads to.
+type Entrances = IdVec<BlockId, Entrance>;
+
+#[derive(Clone, Copy, Default)]
+struct Entrance {
+    frameless: Option<BlockId>,
+    framed: Option<BlockId>,
+}
 
 pub(super) fn double(selected: &Selected, states: &FrameStates) -> Code<Visit> {
     let mut doubled = Cfg::new(copy(selected, states, selected.code.entry(), false));
-    let mut entrances: Entrances = selected.code.table([None; 2]);
+    let mut entrances: Entrances = selected.code.table(Entrance::default());
     for &id in &selected.order[1..] {
         let first = states.at[selected.first_point(id)];
-        let before = || selected.code.predecessors(id).map(|it| states.at[selected.last_point(it)]);
-        let arrives = [before().any(|it| it.runs_frameless), before().any(|it| it.runs_framed)];
+        let mut arrives_frameless = false;
+        let mut arrives_framed = false;
+        for predecessor in selected.code.predecessors(id) {
+            let before = states.at[selected.last_point(predecessor)];
+            arrives_frameless |= before.runs_frameless;
+            arrives_framed |= before.runs_framed;
+        }
         let has_one_state = first.runs_framed != first.runs_frameless;
-        if selected.code.is_join(id) && arrives == [true; 2] && has_one_state {
+        if selected.code.is_join(id) && arrives_frameless && arrives_framed && has_one_state {
             entrances[id] = add_shared_copy(&mut doubled, copy(selected, states, id, false), first);
             continue;
         }
-        for framed in [false, true].into_iter().filter(|&it| arrives[usize::from(it)]) {
-            entrances[id][usize::from(framed)] =
-                Some(doubled.add(copy(selected, states, id, framed)));
+        if arrives_frameless {
+            entrances[id].frameless = Some(doubled.add(copy(selected, states, id, false)));
+        }
+        if arrives_framed {
+            entrances[id].framed = Some(doubled.add(copy(selected, states, id, true)));
         }
     }
     connect(&mut doubled, selected, &entrances);
@@ -104,31 +117,35 @@ fn add_shared_copy(
     doubled: &mut Code<Visit>,
     mut shared: Block<Visit>,
     first: FrameState,
-) -> [Option<BlockId>; 2] {
+) -> Entrance {
     let start = &mut shared.instructions[0];
-    (start.closes, start.opens) = (false, false);
+    start.closes = false;
+    start.opens = false;
     let origin = start.origin;
     let shared = doubled.add(shared);
-    let mut entrances = [Some(shared); 2];
-    for (entrance, framed) in entrances.iter_mut().zip([false, true]) {
-        let visit = Visit::new(origin, first, framed);
-        if visit.closes || visit.opens {
-            let edge = doubled.add(on_edge(&doubled[shared], visit));
-            doubled.set_successors(edge, &[shared]);
-            *entrance = Some(edge);
+    let mut add_entrance = |arrives_framed| {
+        let visit = Visit::new(origin, first, arrives_framed);
+        if !visit.closes && !visit.opens {
+            return shared;
         }
-    }
-    entrances
+        let edge = doubled.add(on_edge(&doubled[shared], visit));
+        doubled.set_successors(edge, &[shared]);
+        edge
+    };
+    let frameless = add_entrance(false);
+    let framed = add_entrance(true);
+    Entrance { frameless: Some(frameless), framed: Some(framed) }
 }
 
 fn connect(doubled: &mut Code<Visit>, selected: &Selected, entrances: &Entrances) {
     for id in Vec::from_iter(doubled.ids()) {
         let block = &doubled[id];
         if !block.on_edge {
-            let state = usize::from(block.last().framed);
             let mut successors = selected.code.successors(block.origin);
             for next in &mut successors {
-                *next = entrances[*next][state].expect("the rules say how each block is reached");
+                let Entrance { frameless, framed } = entrances[*next];
+                let entrance = if block.last().framed { framed } else { frameless };
+                *next = entrance.expect("the rules say how each block is reached");
             }
             doubled.set_successors(id, &successors);
         }
@@ -189,7 +206,9 @@ pub(super) fn view(doubled: &Code<Visit>, allocated: &Allocated) -> View {
         let share = f64::from(block.frequency / selected.code[block.origin].frequency);
         let frequency = (whole as f64 * share).ceil() as u64;
         for &Visit { number, origin, opens, framed, .. } in &block.instructions {
-            let run = origin.0..origin.0 + u32::from(!block.on_edge);
+            // A block on an edge carries out no point.
+            let length = if block.on_edge { 0 } else { 1 };
+            let run = origin.0..origin.0 + length;
             points[number] = ViewPoint { run, frequency, framed, opens };
         }
         edges.extend(block.instructions.windows(2).map(|pair| (pair[0].number, pair[1].number)));
@@ -197,7 +216,7 @@ pub(super) fn view(doubled: &Code<Visit>, allocated: &Allocated) -> View {
             edges.push((block.last().number, doubled[next].instructions[0].number));
         }
     }
-    let values = homes.groups.iter().map(|&group| Some(Value(homes.eponyms[group?].0)));
+    let values = homes.groups.iter().map(|&group| Some(Value(homes.representatives[group?].0)));
     let mut values = Vec::from_iter(values);
     values.resize(facts.flow.locations, None);
     View { points, edges, values: values.into() }

@@ -3,14 +3,10 @@
 use framewright_ir::BlockId;
 
 use super::availability::fact;
-use super::walk::{Holding, Walk};
-use crate::allocate::Group;
-use crate::code::{Cause, Place};
+use super::walk::{EntryState, Placer};
+use crate::code::{Cause, Group, Place};
 
-/// Where each tracked group that is live into a block is held.
-pub(super) type EntryState = Vec<(Group, Holding)>;
-
-impl Walk<'_> {
+impl Placer<'_> {
     /// The groups that a block must be told about.
     fn entering(&self, id: BlockId) -> Vec<Group> {
         let first = self.decisions.doubled[id].instructions[0].origin;
@@ -19,7 +15,7 @@ impl Walk<'_> {
 
     /// A block with one predecessor starts as that ends.
     pub(super) fn hand_on(&mut self, next: BlockId) {
-        let state = self.entering(next).into_iter().map(|group| (group, self.holdings[group]));
+        let state = self.entering(next).into_iter().map(|group| (group, self.locations[group]));
         self.entry_states[next] = Some(state.collect());
     }
 
@@ -29,16 +25,16 @@ impl Walk<'_> {
         let mut state = EntryState::new();
         for group in self.entering(join) {
             if availability.absent.contains(fact(join, group)) {
-                self.holdings[group].register = None;
+                self.locations[group].register = None;
             } else {
                 self.reload(group, Cause::Join);
             }
-            let holding = &mut self.holdings[group];
+            let location = &mut self.locations[group];
             if availability.unsaved.contains(fact(join, group)) {
-                holding.stack = None;
+                location.stack = None;
             }
-            holding.is_as_passed &= !availability.disturbed.contains(fact(join, group));
-            state.push((group, *holding));
+            location.is_as_passed &= !availability.disturbed.contains(fact(join, group));
+            state.push((group, *location));
         }
         let Some(first_state) = &self.entry_states[join] else {
             self.entry_states[join] = Some(state);

@@ -26,8 +26,8 @@ pub use doubling::Visit;
 use requests::Requests;
 
 use crate::Error;
-use crate::allocate::{Allocated, Group};
-use crate::code::{Code, Placed, Point};
+use crate::allocate::Allocated;
+use crate::code::{Code, Group, Placed, Point};
 use crate::context::Context;
 
 /// What the rules answer about one procedure.
@@ -45,7 +45,7 @@ pub struct Decisions {
 }
 
 impl Decisions {
-    /// The groups that are live into a point and not always in their registers alone.
+    /// The groups that are live into a point and are somewhere stored or destroyed.
     pub(crate) fn tracked_before(&self, point: Point, allocated: &Allocated) -> Vec<Group> {
         availability::tracked_before(point, allocated, &self.requests)
     }
@@ -80,5 +80,5 @@ pub(crate) fn decide(
 
 pub(crate) fn place(allocated: &Allocated, decisions: &Decisions, context: &Context) -> Placed {
     let _timer = context.timings.start("frames");
-    walk::Walk::new(allocated, decisions, context).run()
+    walk::Placer::new(allocated, decisions, context).run()
 }

@@ -5,7 +5,8 @@ use framewright_analyses::saves::Answer;
 use framewright_analyses::{Location, Point};
 use framewright_ir::{IdVec, Variable};
 
-use crate::allocate::{Allocated, Group};
+use crate::allocate::Allocated;
+use crate::code::Group;
 use crate::x64::RegisterSet;
 
 /// Groups by point.
@@ -23,7 +24,7 @@ impl ByPoint {
     }
 }
 
-/// What is to happen to the groups that are not always in their registers alone.
+/// Where groups are stored, reloaded and destroyed.
 #[derive(Debug)]
 pub(super) struct Requests {
     /// By points of the doubled code.
@@ -32,7 +33,8 @@ pub(super) struct Requests {
     /// By points of the selected code.
     pub destroys: ByPoint,
     pub arrives_on_stack: ByPoint,
-    /// Whether a group is among any of those.
+    /// Whether a group is ever stored or destroyed, or arrives on the stack. Any other group stays
+    /// in its home throughout, so its location needs no tracking.
     pub is_tracked: IdVec<Group, bool>,
 }
 
@@ -55,8 +57,13 @@ impl Requests {
         for &(_, group) in stores.iter().chain(&destroys.0).chain(&arrives_on_stack.0) {
             is_tracked[group] = true;
         }
-        let (stores, reloads) = (ByPoint(stores), ByPoint(reloads));
-        Requests { stores, reloads, destroys, arrives_on_stack, is_tracked }
+        Requests {
+            stores: ByPoint(stores),
+            reloads: ByPoint(reloads),
+            destroys,
+            arrives_on_stack,
+            is_tracked,
+        }
     }
 }
 

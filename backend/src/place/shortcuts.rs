@@ -3,9 +3,8 @@
 use framewright_ir::{Operand, Variable};
 
 use super::Visit;
-use super::walk::{Cursor, Walk};
-use crate::allocate::Group;
-use crate::code::Operation;
+use super::walk::{Cursor, Placer};
+use crate::code::{Group, Operation};
 use crate::x64::Register;
 
 /// How many points ahead a shortcut looks for its call.
@@ -16,7 +15,7 @@ fn near<'a>(at: Cursor<'a>) -> impl Iterator<Item = &'a Visit> + Clone {
     at.ahead.iter().take(REACH).take_while(|visit| !visit.closes && !visit.opens)
 }
 
-impl Walk<'_> {
+impl Placer<'_> {
     /// Whether a value that is being copied may go straight to its slot: it is to be stored next,
     /// and nothing reads it before a call destroys its register.
     pub(super) fn skips_register(&self, at: Cursor, group: Group) -> bool {
@@ -39,8 +38,9 @@ impl Walk<'_> {
         false
     }
 
-    /// The register in which the call ahead takes a new value of `group`, if it can be had from here
-    /// to that call. Whatever it held is saved already, and is from now on only on the stack.
+    /// Argument targeting: if the next call takes this new value of `group` in a register that is
+    /// free until then, reserves that register. A value that is evicted from it must be saved
+    /// already, and is from now on only on the stack.
     pub(super) fn argument_register(&mut self, at: Cursor, group: Group) -> Option<Register> {
         if !self.context.options.parallel_assignment {
             return None;
@@ -48,7 +48,8 @@ impl Walk<'_> {
         let allocated = self.allocated;
         let operation = |visit: &Visit| allocated.selected.operation(visit.origin);
         let distance = near(at).position(|visit| operation(visit).is_call())?;
-        let (between, call) = (&at.ahead[..distance], &at.ahead[distance]);
+        let between = &at.ahead[..distance];
+        let call = &at.ahead[distance];
         let Operation::Call { arguments, .. } = operation(call) else { return None };
         let is_it = |operand: &Operand| operand.place().is_some_and(|it| self.group(it) == group);
         let passings = &allocated.interface(call.origin).signature.parameters;
@@ -60,7 +61,7 @@ impl Walk<'_> {
 
         let claims = |other: Group| {
             let home = allocated.homes.of[other].register;
-            other != group && [home, self.holdings[other].register].contains(&Some(register))
+            other != group && [home, self.locations[other].register].contains(&Some(register))
         };
         let mut is_contested = false;
         for visit in &at.ahead[..=distance] {
@@ -70,15 +71,15 @@ impl Walk<'_> {
         for visit in between {
             let mut defined = operation(visit).results().iter().map(|&it| self.group(it));
             is_contested |= defined.any(|other| other == group || claims(other));
-            is_contested |= operation(visit).spoils().contains(register);
+            is_contested |= operation(visit).implicit_clobbers().contains(register);
         }
         let live = allocated.homes.groups_of(liveness.live_out(at.point));
         let evicted: Vec<Group> = live.filter(|&other| claims(other)).collect();
-        if is_contested || evicted.iter().any(|&other| self.holdings[other].stack.is_none()) {
+        if is_contested || evicted.iter().any(|&other| self.locations[other].stack.is_none()) {
             return None;
         }
         for other in evicted {
-            self.holdings[other].register = None;
+            self.locations[other].register = None;
         }
         Some(register)
     }
@@ -86,12 +87,11 @@ impl Walk<'_> {
     /// Forgets the registers that a call's arguments were computed into. A group that is not
     /// tracked is in its home wherever else it is live.
     pub(super) fn return_argument_registers(&mut self, arguments: &[Operand]) {
-        for group in
-            arguments.iter().filter_map(|it| it.place()).map(|it| self.allocated.homes.group(it))
-        {
-            let holding = &mut self.holdings[group];
-            if holding.register.is_some() {
-                holding.register = self.allocated.homes.of[group].register;
+        for variable in arguments.iter().filter_map(|argument| argument.place()) {
+            let group = self.group(variable);
+            let location = &mut self.locations[group];
+            if location.register.is_some() {
+                location.register = self.allocated.homes.of[group].register;
             }
         }
     }

@@ -1,34 +1,37 @@
-//! Walks the doubled code, keeping track of where each value is.
+//! Walks the doubled code in reverse post-order, keeping track of where each value is, and emits
+//! the steps of placed code.
 
 use framewright_ir::{BlockId, IdVec, Kind, Operand, Span, Variable};
 use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
-use super::joins::EntryState;
 use super::{Decisions, Visit};
 use crate::Convention;
-use crate::allocate::{Allocated, Group};
+use crate::allocate::Allocated;
 use crate::code::{
-    Action, Area, AreaSize, Block, Cause, Depth, Operation, Place, Placed, Point, Slot, Source,
-    Step, Survivors, Transfer,
+    Action, Area, AreaSize, Block, Cause, Depth, Group, Operation, Place, Placed, Point, Slot,
+    Source, Step, Survivors, Transfer,
 };
 use crate::context::Context;
 use crate::x64::{Register, RegisterSet, Traffic};
 
 /// Where a live group's value is held. It is in at least one of the two.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Holding {
+pub(super) struct ValueLocation {
     pub register: Option<Register>,
     pub stack: Option<Place>,
     /// A stack parameter that no call has destroyed yet. To load it is not counted as a restore.
     pub is_as_passed: bool,
 }
 
-impl Holding {
+impl ValueLocation {
     fn in_register(register: Register) -> Self {
-        Holding { register: Some(register), ..Holding::default() }
+        ValueLocation { register: Some(register), ..ValueLocation::default() }
     }
 }
+
+/// Where each tracked group that is live into a block is held.
+pub(super) type EntryState = Vec<(Group, ValueLocation)>;
 
 /// A point of a block, and those that follow it there.
 #[derive(Clone, Copy)]
@@ -37,11 +40,11 @@ pub(super) struct Cursor<'a> {
     pub ahead: &'a [Visit],
 }
 
-pub(super) struct Walk<'a> {
+pub(super) struct Placer<'a> {
     pub allocated: &'a Allocated,
     pub decisions: &'a Decisions,
     pub context: &'a Context<'a>,
-    pub holdings: IdVec<Group, Holding>,
+    pub locations: IdVec<Group, ValueLocation>,
     pub entry_states: IdVec<BlockId, Option<EntryState>>,
     /// The point of the doubled code that is at hand.
     number: Point,
@@ -62,7 +65,7 @@ pub(super) struct Walk<'a> {
     link: Option<Group>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Placer<'a> {
     pub fn new(
         allocated: &'a Allocated,
         decisions: &'a Decisions,
@@ -70,11 +73,11 @@ impl<'a> Walk<'a> {
     ) -> Self {
         let Allocated { selected, homes, .. } = allocated;
         let link = context.target.link().and(selected.parameters().last());
-        let mut walk = Walk {
+        let mut placer = Placer {
             allocated,
             decisions,
             context,
-            holdings: IdVec::default(),
+            locations: IdVec::default(),
             entry_states: decisions.doubled.table(None),
             number: Point(0),
             stores: Vec::new(),
@@ -89,13 +92,16 @@ impl<'a> Walk<'a> {
             link: link.map(|&variable| homes.group(variable)),
         };
         for (group, home) in homes.of.entries() {
-            let holding = match home.register {
-                Some(register) => Holding::in_register(register),
-                None => Holding { stack: Some(walk.new_stack_place(group)), ..Holding::default() },
+            let location = match home.register {
+                Some(register) => ValueLocation::in_register(register),
+                None => ValueLocation {
+                    stack: Some(placer.new_stack_place(group)),
+                    ..ValueLocation::default()
+                },
             };
-            walk.holdings.push(holding);
+            placer.locations.push(location);
         }
-        walk
+        placer
     }
 
     pub fn run(mut self) -> Placed {
@@ -116,7 +122,7 @@ impl<'a> Walk<'a> {
             }
         }
         let assignment = self.assignment.iter().map(|place| place.map(representative)).collect();
-        let Walk { slots, areas, stores, reloads, .. } = self;
+        let Placer { slots, areas, stores, reloads, .. } = self;
         Placed { code, slots, areas, assignment, stores, reloads }
     }
 
@@ -124,12 +130,18 @@ impl<'a> Walk<'a> {
         let Decisions { doubled, requests, .. } = self.decisions;
         let Allocated { selected, facts, .. } = self.allocated;
         let block = &doubled[id];
-        for &(group, holding) in self.entry_states[id].iter().flatten() {
-            self.holdings[group] = holding;
+        for &(group, location) in self.entry_states[id].iter().flatten() {
+            self.locations[group] = location;
         }
         self.framed = block.instructions[0].arrives_framed();
+        let successors = doubled.successors(id);
+        let join = match successors[..] {
+            [next] if doubled.is_join(next) => Some(next),
+            _ => None,
+        };
         let mut was_needed = false;
         for (index, visit) in block.instructions.iter().enumerate() {
+            let ahead = &block.instructions[index + 1..];
             self.number = visit.number;
             self.span = selected.instruction(visit.origin).span;
             if visit.closes {
@@ -139,27 +151,28 @@ impl<'a> Walk<'a> {
                 self.open_frame();
                 was_needed = false;
             }
-            requests.stores.at(visit.number).for_each(|group| self.store(group, Cause::Rule));
-            requests.reloads.at(visit.number).for_each(|group| self.reload(group, Cause::Rule));
+            for group in requests.stores.at(visit.number) {
+                self.store(group, Cause::Rule);
+            }
+            for group in requests.reloads.at(visit.number) {
+                self.reload(group, Cause::Rule);
+            }
             if self.framed && !was_needed && !block.on_edge && facts.need(visit.origin).is_some() {
                 self.emit(Action::Need);
                 was_needed = true;
             }
-            if let [next] = doubled.successors(id)[..]
-                && index + 1 == block.instructions.len()
-                && doubled.is_join(next)
+            if let Some(join) = join
+                && ahead.is_empty()
             {
-                self.enter_join(next);
+                self.enter_join(join);
             }
-            match block.on_edge {
-                true => self.emit(Action::Do(Operation::Jump)),
-                false => self.place_point(Cursor {
-                    point: visit.origin,
-                    ahead: &block.instructions[index + 1..],
-                }),
+            if block.on_edge {
+                self.emit(Action::Do(Operation::Jump));
+            } else {
+                self.place_point(Cursor { point: visit.origin, ahead });
             }
         }
-        for next in doubled.successors(id) {
+        for next in successors {
             if !doubled.is_join(next) {
                 self.hand_on(next);
             }
@@ -177,7 +190,7 @@ impl<'a> Walk<'a> {
             true => facts.liveness.live_in(block.last().origin),
             false => facts.liveness.live_out(block.last().origin),
         };
-        homes.groups_of(live).filter_map(|group| self.holdings[group].register).collect()
+        homes.groups_of(live).filter_map(|group| self.locations[group].register).collect()
     }
 
     fn open_frame(&mut self) {
@@ -191,9 +204,9 @@ impl<'a> Walk<'a> {
     fn close_frame(&mut self, before: Point) {
         let Allocated { homes, facts, .. } = self.allocated;
         for group in homes.groups_of(facts.liveness.live_in(before)) {
-            if let Some(Place::Slot(_)) = self.holdings[group].stack {
+            if let Some(Place::Slot(_)) = self.locations[group].stack {
                 self.reload(group, Cause::Release);
-                self.holdings[group].stack = None;
+                self.locations[group].stack = None;
             }
         }
         self.emit(Action::Close);
@@ -248,19 +261,25 @@ impl<'a> Walk<'a> {
         // The result may take an operand's register, so the operands are found first.
         let find = |&used: &Variable| (used, self.place(self.group(used)));
         let operands: SmallVec<[(Variable, Place); 4]> = read.iter().map(find).collect();
-        let operand = |used| operands.iter().find(|it| it.0 == used).expect("it is read").1;
+        let place_of_operand = |used| {
+            let found = operands.iter().find(|&&(variable, _)| variable == used);
+            found.expect("the operation reads it").1
+        };
         let reads = self.traffic_of_reading(read);
 
-        let defined = operation.results().first().map(|&to| (to, self.result_place(at, to)));
-        let result = |_| defined.expect("the operation has a result").1;
-        let placed = operation.map_apart(&operand, &result);
-        if let Some((variable, place)) = defined {
+        let mut result = None;
+        if let Some(&variable) = operation.results().first() {
+            let place = self.result_place(at, variable);
             self.define(variable, place);
+            result = Some(place);
         }
+        let place_of_result = |_| result.expect("the operation has a result");
+        let placed = operation.map_apart(&place_of_operand, &place_of_result);
         self.forget_destroyed(at.point);
         let survivors = operation.resumes_from_slow_path().then(|| self.survivors(at.point));
         let step = self.emit_point(Action::Do(placed), at.point);
-        (step.reads, step.survivors) = (reads, survivors);
+        step.reads = reads;
+        step.survivors = survivors;
     }
 
     /// Whether an instruction may take a value straight from its slot: this is its last use, and the
@@ -268,7 +287,7 @@ impl<'a> Walk<'a> {
     fn may_read_in_place(&self, point: Point, variable: Variable, read: &[Variable]) -> bool {
         let Allocated { selected, homes, facts, .. } = self.allocated;
         let group = self.group(variable);
-        if self.holdings[group].register.is_some() {
+        if self.locations[group].register.is_some() {
             return false;
         }
         let machine = match selected.operation(point) {
@@ -309,15 +328,15 @@ impl<'a> Walk<'a> {
             Some(home) => Place::Register(home),
         };
         self.define(variable, place);
-        self.holdings[group].is_as_passed = arrives_on_stack && at.point == Point(0);
+        self.locations[group].is_as_passed = arrives_on_stack && at.point == Point(0);
         place
     }
 
     fn define(&mut self, variable: Variable, place: Place) {
         let group = self.group(variable);
-        self.holdings[group] = match place {
-            Place::Register(register) => Holding::in_register(register),
-            _ => Holding { stack: Some(place), ..Holding::default() },
+        self.locations[group] = match place {
+            Place::Register(register) => ValueLocation::in_register(register),
+            _ => ValueLocation { stack: Some(place), ..ValueLocation::default() },
         };
         self.assignment[variable].get_or_insert(place);
     }
@@ -330,7 +349,7 @@ impl<'a> Walk<'a> {
         let mut saved = Vec::new();
         for variable in facts.liveness.live_out(point).iter().map(|it| Variable(it.0)) {
             let group = self.group(variable);
-            if let Some(register) = self.holdings[group].register
+            if let Some(register) = self.locations[group].register
                 && clobbered.contains(register)
                 && !operation.results().contains(&variable)
             {
@@ -345,35 +364,39 @@ impl<'a> Walk<'a> {
 
     /// Stores what the point is about to destroy, if the rules have not.
     pub fn store_destroyed(&mut self, point: Point) {
-        self.decisions.requests.destroys.at(point).for_each(|group| self.store(group, Cause::Call));
+        for group in self.decisions.requests.destroys.at(point) {
+            self.store(group, Cause::Call);
+        }
     }
 
     pub fn forget_destroyed(&mut self, point: Point) {
         for group in self.decisions.requests.destroys.at(point) {
-            let holding = &mut self.holdings[group];
-            (holding.register, holding.is_as_passed) = (None, false);
+            let location = &mut self.locations[group];
+            location.register = None;
+            location.is_as_passed = false;
         }
     }
 
     /// Makes sure that a group's value is on the stack.
     fn store(&mut self, group: Group, cause: Cause) {
-        if self.holdings[group].stack.is_none() {
-            let (from, to) = (self.place(group), self.new_stack_place(group));
+        if self.locations[group].stack.is_none() {
+            let from = self.place(group);
+            let to = self.new_stack_place(group);
             let writes = self.traffic_of_saving(group);
             self.output.push(Step { writes, ..Step::copy(to, from.into(), self.span) });
-            self.holdings[group].stack = Some(to);
+            self.locations[group].stack = Some(to);
             self.stores.push(Transfer { point: self.number, group, cause });
         }
     }
 
     /// Makes sure that a group's value is in a register, unless it is spilled.
     pub fn reload(&mut self, group: Group, cause: Cause) {
-        if self.holdings[group].register.is_none()
+        if self.locations[group].register.is_none()
             && let Some(home) = self.allocated.homes.of[group].register
         {
             let copy = Step::copy(Place::Register(home), self.place(group).into(), self.span);
             self.output.push(Step { reads: self.traffic_of_loading(group), ..copy });
-            self.holdings[group].register = Some(home);
+            self.locations[group].register = Some(home);
             self.reloads.push(Transfer { point: self.number, group, cause });
         }
     }
@@ -393,7 +416,7 @@ impl<'a> Walk<'a> {
     }
 
     pub fn traffic_of_loading(&self, group: Group) -> Traffic {
-        if self.holdings[group].is_as_passed {
+        if self.locations[group].is_as_passed {
             Traffic::Passed
         } else {
             self.traffic_of_saving(group)
@@ -403,14 +426,14 @@ impl<'a> Walk<'a> {
     /// Why an instruction reads the stack, if any of these variables is only there.
     fn traffic_of_reading(&self, variables: impl IntoIterator<Item = Variable>) -> Traffic {
         let groups = variables.into_iter().map(|variable| self.group(variable));
-        let mut on_stack = groups.filter(|&group| self.holdings[group].register.is_none());
-        let is_restore = on_stack.any(|group| !self.holdings[group].is_as_passed);
+        let mut on_stack = groups.filter(|&group| self.locations[group].register.is_none());
+        let is_restore = on_stack.any(|group| !self.locations[group].is_as_passed);
         if is_restore { Traffic::Saved } else { Traffic::Passed }
     }
 
     /// The best place to read a group's value from.
     pub fn place(&self, group: Group) -> Place {
-        let Holding { register, stack, .. } = self.holdings[group];
+        let ValueLocation { register, stack, .. } = self.locations[group];
         register.map(Place::Register).or(stack).expect("a live value is somewhere")
     }
 

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use framewright_ir::{self as ir, IdVec, Kind, Operand, Symbol, Variable, VariableInfo};
-use framewright_rewrites::{Answer, Dead, Head, Question, RuleSet, Sort, Stage, Term};
+use framewright_rewrites::{Dead, Head, Question, RuleSet, Sort, Stage, Term};
 
 use super::lower::{Lowering, Unsorted};
 use super::prices::{CHECKED, CONDITION, FLOAT, Goal, REGISTER, STORE};
 use super::solved::Solved;
-use super::tree::{Describer, Forest, Tree, has_term};
+use super::tree::{Forest, Tree, TreeBuilder, has_term};
 use crate::code::{
     Guard, Instruction, Machine, Operation, Point, SlowPath, Source, Test, Unnumbered,
 };
@@ -38,6 +38,25 @@ struct Progress {
     solved: Vec<Solved>,
 }
 
+impl Progress {
+    /// Takes out what was solved, in the order of the block, with its points numbered from the
+    /// block's first instruction.
+    fn take_solved(&mut self) -> Vec<Solved> {
+        let mut order: Vec<usize> = (0..self.done.len()).collect();
+        order.sort_by_key(|&index| self.done[index].0);
+        let mut ranks = vec![0; order.len()];
+        for (rank, index) in order.into_iter().enumerate() {
+            ranks[index] = rank as u32;
+        }
+        let mut solved = std::mem::take(&mut self.solved);
+        solved.reverse();
+        for tree in &mut solved {
+            tree.renumber(|point| Point(ranks[point.0 as usize]));
+        }
+        solved
+    }
+}
+
 impl Selector<'_> {
     pub fn select(mut self) -> Result<Unnumbered, Unselectable> {
         let ir::Block { ref parameters, ref instructions, tail_arm, cold } = *self.block;
@@ -62,16 +81,7 @@ impl Selector<'_> {
         }
 
         if let Some(solved) = self.solved {
-            let mut order: Vec<usize> = (0..progress.done.len()).collect();
-            order.sort_by_key(|&index| progress.done[index].0);
-            let mut ranks = vec![0; order.len()];
-            for (rank, index) in order.into_iter().enumerate() {
-                ranks[index] = rank as u32;
-            }
-            for mut each in progress.solved.into_iter().rev() {
-                each.renumber(|point| Point(ranks[point.0 as usize]));
-                solved.push(each);
-            }
+            solved.extend(progress.take_solved());
         }
         progress.done.sort_by_key(|&(position, _)| position);
         let passed = match instructions.last().map(|last| &last.operation) {
@@ -92,15 +102,15 @@ impl Selector<'_> {
             _ if has_term(operation) => {
                 let to = operation.results()[0];
                 let sort = if self.variables[to].kind == Kind::Float { FLOAT } else { REGISTER };
-                let tree = self.describer(progress).of_operation();
+                let tree = self.tree_builder(progress).of_operation();
                 self.lower(tree, sort, progress, |lowering| lowering.definition(0, to))?
             }
             Store { .. } => {
-                let tree = self.describer(progress).of_operation();
+                let tree = self.tree_builder(progress).of_operation();
                 self.lower(tree, STORE, progress, |lowering| lowering.store())?
             }
             Checked { to, left, right, guard, .. } => {
-                let tree = self.describer(progress).of_operation();
+                let tree = self.tree_builder(progress).of_operation();
                 let machine =
                     self.lower(tree, CHECKED, progress, |lowering| lowering.machine(0))?;
                 let slow = self.slow_path(guard.slow, &[left, right], Kind::Word);
@@ -154,7 +164,7 @@ impl Selector<'_> {
         test: ir::Test,
         progress: &mut Progress,
     ) -> Result<Test<Variable>, Unselectable> {
-        let tree = self.describer(progress).of_test(test);
+        let tree = self.tree_builder(progress).of_test(test);
         let mut lowered = self.lower(tree, CONDITION, progress, |lowering| lowering.test(0))?;
         if test.negated {
             lowered.condition = lowered.condition.opposite();
@@ -170,7 +180,7 @@ impl Selector<'_> {
         right: Operand,
         progress: &mut Progress,
     ) -> Result<Option<Test<Variable>>, Unselectable> {
-        let tree = self.describer(progress).of_guard(guard, left, right);
+        let tree = self.tree_builder(progress).of_guard(guard, left, right);
         if tree.term[..] == [Head::Integer(1)] {
             return Ok(None);
         }
@@ -178,16 +188,13 @@ impl Selector<'_> {
     }
 
     fn slow_path(&self, callee: Symbol, arguments: &[Operand], result: Kind) -> SlowPath<Variable> {
-        let kind = |operand| match operand {
-            Operand::Place(variable) => self.variables[variable].kind,
-            Operand::Float(_) => Kind::Float,
-            Operand::Integer(_) | Operand::Address(..) => Kind::Word,
-        };
-        SlowPath::new(callee, arguments.iter().map(|&it| (it, kind(it))), result)
+        let with_kinds =
+            arguments.iter().map(|&argument| (argument, argument.kind(self.variables)));
+        SlowPath::new(callee, with_kinds, result)
     }
 
-    fn describer(&self, progress: &Progress) -> Describer<'_> {
-        self.forest.describer(&self.block.instructions, progress.root)
+    fn tree_builder(&self, progress: &Progress) -> TreeBuilder<'_> {
+        self.forest.tree_builder(&self.block.instructions, progress.root)
     }
 
     /// Solves a tree, and lets `finish` make the root's own part of the answer.
@@ -201,28 +208,27 @@ impl Selector<'_> {
         let instructions = &self.block.instructions;
         let term = std::mem::take(&mut tree.term);
         let question = Question { stage: Stage::Select, term, sort, dead: Dead::default() };
-        let answer: Arc<Answer> = match self.rules.solve(&question, self.goal.prices()) {
-            Some(answer) => answer,
-            None => {
-                return Err(Unselectable(
-                    Box::new(question.term),
-                    instructions[progress.root].span,
-                ));
-            }
+        let Some(answer) = self.rules.solve(&question, self.goal.prices()) else {
+            return Err(Unselectable(Box::new(question.term), instructions[progress.root].span));
         };
         for &(_, position) in &tree.absorbed {
             progress.is_absorbed[position] = true;
         }
 
-        let root = (&instructions[..], progress.root);
-        let mut lowering =
-            Lowering::new(&tree, &answer.choices, root, self.variables, &mut progress.done);
+        let mut lowering = Lowering::new(
+            &tree,
+            &answer.choices,
+            instructions,
+            progress.root,
+            self.variables,
+            &mut progress.done,
+        );
         let finished = finish(&mut lowering);
         if self.solved.is_some() {
             let made = lowering.made.iter();
             progress.solved.push(Solved {
                 question,
-                answer: answer.clone(),
+                answer: Arc::clone(&answer),
                 goal: self.goal,
                 inputs: tree.inputs.iter().map(|&(input, _)| input).collect(),
                 root: Point(0),

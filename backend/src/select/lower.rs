@@ -26,7 +26,7 @@ pub struct Lowering<'a> {
     root: usize,
     variables: &'a mut IdVec<Variable, VariableInfo>,
     done: &'a mut Unsorted,
-    /// The position of the graph's instruction that is being stood in for.
+    /// The position in the graph's block of the instruction that the present one replaces.
     site: usize,
     /// The earliest position at which the instruction that is being made has all its operands.
     ready: usize,
@@ -45,7 +45,8 @@ impl<'a> Lowering<'a> {
     pub fn new(
         tree: &'a Tree,
         choices: &'a [Choice],
-        (block, root): (&'a [ir::Instruction], usize),
+        block: &'a [ir::Instruction],
+        root: usize,
         variables: &'a mut IdVec<Variable, VariableInfo>,
         done: &'a mut Unsorted,
     ) -> Self {
@@ -72,7 +73,8 @@ impl<'a> Lowering<'a> {
             (_, Some(Mnemonic::Set)) => Operation::SetIf { to, test: self.test(first) },
             (_, Some(Mnemonic::Cmov)) => {
                 let test = self.test(first);
-                let (yes, no) = (self.value(second, REGISTER), self.value(third, REGISTER));
+                let yes = self.value(second, REGISTER);
+                let no = self.value(third, REGISTER);
                 Operation::Choose { to, test, yes, no }
             }
             _ => Operation::Compute { to, machine: self.machine(choice) },
@@ -114,8 +116,8 @@ impl<'a> Lowering<'a> {
         };
         let Choice { head, form, .. } = self.choices[choice];
         let mut machine = Machine::new(opcode, []);
-        for (operand, sort) in self.operands(choice).into_iter().zip(form.takes).take(head.arity())
-        {
+        let operands = self.operands(choice).into_iter().take(head.arity());
+        for (operand, sort) in operands.zip(form.takes) {
             machine.sources.push(self.source(operand, sort));
         }
         if opcode.describe().commutes && belongs_last(machine.sources[0], machine.sources[1]) {
@@ -165,7 +167,8 @@ impl<'a> Lowering<'a> {
             _ => Address::at(self.variable(base), offset),
         };
         if index_sort != ABSENT {
-            let (index, scale) = (self.variable(index), self.integer(scale) as u8);
+            let index = self.variable(index);
+            let scale = self.integer(scale) as u8;
             match address.base {
                 // An index without a base takes a byte more.
                 None if scale == 1 => address.base = Some(index),
@@ -216,8 +219,10 @@ impl<'a> Lowering<'a> {
                 (self.variables.push(VariableInfo { name: None, kind }), self.site)
             }
         };
-        let (outer_site, outer_ready) = (self.site, self.ready);
-        (self.site, self.ready) = (site, site);
+        let outer_site = self.site;
+        let outer_ready = self.ready;
+        self.site = site;
+        self.ready = site;
         let operation = self.definition(choice, variable);
         let span: Span = self.block[site].span;
         self.made.push(Made {

@@ -7,6 +7,7 @@
 //! the table of opcodes prices them, and the cheapest becomes instructions.
 
 mod block;
+mod frequency;
 mod lower;
 mod prices;
 mod required;
@@ -18,7 +19,7 @@ mod tree;
 use framewright_ir::{BlockId, Cfg, IdVec, Procedure, ProcedureId, Variable, VariableInfo};
 use framewright_rewrites::{RuleSet, term};
 
-use crate::code::{Point, Selected, Unnumbered, frequency, number_points};
+use crate::code::{Point, Selected, Unnumbered, number_points};
 use crate::context::Context;
 use crate::{Convention, Error};
 use block::{Selector, Unselectable};
@@ -32,11 +33,10 @@ pub(crate) fn select(id: ProcedureId, context: &Context) -> Result<(Selected, Ve
     let _timer = context.timings.start("select");
     let Context { options, target, .. } = context;
     let procedure = &context.program.procedures[id];
-    let goals = goals(procedure, options.convention);
+    let order = procedure.graph.reverse_postorder();
+    let goals = goals(procedure, &order, options.convention);
     let Blocks { blocks, variables, solved } =
-        select_blocks(procedure, &goals, &options.rewrites, options.keep_findings).map_err(
-            |Unselectable(term, span)| Error::Unselectable { term: term::show(&term), span },
-        )?;
+        select_blocks(procedure, &order, &goals, &options.rewrites, options.keep_findings)?;
     let mut selected =
         number_points(blocks, variables, procedure.span, target, options.parallel_assignment);
     let profile = options.profile.as_ref().and_then(|it| it.procedures.get(&context.names[id]));
@@ -52,13 +52,20 @@ pub(crate) fn select(id: ProcedureId, context: &Context) -> Result<(Selected, Ve
     Ok((selected, solved))
 }
 
-fn goals(procedure: &Procedure, convention: Convention) -> IdVec<BlockId, Goal> {
+impl From<Unselectable> for Error {
+    fn from(Unselectable(term, span): Unselectable) -> Self {
+        Error::Unselectable { term: term::show(&term), span }
+    }
+}
+
+/// Code in a loop is selected for speed, and other code for size.
+fn goals(procedure: &Procedure, order: &[BlockId], convention: Convention) -> IdVec<BlockId, Goal> {
     let graph = &procedure.graph;
     if convention == Convention::Course {
         return graph.table(Goal::Course);
     }
     let mut goals = graph.table(Goal::Size);
-    for (_, body) in graph.loops(&graph.reverse_postorder()) {
+    for (_, body) in graph.loops(order) {
         for id in body {
             goals[id] = Goal::Latency;
         }
@@ -75,17 +82,17 @@ struct Blocks {
 
 fn select_blocks(
     procedure: &Procedure,
+    order: &[BlockId],
     goals: &IdVec<BlockId, Goal>,
     rules: &RuleSet,
     keeps_solved: bool,
 ) -> Result<Blocks, Unselectable> {
     let graph = &procedure.graph;
-    let order = graph.reverse_postorder();
     let mut variables = procedure.variables.clone();
     let mut forest = Forest::new(&variables, order.iter().map(|&id| &graph[id].instructions[..]));
     let mut blocks = graph.map(|_, _| Unnumbered::default());
     let mut solved = Vec::new();
-    for id in order {
+    for &id in order {
         let mut in_block = Vec::new();
         let selector = Selector {
             rules,

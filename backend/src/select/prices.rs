@@ -64,10 +64,11 @@ impl Goal {
     fn price(self, opcode: Opcode) -> u16 {
         let description = opcode.describe();
         let wait = u16::from(description.latency) - 1;
-        let is_felt = self == Goal::Latency || wait > HIDDEN_CYCLES;
+        let wait_matters = self == Goal::Latency || wait > HIDDEN_CYCLES;
+        let cycle_price = if wait_matters { CYCLE_IN_LOOP } else { CYCLE };
         // Overwriting an operand may need a copy, unless an lea can stand in.
         let may_copy = description.destination == Destination::FirstSource && opcode != Opcode::Add;
-        let waiting = wait * if is_felt { CYCLE_IN_LOOP } else { CYCLE };
+        let waiting = wait * cycle_price;
         INSTRUCTION + u16::from(description.bytes) + waiting + u16::from(may_copy)
     }
 }
@@ -179,7 +180,9 @@ fn forms(operator: Operator, goal: Goal) -> Vec<Form> {
         Mnemonic::Store(opcode) => {
             let constant = if opcode == Opcode::Store8 { NUMBER } else { IMMEDIATE };
             let mut values = vec![REGISTER, constant];
-            values.extend((opcode == Opcode::Mov).then_some(FLOAT));
+            if opcode == Opcode::Mov {
+                values.push(FLOAT);
+            }
             let price = goal.price(opcode) + ACCESS;
             values.into_iter().map(|value| Form::new(STORE, &[ADDRESS, value], price)).collect()
         }

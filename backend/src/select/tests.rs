@@ -46,7 +46,9 @@ fn procedure(body: impl FnOnce(&mut Builder) -> Operand) -> Procedure {
 }
 
 fn operations(procedure: &Procedure, goal: Goal, rules: &RuleSet) -> Vec<Operation<Variable>> {
-    let done = select_blocks(procedure, &procedure.graph.table(goal), rules, false).unwrap();
+    let order = procedure.graph.reverse_postorder();
+    let done =
+        select_blocks(procedure, &order, &procedure.graph.table(goal), rules, false).unwrap();
     let instructions = &done.blocks[done.blocks.entry()].instructions;
     instructions.iter().map(|each| each.operation.clone()).collect()
 }

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! A tree stays within its block. It never reaches across a call or a slow path that resumes, where
-//! the collector could move what an address was reckoned from, and no load crosses a store.
+//! the collector could move the object that an address points into, and no load crosses a store.
 
 use framewright_ir::{
     Address, Binary, Checked, Comparison, Guard, IdVec, Instruction, Kind, Operand, Operation,
@@ -25,7 +25,7 @@ macro_rules! operator {
     };
 }
 
-/// How an input is had. Its number says so, because the prices see nothing else of it.
+/// What an input of a term is. The input's number encodes this, for that is all that prices see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InputKind {
     Word,
@@ -67,9 +67,15 @@ pub struct Forest {
     /// The position of each variable's definition, in whichever block has it.
     positions: IdVec<Variable, u32>,
     is_float: IdVec<Variable, bool>,
-    /// For each position of the present block, the earliest one that a value, and that a load, can
-    /// be taken from.
-    reach: Vec<(usize, usize)>,
+    /// For each position of the present block, how far back a tree rooted there may reach.
+    reach: Vec<Reach>,
+}
+
+/// The earliest positions from which a tree may take in an instruction.
+#[derive(Clone, Copy, Default)]
+struct Reach {
+    values: usize,
+    loads: usize,
 }
 
 impl Forest {
@@ -94,24 +100,23 @@ impl Forest {
     /// Makes this the block that trees are cut from.
     pub fn enter(&mut self, block: &[Instruction]) {
         self.reach.clear();
-        let (mut values, mut loads) = (0, 0);
+        let mut reach = Reach::default();
         for (position, Instruction { operation, .. }) in block.iter().enumerate() {
-            self.reach.push((values, loads));
+            self.reach.push(reach);
             if matches!(operation, Operation::Call { .. }) || operation.resumes_from_slow_path() {
-                values = position + 1;
-                loads = position + 1;
+                reach = Reach { values: position + 1, loads: position + 1 };
             } else if matches!(operation, Operation::Store { .. }) {
-                loads = position + 1;
+                reach.loads = position + 1;
             }
         }
     }
 
     /// Starts the tree of the instruction at `root`.
-    pub fn describer<'a>(&'a self, block: &'a [Instruction], root: usize) -> Describer<'a> {
+    pub fn tree_builder<'a>(&'a self, block: &'a [Instruction], root: usize) -> TreeBuilder<'a> {
         // A slow path that resumes reads the operands too.
         let may_absorb = !block[root].operation.resumes_from_slow_path();
         let room = if may_absorb { MOST_ABSORBED } else { 0 };
-        Describer { forest: self, block, root, reader: root, room, tree: Tree::default() }
+        TreeBuilder { forest: self, block, root, reader: root, room, tree: Tree::default() }
     }
 }
 
@@ -138,7 +143,7 @@ fn may_trap(operation: &Operation) -> bool {
     }
 }
 
-pub struct Describer<'a> {
+pub struct TreeBuilder<'a> {
     forest: &'a Forest,
     block: &'a [Instruction],
     root: usize,
@@ -149,7 +154,7 @@ pub struct Describer<'a> {
     tree: Tree,
 }
 
-impl Describer<'_> {
+impl TreeBuilder<'_> {
     /// The tree of the root's value, or of its effect if it is a store.
     pub fn of_operation(mut self) -> Tree {
         self.operation(&self.block[self.root].operation);
@@ -236,11 +241,11 @@ impl Describer<'_> {
     }
 
     fn checked(&mut self, operator: Checked, left: Operand, right: Operand) {
-        match (operator, left) {
-            (Checked::Add, _) => self.apply(operator!("checked+"), &[left, right]),
-            (Checked::Subtract, _) => self.apply(operator!("checked-"), &[left, right]),
-            (Checked::Multiply { shift }, _) => {
-                // Both factors are scaled, so either can lose its scale. A constant does it free.
+        match operator {
+            Checked::Add => self.apply(operator!("checked+"), &[left, right]),
+            Checked::Subtract => self.apply(operator!("checked-"), &[left, right]),
+            Checked::Multiply { shift } => {
+                // One of the two scaled factors is shifted back. For a constant that costs nothing.
                 let is_scaled = matches!(left, Operand::Integer(it) if it % (1 << shift) == 0);
                 let (kept, shifted) = if is_scaled { (right, left) } else { (left, right) };
                 self.apply(operator!("checked*"), &[kept]);
@@ -296,7 +301,7 @@ impl Describer<'_> {
         }
         let position = self.forest.positions[variable] as usize;
         let operation = &self.block[..self.root].get(position)?.operation;
-        let (values, loads) = self.forest.reach[self.root];
+        let Reach { values, loads } = self.forest.reach[self.root];
         let earliest = if matches!(operation, Operation::Load { .. }) { loads } else { values };
         let is_near = operation.results() == [variable] && position >= earliest;
         (is_near && has_term(operation) && !may_trap(operation)).then_some(position)

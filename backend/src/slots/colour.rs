@@ -1,11 +1,11 @@
 //! The layout by interference: each live range takes the oldest position that is free for it, or
 //! the position of something that it is copied from or to.
 
-use framewright_analyses::Location;
+use framewright_analyses::{Location, Point};
 use framewright_ir::IdVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::board::{Board, first_free};
+use super::draft::{Draft, first_free};
 use super::squeeze::squeeze;
 use super::usage::Item;
 use super::{Layout, Usage};
@@ -50,8 +50,8 @@ impl Colouring<'_> {
                 break;
             }
             self.floors.extend(raised);
-            let layout;
-            (layout, raised) = self.attempt();
+            let (layout, raised_again) = self.attempt();
+            raised = raised_again;
             if self.copies(&layout) < self.copies(&best) {
                 best = layout;
             }
@@ -61,53 +61,69 @@ impl Colouring<'_> {
 
     /// A layout, and the floors that would have let more results stay where they arrive.
     fn attempt(&self) -> (Layout, Vec<(Item, i32)>) {
-        let mut board = Board::new(self.usage);
+        let mut draft = Draft::new(self.usage);
         let mut raised = Vec::new();
         for &(item, _) in &self.usage.items {
             let floor = self.floors.get(&item).copied().unwrap_or(self.usage.oldest);
             match item {
                 Item::Slot(location) => {
-                    let taken = board.taken(&[location]);
-                    let shared =
-                        self.partners[location].iter().filter_map(|&it| board.positions[it]);
-                    let mut free =
-                        shared.filter(|at| *at <= board.top && taken.binary_search(at).is_err());
-                    let position = free.next().unwrap_or_else(|| first_free(&taken, floor));
-                    board.put_slot(location, position);
+                    let position = self.choose_position(&draft, location, floor);
+                    draft.put_slot(location, position);
                 }
                 Item::Area(area) => {
-                    let base = self.choose_base(&board, area, floor, &mut raised);
-                    board.put_area(area, base);
+                    let base = self.choose_base(&draft, area, floor, &mut raised);
+                    draft.put_area(area, base);
                 }
             }
         }
-        (board.finish(), raised)
+        (draft.finish(), raised)
     }
 
+    /// The position of something that the slot is copied from or to, if that is free for it and
+    /// within the frame so far. Otherwise the first free one from `floor` on.
+    fn choose_position(&self, draft: &Draft, slot: Location, floor: i32) -> i32 {
+        let taken = draft.taken(&[slot]);
+        let is_free =
+            |position: &i32| *position <= draft.top && taken.binary_search(position).is_err();
+        let mut shared = self.partners[slot].iter().filter_map(|&partner| draft.positions[partner]);
+        shared.find(is_free).unwrap_or_else(|| first_free(&taken, floor))
+    }
+
+    /// The first slot that has a position and takes a result from the area: the result's word in
+    /// the area, the slot, and its position.
+    fn placed_receiver(&self, draft: &Draft, area: Area) -> Option<(i32, Location, i32)> {
+        for (word, &location) in (0..).zip(&self.usage.areas[area].words) {
+            for &slot in &self.partners[location] {
+                if let Some(position) = draft.positions[slot]
+                    && self.receives(slot, location)
+                {
+                    return Some((word, slot, position));
+                }
+            }
+        }
+        None
+    }
+
+    /// The base at which a result arrives straight in its slot, if the area has room there. If not,
+    /// the oldest base with room, and `raised` gets a floor that moves the slot in the next attempt.
     fn choose_base(
         &self,
-        board: &Board,
+        draft: &Draft,
         area: Area,
         floor: i32,
         raised: &mut Vec<(Item, i32)>,
     ) -> i32 {
-        let oldest = board.room_for(area, floor);
-        let placed_receiver =
-            (0..).zip(&self.usage.areas[area].words).find_map(|(word, &location)| {
-                let mut slots =
-                    self.partners[location].iter().filter(|&&it| self.receives(it, location));
-                slots.find_map(|&slot| Some((word, slot, board.positions[slot]?)))
-            });
-        let Some((word, slot, position)) = placed_receiver else { return oldest };
-        let base = board.room_for(area, position - word);
+        let oldest = draft.room_for(area, floor);
+        let Some((word, slot, position)) = self.placed_receiver(draft, area) else { return oldest };
+        let base = draft.room_for(area, position - word);
         if base == position - word {
             return base;
         }
         // The survivors will move into the room that this leaves, so one position each is enough.
         let survivors = self.usage.areas[area].survivors.iter();
-        let in_frame = survivors.filter(|&&it| board.positions[it] >= Some(self.usage.first));
+        let in_frame = survivors.filter(|&&it| draft.positions[it] >= Some(self.usage.first));
         let least = self.usage.first + in_frame.count() as i32 + word;
-        raised.push(self.floor_for(board, slot, least.max(position + 1)));
+        raised.push(self.floor_for(draft, slot, least.max(position + 1)));
         oldest
     }
 
@@ -120,9 +136,9 @@ impl Colouring<'_> {
     }
 
     /// The floor that would put `slot` at `position`: its own, or that of the area where it arrived.
-    fn floor_for(&self, board: &Board, slot: Location, position: i32) -> (Item, i32) {
+    fn floor_for(&self, draft: &Draft, slot: Location, position: i32) -> (Item, i32) {
         let shared =
-            self.partners[slot].iter().filter(|&&it| board.positions[it] == board.positions[slot]);
+            self.partners[slot].iter().filter(|&&it| draft.positions[it] == draft.positions[slot]);
         let mut areas = shared.filter_map(|&it| match self.usage.places[it] {
             Place::Area(area, word) => Some((Item::Area(area), position - word as i32)),
             _ => None,
@@ -132,9 +148,12 @@ impl Colouring<'_> {
 
     /// How many copies within the stack a layout leaves.
     fn copies(&self, layout: &Layout) -> usize {
-        let moves = self.usage.flow.moves.iter();
-        let needed = moves.filter(|&&(point, to, _)| !self.usage.is_dead(point, to));
-        let into_slots = needed.filter(|copy| matches!(self.usage.places[copy.1], Place::Slot(_)));
-        into_slots.filter(|&&(_, to, from)| layout.positions[to] != layout.positions[from]).count()
+        let Usage { flow, places, .. } = self.usage;
+        let remains = |&&(point, to, from): &&(Point, Location, Location)| {
+            matches!(places[to], Place::Slot(_))
+                && layout.positions[to] != layout.positions[from]
+                && !self.usage.is_dead(point, to)
+        };
+        flow.moves.iter().filter(remains).count()
     }
 }

@@ -3,8 +3,8 @@
 //! Before: placed code. After: laid-out code, in which every stack place is a position, every depth
 //! is known, and each call and slow path lists the positions that hold live objects.
 
-mod board;
 mod colour;
+mod draft;
 mod greedy;
 mod naive;
 mod resolve;

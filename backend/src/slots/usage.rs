@@ -6,8 +6,8 @@ use framewright_ir::{BlockId, Id, IdVec, Kind, Operand};
 use rustc_hash::FxHashMap;
 
 use crate::Convention;
-use crate::allocate::{Allocated, Group};
-use crate::code::{Action, Area, Depth, Place, Placed, Step};
+use crate::allocate::Allocated;
+use crate::code::{Action, Area, Depth, Group, Place, Placed, Step};
 use crate::x64::Target;
 
 /// A slot or a whole area: something that a layout has to find room for.
@@ -55,10 +55,12 @@ impl Usage {
         placed: &Placed,
         target: &Target,
     ) -> Result<Self, TooLarge> {
-        let mut survey = Survey::new(placed);
-        survey.visit_blocks();
-        let Survey { places, points, mut flow, locations, items, mut areas, calls, .. } = survey;
-        (flow.points, flow.locations) = (points.len(), places.len());
+        let mut builder = UsageBuilder::new(placed);
+        builder.visit_blocks();
+        let UsageBuilder { places, points, mut flow, locations, items, mut areas, calls, .. } =
+            builder;
+        flow.points = points.len();
+        flow.locations = places.len();
         let liveness = liveness::analyse(&flow)?;
         for (area, point) in calls {
             areas[area].survivors = liveness.call_live(point).to_vec();
@@ -98,7 +100,8 @@ impl Usage {
             && self.liveness.live_out(point).binary_search(&location).is_err()
     }
 
-    /// The positions of native stack parameters lie outside the frame, and slots may reuse them.
+    /// The most words of the frame that are live at once. Slots may reuse the positions of native
+    /// stack parameters, which lie outside the frame, so that many are not counted.
     fn most_live(&self) -> u32 {
         if self.items.is_empty() {
             return 0;
@@ -120,21 +123,21 @@ impl Usage {
 }
 
 /// A [`Usage`] being gathered.
-struct Survey<'a> {
+struct UsageBuilder<'a> {
     placed: &'a Placed,
     places: IdVec<Location, Place>,
     points: IdVec<Point, (BlockId, usize)>,
     flow: Flow,
-    pub locations: FxHashMap<Place, Location>,
+    locations: FxHashMap<Place, Location>,
     items: Vec<(Item, Point)>,
     areas: IdVec<Area, AreaUse>,
     mentioned: IdVec<Area, bool>,
     calls: Vec<(Area, Point)>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> UsageBuilder<'a> {
     fn new(placed: &'a Placed) -> Self {
-        Survey {
+        UsageBuilder {
             placed,
             places: IdVec::default(),
             points: IdVec::default(),
@@ -150,7 +153,8 @@ impl<'a> Survey<'a> {
     fn visit_blocks(&mut self) {
         let code = &self.placed.code;
         let order = code.reverse_postorder();
-        let mut ends = code.table((Point(0), Point(0)));
+        let mut first_points = code.table(Point(0));
+        let mut last_points = code.table(Point(0));
         for &id in &order {
             let first = Point::new(self.points.len());
             let mut area = None;
@@ -165,28 +169,33 @@ impl<'a> Survey<'a> {
                 let is_last = index + 1 == code[id].instructions.len();
                 if matters || (is_last && self.points.len() == first.index()) {
                     let point = self.points.push((id, index));
-                    self.flow.edges.extend((point != first).then(|| (Point(point.0 - 1), point)));
+                    if point != first {
+                        self.flow.edges.push((Point(point.0 - 1), point));
+                    }
                     self.visit(point, instruction, area.take());
                 }
             }
-            ends[id] = (first, Point::new(self.points.len() - 1));
+            first_points[id] = first;
+            last_points[id] = Point::new(self.points.len() - 1);
         }
         for &id in &order {
-            self.flow
-                .edges
-                .extend(code.successors(id).iter().map(|&next| (ends[id].1, ends[next].0)));
+            for next in code.successors(id) {
+                self.flow.edges.push((last_points[id], first_points[next]));
+            }
         }
     }
 
     /// `area` is that of the instruction, if it is a call that has one.
     fn visit(&mut self, point: Point, instruction: &Step, area: Option<Area>) {
         instruction.each_use(|place| {
-            let used = self.location(place, point);
-            self.flow.uses.extend(used.map(|location| (point, location)));
+            if let Some(used) = self.location(place, point) {
+                self.flow.uses.push((point, used));
+            }
         });
         for &place in instruction.results() {
-            let defined = self.location(place, point);
-            self.flow.defines.extend(defined.map(|location| (point, location)));
+            if let Some(defined) = self.location(place, point) {
+                self.flow.defines.push((point, defined));
+            }
         }
         if let Some((to, Operand::Place(from))) = instruction.copied()
             && to.is_on_stack()
@@ -194,13 +203,16 @@ impl<'a> Survey<'a> {
         {
             self.flow.moves.push((point, self.locations[&to], self.locations[&from]));
         }
-        self.flow.calls.extend(instruction.survivors.is_some().then_some(point));
+        if instruction.survivors.is_some() {
+            self.flow.calls.push(point);
+        }
         if let Some(area) = area {
             self.mention(area, point);
             self.calls.push((area, point));
         }
     }
 
+    /// The location of a place on the stack, which is added if this point is the first to name it.
     fn location(&mut self, place: Place, point: Point) -> Option<Location> {
         match place {
             Place::Register(_) => return None,
@@ -210,7 +222,9 @@ impl<'a> Survey<'a> {
                 let location = self.add(place);
                 self.items.push((Item::Slot(location), point));
             }
-            Place::Position(_) => drop(self.add(place)),
+            Place::Position(_) => {
+                self.add(place);
+            }
         }
         Some(self.locations[&place])
     }

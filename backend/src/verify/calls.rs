@@ -3,10 +3,10 @@
 use framewright_ir::{Callee, Kind, Operand, Variable};
 use rustc_hash::FxHashSet;
 
-use super::state::{Frame, Value};
-use super::step::{Interpreter, Step};
+use super::state::{FrameStatus, Value};
+use super::step::Interpreter;
 use super::{Verdict, require};
-use crate::code::{Concrete, Operation, SlowPath, Survivors};
+use crate::code::{Concrete, LaidOutStep, Operation, SlowPath, Survivors};
 use crate::x64::{Passing, Register, RegisterSet, Signature};
 
 /// Checks that values stand where a signature puts them, when its stack words start at `first`.
@@ -14,13 +14,14 @@ fn check_places(given: &[Operand<Concrete>], passings: &[Passing], first: i32) -
     require(given.len() == passings.len(), || {
         format!("{} values are passed where the signature has {}", given.len(), passings.len())
     })?;
-    given.iter().zip(passings).try_for_each(|(&given, &passing)| {
+    for (&given, &passing) in given.iter().zip(passings) {
         let wanted = match passing {
             Passing::Register(register) => Concrete::Register(register),
             Passing::Word(word) => Concrete::Position(first + word as i32),
         };
-        require(given == wanted.into(), || format!("the signature wants {given:?} in {wanted:?}"))
-    })
+        require(given == wanted.into(), || format!("the signature wants {given:?} in {wanted:?}"))?;
+    }
+    Ok(())
 }
 
 fn as_operands(places: &[Concrete]) -> Vec<Operand<Concrete>> {
@@ -47,7 +48,7 @@ impl Interpreter<'_> {
         &mut self,
         selected: &Operation<Variable>,
         operation: &Operation<Concrete>,
-        step: &Step,
+        step: &LaidOutStep,
     ) -> Verdict {
         let survivors = || step.survivors.as_deref().ok_or("it has no list of survivors");
         match (selected, operation) {
@@ -70,7 +71,9 @@ impl Interpreter<'_> {
                 self.call(*callee, described, arguments, results, survivors()?)
             }
             _ => {
-                selected.slow_path().map_or(Ok(()), |slow| self.check_slow_registers(slow))?;
+                if let Some(slow) = selected.slow_path() {
+                    self.check_slow_registers(slow)?;
+                }
                 if operation.resumes_from_slow_path() {
                     self.slow_path(selected, survivors()?)?;
                 }
@@ -136,9 +139,10 @@ impl Interpreter<'_> {
         self.clobber(clobbered)
     }
 
-    /// Checks the stack at an exit that natively has the return address at this position.
+    /// Checks the stack at an exit. Under the native convention, the return address must be at
+    /// `position`.
     fn exit(&self, position: i32) -> Verdict {
-        require(self.state.frame == Frame::Closed, || "the frame is still open".to_owned())?;
+        require(self.state.frame == FrameStatus::Closed, || "the frame is still open".to_owned())?;
         let depth = if self.is_native() { position } else { 0 };
         require(self.state.depth == depth, || {
             format!("the depth is {} at an exit that needs {depth}", self.state.depth)
@@ -157,7 +161,9 @@ impl Interpreter<'_> {
         results: &[Concrete],
         survivors: &Survivors,
     ) -> Verdict {
-        require(self.state.frame == Frame::Open, || "a call is made without a frame".to_owned())?;
+        require(self.state.frame == FrameStatus::Open, || {
+            "a call is made without a frame".to_owned()
+        })?;
         require(survivors.saved.is_empty(), || "a call saves no register".to_owned())?;
         let mut first = self.state.depth;
         if self.is_native() {
@@ -209,22 +215,20 @@ impl Interpreter<'_> {
         };
         let (objects, words) = (values_of(Kind::Object), values_of(Kind::Word));
         let saved = survivors.saved.iter().filter(|(_, kind)| *kind == Kind::Object);
+        let registers = saved.map(|&(register, _)| Concrete::Register(register));
+        let positions = survivors.roots.iter().copied().map(Concrete::Position);
         let mut listed = FxHashSet::default();
-        for place in saved
-            .map(|&(register, _)| Concrete::Register(register))
-            .chain(survivors.roots.iter().copied().map(Concrete::Position))
-        {
+        for place in registers.chain(positions) {
             let value = self.state.places.get(&place);
             require(value.is_some_and(|value| objects.contains(value)), || {
                 format!(
                     "{place:?} is listed for the collector, but on some path holds no live object"
                 )
             })?;
-            require(listed.insert(place), || {
-                format!("{place:?} is listed for the collector twice")
-            })?;
+            let is_new = listed.insert(place);
+            require(is_new, || format!("{place:?} is listed for the collector twice"))?;
         }
-        // An object that a word equals is no pointer into the heap.
+        // If a word has the same value as an object, that value is no pointer into the heap.
         let may_move = |value: &Value| {
             matches!(value, Value::Computed(_)) && objects.contains(value) && !words.contains(value)
         };

@@ -51,7 +51,7 @@ impl<'a> Meaning<'a> {
                     live.remove(&result);
                 }
                 live.extend(uses);
-                let live_in = (rank == 0).then(|| std::mem::take(&mut live));
+                let live_in = if rank == 0 { Some(std::mem::take(&mut live)) } else { None };
                 points.push(Expected { operation, successors, finished, live_in });
                 successors = smallvec::smallvec![Point(first[block].0 + rank as u32)];
             }
@@ -61,11 +61,7 @@ impl<'a> Meaning<'a> {
     }
 
     pub fn kind(&self, operand: Operand) -> Kind {
-        match operand {
-            Operand::Place(variable) => self.selected.variables[variable].kind,
-            Operand::Float(_) => Kind::Float,
-            Operand::Integer(_) | Operand::Address(..) => Kind::Word,
-        }
+        operand.kind(&self.selected.variables)
     }
 
     /// An operand in words, for a fault.
@@ -93,7 +89,8 @@ fn live_into_blocks(selected: &Selected) -> IdVec<BlockId, FxHashSet<Variable>> 
     }
     let mut live_in = graph.table(FxHashSet::default());
     while let Some((block, live)) = waiting.pop() {
-        if live_in[block].insert(live) {
+        let is_new = live_in[block].insert(live);
+        if is_new {
             let passes = |earlier: &BlockId| !defined[*earlier].contains(&live);
             waiting.extend(graph.predecessors(block).filter(passes).map(|earlier| (earlier, live)));
         }

@@ -13,13 +13,13 @@ mod state;
 mod step;
 
 use std::collections::BTreeSet;
-use std::fmt;
 
 use framewright_ir::{Callee, IdVec, Kind, ProcedureId, Span, Symbol};
 
 use crate::callgraph::Interface;
 use crate::code::{Concrete, LaidOut, Selected};
 use crate::context::Context;
+pub use crate::error::Fault;
 use crate::x64::{RegisterSet, Signature, Target};
 use crate::{CompiledProcedure, Error};
 use meaning::Meaning;
@@ -41,21 +41,6 @@ pub struct Surroundings<'a> {
     /// Whether the collector may run during a call of this symbol.
     pub collects: &'a dyn Fn(Symbol) -> bool,
 }
-
-/// Why code is wrong.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fault {
-    pub span: Span,
-    pub message: String,
-}
-
-impl fmt::Display for Fault {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&self.message)
-    }
-}
-
-impl std::error::Error for Fault {}
 
 /// The outcome of one check: nothing, or the words of a fault.
 type Verdict<T = ()> = Result<T, String>;
@@ -109,8 +94,7 @@ fn interpret(
 ) -> Result<(), Fault> {
     let meaning = Meaning::of(selected);
     let order = code.reverse_postorder();
-    let mut rank = code.table(0);
-    order.iter().enumerate().for_each(|(index, &block)| rank[block] = index);
+    let rank = code.ranks(&order);
     let mut interpreter = Interpreter::new(&meaning, signature, surroundings);
 
     let mut entries: IdVec<_, Option<State>> = code.table(None);
@@ -138,7 +122,10 @@ fn interpret(
             let arriving = interpreter.leave_by(arm);
             let changed = match &mut entries[successor] {
                 Some(known) => known.meet(&arriving).map_err(|words| fault(span, words))?,
-                unvisited => unvisited.replace(arriving).is_none(),
+                unvisited => {
+                    *unvisited = Some(arriving);
+                    true
+                }
             };
             if changed {
                 waiting.insert(rank[successor]);

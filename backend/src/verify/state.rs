@@ -19,7 +19,7 @@ pub(super) enum Value {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Frame {
+pub(super) enum FrameStatus {
     Open,
     Closed,
 }
@@ -29,7 +29,7 @@ pub(super) struct State {
     /// The point that must be carried out next; none after an exit.
     pub next: Option<Point>,
     pub depth: i32,
-    pub frame: Frame,
+    pub frame: FrameStatus,
     /// The live variables.
     pub variables: FxHashMap<Variable, Value>,
     /// The places that hold something that can be trusted.
@@ -40,13 +40,12 @@ pub(super) struct State {
 impl State {
     /// The state on entry, before anything is known.
     pub fn new() -> Self {
-        let (variables, places) = Default::default();
         Self {
             next: Some(Point(0)),
             depth: 0,
-            frame: Frame::Closed,
-            variables,
-            places,
+            frame: FrameStatus::Closed,
+            variables: FxHashMap::default(),
+            places: FxHashMap::default(),
             computed: 0,
         }
     }
@@ -94,26 +93,42 @@ impl State {
         require(self.depth == other.depth, || {
             format!("paths with depths {} and {} join", self.depth, other.depth)
         })?;
-        // Two things stay equal if they were equal on both sides.
-        let mut classes = FxHashMap::default();
-        let mut partners = FxHashMap::default();
-        let mut changed = false;
-        let mut keep = |ours: &mut Value, theirs: Option<&Value>| {
-            let Some(&theirs) = theirs else {
-                changed = true;
-                return false;
-            };
-            let is_computed = matches!(ours, Value::Computed(_));
-            if is_computed || *ours != theirs {
-                changed |= !is_computed || *partners.entry(*ours).or_insert(theirs) != theirs;
-                let next = classes.len() as u32;
-                *ours = Value::Computed(*classes.entry((*ours, theirs)).or_insert(next));
-            }
-            true
+        let mut meet = Meet::default();
+        self.variables.retain(|variable, value| meet.merge(value, other.variables.get(variable)));
+        self.places.retain(|place, value| meet.merge(value, other.places.get(place)));
+        self.computed = meet.numbers.len() as u32;
+        Ok(meet.has_lost_anything)
+    }
+}
+
+/// Renumbers values where two paths join. Two things stay equal only if they are equal on both.
+#[derive(Default)]
+struct Meet {
+    /// The new number for each pair of our value and theirs.
+    numbers: FxHashMap<(Value, Value), u32>,
+    /// The first value of theirs that each computed value of ours was paired with.
+    partners: FxHashMap<Value, Value>,
+    has_lost_anything: bool,
+}
+
+impl Meet {
+    /// Replaces our value by the merged one, and says whether there is one.
+    fn merge(&mut self, ours: &mut Value, theirs: Option<&Value>) -> bool {
+        let Some(&theirs) = theirs else {
+            self.has_lost_anything = true;
+            return false;
         };
-        self.variables.retain(|variable, value| keep(value, other.variables.get(variable)));
-        self.places.retain(|place, value| keep(value, other.places.get(place)));
-        self.computed = classes.len() as u32;
-        Ok(changed)
+        if matches!(ours, Value::Computed(_)) {
+            let first_partner = *self.partners.entry(*ours).or_insert(theirs);
+            self.has_lost_anything |= first_partner != theirs;
+        } else if *ours == theirs {
+            return true;
+        } else {
+            self.has_lost_anything = true;
+        }
+        let next = self.numbers.len() as u32;
+        let number = *self.numbers.entry((*ours, theirs)).or_insert(next);
+        *ours = Value::Computed(number);
+        true
     }
 }

@@ -4,13 +4,11 @@ use framewright_ir::{Callee, Kind, Operand, Variable};
 use smallvec::SmallVec;
 
 use super::meaning::{Expected, Meaning};
-use super::state::{Frame, State, Value};
+use super::state::{FrameStatus, State, Value};
 use super::{Surroundings, Verdict, require};
 use crate::Convention;
-use crate::code::{self, Action, Block, Concrete, Operation, Point};
+use crate::code::{Action, Block, Concrete, LaidOutStep, Operation, Point};
 use crate::x64::{Register, RegisterSet, Signature, Traffic};
-
-pub(super) type Step = code::Step<Concrete, i32>;
 
 pub(super) struct Interpreter<'a> {
     pub meaning: &'a Meaning<'a>,
@@ -79,16 +77,18 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Checks what can be checked of a block before it runs.
-    pub fn start(&mut self, block: &Block<Step>, successors: usize) -> Verdict {
+    pub fn start(&mut self, block: &Block<LaidOutStep>, successors: usize) -> Verdict {
         self.arms = &[];
         require(block.depth == self.state.depth, || {
             format!("the depth is {}, but is recorded as {}", self.state.depth, block.depth)
         })?;
-        let mut arms = block.instructions.iter().map(|each| each.operation()?.successor_count());
-        require(
-            arms.next_back() == Some(Some(successors)) && arms.all(|each| each.is_none()),
-            || "the block's edges do not match the instruction that ends it".to_owned(),
-        )
+        let arms = |step: &LaidOutStep| step.operation()?.successor_count();
+        let edges_match = block.instructions.split_last().is_some_and(|(last, body)| {
+            arms(last) == Some(successors) && body.iter().all(|step| arms(step).is_none())
+        });
+        require(edges_match, || {
+            "the block's edges do not match the instruction that ends it".to_owned()
+        })
     }
 
     /// The state along one of the edges that leave the block just run.
@@ -102,7 +102,7 @@ impl<'a> Interpreter<'a> {
         state
     }
 
-    pub fn step(&mut self, step: &Step) -> Verdict {
+    pub fn step(&mut self, step: &LaidOutStep) -> Verdict {
         let Some(point) = step.point else { return self.step_without_point(step) };
         require(self.state.next == Some(point), || {
             format!("{point:?} is carried out where {:?} should be", self.state.next)
@@ -129,12 +129,12 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
-    fn step_without_point(&mut self, step: &Step) -> Verdict {
+    fn step_without_point(&mut self, step: &LaidOutStep) -> Verdict {
         match step.action {
             Action::Do(Operation::Copy { to, from }) => self.copy(to, from, step.writes)?,
             Action::Do(Operation::Jump) | Action::Need => {}
-            Action::Open => self.change_frame(Frame::Open)?,
-            Action::Close => self.change_frame(Frame::Closed)?,
+            Action::Open => self.change_frame(FrameStatus::Open)?,
+            Action::Close => self.change_frame(FrameStatus::Closed)?,
             Action::SetDepth(depth) => {
                 if self.is_native() {
                     self.lose_positions_from(depth + 1);
@@ -146,7 +146,7 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
-    fn change_frame(&mut self, frame: Frame) -> Verdict {
+    fn change_frame(&mut self, frame: FrameStatus) -> Verdict {
         let before = std::mem::replace(&mut self.state.frame, frame);
         require(before != frame, || format!("the frame is already {frame:?}").to_lowercase())
     }
@@ -170,7 +170,7 @@ impl<'a> Interpreter<'a> {
         let first_slot = self.oldest() + self.stack_parameters + i32::from(self.is_native());
         let is_slot = matches!(to, Concrete::Position(at) if at >= first_slot);
         let is_save = is_slot && matches!(writes, Traffic::Saved | Traffic::SavedLink);
-        require(!is_save || self.state.frame == Frame::Open, || {
+        require(!is_save || self.state.frame == FrameStatus::Open, || {
             "a value is saved while the frame is closed".to_owned()
         })?;
         let is_direct = match from {
@@ -189,7 +189,7 @@ impl<'a> Interpreter<'a> {
         &mut self,
         expected: &Expected,
         operation: &Operation<Concrete>,
-        step: &Step,
+        step: &LaidOutStep,
     ) -> Verdict {
         let selected = expected.operation;
         // A call or an exit is one machine instruction, which needs no patching before it reads.
@@ -203,7 +203,7 @@ impl<'a> Interpreter<'a> {
             self.state.variables.remove(gone);
         }
         self.transfer(selected, operation, step)?;
-        self.clobber(operation.spoils())?;
+        self.clobber(operation.implicit_clobbers())?;
         for (&result, &place) in selected.results().iter().zip(operation.results()) {
             self.suits(result.into(), place)?;
             let value = self.state.fresh();

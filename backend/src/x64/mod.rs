@@ -1,6 +1,7 @@
 //! The machine: its registers, its opcodes, its instructions and the calling conventions.
 
 mod condition;
+mod convention;
 mod instruction;
 mod notation;
 mod opcode;
@@ -10,6 +11,7 @@ mod signature;
 mod target;
 
 pub use condition::Condition;
+pub use convention::Convention;
 pub use instruction::{Action, Call, Count, Counter, Exit, Instruction, Jump, Label, Mark, Stub};
 pub(crate) use notation::Mnemonic;
 pub use opcode::{Description, Destination, Forms, Opcode};

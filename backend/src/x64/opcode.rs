@@ -163,7 +163,7 @@ const SET: Description =
 
 impl Opcode {
     /// The registers that it overwrites, wherever its result goes.
-    pub fn spoils(self) -> RegisterSet {
+    pub fn implicit_clobbers(self) -> RegisterSet {
         match self.describe().destination {
             Destination::Fixed(_) => RegisterSet::from_iter([Register::Rax, Register::Rdx]),
             _ => RegisterSet::EMPTY,

@@ -79,10 +79,15 @@ impl RegisterSet {
 
     /// The registers, in order.
     pub fn iter(self) -> impl Iterator<Item = Register> {
-        let rests = std::iter::successors(Some(self.0), |&bits| Some(bits & bits.wrapping_sub(1)));
-        rests
-            .take_while(|&bits| bits != 0)
-            .map(|bits| Register::ALL[bits.trailing_zeros() as usize])
+        let mut rest = self.0;
+        std::iter::from_fn(move || {
+            if rest == 0 {
+                return None;
+            }
+            let lowest = rest.trailing_zeros();
+            rest &= !(1 << lowest);
+            Some(Register::ALL[lowest as usize])
+        })
     }
 }
 

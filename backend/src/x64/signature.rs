@@ -41,13 +41,21 @@ impl Signature {
 
     /// Gives each value the next register of its sort, and a word when those run out.
     pub fn pass(kinds: &[Kind], words: &[Register], floats: &[Register]) -> Vec<Passing> {
-        let (mut words, mut floats, mut used) = (words.iter(), floats.iter(), 0);
-        let passing = |kind: &Kind| {
-            let register = if *kind == Kind::Float { floats.next() } else { words.next() };
-            used += u32::from(register.is_none());
-            register.map_or_else(|| Passing::Word(used - 1), |&each| Passing::Register(each))
-        };
-        kinds.iter().map(passing).collect()
+        let mut words = words.iter();
+        let mut floats = floats.iter();
+        let mut next_word = 0;
+        let mut passings = Vec::with_capacity(kinds.len());
+        for &kind in kinds {
+            let register = if kind == Kind::Float { floats.next() } else { words.next() };
+            match register {
+                Some(&register) => passings.push(Passing::Register(register)),
+                None => {
+                    passings.push(Passing::Word(next_word));
+                    next_word += 1;
+                }
+            }
+        }
+        passings
     }
 
     /// The registers that it mentions.

@@ -3,18 +3,7 @@
 use framewright_ir::{Kind, Linkage};
 
 use super::Register::{self, *};
-use super::{RegisterSet, Signature};
-use crate::{Convention, Error, Options, Registers};
-
-/// In order of preference: those with the shortest encodings first.
-const GENERAL: [Register; 14] =
-    [Rax, Rdi, Rsi, Rdx, Rcx, R8, R9, Rbx, Rbp, R12, R13, R14, R15, R10];
-/// Never rax, which carries the first result and the target of an indirect call.
-const ARGUMENTS: [Register; 11] = [Rdi, Rsi, Rdx, Rcx, R8, R9, Rbx, Rbp, R12, R13, R14];
-/// In the order in which a count picks them: first those that System V keeps.
-const CALLEE_SAVE: [Register; 12] = [Rbx, Rbp, R12, R13, R14, R15, R10, R9, R8, Rcx, Rsi, Rdi];
-/// How many of [`ARGUMENTS`] the course's convention uses.
-const COURSE_ARGUMENTS: usize = 6;
+use super::{Convention, RegisterSet, Signature};
 
 /// A convention with its registers settled.
 #[derive(Clone, Debug)]
@@ -24,7 +13,7 @@ pub struct Target {
     pub assignable: Vec<Register>,
     /// The general registers that carry arguments.
     pub arguments: Vec<Register>,
-    float_arguments: Vec<Register>,
+    pub(crate) float_arguments: Vec<Register>,
     /// The registers that every call keeps.
     pub callee_save: Vec<Register>,
     /// Whether a procedure whose callers are all known may take its arguments where it likes.
@@ -35,58 +24,6 @@ pub struct Target {
 impl Target {
     /// The register that carries the course's return address.
     pub(crate) const LINK: Register = R15;
-
-    /// Settles the registers, for a program with or without a host.
-    pub fn new(options: &Options, hosted: bool) -> Result<Self, Error> {
-        let Options { convention, registers, argument_registers: arguments, .. } = options;
-        let convention = *convention;
-        let course = convention == Convention::Course;
-        let reserved = |register| match register {
-            Rsp => Some("is the stack pointer"),
-            Rbp if course => Some("is the frame base"),
-            R12 if course && options.has_heap => Some("is the heap pointer"),
-            R15 if hosted => Some("is the heap pointer"),
-            R10 if course || hosted => Some("is a scratch register"),
-            R11 | Xmm14 | Xmm15 => Some("is a scratch register"),
-            _ => None,
-        };
-        let has_job_in_calls = |register| match register {
-            Rax => Some("carries the result"),
-            Self::LINK if course => Some("carries the return address"),
-            _ => reserved(register),
-        };
-        let cannot_be_kept = |register: Register| match register {
-            _ if register.is_float() => Some("holds floats, which no call keeps"),
-            Rdx => Some("is overwritten by division"),
-            _ if arguments.names(register) => Some("carries an argument"),
-            _ => has_job_in_calls(register),
-        };
-        let callee_save = match &options.callee_save {
-            Registers::Usual => Vec::new(),
-            choice => choose(choice, &CALLEE_SAVE, cannot_be_kept)?,
-        };
-        let reserved_in_calls = |register| match register {
-            R10 => Some("is a scratch register"),
-            _ if callee_save.contains(&register) => Some("is callee-save"),
-            _ => has_job_in_calls(register),
-        };
-        let floats = &Register::ALL[Xmm0 as usize..];
-        let mut assignable = choose(registers, &GENERAL, reserved)?;
-        assignable.extend(choose(registers, floats, reserved)?);
-        let mut words = choose(arguments, &ARGUMENTS, reserved_in_calls)?;
-        if course && *arguments == Registers::Usual {
-            words.truncate(COURSE_ARGUMENTS);
-        }
-        Ok(Self {
-            convention,
-            assignable,
-            arguments: words,
-            float_arguments: choose(arguments, &Signature::FLOATS, reserved_in_calls)?,
-            callee_save,
-            chooses_arguments: !course && *arguments == Registers::Usual,
-            hosted,
-        })
-    }
 
     /// Where a procedure of this linkage takes and leaves values of these kinds.
     pub(crate) fn signature(
@@ -137,40 +74,24 @@ impl Target {
 
     /// The registers that any procedure may change without saying so.
     pub(crate) fn scratch(&self) -> RegisterSet {
-        let tenth = (self.hosted || self.convention == Convention::Course).then_some(R10);
-        [R11, Xmm14, Xmm15].into_iter().chain(tenth).collect()
+        let mut scratch = RegisterSet::from_iter([R11, Xmm14, Xmm15]);
+        if self.hosted || self.convention == Convention::Course {
+            scratch.insert(R10);
+        }
+        scratch
     }
 
-    /// What holds one value of a cycle of copies. `is_float` says whether that value is in a float
-    /// register, and `memory` whether any copy goes from the stack to the stack, and so needs r11.
-    pub(crate) fn temporary(&self, is_float: bool, memory: bool) -> Register {
-        match (is_float, self.scratch().contains(R10), memory) {
-            (false, true, _) => R10,
-            (false, false, false) => R11,
-            _ => Xmm14,
+    /// The register that breaks a cycle of copies. `is_float` says whether the value that it holds
+    /// comes from a float register. A copy from the stack to the stack needs r11 for itself.
+    pub(crate) fn temporary(&self, is_float: bool, copies_within_stack: bool) -> Register {
+        if is_float {
+            Xmm14
+        } else if self.scratch().contains(R10) {
+            R10
+        } else if copies_within_stack {
+            Xmm14
+        } else {
+            R11
         }
     }
-}
-
-/// The registers that `choice` picks among those of the same sort as `offered`.
-fn choose(
-    choice: &Registers,
-    offered: &[Register],
-    reserved: impl Fn(Register) -> Option<&'static str>,
-) -> Result<Vec<Register>, Error> {
-    let usable = offered.iter().copied().filter(|&register| reserved(register).is_none());
-    let names = match choice {
-        Registers::Usual => return Ok(usable.collect()),
-        Registers::Count(count) => return Ok(usable.take(*count).collect()),
-        Registers::Named(names) => names,
-    };
-    for (index, &register) in names.iter().enumerate() {
-        let repeated = names[..index].contains(&register).then_some("is named twice");
-        if let Some(problem) = reserved(register).or(repeated) {
-            return Err(Error::Register { register, problem });
-        }
-    }
-    let float = offered[0].is_float();
-    let named: Vec<Register> = names.iter().copied().filter(|r| r.is_float() == float).collect();
-    Ok(if float && named.is_empty() { usable.collect() } else { named })
 }

@@ -6,7 +6,7 @@ use iced_x86::Code::{Pop_r64, Push_r64, Retnq};
 
 use super::{HANDLER_STACK, Startup, linux, stack, workspace_address};
 use crate::Convention;
-use crate::emit::value::{Label, Location, Target, Value};
+use crate::emit::value::{Label, LinkTarget, Location, Value};
 use crate::emit::{Assembly, PAGE};
 use crate::x64::Condition::*;
 use crate::x64::Opcode::{Add, And, Cmp, Movzx8, Sar, Shl, Store8, Sub};
@@ -60,7 +60,10 @@ impl Startup {
             &[start.into(), bytes.into(), linux::MADV_HUGEPAGE.into()],
         );
         if assembly.convention == Convention::Native {
-            self.copy(Location::of(Target::Symbol(Symbol::Data(RunTime::HEAP_POINTER)), 0), R12);
+            self.copy(
+                Location::of(LinkTarget::Symbol(Symbol::Data(RunTime::HEAP_POINTER)), 0),
+                R12,
+            );
         }
     }
 
@@ -94,9 +97,9 @@ impl Startup {
         self.copy(STACK, stack::BASE);
         self.copy(Rsp, STACK);
         self.jump_if_tagged(Tag::VOID, exit);
-        self.routine.call(Target::Label(datum));
+        self.routine.call(LinkTarget::Label(datum));
         self.put("\n", printer);
-        self.routine.call(Target::Label(flush));
+        self.routine.call(LinkTarget::Label(flush));
         self.routine.bind(exit);
         self.system_call(linux::EXIT_GROUP, &[0.into()]);
 
@@ -146,7 +149,7 @@ impl Startup {
         self.put_prepended(printer);
 
         self.routine.bind(error);
-        self.routine.call(Target::Label(printer.flush));
+        self.routine.call(LinkTarget::Label(printer.flush));
         let message = format!("{}\n", RunTime::ERROR).into_bytes();
         let length = Value::Integer(message.len() as i64);
         let message = self.text(message);
@@ -176,7 +179,7 @@ impl Startup {
         self.copy(Rcx, STACK);
         self.arithmetic(Sub, Rcx.into(), Rsp.into());
         self.arithmetic(Sar, Rcx.into(), (FRAME_SHIFT + 1).into());
-        self.jump_if(Rcx, Equal, 0.into(), Target::Label(is_outermost));
+        self.jump_if(Rcx, Equal, 0.into(), LinkTarget::Label(is_outermost));
         self.arithmetic(Shl, Rcx.into(), FRAME_SHIFT.into());
         self.copy(Rax, STACK);
         self.arithmetic(Sub, Rax.into(), Rcx.into());
@@ -191,14 +194,14 @@ impl Startup {
     fn print_parts(&mut self, separator: &str, printer: Printer) {
         let [part, close] = [(); 2].map(|()| self.routine.label(None));
         self.arithmetic(Add, END.into(), NEXT.into());
-        self.jump_if(NEXT, GreaterOrEqual, END.into(), Target::Label(close));
+        self.jump_if(NEXT, GreaterOrEqual, END.into(), LinkTarget::Label(close));
         self.routine.bind(part);
         self.copy(DATUM, Location::at(NEXT, 0));
-        self.routine.call(Target::Label(printer.datum));
+        self.routine.call(LinkTarget::Label(printer.datum));
         self.arithmetic(Add, NEXT.into(), layout::WORD.into());
-        self.jump_if(NEXT, GreaterOrEqual, END.into(), Target::Label(close));
+        self.jump_if(NEXT, GreaterOrEqual, END.into(), LinkTarget::Label(close));
         self.put(separator, printer);
-        self.routine.jump(Target::Label(part));
+        self.routine.jump(LinkTarget::Label(part));
         self.routine.bind(close);
         self.put(")", printer);
         for register in [DATUM, END, NEXT] {
@@ -210,19 +213,19 @@ impl Startup {
     fn define_put(&mut self, printer: Printer) {
         let done = self.routine.label(None);
         self.routine.bind(printer.put);
-        self.jump_if(Rdx, Equal, 0.into(), Target::Label(done));
+        self.jump_if(Rdx, Equal, 0.into(), LinkTarget::Label(done));
         self.routine.machine(Movzx8, &[Rax.into(), Location::at(Rsi, 0).into()]);
         self.routine.machine(Store8, &[Location::at(CURSOR, 0).into(), Rax.into()]);
         self.arithmetic(Add, CURSOR.into(), 1.into());
         self.arithmetic(Add, Rsi.into(), 1.into());
         self.arithmetic(Sub, Rdx.into(), 1.into());
-        self.jump_if(CURSOR, Below, workspace_address(BUFFER_END), Target::Label(printer.put));
+        self.jump_if(CURSOR, Below, workspace_address(BUFFER_END), LinkTarget::Label(printer.put));
         self.routine.one(Push_r64, Rsi.into());
         self.routine.one(Push_r64, Rdx.into());
-        self.routine.call(Target::Label(printer.flush));
+        self.routine.call(LinkTarget::Label(printer.flush));
         self.routine.one(Pop_r64, Rdx.into());
         self.routine.one(Pop_r64, Rsi.into());
-        self.routine.jump(Target::Label(printer.put));
+        self.routine.jump(LinkTarget::Label(printer.put));
         self.routine.bind(done);
         self.leave();
     }
@@ -234,12 +237,12 @@ impl Startup {
         self.routine.bind(write);
         self.copy(Rdx, CURSOR);
         self.arithmetic(Sub, Rdx.into(), Rsi.into());
-        self.routine.jump_if(Equal, Target::Label(done));
+        self.routine.jump_if(Equal, LinkTarget::Label(done));
         self.system_call(linux::WRITE, &[1.into(), Rsi.into(), Rdx.into()]);
-        self.jump_if(Rax, Equal, (-linux::EPIPE).into(), Target::Label(printer.exit));
+        self.jump_if(Rax, Equal, (-linux::EPIPE).into(), LinkTarget::Label(printer.exit));
         self.fail_if(Rax, LessOrEqual, 0.into(), "cannot write the result");
         self.arithmetic(Add, Rsi.into(), Rax.into());
-        self.routine.jump(Target::Label(write));
+        self.routine.jump(LinkTarget::Label(write));
         self.routine.bind(done);
         self.copy(CURSOR, workspace_address(BUFFER));
         self.leave();
@@ -249,7 +252,7 @@ impl Startup {
         self.copy(Rax, DATUM);
         self.arithmetic(And, Rax.into(), tag.mask.into());
         self.arithmetic(Cmp, Rax.into(), tag.bits.into());
-        self.routine.jump_if(Equal, Target::Label(label));
+        self.routine.jump_if(Equal, LinkTarget::Label(label));
     }
 
     /// Leaves the datum without its low bits in rax, and rsi ready for characters to be prepended.
@@ -263,7 +266,7 @@ impl Startup {
     fn put_prepended(&mut self, printer: Printer) {
         self.copy(Rdx, workspace_address(HANDLER_STACK));
         self.arithmetic(Sub, Rdx.into(), Rsi.into());
-        self.routine.jump(Target::Label(printer.put));
+        self.routine.jump(LinkTarget::Label(printer.put));
     }
 
     fn put(&mut self, text: &str, printer: Printer) {
@@ -271,7 +274,7 @@ impl Startup {
             let address = self.text(text.into());
             self.copy(Rsi, address);
             self.copy(Rdx, text.len() as i64);
-            self.routine.call(Target::Label(printer.put));
+            self.routine.call(LinkTarget::Label(printer.put));
         }
     }
 

@@ -18,7 +18,7 @@ use iced_x86::Code::{
 use super::Assembly;
 use super::instruction::Part::{Low8, Low32, Whole};
 use super::routine::{Item, Routine};
-use super::value::{Label, Location, Target, Value};
+use super::value::{Label, LinkTarget, Location, Value};
 use crate::Convention;
 use crate::x64::Condition::{self, *};
 use crate::x64::Counter;
@@ -37,7 +37,7 @@ const HANDLER_STACK: i32 = 256;
 /// The start-up code, which begins at its first byte.
 pub(super) struct Startup {
     pub routine: Routine,
-    /// What [`Target::Done`] stands for.
+    /// What [`LinkTarget::Done`] stands for.
     pub done: Label,
     /// The reasons for failing, each with the label that reports it.
     failures: Vec<(Label, &'static str)>,
@@ -45,11 +45,11 @@ pub(super) struct Startup {
 }
 
 fn workspace(offset: i32) -> Value {
-    Location::of(Target::Workspace, offset).into()
+    Location::of(LinkTarget::Workspace, offset).into()
 }
 
 fn workspace_address(offset: i32) -> Value {
-    Value::Address(Target::Workspace, offset)
+    Value::Address(LinkTarget::Workspace, offset)
 }
 
 impl Startup {
@@ -61,7 +61,7 @@ impl Startup {
             startup.map_counters(path, assembly.counter_bytes());
         }
         match assembly.host {
-            Some(_) => startup.routine.jump(Target::Host),
+            Some(_) => startup.routine.jump(LinkTarget::Host),
             None => startup.run(assembly),
         }
         startup.report_failures();
@@ -75,7 +75,7 @@ impl Startup {
     /// Shares the counters with a file, where they can be read however the program ends.
     fn map_counters(&mut self, path: &Path, bytes: u64) {
         let name = self.text([path.as_os_str().as_encoded_bytes(), &[0]].concat());
-        let counters = Value::Address(Target::Counter(Counter(0)), 0);
+        let counters = Value::Address(LinkTarget::Counter(Counter(0)), 0);
         // The host's start-up expects rdx as the loader left it.
         self.copy(R12, Rdx);
         self.system_call(linux::OPEN, &[name, linux::O_RDWR.into()]);
@@ -92,7 +92,7 @@ impl Startup {
         self.catch_faults(handler, restorer);
         self.create_stack(assembly.largest_frame_bytes);
         self.create_heap(assembly);
-        let entry = Target::Symbol(Symbol::Procedure(assembly.entry));
+        let entry = LinkTarget::Symbol(Symbol::Procedure(assembly.entry));
         match assembly.convention {
             Convention::Native => {
                 self.copy(Rsp, stack::BASE);
@@ -100,7 +100,7 @@ impl Startup {
             }
             Convention::Course => {
                 self.copy(Rbp, stack::BASE);
-                self.copy(R15, Value::Address(Target::Label(self.done), 0));
+                self.copy(R15, Value::Address(LinkTarget::Label(self.done), 0));
                 self.routine.jump(entry);
             }
         }
@@ -116,7 +116,7 @@ impl Startup {
 
     fn catch_faults(&mut self, handler: Label, restorer: Label) {
         let [handler, restorer] =
-            [handler, restorer].map(|label| Value::Address(Target::Label(label), 0));
+            [handler, restorer].map(|label| Value::Address(LinkTarget::Label(label), 0));
         let structure = workspace_address(STRUCTURE);
         let stack_bytes = WORKSPACE_BYTES as i64 - i64::from(HANDLER_STACK);
         self.fill_structure(&[workspace_address(HANDLER_STACK), 0.into(), stack_bytes.into()]);
@@ -142,7 +142,7 @@ impl Startup {
         self.copy(Rdx, end);
         self.arithmetic(Sub, Rdx.into(), Rsi.into());
         self.system_call(linux::WRITE, &[1.into(), Rsi.into(), Rdx.into()]);
-        self.jump_if(Rax, Equal, (-linux::EPIPE).into(), Target::Label(exit));
+        self.jump_if(Rax, Equal, (-linux::EPIPE).into(), LinkTarget::Label(exit));
         self.fail_if(Rax, NotEqual, Rdx.into(), "cannot write the result");
         self.routine.bind(exit);
         self.system_call(linux::EXIT_GROUP, &[0.into()]);
@@ -161,8 +161,8 @@ impl Startup {
         self.routine.one(Div_rm64, Rcx.into());
         self.arithmetic(Add, Rdx.into(), i64::from(b'0').into());
         self.prepend(Rdx.into());
-        self.jump_if(Rax, NotEqual, 0.into(), Target::Label(digit));
-        self.jump_if(Rdi, GreaterOrEqual, 0.into(), Target::Label(done));
+        self.jump_if(Rax, NotEqual, 0.into(), LinkTarget::Label(digit));
+        self.jump_if(Rdi, GreaterOrEqual, 0.into(), LinkTarget::Label(done));
         self.prepend(i64::from(b'-').into());
         self.routine.bind(done);
     }
@@ -185,10 +185,10 @@ impl Startup {
         }
     }
 
-    fn failure(&mut self, reason: &'static str) -> Target {
+    fn failure(&mut self, reason: &'static str) -> LinkTarget {
         let label = self.routine.label(Some("fail"));
         self.failures.push((label, reason));
-        Target::Label(label)
+        LinkTarget::Label(label)
     }
 
     fn fail_if(
@@ -202,7 +202,7 @@ impl Startup {
         self.jump_if(left, condition, right, failure);
     }
 
-    fn jump_if(&mut self, left: Register, condition: Condition, right: Value, target: Target) {
+    fn jump_if(&mut self, left: Register, condition: Condition, right: Value, target: LinkTarget) {
         self.arithmetic(Cmp, left.into(), right);
         self.routine.jump_if(condition, target);
     }
@@ -211,7 +211,7 @@ impl Startup {
     fn text(&mut self, bytes: Vec<u8>) -> Value {
         let label = self.routine.label(Some("text"));
         self.texts.push((label, bytes));
-        Value::Address(Target::Label(label), 0)
+        Value::Address(LinkTarget::Label(label), 0)
     }
 
     fn fill_structure(&mut self, words: &[Value]) {

@@ -10,7 +10,7 @@ use iced_x86::Code::{Cmova_r64_rm64, Retnq, Rol_rm64_imm8, Shr_rm64_imm8, Xchg_r
 
 use super::{STACK_LIMIT, STRUCTURE, Startup, linux, workspace, workspace_address};
 use crate::emit::PAGE;
-use crate::emit::value::{Location, Target, Value};
+use crate::emit::value::{LinkTarget, Location, Value};
 use crate::x64::Condition::{AboveOrEqual, Below, Equal, NotEqual};
 use crate::x64::Opcode::{Add, And, Cmp, Sub};
 use crate::x64::Register::{R12, Rax, Rbx, Rdi, Rdx, Rsi};
@@ -49,7 +49,7 @@ impl Startup {
         // Valgrind cannot go on after a fault, so there the stack must never need to grow.
         let sized = self.routine.label(None);
         self.ask_for_valgrind();
-        self.jump_if(Rdx, NotEqual, 0.into(), Target::Label(sized));
+        self.jump_if(Rdx, NotEqual, 0.into(), LinkTarget::Label(sized));
         self.copy(R12, READY_BYTES);
         self.routine.bind(sized);
         // If this much is refused, the program may well need less.

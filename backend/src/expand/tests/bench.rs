@@ -13,9 +13,9 @@ use super::test;
 use crate::Options;
 use crate::arrange::Arrangement;
 use crate::code::Concrete::{self, Position};
-use crate::code::{Action, Block, Final, LaidOut, Operation, Survivors};
+use crate::code::{Action, Block, Final, LaidOut, LaidOutStep, Operation, Survivors};
 use crate::emit::{Assembly, Link};
-use crate::expand::{Step, expand_block};
+use crate::expand::expand_block;
 use crate::x64::Register::*;
 use crate::x64::{Condition, Opcode, Signature, Target};
 
@@ -77,7 +77,7 @@ pub struct Bench {
     cases: Vec<(Vec<Input>, Operation<Concrete>)>,
 }
 
-fn block(depth: i32) -> Block<Step> {
+fn block(depth: i32) -> Block<LaidOutStep> {
     Block { depth, ..Block::new(BlockId(0), Vec::new()) }
 }
 
@@ -100,8 +100,8 @@ impl Bench {
     ) {
         let mut kept = self.prepare(inputs, &operation);
         let result = operation.results().first().copied();
-        let spoiled = operation.spoils();
-        let mut step = Step::new(Action::Do(operation), Span::NONE);
+        let spoiled = operation.implicit_clobbers();
+        let mut step = LaidOutStep::new(Action::Do(operation), Span::NONE);
         kept.retain(|&(place, _)| {
             let is_spoiled = place.register().is_some_and(|register| spoiled.contains(register));
             Some(place) != result && !is_spoiled
@@ -160,7 +160,7 @@ impl Bench {
 
     fn push(&mut self, action: Action<Concrete, i32>) {
         let block = &mut self.code[self.order[self.order.len() - 1]];
-        block.instructions.push(Step::new(action, Span::NONE));
+        block.instructions.push(LaidOutStep::new(action, Span::NONE));
     }
 
     fn copy(&mut self, to: Concrete, from: Operand<Concrete>) {
@@ -195,7 +195,7 @@ fn difference() -> LaidOut {
         operations.push(Operation::Copy { to, from: Operand::Integer(-99) });
     }
     operations.push(Operation::Return { values: vec![rax.into()] });
-    let steps = operations.into_iter().map(|each| Step::new(Action::Do(each), Span::NONE));
+    let steps = operations.into_iter().map(|each| LaidOutStep::new(Action::Do(each), Span::NONE));
     LaidOut::new(Block::new(BlockId(0), steps.collect()))
 }
 

@@ -3,8 +3,7 @@
 use framewright_analyses::{Location, Point};
 
 use super::ValueTransfer;
-use crate::allocate::Group;
-use crate::code::{Place, Step};
+use crate::code::{Group, Place, Step};
 use crate::observe::{Event, EventKind, Findings};
 use crate::slots::Frame;
 
@@ -38,7 +37,7 @@ impl Reason {
         let (step, group) =
             steps.find_map(|it| Some((it.number, accessed(it, event, findings)?)))?;
         let point = findings.visit_at(block, step).number;
-        let value = Location(findings.allocated.homes.eponyms[group].0);
+        let value = Location(findings.allocated.homes.representatives[group].0);
         let transfer = transfers.iter().find(|it| it.point == point && it.group == group);
         let transfer = transfer.map(|it| ValueTransfer { point, value, cause: it.cause });
         Some(match transfer {

@@ -11,7 +11,8 @@ use framewright_rules::{Cell, Table};
 
 use super::{FrameReport, ProcedureReport};
 
-/// A procedure's relations, by their claim to a name. Locations are still numbers.
+/// A procedure's relations. Where two have one name, the one in the earlier field has the better
+/// claim to it. Locations are still numbers.
 #[derive(Debug)]
 pub struct ProcedureTables {
     /// The relations whose names and columns never change.
@@ -58,7 +59,8 @@ impl ProcedureReport {
         let columns = [("variable", "Location"), ("location", "Home")];
         contract.push(Table::new("assignment", &columns, homes.collect()));
 
-        let (facts, FrameReport { policy, placement, .. }) = (&self.facts, &self.frames);
+        let facts = &self.facts;
+        let FrameReport { policy, placement, .. } = &self.frames;
         let mut further = vec![
             self.per_point("live_in", |point| facts.liveness.live_in(point)),
             Table::new("title", &[("title", "Text")], vec![vec![self.title.as_str().into()]]),

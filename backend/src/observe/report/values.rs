@@ -11,8 +11,7 @@ use framewright_rules::{Cell, Table};
 use super::Helpers;
 use super::tables::{POINT, pairs};
 use crate::Options;
-use crate::allocate::Group;
-use crate::code::{Cause, Transfer};
+use crate::code::{Cause, Group, Transfer};
 use crate::observe::Findings;
 
 const BLOCK: (&str, &str) = ("block", "u32");
@@ -45,7 +44,7 @@ impl ValueReport {
         Findings { allocated, decisions, placed, .. }: &Findings,
         options: &Options,
     ) -> Self {
-        let value = |group: Group| Location(allocated.homes.eponyms[group].0);
+        let value = |group: Group| Location(allocated.homes.representatives[group].0);
         let transfers = |transfers: &[Transfer]| {
             let named = |&Transfer { point, group, cause }| ValueTransfer {
                 point,
@@ -55,26 +54,24 @@ impl ValueReport {
             transfers.iter().map(named).collect()
         };
         let doubled = &decisions.doubled;
-        let mut numbers = allocated.selected.code.table(0u32);
-        for (number, &id) in (0..).zip(&allocated.selected.order) {
-            numbers[id] = number;
-        }
+        let numbers = allocated.selected.code.ranks(&allocated.selected.order);
 
-        let (mut entering, mut points) = (Vec::new(), Vec::new());
+        let mut entering = Vec::new();
+        let mut points = Vec::new();
         for id in doubled.ids() {
             let visits = &doubled[id].instructions;
-            let tracked = decisions.tracked_before(visits[0].origin, allocated);
-            entering
-                .extend(tracked.into_iter().map(|group| (id.0, visits[0].number, value(group))));
-            points.extend(
-                visits.iter().map(|it| vec![it.number.cell(), it.origin.cell(), id.0.cell()]),
-            );
+            for group in decisions.tracked_before(visits[0].origin, allocated) {
+                entering.push((id.0, visits[0].number, value(group)));
+            }
+            for visit in visits {
+                points.push(vec![visit.number.cell(), visit.origin.cell(), id.0.cell()]);
+            }
         }
         let at_joins = |name, rows: Vec<(Block, Value)>| {
             let rows = rows.into_iter().filter(|(block, _)| doubled.is_join(BlockId(block.0)));
             pairs(name, [BLOCK, VALUE], rows.map(|(block, group)| (block, value(Group(group.0)))))
         };
-        let origins = doubled.ids().map(|id| (id.0, numbers[doubled[id].origin]));
+        let origins = doubled.ids().map(|id| (id.0, numbers[doubled[id].origin] as u32));
         let tables = vec![
             pairs("placed_block", [BLOCK, ("origin", "u32")], origins),
             Table::new("placed_point", &[POINT, ("origin", "Point"), BLOCK], points),

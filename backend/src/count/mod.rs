@@ -5,14 +5,17 @@
 //! yet to call and whether the open frame has yet to be needed. A flag needs no copy for each
 //! activation, because whenever a call returns both are known to be false.
 
+mod events;
+
 use framewright_ir::{BlockId, Id, Span};
 
-use super::events::{Event, EventKind, events_of};
-use super::profile::{EdgeCount, ProcedureProfile};
+use crate::Counting;
 use crate::code::{Edge, Final, InstructionId, Selected};
 use crate::context::Context;
+use crate::profile::{EdgeCount, ProcedureProfile};
 use crate::x64::{Action, Count, Counter, Instruction, Label, Mark};
-use crate::{CompiledProcedure, Counting};
+use events::events_of;
+pub use events::{Event, EventKind};
 
 const CALLERS: Counter = Counter(0);
 const NEEDLESS_FRAMES: Counter = Counter(1);
@@ -37,7 +40,7 @@ pub struct Counts {
 #[derive(Clone, Debug, Default)]
 pub struct Counters {
     first: u32,
-    /// Each edge with the block, at one of its ends, that runs exactly when it is taken.
+    /// Each edge, with the block at one of its ends that runs exactly as often.
     edges: Vec<(Edge, BlockId)>,
     blocks: u32,
     runs: u32,
@@ -72,10 +75,10 @@ impl Counters {
 
     /// Reads the procedure's profile from all the counters of a run that counted edges.
     pub fn profile(&self, values: &[u64]) -> ProcedureProfile {
-        let count = |&(edge, witness): &(Edge, BlockId)| EdgeCount {
+        let count = |&(edge, block): &(Edge, BlockId)| EdgeCount {
             from: edge.from.0,
             to: edge.to.0,
-            count: values[(self.first + BLOCKS) as usize + witness.index()],
+            count: values[(self.first + BLOCKS) as usize + block.index()],
         };
         let activations = self.counts(values).activations;
         ProcedureProfile { activations, edges: self.edges.iter().map(count).collect() }
@@ -93,10 +96,12 @@ pub(crate) fn instrument(
         Counting::Nothing => return None,
         Counting::Frames => {}
         Counting::FramesAndEdges => {
-            let witness =
-                |it: Edge| if selected.code.is_join(it.target) { it.source } else { it.target };
-            counters.edges =
-                selected.edges().into_iter().map(|edge| (edge, witness(edge))).collect();
+            for edge in selected.edges() {
+                // No edge is critical, so one of its ends has no other edge on that side.
+                let block =
+                    if selected.code.is_join(edge.target) { edge.source } else { edge.target };
+                counters.edges.push((edge, block));
+            }
             counters.blocks = selected.code.table(()).len() as u32;
         }
     }
@@ -111,20 +116,15 @@ pub(crate) fn instrument(
     Some(counters)
 }
 
-/// Gives each procedure's counters numbers of their own, and says how many there are in all.
-pub(crate) fn number_counters<'a>(
-    procedures: impl Iterator<Item = &'a mut CompiledProcedure>,
-) -> u32 {
-    let mut first = 0;
-    for procedure in procedures {
-        let Some(counters) = &mut procedure.counters else { continue };
-        counters.first = first;
-        for block in procedure.code.blocks_mut() {
+impl Counters {
+    /// Renumbers the procedure's counters to start at `first`, and gives the number after its last.
+    pub(crate) fn renumber(&mut self, code: &mut Final, first: u32) -> u32 {
+        self.first = first;
+        for block in code.blocks_mut() {
             shift_counters(&mut block.instructions, first);
         }
-        first += BLOCKS + counters.blocks + counters.runs;
+        first + BLOCKS + self.blocks + self.runs
     }
-    first
 }
 
 fn shift_counters(code: &mut [Instruction], first: u32) {
@@ -136,7 +136,8 @@ fn shift_counters(code: &mut [Instruction], first: u32) {
                     match count {
                         Count::Add(counter, _) | Count::Set(counter, _) => counter.0 += first,
                         Count::Accumulate { to, from } => {
-                            (to.0, from.0) = (to.0 + first, from.0 + first)
+                            to.0 += first;
+                            from.0 += first;
                         }
                     }
                 }

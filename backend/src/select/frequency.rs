@@ -1,9 +1,10 @@
 //! How often each block runs for one activation: estimated, or taken from a profile.
 
 use framewright_ir::{BlockId, IdVec};
+use smallvec::SmallVec;
 
-use super::{Block, Instruction, Operation, Selected};
-use crate::observe::profile::ProcedureProfile;
+use crate::code::{Block, Instruction, Operation, Selected};
+use crate::profile::ProcedureProfile;
 use crate::x64::{Condition, Opcode};
 
 /// How many times a loop is taken to go round.
@@ -18,7 +19,7 @@ const LEAST: f32 = 1e-6;
 const MOST: f32 = 1e12;
 
 /// Gives each block its frequency, and its count if the profile describes this procedure.
-pub(crate) fn weigh(selected: &mut Selected, profile: Option<&ProcedureProfile>) {
+pub(super) fn weigh(selected: &mut Selected, profile: Option<&ProcedureProfile>) {
     estimate(selected);
     if let Some(counts) = profile.and_then(|profile| profile.block_counts(selected)) {
         adopt(selected, &counts);
@@ -33,19 +34,27 @@ fn estimate(selected: &mut Selected) {
     let mut is_header = graph.table(false);
     for (header, body) in graph.loops(order) {
         is_header[header] = true;
-        body.into_iter().for_each(|id| nesting[id] += 1);
+        for id in body {
+            nesting[id] += 1;
+        }
     }
     let mut arriving: IdVec<BlockId, f32> = graph.table(0.0);
+    arriving[graph.entry()] = 1.0;
+    // Whether some path reaches the block through no cold block.
     let mut reached_warm = graph.table(false);
-    (arriving[graph.entry()], reached_warm[graph.entry()]) = (1.0, true);
+    reached_warm[graph.entry()] = true;
     for &id in order.iter() {
-        let frequency = arriving[id] * if is_header[id] { ITERATIONS } else { 1.0 };
-        graph[id].frequency = frequency.clamp(LEAST, MOST);
+        let trips = if is_header[id] { ITERATIONS } else { 1.0 };
+        graph[id].frequency = (arriving[id] * trips).clamp(LEAST, MOST);
         graph[id].cold |= !reached_warm[id] || fails(&graph[id]);
 
         let successors = graph.successors(id);
-        let stays = nesting[id] > 0 && successors.iter().all(|&next| nesting[next] >= nesting[id]);
-        let when_equal = arm_if_equal(&graph[id]).filter(|_| stays).map(|arm| successors[arm]);
+        let stays_in_loop =
+            nesting[id] > 0 && successors.iter().all(|&next| nesting[next] >= nesting[id]);
+        let when_equal = match arm_if_equal(&graph[id]) {
+            Some(arm) if stays_in_loop => Some(successors[arm]),
+            _ => None,
+        };
         let odds = |next: BlockId| {
             let block = &graph[next];
             let rejoins = graph.successors(next).iter().any(|&beyond| graph.is_join(beyond));
@@ -61,9 +70,10 @@ fn estimate(selected: &mut Selected) {
                 1.0
             }
         };
-        let total: f32 = successors.iter().map(|&next| odds(next)).sum();
-        for &next in &successors {
-            arriving[next] += graph[id].frequency * odds(next) / total;
+        let odds: SmallVec<[f32; 2]> = successors.iter().map(|&next| odds(next)).collect();
+        let total: f32 = odds.iter().sum();
+        for (&next, odds) in successors.iter().zip(odds) {
+            arriving[next] += graph[id].frequency * odds / total;
             reached_warm[next] |= !graph[id].cold;
         }
     }

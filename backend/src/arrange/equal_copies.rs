@@ -3,42 +3,43 @@
 
 use framewright_ir::{BlockId, IdVec};
 
+use super::each_to_itself;
 use crate::code::{Block, Final};
 use crate::x64::{Action, Instruction};
 
-/// `destination` has, for each block, the first along its jumps that emits anything. If any twins
+/// `destination` has, for each block, the first along its jumps that emits anything. If any copies
 /// are merged, gives for each block the one that is kept in its place.
-pub(super) fn merge_twins(
+pub(super) fn merge_equal_copies(
     code: &mut Final,
     order: &[BlockId],
     destination: &IdVec<BlockId, BlockId>,
 ) -> Option<IdVec<BlockId, BlockId>> {
-    let mut twins = copies(code, order);
-    twins.retain(|&(first, second)| are_alike(&code[first], &code[second]));
-    // Twins are the same if their successors are. Assuming it of all, and then dropping the pairs
-    // that fail, finds the loops that are the same too.
-    let mut kept: IdVec<BlockId, BlockId> = code.table(()).ids().collect();
-    for &(first, second) in &twins {
+    let mut pairs = copies(code, order);
+    pairs.retain(|&(first, second)| are_alike(&code[first], &code[second]));
+    // Two copies are the same only if their successors are. Assuming that of every pair, and then
+    // dropping the pairs that fail, also finds the loops that are the same.
+    let mut kept = each_to_itself(code);
+    for &(first, second) in &pairs {
         kept[second] = first;
     }
     loop {
-        let before = twins.len();
-        twins.retain(|&(first, second)| {
+        let before = pairs.len();
+        for (first, second) in std::mem::take(&mut pairs) {
             let beyond = |id| code.successors(id).into_iter().map(|next| kept[destination[next]]);
-            let are_same = beyond(first).eq(beyond(second));
-            if !are_same {
+            if beyond(first).eq(beyond(second)) {
+                pairs.push((first, second));
+            } else {
                 kept[second] = second;
             }
-            are_same
-        });
-        if twins.len() == before {
+        }
+        if pairs.len() == before {
             break;
         }
     }
-    if twins.is_empty() {
+    if pairs.is_empty() {
         return None;
     }
-    for &(first, second) in &twins {
+    for &(first, second) in &pairs {
         code[first].frequency += code[second].frequency;
     }
     for &id in order {
@@ -54,8 +55,9 @@ pub(super) fn copies(code: &Final, order: &[BlockId]) -> Vec<(BlockId, BlockId)>
     let mut later_copy = rustc_hash::FxHashMap::default();
     let mut pairs = Vec::new();
     for &id in order.iter().rev().filter(|&&id| !code[id].on_edge) {
-        let later = later_copy.insert(code[id].origin, id);
-        pairs.extend(later.map(|later| (id, later)));
+        if let Some(later) = later_copy.insert(code[id].origin, id) {
+            pairs.push((id, later));
+        }
     }
     pairs
 }

@@ -1,4 +1,4 @@
-//! A layout in the making.
+//! A draft of a layout, in which only some slots and areas have positions.
 
 use framewright_analyses::Location;
 use framewright_ir::IdVec;
@@ -8,7 +8,7 @@ use crate::Convention;
 use crate::code::{Area, Place};
 
 /// The positions given out so far. Those that the convention fixes are there from the start.
-pub(super) struct Board<'a> {
+pub(super) struct Draft<'a> {
     usage: &'a Usage,
     pub positions: IdVec<Location, Option<i32>>,
     bases: IdVec<Area, i32>,
@@ -16,19 +16,21 @@ pub(super) struct Board<'a> {
     pub top: i32,
 }
 
-impl<'a> Board<'a> {
+impl<'a> Draft<'a> {
     pub fn new(usage: &'a Usage) -> Self {
         let fixed = |place: &Place| if let Place::Position(at) = *place { Some(at) } else { None };
         let positions = usage.places.iter().map(fixed).collect();
         let bases = IdVec::filled(usage.first, usage.areas.len());
-        Board { usage, positions, bases, top: usage.first - 1 }
+        Draft { usage, positions, bases, top: usage.first - 1 }
     }
 
     /// The positions of what conflicts with any of `locations`, and the return address's, sorted.
     pub fn taken(&self, locations: &[Location]) -> Vec<i32> {
         let conflicts = locations.iter().flat_map(|&each| self.usage.liveness.conflicts(each));
         let mut taken: Vec<i32> = conflicts.filter_map(|&other| self.positions[other]).collect();
-        taken.extend((self.usage.convention == Convention::Native).then_some(0));
+        if self.usage.convention == Convention::Native {
+            taken.push(0);
+        }
         taken.sort_unstable();
         taken
     }
@@ -72,5 +74,11 @@ impl<'a> Board<'a> {
 
 /// The first position from `least` on that is not among those `taken`, which are sorted.
 pub(super) fn first_free(taken: &[i32], least: i32) -> i32 {
-    taken.iter().fold(least, |free, &position| free + i32::from(position == free))
+    let mut free = least;
+    for &position in taken {
+        if position == free {
+            free += 1;
+        }
+    }
+    free
 }
