@@ -65,7 +65,7 @@ impl CompiledProcedure {
     ) -> Self {
         let Findings { allocated, frame, laid_out, .. } = &findings;
         let steps = laid_out.blocks().flat_map(|block| &block.instructions);
-        // A single block needs no counts, so a profile may well lack a helper that is newer.
+        // A procedure of one block needs no counts, so a profile that lacks it is not stale.
         let wants_counts = options.profile.is_some() && allocated.selected.code.count() > 1;
         CompiledProcedure {
             signature: allocated.signature.clone(),

@@ -1,8 +1,8 @@
 //! From the graph to x86-64: select, allocate, place, lay out slots, expand, verify and emit.
 //!
 //! This crate knows no source language. [`compile`] runs the stages as far as final code, and
-//! [`emit`] turns that into text or an executable. `pipeline.rs` lists the stages, each of which has
-//! a folder, and [`code`] has the type that each gives.
+//! [`emit`] turns that into text or an executable. `pipeline.rs` lists the stages, each of which
+//! has a folder, and [`code`] has the type that each gives.
 //!
 //! ```
 //! use framewright_backend::{Options, compile};

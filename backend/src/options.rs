@@ -65,7 +65,8 @@ pub struct Options {
     pub argument_registers: Registers,
     /// The registers that every call keeps. The usual choice is none.
     pub callee_save: Registers,
-    /// Whether the program has the course's heap, whose pointer the course's convention keeps in r12.
+    /// Whether the program has the course's heap, whose pointer the course's convention keeps in
+    /// r12.
     pub has_heap: bool,
     /// Whether a call changes only what its callee is known to change.
     pub clobber_analysis: bool,

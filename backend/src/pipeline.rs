@@ -100,7 +100,8 @@ pub fn compile(program: &Program, sources: &Sources, options: &Options) -> Resul
         timings,
     };
 
-    // A component's error is kept at its first member, so that threads do not decide which is shown.
+    // A component's error is kept at its first member, so that the first error is the same on any
+    // number of threads.
     let results: IdVec<ProcedureId, OnceLock<_>> = names.iter().map(|_| OnceLock::new()).collect();
     callees_first(program, &|component| match compile_component(component, &context) {
         Ok(procedures) => {

@@ -125,7 +125,7 @@ impl<B> Cfg<B> {
     }
 
     /// Sends a block's edge number `arm` elsewhere.
-    pub fn redirect(&mut self, id: BlockId, arm: usize, target: BlockId) {
+    fn redirect(&mut self, id: BlockId, arm: usize, target: BlockId) {
         let mut successors = self.successors(id);
         successors[arm] = target;
         self.set_successors(id, &successors);

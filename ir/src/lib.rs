@@ -1,8 +1,8 @@
 //! The control-flow graph that every source language is lowered to, with its printer, and the
 //! source positions that it carries.
 //!
-//! The graph knows no source language and no register. [`course`] holds the one other form that both
-//! ends of the compiler share: the statements of the course's lowest languages.
+//! The graph knows no source language and no register. [`course`] holds the one other form that
+//! both ends of the compiler share: the statements of the course's lowest languages.
 //!
 //! ```
 //! use framewright_ir::{Binary, Builder, Kind, Linkage, Operand, Operation, Span};

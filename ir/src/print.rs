@@ -32,7 +32,7 @@ pub fn distinct<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Vec<String>
 }
 
 /// A distinct name for each variable: its source name where it has one, else `tmp`.
-pub fn variable_names(variables: &IdVec<Variable, VariableInfo>) -> IdVec<Variable, String> {
+pub(crate) fn variable_names(variables: &IdVec<Variable, VariableInfo>) -> IdVec<Variable, String> {
     distinct(variables.iter().map(|info| info.name.as_deref().unwrap_or("tmp"))).into()
 }
 

@@ -1,8 +1,8 @@
 //! Reads the files below `rules/rewrites/`, and users' files like them, and runs them on egg.
 //!
 //! The optimiser, instruction selection and the peepholes each describe a little code as a
-//! [`Term`], and ask a [`RuleSet`] for its cheapest form under their own [`Prices`]. Places are only
-//! numbers in a term, so the same [`Question`] comes up again and again, and is solved once.
+//! [`Term`], and ask a [`RuleSet`] for its cheapest form under their own [`Prices`]. Places are
+//! only numbers in a term, so the same [`Question`] comes up again and again, and is solved once.
 //!
 //! ```
 //! use framewright_ir::FileId;
@@ -70,8 +70,8 @@
 //!
 //! [`Rule::variables`] says whether each variable stands for a number or for an operand. Two
 //! variables may stand for the same one. A rule is true if both sides leave the same state, apart
-//! from what its conditions call dead: `(dead (register ?r))`, `(dead flags)`, or some of the flags,
-//! as in `(dead (flag (or carry overflow)))`.
+//! from what its conditions call dead: `(dead (register ?r))`, `(dead flags)`, or some of the
+//! flags, as in `(dead (flag (or carry overflow)))`.
 
 pub mod check;
 mod engine;

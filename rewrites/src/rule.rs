@@ -49,12 +49,12 @@ impl Rule {
     }
 
     /// Whether a variable occurs in a condition, and so matches only a constant.
-    pub fn needs_constant(&self, variable: u8) -> bool {
+    pub(crate) fn needs_constant(&self, variable: u8) -> bool {
         self.conditions.iter().any(|condition| condition.contains(&Head::Input(variable)))
     }
 
     /// Whether a condition asks what is dead. That is known only after the whole of a term.
-    pub fn asks_what_is_dead(&self) -> bool {
+    pub(crate) fn asks_what_is_dead(&self) -> bool {
         self.conditions.iter().any(|condition| condition[0] == Head::Apply(DEAD))
     }
 

@@ -106,7 +106,8 @@ impl RuleSet {
 
     /// The cheapest form of a term; none if no form has a price. The term itself wins a tie.
     pub fn solve(&self, question: &Question, prices: &dyn Prices) -> Option<Arc<Answer>> {
-        // A table takes its buckets from the low bits of the hash, so the shard comes from the high.
+        // A table takes its buckets from the low bits of the hash, so the shard comes from the
+        // high.
         let hash = FxBuildHasher.hash_one(question);
         let shard = &self.answers[(hash >> 32) as usize % SHARDS];
         let answers = shard.read().unwrap_or_else(PoisonError::into_inner);

@@ -9,7 +9,7 @@ use crate::x64::{Register, RegisterSet};
 #[derive(Clone, Debug, Default)]
 pub struct Node {
     pub float: bool,
-    /// The nodes of the same sort that may not share its register, each once. It is among theirs.
+    /// The nodes of the same sort that may not share its register, each once. Conflicts are mutual.
     pub conflicts: Vec<u32>,
     pub forbidden: RegisterSet,
     /// What it costs to leave it in memory.

@@ -11,7 +11,8 @@ const SAVE_COST: f32 = 4.0;
 /// What it costs to take a callee-save register: a little less, since several values can share the
 /// one save that frees it.
 const CALLEE_SAVE_COST: f32 = 3.0;
-/// How much the copy counts that an operation needs when its result is not where an operand was.
+/// A two-address opcode needs a copy unless its result shares an operand's register. This is the
+/// weight of that copy.
 const TWO_ADDRESS: f32 = 0.9;
 /// The same where `lea` could stand in for both.
 const THREE_ADDRESS: f32 = 0.1;

@@ -36,7 +36,7 @@ pub struct Arrangement {
 impl Arrangement {
     /// Where an instruction may stand that was there before the code was arranged. A stub is at one
     /// of the two, and any other instruction at the first.
-    pub fn places_of(&self, id: InstructionId) -> [InstructionId; 2] {
+    pub(crate) fn places_of(&self, id: InstructionId) -> [InstructionId; 2] {
         let kept = self.merged.iter().find(|&&(removed, _)| removed == id.block);
         let block = kept.map_or(id.block, |&(_, kept)| kept);
         let unmoved = InstructionId { block: self.destination[block], ..id };

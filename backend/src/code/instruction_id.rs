@@ -16,7 +16,7 @@ pub struct InstructionId {
 
 impl InstructionId {
     /// Pairs each instruction of a block, or of one of its stubs, with its id.
-    pub fn of_each(
+    pub(crate) fn of_each(
         block: BlockId,
         stub: Option<Label>,
         code: &[Instruction],

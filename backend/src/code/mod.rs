@@ -40,7 +40,7 @@ mod instruction_id;
 mod number;
 mod operation;
 mod selected;
-pub mod shuffle;
+pub(crate) mod shuffle;
 mod step;
 
 use framewright_ir::{BlockId, Cfg};

@@ -144,7 +144,7 @@ impl<P: Copy> Source<P> {
     }
 
     /// Visits the places that it reads.
-    pub fn each_place(self, visit: impl FnMut(P)) {
+    fn each_place(self, visit: impl FnMut(P)) {
         match self {
             Source::Value(operand) => operand.place().into_iter().for_each(visit),
             Source::Memory(address) => address.places().for_each(visit),
@@ -232,7 +232,7 @@ impl<P: Copy> Operation<P> {
     }
 
     /// Visits the places that its opcodes read.
-    pub fn each_machine_use(&self, mut visit: impl FnMut(P)) {
+    pub(crate) fn each_machine_use(&self, mut visit: impl FnMut(P)) {
         use Operation::*;
         let visit = &mut visit;
         match self {
@@ -263,7 +263,7 @@ impl<P: Copy> Operation<P> {
     }
 
     /// Visits the operands that it only copies somewhere, and so can take from anywhere.
-    pub fn each_passed(&self, mut visit: impl FnMut(Operand<P>)) {
+    pub(crate) fn each_passed(&self, mut visit: impl FnMut(Operand<P>)) {
         use Operation::*;
         match self {
             Copy { from, .. } => visit(*from),
@@ -304,7 +304,7 @@ impl<P: Copy> Operation<P> {
 
     /// The registers that it overwrites besides its result. No value that is live after it is in
     /// one, though its operands and its result may be.
-    pub fn implicit_clobbers(&self) -> RegisterSet {
+    pub(crate) fn implicit_clobbers(&self) -> RegisterSet {
         match self {
             Operation::Compute { machine, .. } => machine.opcode.implicit_clobbers(),
             _ => RegisterSet::EMPTY,
@@ -338,7 +338,7 @@ impl<P: Copy> Operation<P> {
     }
 
     /// The same, with one conversion for what it reads and another for what it defines.
-    pub fn map_apart<Q: Copy>(
+    pub(crate) fn map_apart<Q: Copy>(
         &self,
         read: &impl Fn(P) -> Q,
         define: &impl Fn(P) -> Q,

@@ -60,7 +60,7 @@ impl Selected {
         })
     }
 
-    pub fn point_count(&self) -> usize {
+    pub(crate) fn point_count(&self) -> usize {
         self.blocks.len()
     }
 
@@ -78,12 +78,12 @@ impl Selected {
     }
 
     /// A block's first point.
-    pub fn first_point(&self, id: BlockId) -> Point {
+    pub(crate) fn first_point(&self, id: BlockId) -> Point {
         self.firsts[id]
     }
 
     /// A block's last point.
-    pub fn last_point(&self, id: BlockId) -> Point {
+    pub(crate) fn last_point(&self, id: BlockId) -> Point {
         Point::new(self.firsts[id].index() + self.code[id].instructions.len() - 1)
     }
 

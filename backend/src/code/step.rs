@@ -174,7 +174,7 @@ pub type LaidOutStep = Step<Concrete, i32>;
 
 impl LaidOutStep {
     /// The depth after this step, given the depth before it.
-    pub fn depth_after(&self, before: i32, convention: Convention) -> i32 {
+    pub(crate) fn depth_after(&self, before: i32, convention: Convention) -> i32 {
         match &self.action {
             Action::SetDepth(depth) => *depth,
             Action::Do(Operation::Call { results, arguments, .. })

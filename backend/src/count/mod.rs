@@ -1,9 +1,9 @@
 //! Makes final code count its activations, frames and stack traffic.
 //!
 //! Each straight run of instructions that has any [`Event`] counts how often it runs, so the count
-//! of every event is exact. Two more words are flags, which say whether the present activation has
-//! yet to call and whether the open frame has yet to be needed. A flag needs no copy for each
-//! activation, because whenever a call returns both are known to be false.
+//! of every event is exact. Two more words are flags: one is set while the present activation has
+//! made no call, and the other while nothing has needed the open frame. All activations can share
+//! the flags, because both are known to be clear whenever a call returns.
 
 mod events;
 

@@ -93,7 +93,8 @@ impl Patcher<'_> {
         }
     }
 
-    /// The word at the sum of two values. It takes r11 for the base and r10 for the index, if it must.
+    /// The word at the sum of two values. It takes r11 for the base and r10 for the index, if it
+    /// must.
     fn address(&mut self, mut base: Value, mut index: Value) -> Location {
         if !base.is_register() {
             base = self.fetch(FIRST, base);

@@ -1,4 +1,5 @@
-//! What a debugger needs: procedures' names, source lines, inlined calls, and how to walk the stack.
+//! What a debugger needs: procedures' names, source lines, inlined calls, and how to walk the
+//! stack.
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -77,10 +77,10 @@ pub(super) fn link(assembly: &Assembly, link: &Link) -> Result<Vec<u8>, LinkErro
     let routines = place_code(&mut code, assembly, &startup, &mut addresses);
     let mut constants = Section::after(code.end());
     pool_constants(&mut constants, &routines, &mut addresses);
-    let table = match assembly.host {
-        Some(_) => Some(sites::write(&mut constants, &routines, link.sources)),
-        None => None,
-    };
+    let mut table = None;
+    if assembly.host.is_some() {
+        table = Some(sites::write(&mut constants, &routines, link.sources));
+    }
     let data = lay_out_data(constants.end(), assembly, &mut addresses);
     addresses.counters = data.end().next_multiple_of(PAGE);
     addresses.workspace = addresses.counters + assembly.counter_bytes();

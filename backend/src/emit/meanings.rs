@@ -1,19 +1,18 @@
 //! Holds each opcode's written meaning, flags included, to the processor.
 //!
-//! The proofs of the rewrites rest on `rules/rewrites/meanings/`. This encodes each opcode with each
-//! form of operand, on boundary and random values, into a program that prints what comes of it.
+//! The proofs of the rewrites rest on `rules/rewrites/meanings/`. This encodes each opcode with
+//! each form of operand, on boundary and random values, into a program that prints what comes of
+//! it.
 
 use std::cell::Cell;
-use std::os::unix::fs::PermissionsExt;
-use std::process::Command;
 
 use fastrand::Rng;
-use framewright_ir::{ProcedureId, Sources, Span};
+use framewright_ir::{ProcedureId, Span};
 use framewright_rewrites::check::boundary_or_random;
 use framewright_rewrites::{Operator, OperatorKind, meaning};
 use iced_x86::Code::{Popfq, Push_r64, Pushfq, Syscall};
 
-use super::{Assembly, Link, LinkTarget, Location, Routine, Value};
+use super::{Assembly, LinkTarget, Location, Routine, Value};
 use crate::x64::Register::{self, *};
 use crate::x64::{Condition, Destination, Forms, Mnemonic, Opcode};
 
@@ -106,7 +105,8 @@ impl Writer {
         let mut result = operands[0];
         if let Destination::Fixed(register) = description.destination {
             self.routine.copy(Rax.into(), operands[0]);
-            (operands, result) = (&operands[1..], register.into());
+            operands = &operands[1..];
+            result = register.into();
         }
         self.set_flags(case.old_flags);
         if matches!(opcode, Opcode::IdivQuotient | Opcode::IdivRemainder) {
@@ -210,7 +210,8 @@ impl Writer {
 }
 
 impl Case {
-    /// A meaning's value, if whatever it leaves open is `open`. A store gives the word that it leaves.
+    /// A meaning's value, if whatever it leaves open is `open`. A store gives the word that it
+    /// leaves.
     fn meaning(&self, operator: Operator, open: i64) -> Option<i64> {
         let stored = Cell::new(None);
         let world = |operator: Operator, operands: &[i64]| match (operator.name(), operands) {
@@ -266,18 +267,7 @@ impl Case {
 /// What a routine writes to standard output, as words.
 fn run(routine: Routine) -> Vec<i64> {
     let assembly = Assembly::course(vec![Some(routine)].into(), ProcedureId(0), 0, 0);
-    let link = Link { sources: &Sources::default(), image: None, counter_file: None };
-    let path = std::env::temp_dir().join(format!("framewright-meanings-{}", std::process::id()));
-    std::fs::write(&path, assembly.executable(&link).unwrap()).unwrap();
-    std::fs::set_permissions(&path, PermissionsExt::from_mode(0o700)).unwrap();
-    let output = loop {
-        match Command::new(&path).output() {
-            // Another test's child can hold the new file open between its fork and its exec.
-            Err(error) if error.kind() == std::io::ErrorKind::ExecutableFileBusy => {}
-            result => break result.unwrap(),
-        }
-    };
-    std::fs::remove_file(path).unwrap();
+    let output = assembly.execute();
     assert!(output.status.success(), "{}", output.status);
     output.stdout.as_chunks().0.iter().map(|&word| i64::from_le_bytes(word)).collect()
 }

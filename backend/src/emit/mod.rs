@@ -1,8 +1,7 @@
 //! From final code to an executable, or to assembly text.
 //!
-//! Before: arranged final code. After: the bytes of an ELF file that needs
-//! no linker. Native code becomes routines here, one instruction at a time, and the course's arrives
-//! as routines already written.
+//! Before: arranged final code. After: the bytes of an ELF file that needs no linker. Native code
+//! becomes routines here, one instruction at a time. Code for the course arrives as routines.
 //!
 //! ```text
 //! procedure → routine → encode → link (startup, image, sites) → elf, dwarf
@@ -13,6 +12,8 @@ mod align;
 mod dwarf;
 mod elf;
 mod encode;
+#[cfg(test)]
+mod execute;
 mod image;
 mod instruction;
 mod link;
@@ -40,7 +41,7 @@ use rayon::prelude::*;
 use crate::{Compiled, CompiledProcedure, Convention};
 
 pub(crate) use routine::Routine;
-pub use text::ProcedureText;
+pub(crate) use text::ProcedureText;
 pub(crate) use value::{LinkTarget, Location, Value};
 
 const PAGE: u64 = 4096;
@@ -174,7 +175,7 @@ impl Assembly {
     }
 
     /// One procedure as text; empty if nothing reaches it.
-    pub fn procedure_text(&self, id: ProcedureId) -> ProcedureText {
+    pub(crate) fn procedure_text(&self, id: ProcedureId) -> ProcedureText {
         text::procedure(self, id)
     }
 

@@ -1,5 +1,5 @@
-//! Prologues and epilogues. Stores that follow a move of rsp, and loads that come before one, become
-//! pushes and pops, which are a quarter of the size and need no arithmetic.
+//! Prologues and epilogues. Stores that follow a move of rsp, and loads that come before one,
+//! become pushes and pops, which are a quarter of the size and need no arithmetic.
 //!
 //! ```text
 //! sub rsp, 16;  mov [rsp+8], rdi;  mov [rsp], rsi      push rdi;  push rsi

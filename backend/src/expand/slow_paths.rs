@@ -82,7 +82,8 @@ impl Expander<'_> {
         if let Some(guard) = guard {
             self.unless(guard, refused);
         }
-        // The slow path needs the operands as they were, so what cannot be undone is computed aside.
+        // The slow path needs the operands as they were, so what cannot be undone is computed
+        // aside.
         let is_aside = undoing.is_none() && (overwrites_argument || to.is_memory());
         let sources = self.sources(machine);
         let work = if is_aside { self.take_scratch(false).into() } else { to };

@@ -1,7 +1,8 @@
 //! Tells the constants that are values of the source language from those that are only bits.
 //!
-//! In `branch x = 22`, the 22 is the empty list if `x` holds a Scheme value. A variable holds one if
-//! the collector sees it or the source names it, and so does whatever copies and sums join to it.
+//! In `branch x = 22`, the 22 is the empty list if `x` holds a Scheme value. A variable holds one
+//! if the collector sees it or the source names it, and so does whatever copies and sums join to
+//! it.
 
 use framewright_ir::{
     self as ir, Callee, Id, IdVec, Kind, Notation, Operand, Program, Symbol, Variable,

@@ -1,7 +1,8 @@
 //! Walks over straight code, and rewrites each instruction with the earlier ones that bear on it.
 //!
 //! A rule is proved for two instructions that stand together. Others may lie between them if the
-//! first could be moved past those, or if it stays as it is and they change nothing that it touches.
+//! first could be moved past those, or if it stays as it is and they change nothing that it
+//! touches.
 
 use std::sync::Arc;
 

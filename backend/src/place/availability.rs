@@ -42,7 +42,7 @@ pub(super) fn analyse(
     requests: &Requests,
 ) -> Availability {
     let mut effects = Effects::default();
-    // Only a join is asked about: any other block starts as the one before it ends.
+    // The answers matter only at joins. Any other block starts as its predecessor ends.
     if !requests.is_tracked.contains(&true) || !doubled.ids().any(|id| doubled.is_join(id)) {
         return available::analyse(&effects);
     }

@@ -104,7 +104,8 @@ impl Placer<'_> {
     pub(super) fn return_values(&mut self, point: Point, values: &[Operand]) {
         let passings = &self.allocated.signature.results;
         let mut passed = self.own_places(passings);
-        // Any register will do for the course's jump, unless another value is about to replace it.
+        // The course returns by a jump through any register. So the return address stays where it
+        // is, unless a result is about to overwrite it.
         if self.context.target.link().is_some()
             && let Operand::Place(held @ Place::Register(_)) =
                 self.operand(values[values.len() - 1])
@@ -144,7 +145,8 @@ impl Placer<'_> {
         }
     }
 
-    /// The places of parameters, or of what an exit passes on, and then those of the carried values.
+    /// The places of parameters, or of what an exit passes on, and then those of the carried
+    /// values.
     fn own_places(&self, passings: &[Passing]) -> Vec<Place> {
         let target = self.context.target;
         let stack_parameters = self.allocated.signature.stack_parameters();
@@ -189,8 +191,7 @@ impl Placer<'_> {
         Callee::Indirect(spare.into(), linkage)
     }
 
-    /// The copies that take the live values that a point defines from where they arrive to where
-    /// they are kept.
+    /// The copies that move a point's live results from `arrivals` to their homes.
     fn fetches(&mut self, at: Cursor, arrivals: &[Place]) -> Shuffle {
         let mut shuffle = Shuffle::default();
         let defined = self.allocated.selected.operation(at.point).results();

@@ -53,7 +53,8 @@ impl Visit {
     }
 }
 
-/// For each block of the selected code, the blocks of the doubled code that an edge into it leads to.
+/// For each block of the selected code, the blocks of the doubled code that an edge into it leads
+/// to.
 type Entrances = IdVec<BlockId, Entrance>;
 
 #[derive(Clone, Copy, Default)]

@@ -7,19 +7,19 @@ use super::walk::{EntryState, Placer};
 use crate::code::{Cause, Group, Place};
 
 impl Placer<'_> {
-    /// The groups that a block must be told about.
+    /// The tracked groups that are live into a block.
     fn entering(&self, id: BlockId) -> Vec<Group> {
         let first = self.decisions.doubled[id].instructions[0].origin;
         self.decisions.tracked_before(first, self.allocated)
     }
 
-    /// A block with one predecessor starts as that ends.
+    /// Starts a block that has one predecessor with each value where it is now.
     pub(super) fn hand_on(&mut self, next: BlockId) {
         let state = self.entering(next).into_iter().map(|group| (group, self.locations[group]));
         self.entry_states[next] = Some(state.collect());
     }
 
-    /// Brings each value to where a join has it, on the way there.
+    /// Before a jump to a join, reloads the values that the join expects in registers.
     pub(super) fn enter_join(&mut self, join: BlockId) {
         let availability = &self.decisions.availability;
         let mut state = EntryState::new();

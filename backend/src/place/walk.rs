@@ -282,8 +282,8 @@ impl<'a> Placer<'a> {
         step.survivors = survivors;
     }
 
-    /// Whether an instruction may take a value straight from its slot: this is its last use, and the
-    /// instruction reads it once and has no other memory to read. `read` has all that it reads.
+    /// Whether an instruction may take a value straight from its slot: this is its last use, and
+    /// the instruction reads it once and has no other memory to read. `read` has all that it reads.
     fn may_read_in_place(&self, point: Point, variable: Variable, read: &[Variable]) -> bool {
         let Allocated { selected, homes, facts, .. } = self.allocated;
         let group = self.group(variable);

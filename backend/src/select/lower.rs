@@ -1,7 +1,7 @@
 //! Turns the cheapest form of a tree into instructions.
 //!
-//! An instruction that computes what one of the tree's own did takes over its variable, its span
-//! and its position. Any other has a new variable, and goes just before the one that reads it.
+//! A new instruction that computes the same value as one of the graph's takes over that one's
+//! variable, span and position. Any other gets a new variable, and goes just before its reader.
 
 use std::ops::Range;
 

@@ -11,7 +11,7 @@ use super::usage::Item;
 use super::{Layout, Usage};
 use crate::code::{Area, Place};
 
-/// How many times areas are pushed younger to meet one another, and how many smaller sizes are tried
+/// How many times the layout is redone to save copies, and how many smaller sizes are then tried
 /// for a frame that is above its lower bound.
 const ATTEMPTS: usize = 6;
 
@@ -41,8 +41,9 @@ struct Colouring<'a> {
 }
 
 impl Colouring<'_> {
-    /// Lays the items out in turn. Where two calls leave results for the same slot, and the
-    /// second call's area cannot lie as old as the first one's, tries again with the first younger.
+    /// Lays the items out in turn. Two calls may leave results for the same slot, and neither needs
+    /// a copy if their areas coincide. If the second area has no room there, the layout is redone
+    /// with the first at a younger position.
     fn settle(&mut self) -> Layout {
         let (mut best, mut raised) = self.attempt();
         for _ in 0..ATTEMPTS {
@@ -105,7 +106,8 @@ impl Colouring<'_> {
     }
 
     /// The base at which a result arrives straight in its slot, if the area has room there. If not,
-    /// the oldest base with room, and `raised` gets a floor that moves the slot in the next attempt.
+    /// the oldest base with room, and `raised` gets a floor that moves the slot in the next
+    /// attempt.
     fn choose_base(
         &self,
         draft: &Draft,
@@ -135,7 +137,8 @@ impl Colouring<'_> {
             && matches!(self.usage.places[slot], Place::Slot(_))
     }
 
-    /// The floor that would put `slot` at `position`: its own, or that of the area where it arrived.
+    /// The floor that would put `slot` at `position`: its own, or that of the area where it
+    /// arrived.
     fn floor_for(&self, draft: &Draft, slot: Location, position: i32) -> (Item, i32) {
         let shared =
             self.partners[slot].iter().filter(|&&it| draft.positions[it] == draft.positions[slot]);

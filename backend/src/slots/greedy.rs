@@ -1,8 +1,8 @@
 //! The greedy layout of GHC's notes on stack layout.
 //!
-//! It walks the code in reverse post-order with two maps: from each variable's slot to its position,
-//! and from each position to what is there now. A slot is placed when it is first met, and its
-//! position is free again after its last reference. An area goes at the young end.
+//! It walks the code in reverse post-order with two maps: from each variable's slot to its
+//! position, and from each position to what is there now. A slot is placed when it is first met,
+//! and its position is free again after its last reference. An area goes at the young end.
 
 use std::collections::BTreeMap;
 

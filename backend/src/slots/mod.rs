@@ -51,7 +51,7 @@ pub(crate) fn lay_out(
         Slots::Naive => naive::lay_out(&usage),
         Slots::Greedy => greedy::lay_out(&usage),
         Slots::Colour => {
-            // Colouring is a heuristic. Should a plainer layout be smaller, it is a colouring too.
+            // Colouring is a heuristic, so a plainer layout is sometimes smaller.
             let mut best = colour::lay_out(&usage);
             for plainer in [greedy::lay_out, naive::lay_out] {
                 if best.words > usage.lower_bound {

@@ -59,7 +59,7 @@ impl Condition {
     }
 
     /// Whether the course's Paren-x64 has it.
-    pub fn is_in_course(self) -> bool {
+    pub(crate) fn is_in_course(self) -> bool {
         use Condition::*;
         matches!(self, Equal | NotEqual | Less | GreaterOrEqual | LessOrEqual | Greater)
     }

@@ -125,12 +125,12 @@ pub enum Count {
 
 impl Action {
     /// Whether it is there only for `compare`.
-    pub fn only_observes(&self) -> bool {
+    pub(crate) fn only_observes(&self) -> bool {
         matches!(self, Action::Mark(_) | Action::Count(_))
     }
 
     /// The depth after it, given the depth before.
-    pub fn depth_after(&self, before: i32) -> i32 {
+    pub(crate) fn depth_after(&self, before: i32) -> i32 {
         match self {
             Action::SetDepth(depth) => *depth,
             Action::Push(..) => before + 1,

@@ -163,7 +163,7 @@ const SET: Description =
 
 impl Opcode {
     /// The registers that it overwrites, wherever its result goes.
-    pub fn implicit_clobbers(self) -> RegisterSet {
+    pub(crate) fn implicit_clobbers(self) -> RegisterSet {
         match self.describe().destination {
             Destination::Fixed(_) => RegisterSet::from_iter([Register::Rax, Register::Rdx]),
             _ => RegisterSet::EMPTY,
@@ -171,7 +171,7 @@ impl Opcode {
     }
 
     /// The forms of its sources in the course's Paren-x64, if that language has it.
-    pub fn sources_in_course(self) -> Option<&'static [Forms]> {
+    pub(crate) fn sources_in_course(self) -> Option<&'static [Forms]> {
         match self {
             Opcode::Mov => Some(&[RMI]),
             Opcode::Add | Opcode::Sub | Opcode::Imul => Some(&[R, RMI]),

@@ -88,7 +88,7 @@ impl Operand {
     }
 
     /// Whether it can be an instruction's 32-bit immediate.
-    pub fn is_immediate(self) -> bool {
+    pub(crate) fn is_immediate(self) -> bool {
         match self {
             Operand::Integer(integer) => i32::try_from(integer).is_ok(),
             Operand::Symbol(..) => true,

@@ -65,12 +65,12 @@ impl Signature {
     }
 
     /// How many parameters arrive on the stack.
-    pub fn stack_parameters(&self) -> u32 {
+    pub(crate) fn stack_parameters(&self) -> u32 {
         stack_words(&self.parameters)
     }
 
     /// How many results leave on the stack.
-    pub fn stack_results(&self) -> u32 {
+    pub(crate) fn stack_results(&self) -> u32 {
         stack_words(&self.results)
     }
 }

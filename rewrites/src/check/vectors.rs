@@ -21,7 +21,7 @@ pub fn number(value: i64) -> String {
 }
 
 /// Whether a gate is a product of unknowns, a division, or arithmetic on floats.
-pub fn is_costly(circuit: &Circuit, gate: &Gate) -> bool {
+fn is_costly(circuit: &Circuit, gate: &Gate) -> bool {
     let Gate::Apply(operator, operands) = gate else { return false };
     match operator.name() {
         "*" => operands.iter().all(|&operand| circuit.known(operand).is_none()),

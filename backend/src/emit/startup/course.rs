@@ -1,4 +1,5 @@
-//! What the course's run-time systems add to the start-up code: a heap, and a printer of tagged data.
+//! What the course's run-time systems add to the start-up code: a heap, and a printer of tagged
+//! data.
 
 use framewright_ir::Symbol;
 use framewright_ir::course::{Printing, RunTime, Tag, layout};

@@ -1,9 +1,6 @@
 //! Builds a program that tries many operations in turn, and returns the number of the first one
 //! that goes wrong.
 
-use std::process::Command;
-use std::sync::atomic::{AtomicU32, Ordering};
-
 use framewright_ir::{
     BlockId, Builder, Data, DataId, IdVec, Kind, Linkage, Operand, ProcedureId, Program, Sources,
     Span, Symbol, Word,
@@ -14,14 +11,14 @@ use crate::Options;
 use crate::arrange::Arrangement;
 use crate::code::Concrete::{self, Position};
 use crate::code::{Action, Block, Final, LaidOut, LaidOutStep, Operation, Survivors};
-use crate::emit::{Assembly, Link};
+use crate::emit::Assembly;
 use crate::expand::expand_block;
 use crate::x64::Register::*;
 use crate::x64::{Condition, Opcode, Signature, Target};
 
 /// Two words of memory.
 pub const DATA: Symbol = Symbol::Data(DataId(0));
-/// A slow path that gives `left - right + 1`, and spoils the registers that the cases use.
+/// A slow path that gives `left - right + 1`, and overwrites the registers that the cases use.
 pub const DIFFERENCE: Symbol = Symbol::Procedure(ProcedureId(1));
 const DEPTH: i32 = 20;
 const ANSWER: Concrete = Concrete::Register(Rax);
@@ -84,7 +81,8 @@ fn block(depth: i32) -> Block<LaidOutStep> {
 impl Bench {
     pub fn new() -> Self {
         let mut code = LaidOut::new(block(0));
-        let (order, wrong) = (vec![code.entry()], code.add(block(DEPTH)));
+        let order = vec![code.entry()];
+        let wrong = code.add(block(DEPTH));
         let mut bench = Self { code, order, wrong, cases: Vec::new() };
         bench.push(Action::SetDepth(DEPTH));
         bench
@@ -100,11 +98,12 @@ impl Bench {
     ) {
         let mut kept = self.prepare(inputs, &operation);
         let result = operation.results().first().copied();
-        let spoiled = operation.implicit_clobbers();
+        let clobbered = operation.implicit_clobbers();
         let mut step = LaidOutStep::new(Action::Do(operation), Span::NONE);
         kept.retain(|&(place, _)| {
-            let is_spoiled = place.register().is_some_and(|register| spoiled.contains(register));
-            Some(place) != result && !is_spoiled
+            let is_clobbered =
+                place.register().is_some_and(|register| clobbered.contains(register));
+            Some(place) != result && !is_clobbered
         });
         kept.dedup();
         let registers = kept.iter().filter_map(|(place, _)| place.register());
@@ -178,7 +177,8 @@ impl Bench {
         self.order.push(self.wrong);
         self.leave(Concrete::Register(Rbx).into());
         let assembly = assemble([(&self.code, self.order), (&difference(), vec![BlockId(0)])]);
-        let printed = execute(&assembly);
+        let output = assembly.execute();
+        let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
         let wrong = printed.trim().parse().ok().and_then(|case: usize| self.cases.get(case));
         assert_eq!(printed, "-1\n", "{wrong:x?}");
     }
@@ -227,28 +227,4 @@ fn assemble(bodies: [(&LaidOut, Vec<BlockId>); 2]) -> Assembly {
         procedure.code = code;
     }
     Assembly::native(&compiled, &program)
-}
-
-/// What the program prints, on either stream.
-fn execute(assembly: &Assembly) -> String {
-    use std::os::unix::fs::PermissionsExt;
-    static RUNS: AtomicU32 = AtomicU32::new(0);
-    let name = format!(
-        "framewright-expand-{}-{}",
-        std::process::id(),
-        RUNS.fetch_add(1, Ordering::Relaxed)
-    );
-    let path = std::env::temp_dir().join(name);
-    let link = Link { sources: &Sources::default(), image: None, counter_file: None };
-    std::fs::write(&path, assembly.executable(&link).unwrap()).unwrap();
-    std::fs::set_permissions(&path, std::fs::Permissions::from_mode(0o700)).unwrap();
-    let output = loop {
-        match Command::new(&path).output() {
-            // Another test's child may still have the file open, between its fork and its exec.
-            Err(error) if error.kind() == std::io::ErrorKind::ExecutableFileBusy => {}
-            output => break output.unwrap(),
-        }
-    };
-    std::fs::remove_file(&path).unwrap();
-    String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
 }

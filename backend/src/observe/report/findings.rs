@@ -11,7 +11,8 @@ use crate::x64::RegisterSet;
 use crate::{Compiled, Options};
 
 impl Report {
-    /// Describes each procedure that kept its findings. `options` are those that it was compiled with.
+    /// Describes each procedure that kept its findings. `options` are those that it was compiled
+    /// with.
     pub fn new(
         program: &Program,
         compiled: &Compiled,

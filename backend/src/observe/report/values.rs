@@ -25,7 +25,8 @@ pub struct ValueReport {
     pub view: View,
     pub stores: Vec<ValueTransfer>,
     pub reloads: Vec<ValueTransfer>,
-    /// Each block with its first point, and a value that is live there and not always in its register.
+    /// Each block with its first point, and a value that is live there and not always in its
+    /// register.
     entering: Vec<(u32, Point, Location)>,
     /// The relations that need no policy to run again.
     tables: Vec<Table>,
@@ -130,7 +131,8 @@ impl ValueReport {
         Ok(tables.find(|table| table.name == helper).expect("the policy declares it"))
     }
 
-    /// The blocks and values for which a helper holds at the block's start, or for which it does not.
+    /// The blocks and values for which a helper holds at the block's start, or for which it does
+    /// not.
     fn at_block_starts(&self, name: &str, helper: &Table, holds: bool) -> Table {
         let rows = self.entering.iter().filter(|(_, point, value)| {
             helper.rows.binary_search(&vec![point.cell(), value.cell()]).is_ok() == holds
