@@ -14,8 +14,6 @@ const WRITTEN_TYPES: [&str; 2] = ["Locations", "Reason"];
 
 /// Starts a line of an interface that stands for the text of another file.
 const INCLUDE: &str = "// include:";
-/// Starts a line of an interface that lists members in the order in which users see them.
-const ORDER: &str = "// order:";
 
 struct RuleFile {
     path: PathBuf,
@@ -30,18 +28,29 @@ fn main() {
     println!("cargo::rerun-if-changed=.");
     let files = rule_files(&root);
 
-    let interfaces: Vec<&RuleFile> = files.iter().filter(|it| it.name() == "interface").collect();
-    let included: Vec<PathBuf> = interfaces.iter().flat_map(|it| it.includes()).collect();
+    let interfaces: Vec<&RuleFile> =
+        files.iter().filter(|file| file.name() == "interface").collect();
+    let included: Vec<PathBuf> = interfaces.iter().flat_map(|file| file.includes()).collect();
+    let is_in_family =
+        |file: &RuleFile| interfaces.iter().any(|interface| interface.folder() == file.folder());
+    let outside_families: Vec<&RuleFile> =
+        files.iter().filter(|file| !is_in_family(file)).collect();
+
     let mut code = String::new();
     for interface in &interfaces {
         code += &family(&interface.with_includes(), &members(interface, &files));
+        code += &boundary(&stem(interface.folder()), interface);
     }
-    let alone =
-        |file: &&RuleFile| interfaces.iter().all(|it| it.path.parent() != file.path.parent());
-    let analyses = files.iter().filter(alone).filter(|file| !included.contains(&file.path));
-    code += &join(analyses, analysis);
-    let texts = join(files.iter().filter(alone).chain(interfaces.iter().copied()), |file| {
-        format!("{:?},", (file.path.strip_prefix(&root).unwrap_or(&file.path), &file.text))
+    for file in &outside_families {
+        if included.contains(&file.path) {
+            code += &boundary(&file.module(), file);
+        } else {
+            code += &analysis(file);
+        }
+    }
+    let texts = join(outside_families.iter().chain(&interfaces), |file| {
+        let path = file.path.strip_prefix(&root).unwrap_or(&file.path);
+        format!("({path:?}, {:?}),", file.text)
     });
     code += &format!(
         "/// The path and text of each rule file but the members of families.
@@ -67,15 +76,10 @@ fn rule_files(folder: &Path) -> Vec<RuleFile> {
     files
 }
 
-/// The other files in an interface's folder: those that it lists, and then the rest by name.
+/// The other files in an interface's folder.
 fn members<'a>(interface: &RuleFile, files: &'a [RuleFile]) -> Vec<&'a RuleFile> {
-    let lists = interface.text.lines().filter_map(|line| line.strip_prefix(ORDER));
-    let listed: Vec<&str> = lists.flat_map(|list| list.split([' ', ','])).collect();
-    let beside = files.iter().filter(|file| file.path.parent() == interface.path.parent());
-    let mut members: Vec<_> = beside.filter(|file| file.path != interface.path).collect();
-    members
-        .sort_by_key(|file| listed.iter().position(|&it| it == file.name()).unwrap_or(usize::MAX));
-    members
+    let beside = files.iter().filter(|file| file.folder() == interface.folder());
+    beside.filter(|file| file.path != interface.path).collect()
 }
 
 fn canonical(path: &Path) -> PathBuf {
@@ -120,6 +124,10 @@ impl RuleFile {
         stem(&self.path)
     }
 
+    fn folder(&self) -> &Path {
+        self.path.parent().expect("a file is in a folder")
+    }
+
     fn module(&self) -> String {
         format!("r#{}", self.name().replace('-', "_"))
     }
@@ -148,9 +156,11 @@ fn field(relation: &Declaration) -> String {
     format!("r#{}", snake_case(&relation.name))
 }
 
+/// A newtype for each capitalised column type that `src/columns.rs` lacks.
 fn column_types(files: &[RuleFile]) -> String {
     let declarations = files.iter().flat_map(|file| &file.outline.declarations);
-    let names: BTreeSet<&str> = declarations.flat_map(|it| &it.types).map(String::as_str).collect();
+    let names: BTreeSet<&str> =
+        declarations.flat_map(|relation| &relation.types).map(String::as_str).collect();
     let generated =
         |name: &&str| name.starts_with(char::is_uppercase) && !WRITTEN_TYPES.contains(name);
     join(names.into_iter().filter(generated), |name| {
@@ -159,7 +169,7 @@ fn column_types(files: &[RuleFile]) -> String {
 }
 
 /// The `crepe!` call. Every derived relation is an output, which costs nothing.
-fn program(file: &RuleFile, relations: &[Declaration]) -> String {
+fn crepe_program(file: &RuleFile, relations: &[Declaration]) -> String {
     let declarations = join(relations, |relation| {
         let role = if relation.role == Role::Input { "input" } else { "output" };
         let columns = per_column(relation, |column| format!("pub {}", relation.types[column]));
@@ -174,8 +184,9 @@ fn program(file: &RuleFile, relations: &[Declaration]) -> String {
 /// An expression for the table of a relation whose rows are in the set `rows`.
 fn table(relation: &Declaration, rows: &str) -> String {
     let name = snake_case(&relation.name);
-    let headings =
-        per_column(relation, |it| format!("{:?}", (&relation.columns[it], &relation.types[it])));
+    let headings = per_column(relation, |column| {
+        format!("{:?}", (&relation.columns[column], &relation.types[column]))
+    });
     let cells = per_column(relation, |column| format!("Column::cell(_row.{column})"));
     format!(
         "crate::Table::new({name:?}, &[{headings}], {rows}.iter().map(|_row| vec![{cells}]).collect())"
@@ -197,10 +208,11 @@ fn row_implementation(relation: &Declaration) -> String {
     )
 }
 
+/// The module for a rule file that stands alone.
 fn analysis(file: &RuleFile) -> String {
     let relations = &file.outline.declarations;
-    let inputs = || relations.iter().filter(|it| it.role == Role::Input);
-    let derived = || relations.iter().filter(|it| it.role != Role::Input);
+    let inputs = || relations.iter().filter(|relation| relation.role == Role::Input);
+    let derived = || relations.iter().filter(|relation| relation.role != Role::Input);
     format!(
         "#[doc = {summary:?}]
         #[allow(clippy::all)]
@@ -226,28 +238,38 @@ fn analysis(file: &RuleFile) -> String {
         }}\n",
         summary = file.summary(),
         module = file.module(),
-        program = program(file, relations),
+        program = crepe_program(file, relations),
         rows = join(relations, row_implementation),
-        input_fields = join(inputs(), |it| {
-            format!("pub {}: &'a [{}],", field(it), tuple(it, |column| it.types[column].clone()))
+        input_fields = join(inputs(), |relation| {
+            format!(
+                "pub {}: &'a [{}],",
+                field(relation),
+                tuple(relation, |column| relation.types[column].clone())
+            )
         }),
-        output_fields =
-            join(derived(), |it| format!("pub {}: crate::Rows<{}>,", field(it), it.name)),
-        load = join(inputs(), |it| {
-            let row = format!("<{} as crate::Row>::from_tuple", it.name);
-            format!("engine.extend(input.{}.iter().copied().map({row}));\n", field(it))
+        output_fields = join(derived(), |relation| format!(
+            "pub {}: crate::Rows<{}>,",
+            field(relation),
+            relation.name
+        )),
+        load = join(inputs(), |relation| {
+            let row = format!("<{} as crate::Row>::from_tuple", relation.name);
+            format!("engine.extend(input.{}.iter().copied().map({row}));\n", field(relation))
         }),
-        names = join(derived(), |it| field(it) + ","),
-        wrap = join(derived(), |it| format!("{0}: crate::Rows({0}),", field(it))),
-        tables = join(derived(), |it| table(it, &format!("self.{}.0", field(it))) + ","),
+        names = join(derived(), |relation| field(relation) + ","),
+        wrap = join(derived(), |relation| format!("{0}: crate::Rows({0}),", field(relation))),
+        tables =
+            join(derived(), |relation| table(relation, &format!("self.{}.0", field(relation)))
+                + ","),
     )
 }
 
+/// The module for a built-in member of a family.
 fn member(file: &RuleFile, interface: &Outline) -> String {
     let relations = file.outline.relations_under(interface);
     let relations = relations.unwrap_or_else(|flaw| refuse(&file.path, &file.text, &flaw));
-    let of = |role| relations.iter().filter(move |it| it.role == role);
-    let tables = |role| join(of(role), |it| table(it, &field(it)) + ",");
+    let of = |role| relations.iter().filter(move |relation| relation.role == role);
+    let tables = |role| join(of(role), |relation| table(relation, &field(relation)) + ",");
     format!(
         "pub mod {module} {{
             {program}
@@ -261,25 +283,25 @@ fn member(file: &RuleFile, interface: &Outline) -> String {
             }}
         }}\n",
         module = file.module(),
-        program = program(file, &relations),
-        load = join(of(Role::Input), |it| {
-            let (name, width) = (&it.name, it.types.len().max(1));
-            let values = per_column(it, |column| match it.is_text(column) {
-                true => format!("crate::family::intern(&_texts[_row[{column}] as usize])"),
-                false => format!("Numeric::from_number(_row[{column}])"),
-            });
+        program = crepe_program(file, &relations),
+        load = join(of(Role::Input), |relation| {
+            let (name, width) = (&relation.name, relation.types.len().max(1));
+            let values = per_column(relation, |column| if relation.is_text(column) {
+ format!("crate::family::intern(&_texts[_row[{column}] as usize])") } else {
+ format!("Numeric::from_number(_row[{column}])") });
             format!(
                 "engine.extend(_supply({name:?}).chunks_exact({width}).map(|_row| {name}({values})));\n"
             )
         }),
-        names = join(of(Role::Output).chain(of(Role::Helper)), |it| field(it) + ","),
+        names = join(of(Role::Output).chain(of(Role::Helper)), |relation| field(relation) + ","),
         outputs = tables(Role::Output),
         helpers = tables(Role::Helper),
     )
 }
 
+/// A family's static, and the modules of its members.
 fn family(interface: &RuleFile, members: &[&RuleFile]) -> String {
-    let folder = stem(interface.path.parent().expect("a file is in a folder"));
+    let folder = stem(interface.folder());
     format!(
         "#[allow(clippy::all, unused_mut)]
         mod {folder}_members {{ {modules} }}
@@ -295,5 +317,85 @@ fn family(interface: &RuleFile, members: &[&RuleFile]) -> String {
                 "Member {{ name: {name:?}, text: {text:?}, run: {folder}_members::{module}::run }},"
             )
         }),
+    )
+}
+
+/// The module with Rust types for the inputs and the outputs that one file declares for a family.
+fn boundary(module: &str, file: &RuleFile) -> String {
+    let with_role = |role| {
+        Vec::from_iter(file.outline.declarations.iter().filter(|relation| relation.role == role))
+    };
+    let items = input_trait(&with_role(Role::Input)) + &output_struct(&with_role(Role::Output));
+    if items.is_empty() {
+        return String::new();
+    }
+    let summary = file.summary();
+    format!(
+        "#[doc = {summary:?}] #[allow(clippy::all)] pub mod {module} {{ use crate::columns::*; {items} }}\n"
+    )
+}
+
+/// The type of a row as it passes between the compiler and a member of a family.
+fn row_type(relation: &Declaration) -> String {
+    tuple(relation, |column| {
+        if relation.is_text(column) { "TextIndex".into() } else { relation.types[column].clone() }
+    })
+}
+
+fn input_trait(inputs: &[&Declaration]) -> String {
+    if inputs.is_empty() {
+        return String::new();
+    }
+    let methods = join(inputs, |input| {
+        format!(
+            "#[doc = {:?}] fn {}(&self) -> Vec<{}>;\n",
+            input.meaning,
+            field(input),
+            row_type(input)
+        )
+    });
+    let arms = join(inputs, |input| {
+        let row = tuple(input, |column| format!("column{column}"));
+        let numbers = per_column(input, |column| format!("Numeric::number(column{column})"));
+        let rows = format!("self.{}().into_iter()", field(input));
+        format!("{:?} => Some({rows}.flat_map(|{row}| [{numbers}]).collect()),\n", input.name)
+    });
+    format!(
+        "/// The rows of each input. A method is called only if the rules mention its relation.
+        pub trait Inputs {{
+            {methods}
+            /// The input with this name as a [`Supply`](crate::Supply) gives it, if it is one of these.
+            fn encode(&self, name: &str) -> Option<Vec<i64>> {{
+                match name {{ {arms} _ => None }}
+            }}
+        }}\n"
+    )
+}
+
+fn output_struct(outputs: &[&Declaration]) -> String {
+    if outputs.is_empty() {
+        return String::new();
+    }
+    let count = outputs.len();
+    let fields = join(outputs, |output| {
+        format!("#[doc = {:?}] pub {}: Vec<{}>,\n", output.meaning, field(output), row_type(output))
+    });
+    let values = join(outputs.iter().enumerate(), |(index, output)| {
+        let row = tuple(output, |column| format!("Numeric::from_number(row[{column}].number()?)"));
+        format!(
+            "{}: tables[{index}].rows.iter().filter_map(|row| Some({row})).collect(),\n",
+            field(output)
+        )
+    });
+    format!(
+        "/// The sorted rows of each output.
+        #[derive(Clone, Debug)]
+        pub struct Outputs {{ {fields} }}
+        impl Outputs {{
+            /// How many of a member's tables are outputs. Those of its helpers follow.
+            pub const COUNT: usize = {count};
+            /// Reads them from the tables that a member gives.
+            pub fn decode(tables: &[crate::Table]) -> Self {{ Self {{ {values} }} }}
+        }}\n"
     )
 }

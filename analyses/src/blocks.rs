@@ -26,15 +26,15 @@ impl Blocks {
             }
         }
         let mut starts = Vec::new();
-        let block_of = (0..points).map(|point| {
+        let mut block_of = Vec::with_capacity(points);
+        for point in 0..points {
             if is_boundary[point] || !falls_into[point] {
                 starts.push(point as u32);
             }
-            Block::new(starts.len() - 1)
-        });
-        let block_of = block_of.collect();
+            block_of.push(Block::new(starts.len() - 1));
+        }
         starts.push(points as u32);
-        Self { starts, block_of }
+        Self { starts, block_of: block_of.into() }
     }
 
     pub(crate) fn count(&self) -> usize {

@@ -26,7 +26,7 @@ pub struct CallGraph {
 }
 
 impl CallGraph {
-    /// The graph of the calls that `counts` picks.
+    /// The graph of the calls for which `counts` is true.
     pub fn new(program: &Program, counts: impl Fn(&Operation) -> bool) -> Self {
         let reachable = program.reachable();
         let mut callees = IdVec::filled(Vec::new(), reachable.len());
@@ -45,7 +45,9 @@ impl CallGraph {
         components.retain(|members| reachable[members[0]]);
         let mut component = IdVec::filled(usize::MAX, reachable.len());
         for (index, members) in components.iter().enumerate() {
-            members.iter().for_each(|&id| component[id] = index);
+            for &id in members.iter() {
+                component[id] = index;
+            }
         }
         Self { callees, components, component }
     }
@@ -68,7 +70,9 @@ impl CallGraph {
     /// How many call sites name each procedure.
     pub fn sites(&self) -> IdVec<ProcedureId, usize> {
         let mut sites = IdVec::filled(0, self.callees.len());
-        self.callees.iter().flatten().for_each(|&callee| sites[callee] += 1);
+        for &callee in self.callees.iter().flatten() {
+            sites[callee] += 1;
+        }
         sites
     }
 }
@@ -78,7 +82,7 @@ impl CallGraph {
 pub enum Effect {
     /// Nothing, so the call may be dropped if its results are unused.
     Nothing,
-    /// It can fail or run for ever. If it returns, so does the same call again, with those results.
+    /// It can fail or run for ever. Once it has returned, the same call gives the same results.
     MayNotReturn,
     Anything,
 }
@@ -87,7 +91,9 @@ pub enum Effect {
 pub fn effects(program: &Program) -> IdVec<ProcedureId, Effect> {
     let graph = CallGraph::new(program, |_| true);
     let column = |id: ProcedureId| columns::Procedure(id.0);
-    let (mut invokes, mut acts, mut stalls) = (Vec::new(), Vec::new(), Vec::new());
+    let mut invokes = Vec::new();
+    let mut acts = Vec::new();
+    let mut stalls = Vec::new();
     for &id in graph.components.iter().flatten() {
         let procedure = &program.procedures[id];
         invokes.extend(graph.callees[id].iter().map(|&callee| (column(id), column(callee))));
@@ -101,11 +107,12 @@ pub fn effects(program: &Program) -> IdVec<ProcedureId, Effect> {
     }
     let found = calls::run(calls::Input { invokes: &invokes, acts: &acts, stalls: &stalls });
     let mut effects = IdVec::filled(Effect::Nothing, program.procedures.len());
-    found
-        .indispensable
-        .unordered()
-        .for_each(|it| effects[ProcedureId(it.0)] = Effect::MayNotReturn);
-    found.impure.unordered().for_each(|it| effects[ProcedureId(it.0)] = Effect::Anything);
+    for procedure in found.indispensable.unordered() {
+        effects[ProcedureId(procedure.0)] = Effect::MayNotReturn;
+    }
+    for procedure in found.impure.unordered() {
+        effects[ProcedureId(procedure.0)] = Effect::Anything;
+    }
     effects
 }
 

@@ -2,7 +2,7 @@
 
 use framewright_ir::{Diagnostic, FileId, Id, IdVec};
 use framewright_rules::columns::Value;
-use framewright_rules::{Family, Keep, Point, RESTORES, SAVES, Table};
+use framewright_rules::{Family, Keep, Point, RESTORES, SAVES, Table, restores, saves};
 
 use crate::lists::marks;
 use crate::policy::{PolicyError, RuleFile};
@@ -37,7 +37,10 @@ impl Question {
 
 /// A save policy or a restore policy.
 #[derive(Clone, Debug)]
-pub struct ValuePolicy(RuleFile);
+pub struct ValuePolicy {
+    question: Question,
+    rules: RuleFile,
+}
 
 /// The rows of `Store` or of `Reload`, sorted. They name only points and values of the view.
 pub type Answer = Vec<(Point, Value)>;
@@ -45,7 +48,8 @@ pub type Answer = Vec<(Point, Value)>;
 impl ValuePolicy {
     /// The built-in policy with this name.
     pub fn built_in(question: Question, name: &str) -> Option<Self> {
-        RuleFile::built_in(question.family(), name).map(Self)
+        let rules = RuleFile::built_in(question.family(), name)?;
+        Some(Self { question, rules })
     }
 
     /// A user's policy, as [`RuleFile::load`] readies it.
@@ -56,17 +60,18 @@ impl ValuePolicy {
         file: FileId,
         progress: &dyn Fn(&str),
     ) -> Result<Self, Vec<Diagnostic>> {
-        RuleFile::load(question.family(), name, text, file, progress).map(Self)
+        let rules = RuleFile::load(question.family(), name, text, file, progress)?;
+        Ok(Self { question, rules })
     }
 
     /// Its file of rules.
     pub fn rules(&self) -> &RuleFile {
-        &self.0
+        &self.rules
     }
 
     /// Its output and then its helpers, about every point and value.
     pub fn tables(&self, facts: &Facts, view: &View) -> Result<Vec<Table>, PolicyError> {
-        Inputs { facts, view }.run(&self.0, Keep::Everything)
+        Inputs { facts, view }.run(&self.rules, Keep::Everything)
     }
 
     /// The inputs that a frame policy does not have.
@@ -75,14 +80,17 @@ impl ValuePolicy {
     }
 
     fn ask(&self, facts: &Facts, view: &View) -> Result<Answer, PolicyError> {
-        let tables = Inputs { facts, view }.run(&self.0, Keep::Outputs)?;
-        let known = |row: &Vec<framewright_rules::Cell>| {
-            let point = usize::try_from(row[0].number()?).ok()?;
-            let value = usize::try_from(row[1].number()?).ok()?;
-            let is_value = *view.values.get(value)? == Some(Value::new(value));
-            (point < view.points.len() && is_value).then(|| (Point::new(point), Value::new(value)))
+        let tables = Inputs { facts, view }.run(&self.rules, Keep::Outputs)?;
+        let mut rows = match self.question {
+            Question::Saves => saves::Outputs::decode(&tables).store,
+            Question::Restores => restores::Outputs::decode(&tables).reload,
         };
-        Ok(tables[0].rows.iter().filter_map(known).collect())
+        // A user's rule can make up points and values, which mean nothing.
+        rows.retain(|&(point, value)| {
+            point.index() < view.points.len()
+                && view.values.get(value.index()) == Some(&Some(value))
+        });
+        Ok(rows)
     }
 }
 
@@ -95,20 +103,22 @@ pub fn ask(
     view: &View,
 ) -> Result<[Answer; 2], PolicyError> {
     let sketch = sketch(facts, view);
-    let answer = |policy: &ValuePolicy| match &sketch {
-        _ if !policy.0.is_built_in() => policy.ask(facts, view),
-        None => Ok(Answer::new()),
-        Some(sketch) => {
-            let rows = policy.ask(facts, &sketch.view)?.into_iter();
-            Ok(rows.map(|(point, value)| (sketch.firsts[point], value)).collect())
+    let answer = |policy: &ValuePolicy| {
+        if !policy.rules.is_built_in() {
+            return policy.ask(facts, view);
         }
+        let Some(sketch) = &sketch else { return Ok(Answer::new()) };
+        let rows = policy.ask(facts, &sketch.view)?.into_iter();
+        Ok(rows.map(|(point, value)| (sketch.firsts[point], value)).collect())
     };
     Ok([answer(policies[0])?, answer(policies[1])?])
 }
 
-/// The view with only the values that are ever out of their registers, if there are any, and with
-/// one point for each straight run up to a definition of one. A point that destroys one, and a
-/// point that leads to a join, stand alone.
+/// A smaller view for the built-in policies. It has only the values that ever leave their
+/// registers, and there is none if no value does.
+///
+/// Each straight run of points becomes one point. A run ends after a definition of such a value, a
+/// point that destroys one is a run by itself, and a point that leads to a join starts a run.
 fn sketch(facts: &Facts, view: &View) -> Option<Sketch> {
     let landmarks = &facts.landmarks;
     if landmarks.destroys.is_empty() && landmarks.arrives_on_stack.is_empty() {
@@ -118,7 +128,7 @@ fn sketch(facts: &Facts, view: &View) -> Option<Sketch> {
     let matters: IdVec<Value, bool> =
         marks(view.values.len(), displaced.filter_map(|&(_, location)| view.values[location]));
     let values: IdVec<_, _> =
-        view.values.iter().map(|it| it.filter(|&value| matters[value])).collect();
+        view.values.iter().map(|value| value.filter(|&value| matters[value])).collect();
 
     let mut starts = IdVec::filled(false, facts.flow.points + 1);
     for &(point, location) in &facts.flow.defines {

@@ -33,6 +33,7 @@ pub(crate) fn immediate_post_dominators(
 ) -> Vec<(Point, Point)> {
     let blocks = Blocks::new(points, edges);
     let mut graph = blocks.graph(edges);
+    // A path may end in several places, so one node is added after them all.
     let lasts: Vec<NodeIndex> = graph.externals(Outgoing).collect();
     let end = graph.add_node(());
     graph.extend_with_edges(lasts.into_iter().map(|last| (last, end)));

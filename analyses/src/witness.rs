@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use framewright_ir::{Id, IdVec};
 use framewright_rules::{Location, Point, witnesses};
 
-use crate::lists::Lists;
+use crate::lists::{Lists, marks};
 use crate::liveness::{Flow, Liveness};
 
 /// Why some locations are live where they are, and why they conflict.
@@ -21,7 +21,7 @@ impl<'a> Witnesses<'a> {
         let points = (0..flow.points).map(Point::new);
         let pairs = points.flat_map(|point| asked.iter().map(move |&location| (point, location)));
         let live_in: Vec<_> =
-            pairs.filter(|(point, it)| liveness.live_in(*point).contains(it)).collect();
+            pairs.filter(|(point, location)| liveness.live_in(*point).contains(location)).collect();
         let found = witnesses::run(witnesses::Input {
             edge: &flow.edges,
             defines: &flow.defines,
@@ -33,15 +33,15 @@ impl<'a> Witnesses<'a> {
 
     /// A shortest path from a point to a later read of a location that is live out of it.
     pub fn path_to_use(&self, from: Point, location: Location) -> Option<Vec<Point>> {
-        let carrying = self.found.carries.unordered().filter(|row| row.0 == location);
+        let carrying = self.found.carries.unordered().filter(|&(carried, ..)| carried == location);
         let edges: Vec<_> = carrying.map(|(_, from, to)| (from, to)).collect();
-        let mut reads = IdVec::filled(false, self.flow.points);
-        self.flow.uses.iter().filter(|it| it.1 == location).for_each(|it| reads[it.0] = true);
+        let uses = self.flow.uses.iter().filter(|&&(_, used)| used == location);
+        let reads = marks(self.flow.points, uses.map(|&(point, _)| point));
         shortest_path(self.flow.points, &edges, from, |point| reads[point])
     }
 
-    /// The first point that writes one of the two while the other is live, then those two in that
-    /// order.
+    /// The first point that writes one of the two while the other is live. With it come the
+    /// location that is written and the one that is live.
     pub fn clash(&self, a: Location, b: Location) -> Option<(Point, Location, Location)> {
         let clashes = self.found.clash.unordered().map(|(written, live, at)| (at, written, live));
         clashes.filter(|&(_, written, live)| [(a, b), (b, a)].contains(&(written, live))).min()

@@ -68,6 +68,11 @@ macro_rules! identifier {
 
 include!(concat!(env!("OUT_DIR"), "/columns.rs"));
 
+identifier!(
+    /// A cell of text in an input, by its index among the texts that are passed beside the inputs.
+    TextIndex
+);
+
 /// Why a point needs a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Reason {
@@ -136,8 +141,12 @@ impl Iterator for Members {
     #[inline]
     fn next(&mut self) -> Option<Location> {
         let Locations { page, bits } = self.0;
-        self.0.bits &= bits.wrapping_sub(1);
-        (bits != 0).then(|| Location(page * 64 + bits.trailing_zeros()))
+        if bits == 0 {
+            return None;
+        }
+        // Clears the lowest bit that is set.
+        self.0.bits = bits & (bits - 1);
+        Some(Location(page * 64 + bits.trailing_zeros()))
     }
 }
 

@@ -1,11 +1,9 @@
 //! Rule files that answer the same question, of which a user picks one or writes another.
 //!
 //! A folder that holds an `interface.dl` is a family. That file declares the inputs and outputs,
-//! and each other file in the folder is a member, which declares only its helpers. Two
-//! comment lines in an interface are directives:
-//!
-//! - `// include: ../inputs.dl` stands for the text of that file, which other families may share.
-//! - `// order: first second` puts those members first, in that order.
+//! and each other file in the folder is a member, which declares only its helpers. A line such as
+//! `// include: ../inputs.dl` in an interface stands for the text of that file, which other
+//! families may share.
 
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
@@ -15,6 +13,8 @@ use crate::Table;
 /// Gives the rows of the input with this name, such as `Edge`, one after another as numbers. It
 /// is asked only for the inputs that a member mentions. In a column of type `&'static str`, a
 /// number is an index into the texts that are passed beside the supply.
+///
+/// This is the form in which rows reach a member. `Inputs::encode` makes it from typed rows.
 pub type Supply<'a> = &'a dyn Fn(&str) -> Vec<i64>;
 
 /// Which relations to return.
@@ -31,7 +31,7 @@ pub enum Keep {
 pub struct Family {
     /// The text of `interface.dl`, with that of the files that it includes.
     pub interface: &'static str,
-    /// In the order that the interface gives, or else in that of their names.
+    /// In the order of their names.
     pub members: &'static [Member],
 }
 
@@ -39,11 +39,6 @@ impl Family {
     /// The member with this name.
     pub fn member(&self, name: &str) -> Option<&'static Member> {
         self.members.iter().find(|member| member.name == name)
-    }
-
-    /// The members' names, in order.
-    pub fn names(&self) -> Vec<&'static str> {
-        self.members.iter().map(|member| member.name).collect()
     }
 }
 

@@ -6,7 +6,12 @@
 //! - `run` derives an `Output`, which has the [`Rows`] of every other relation.
 //! - `Output::tables` gives the same rows without their types, for dumping.
 //!
-//! A folder with an `interface.dl` becomes a [`Family`] instead, named after it in capitals.
+//! A folder with an `interface.dl` becomes a [`Family`] instead, named after it in capitals. What
+//! passes between the compiler and a family's members has types too, in a module named after the
+//! folder or after the included file that declares it:
+//!
+//! - `Inputs` is a trait with a method for each input, as in [`procedure_inputs::Inputs`].
+//! - `Outputs` is a struct with a field for each output, as in [`policies::Outputs`].
 //!
 //! ```
 //! use framewright_rules::{Point, Reason, needs};

@@ -84,17 +84,19 @@ impl Outline {
     /// Reads a rule file.
     pub fn read(text: &str) -> Result<Self, Flaw> {
         let mut rules = " ".repeat(text.len());
-        let (mut declarations, mut places) = (Vec::new(), Vec::new());
+        let mut declarations = Vec::new();
+        let mut places = Vec::new();
         let mut mentions = BTreeSet::new();
         let mut previous_end = 0;
         for statement in statements(text)? {
             let first = &text[statement[0].clone()];
+            let range = statement[0].start..statement[statement.len() - 1].end;
             if matches!(first, "@" | "#" | "pub" | "struct") {
-                let comment = &text[previous_end..statement[0].start];
+                let comment = &text[previous_end..range.start];
                 declarations.push(declaration(text, &statement, comment)?);
             } else {
                 refuse_other_dialects(text, &statement)?;
-                places.push(statement[0].start..statement[statement.len() - 1].end);
+                places.push(range.clone());
                 for token in &statement {
                     let word = &text[token.clone()];
                     rules.replace_range(token.clone(), word);
@@ -103,7 +105,7 @@ impl Outline {
                     }
                 }
             }
-            previous_end = statement[statement.len() - 1].end;
+            previous_end = range.end;
         }
         Ok(Self { declarations, rules, places, mentions })
     }
@@ -116,22 +118,25 @@ impl Outline {
             |a: &Declaration, b: &Declaration| a.name.to_lowercase() == b.name.to_lowercase();
         let mut relations: Vec<Declaration> = Vec::new();
         for own in &self.declarations {
-            let (name, range) = (&own.name, own.range.clone());
+            let name = &own.name;
+            let range = own.range.clone();
             if own.role == Role::Input {
                 return flaw(range, "a rule file does not declare inputs: they are supplied");
             }
-            let mut outputs = interface.declarations.iter().filter(|it| it.role == Role::Output);
-            if outputs.any(|it| !it.added && same(it, own)) {
+            let mut outputs =
+                interface.declarations.iter().filter(|each| each.role == Role::Output);
+            if outputs.any(|output| !output.added && same(output, own)) {
                 return flaw(range, format!("`{name}` is an output, which is declared for you"));
             }
-            if let Some(earlier) = relations.iter().find(|it| same(it, own)) {
+            if let Some(earlier) = relations.iter().find(|earlier| same(earlier, own)) {
                 return flaw(range, format!("`{}` is already declared", earlier.name));
             }
             relations.push(Declaration { role: Role::Helper, ..own.clone() });
         }
-        let supplied = interface.declarations.iter().filter(|it| {
-            let hidden = self.declarations.iter().any(|own| same(own, it));
-            !hidden && (it.role == Role::Output || self.mentions.contains(&it.name))
+        let supplied = interface.declarations.iter().filter(|relation| {
+            let is_hidden = self.declarations.iter().any(|own| same(own, relation));
+            let is_needed = relation.role == Role::Output || self.mentions.contains(&relation.name);
+            is_needed && !is_hidden
         });
         Ok(supplied.cloned().chain(relations).collect())
     }
@@ -155,25 +160,30 @@ fn statements(text: &str) -> Result<Vec<Vec<Range<usize>>>, Flaw> {
                 return flaw(token, format!("brackets nest more than {NESTING_LIMIT} deep"));
             }
             "(" | "[" | "{" => open.push(token),
-            closer @ (")" | "]" | "}") => match (open.pop().map(|it| &text[it]), closer) {
-                (Some("("), ")") | (Some("["), "]") | (Some("{"), "}") => {}
-                _ => return flaw(token, format!("this `{closer}` closes nothing")),
-            },
+            closer @ (")" | "]" | "}") => {
+                let opener = open.pop().map(|bracket| &text[bracket]);
+                if !matches!(
+                    (opener, closer),
+                    (Some("("), ")") | (Some("["), "]") | (Some("{"), "}")
+                ) {
+                    return flaw(token, format!("this `{closer}` closes nothing"));
+                }
+            }
             ";" if open.is_empty() => statements.push(std::mem::take(&mut current)),
             _ => {}
         }
     }
-    match (open.pop(), current.last()) {
-        (Some(bracket), _) => flaw(bracket, "this bracket is never closed"),
-        (None, Some(last)) => {
-            refuse_other_dialects(text, &current)?;
-            flaw(last.clone(), "expected `;` after this")
-        }
-        (None, None) => Ok(statements),
+    if let Some(bracket) = open.pop() {
+        return flaw(bracket, "this bracket is never closed");
     }
+    if let Some(last) = current.last() {
+        refuse_other_dialects(text, &current)?;
+        return flaw(last.clone(), "expected `;` after this");
+    }
+    Ok(statements)
 }
 
-/// Names the habits of Soufflé and Prolog in a statement.
+/// Refuses a statement that is written in Soufflé's or Prolog's syntax, and says what to write.
 fn refuse_other_dialects(text: &str, tokens: &[Range<usize>]) -> Result<(), Flaw> {
     let mut depth = 0;
     for pair in tokens.windows(2) {
@@ -232,11 +242,18 @@ fn next_token(text: &str, mut at: usize) -> Result<Option<Range<usize>>, Flaw> {
 }
 
 fn block_comment_length(text: &str) -> Option<usize> {
-    let (mut depth, mut at) = (1, 2);
+    let mut depth = 1;
+    let mut at = 2;
     while depth > 0 {
         match text.as_bytes().get(at..at + 2)? {
-            b"/*" => (depth, at) = (depth + 1, at + 2),
-            b"*/" => (depth, at) = (depth - 1, at + 2),
+            b"/*" => {
+                depth += 1;
+                at += 2;
+            }
+            b"*/" => {
+                depth -= 1;
+                at += 2;
+            }
             _ => at += 1,
         }
     }
@@ -271,13 +288,25 @@ fn declaration(text: &str, tokens: &[Range<usize>], comment: &str) -> Result<Dec
     if !name.starts_with(char::is_alphabetic) {
         return flaw(tokens[start + 1].clone(), "a relation's name starts with a letter");
     }
-    let mut types = Vec::new();
-    let (mut depth, mut pending): (i32, Option<Range<usize>>) = (0, None);
-    for (&word, token) in inside.iter().zip(&tokens[start + 3..]) {
+    let types = column_types(text, inside, &tokens[start + 3..])?;
+    let (heading, meaning) = split_comment(name, comment);
+    let columns = named_columns(&heading).filter(|names| names.len() == types.len());
+    let columns = columns.unwrap_or_else(|| columns_from_types(&types));
+    let added = words[..start].contains(&"added");
+    Ok(Declaration { role, name: (*name).to_owned(), types, columns, meaning, range, added })
+}
+
+/// The types among the words in a declaration's brackets. `tokens` has the place of each word.
+fn column_types(text: &str, words: &[&str], tokens: &[Range<usize>]) -> Result<Vec<String>, Flaw> {
+    let has_path = words.windows(2).any(|pair| pair == [":", ":"]);
+    let mut types: Vec<Range<usize>> = Vec::new();
+    let mut is_in_type = false;
+    let mut depth = 0;
+    for (&word, token) in words.iter().zip(tokens) {
         match word {
             "(" | "[" | "<" => depth += 1,
             ")" | "]" | ">" => depth -= 1,
-            ":" if !inside.windows(2).any(|pair| pair == [":", ":"]) => {
+            ":" if !has_path => {
                 return flaw(token.clone(), "a column has a type and no name, as in `Point`");
             }
             "struct" => return flaw(token.clone(), "expected `;` before this"),
@@ -285,18 +314,18 @@ fn declaration(text: &str, tokens: &[Range<usize>], comment: &str) -> Result<Dec
         }
         if depth < 0 {
             return flaw(token.clone(), "expected `;` after this");
-        } else if word == "," && depth == 0 {
-            types.extend(pending.take().map(|it| text[it].to_owned()));
-        } else if word != "pub" {
-            pending = Some(pending.map_or(token.start, |it| it.start)..token.end);
+        }
+        match (word, types.last_mut()) {
+            (",", _) if depth == 0 => is_in_type = false,
+            ("pub", _) => {}
+            (_, Some(current)) if is_in_type => current.end = token.end,
+            _ => {
+                types.push(token.clone());
+                is_in_type = true;
+            }
         }
     }
-    types.extend(pending.map(|it| text[it].to_owned()));
-    let (heading, meaning) = split_comment(name, comment);
-    let columns = named_columns(&heading).filter(|names| names.len() == types.len());
-    let columns = columns.unwrap_or_else(|| columns_from_types(&types));
-    let added = words[..start].contains(&"added");
-    Ok(Declaration { role, name: (*name).to_owned(), types, columns, meaning, range, added })
+    Ok(types.into_iter().map(|range| text[range].to_owned()).collect())
 }
 
 /// The comment lines just above a declaration, as what stands in `Name(...)` and the rest.
@@ -305,8 +334,8 @@ fn split_comment(name: &str, comment: &str) -> (String, String) {
     let mut lines: Vec<&str> = lines.map(|line| line.trim_start_matches('/').trim()).collect();
     lines.reverse();
     let opening = format!("{name}(");
-    let text =
-        lines[lines.iter().rposition(|line| line.starts_with(&opening)).unwrap_or(0)..].join(" ");
+    let first = lines.iter().rposition(|line| line.starts_with(&opening)).unwrap_or(0);
+    let text = lines[first..].join(" ");
     match text.strip_prefix(&opening).and_then(|rest| rest.split_once(')')) {
         Some((heading, rest)) => (heading.into(), rest.trim_start_matches([':', ' ']).into()),
         None => (String::new(), text),
@@ -314,7 +343,7 @@ fn split_comment(name: &str, comment: &str) -> (String, String) {
 }
 
 fn named_columns(heading: &str) -> Option<Vec<String>> {
-    let names: Vec<String> = heading.split(',').map(|it| it.trim().into()).collect();
+    let names: Vec<String> = heading.split(',').map(|name| name.trim().into()).collect();
     let distinct = names.iter().collect::<BTreeSet<_>>().len() == names.len();
     let plain = |name: &String| !name.is_empty() && name.chars().all(is_word_character);
     (distinct && names.iter().all(plain)).then_some(names)

@@ -4,7 +4,8 @@ mod states;
 #[cfg(test)]
 mod tests;
 
-use framewright_ir::{Diagnostic, FileId};
+use framewright_ir::{Diagnostic, FileId, Id};
+use framewright_rules::policies::Outputs;
 use framewright_rules::{Keep, POLICIES, Point, Table};
 
 pub use framewright_rules::Reason;
@@ -72,7 +73,9 @@ impl Policy {
 
     /// Asks the policy about one procedure. The answer may leave a need unframed.
     pub fn place(&self, facts: &Facts) -> Result<Placement, PolicyError> {
-        // A user's rules may count points or save without a need. A test shows that ours do neither.
+        // The shortcuts below would change the answer of rules that count points, or that save
+        // where nothing needs a frame. The built-in rules do neither, as a test shows; a user's
+        // may.
         if !self.0.is_built_in() {
             return self.ask(facts, &View::whole(facts));
         }
@@ -81,19 +84,26 @@ impl Policy {
         }
         let sketch = sketch(facts, &[]);
         let Placement { saves, releases } = self.ask(facts, &sketch.view)?;
-        let enlarge = |points: Vec<Point>| points.into_iter().map(|it| sketch.firsts[it]).collect();
-        Ok(Placement { saves: enlarge(saves), releases: enlarge(releases) })
+        let originals =
+            |points: Vec<Point>| points.into_iter().map(|run| sketch.firsts[run]).collect();
+        Ok(Placement { saves: originals(saves), releases: originals(releases) })
     }
 
     fn ask(&self, facts: &Facts, view: &View) -> Result<Placement, PolicyError> {
         let tables = Inputs { facts, view }.run(&self.0, Keep::Outputs)?;
-        Ok(Placement { saves: points(&tables[0], view), releases: points(&tables[1], view) })
+        let Outputs { mut save, mut release } = Outputs::decode(&tables);
+        // A user's rule can make up points, which mean nothing.
+        let exists = |point: &Point| point.index() < view.points.len();
+        save.retain(exists);
+        release.retain(exists);
+        Ok(Placement { saves: save, releases: release })
     }
 
     /// The helper relations that the policy derives about one procedure.
     pub fn helpers(&self, facts: &Facts) -> Result<Vec<Table>, PolicyError> {
         let view = &View::whole(facts);
-        Ok(Inputs { facts, view }.run(&self.0, Keep::Everything)?.split_off(2))
+        let mut tables = Inputs { facts, view }.run(&self.0, Keep::Everything)?;
+        Ok(tables.split_off(Outputs::COUNT))
     }
 
     /// The inputs of a policy that no other relation shows.
@@ -105,12 +115,13 @@ impl Policy {
     pub fn save_positions(facts: &Facts) -> Result<Vec<Point>, PolicyError> {
         let helpers = Self::built_in("twobit").expect("it is built in").helpers(facts)?;
         let positions = helpers.iter().find(|table| table.name == "save_position");
-        Ok(points(positions.expect("twobit.dl declares it"), &View::whole(facts)))
+        let rows = positions.expect("twobit.dl declares it").rows.iter();
+        Ok(rows.filter_map(|row| row[0].number()).map(|number| Point(number as u32)).collect())
     }
 }
 
-/// The procedure with one point for each straight run of points that are alike to a built-in
-/// policy. Each of `apart` starts a run too.
+/// The procedure with one point for each straight run of points that no built-in policy can tell
+/// apart. Each of `apart` starts a new run.
 fn sketch(facts: &Facts, apart: &[Point]) -> Sketch {
     let count = facts.flow.points;
     let is_need = marks(count, facts.needs().iter().map(|&(point, _)| point));
@@ -120,11 +131,4 @@ fn sketch(facts: &Facts, apart: &[Point]) -> Sketch {
         let previous = Point(point.0 - 1);
         is_need[point] != is_need[previous] || is_call[previous] || starts[point]
     })
-}
-
-/// The points in a table of one column. A user's rule can make up others, which mean nothing.
-fn points(table: &Table, view: &View) -> Vec<Point> {
-    let numbers = table.rows.iter().filter_map(|row| row.first()?.number());
-    let known = numbers.filter(|&number| (0..view.points.len() as i64).contains(&number));
-    known.map(|number| Point(number as u32)).collect()
 }

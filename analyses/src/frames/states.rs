@@ -1,6 +1,7 @@
 //! Where the frame is open under a policy's answer, from `rules/frame_states.dl`.
 
 use framewright_ir::IdVec;
+use framewright_rules::procedure_inputs::Inputs as _;
 use framewright_rules::{Point, Table, frame_states};
 
 use super::{Placement, sketch};
@@ -10,7 +11,7 @@ use crate::witness::shortest_path;
 /// What can happen to the frame at one point, each on some path.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FrameState {
-    /// Just before the point an open frame closes, and then a closed one opens.
+    /// Whether the frame closes just before the point, and whether it then opens.
     pub closes: bool,
     pub opens: bool,
     pub runs_framed: bool,
@@ -33,7 +34,8 @@ impl FrameStates {
             return Self { at: IdVec::filled(frameless, facts.flow.points), unframed: Vec::new() };
         }
         let sketch = sketch(facts, &[&placement.saves[..], &placement.releases].concat());
-        let merged = |points: &[Point]| Vec::from_iter(points.iter().map(|&it| sketch.merged[it]));
+        let merged =
+            |points: &[Point]| Vec::from_iter(points.iter().map(|&point| sketch.merged[point]));
         let ignored = placement.releases.iter().filter(|&&point| facts.holds_spill(point));
         let found = frame_states::run(frame_states::Input {
             entry: &[Point(0)],
@@ -41,7 +43,7 @@ impl FrameStates {
             save: &merged(&placement.saves),
             release: &merged(&placement.releases),
             holds_spill: &merged(&Vec::from_iter(ignored.copied())),
-            needs_frame: &Inputs { facts, view: &sketch.view }.needs(),
+            needs_frame: &Inputs { facts, view: &sketch.view }.needs_frame(),
         });
         let mut at: Vec<FrameState> = Vec::with_capacity(facts.flow.points);
         for (point, &run) in sketch.merged.entries() {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use framewright_ir::Id;
+use framewright_rules::procedure_inputs::Inputs as _;
 use framewright_rules::{Location, POLICIES, Point};
 
 use super::*;
@@ -205,7 +205,9 @@ fn profiled_opens_the_fewest_frames_on_the_profiled_run() {
                 path.push(next);
             }
             if path.len() < 300 {
-                path.iter().for_each(|point| counts[point.index()] += 1);
+                for point in path.iter() {
+                    counts[point.index()] += 1;
+                }
                 paths.push(path);
             }
         }
@@ -239,7 +241,8 @@ fn an_error_neither_forces_a_frame_nor_delays_one() {
 fn a_dominator_lies_on_every_path_and_a_loop_returns() {
     for procedure in (0..30).map(Procedure::random) {
         let reached = |from: Point, avoiding: Option<Point>| {
-            let (mut seen, mut waiting) = (BTreeSet::new(), vec![from]);
+            let mut seen = BTreeSet::new();
+            let mut waiting = vec![from];
             while let Some(point) = waiting.pop().filter(|_| Some(from) != avoiding) {
                 let next = procedure.successors(point).into_iter().map(|(_, next)| next);
                 waiting.extend(next.filter(|&next| Some(next) != avoiding && seen.insert(next)));
@@ -247,11 +250,11 @@ fn a_dominator_lies_on_every_path_and_a_loop_returns() {
             seen
         };
         let facts = procedure.facts();
-        let looping = Inputs { facts: &facts, view: &View::whole(&facts) }.supply("InLoop");
+        let looping = Inputs { facts: &facts, view: &View::whole(&facts) }.in_loop();
         assert_eq!(procedure.flow.immediate_dominators().len(), procedure.flow.points - 1);
         for (point, dominator) in procedure.flow.immediate_dominators() {
             assert!(!reached(Point(0), Some(dominator)).contains(&point));
-            assert_eq!(looping.contains(&point.0.into()), reached(point, None).contains(&point));
+            assert_eq!(looping.contains(&point), reached(point, None).contains(&point));
         }
     }
 }
@@ -292,20 +295,17 @@ fn a_post_dominator_lies_on_every_path_to_an_end_and_a_header_dominates_its_loop
             seen
         };
         let facts = procedure.facts();
-        let rows = |name| {
-            let numbers = Inputs { facts: &facts, view: &View::whole(&facts) }.supply(name);
-            Vec::from_iter(numbers.chunks(2).map(|row| [row[0], row[1]].map(|it| Point(it as u32))))
-        };
-        for [point, below] in rows("Ipdom") {
+        let inputs = Inputs { facts: &facts, view: &View::whole(&facts) };
+        for (point, below) in inputs.ipdom() {
             let is_end = |point: &Point| procedure.successors(*point).is_empty();
             assert!(!reached(point, below).iter().any(is_end));
         }
-        let headers = rows("LoopHeader");
-        for &[point, header] in &headers {
+        let headers = inputs.loop_header();
+        for &(point, header) in &headers {
             assert!(!reached(Point(0), header).contains(&point));
             assert!(reached(point, Point(0)).contains(&header));
         }
-        let deep = rows("LoopDepth").into_iter().filter(|[_, depth]| depth.0 > 0);
-        assert!(deep.map(|[point, _]| point).eq(headers.iter().map(|&[point, _]| point)));
+        let deep = inputs.loop_depth().into_iter().filter(|&(_, depth)| depth > 0);
+        assert!(deep.map(|(point, _)| point).eq(headers.iter().map(|&(point, _)| point)));
     }
 }

@@ -76,10 +76,11 @@ pub fn analyse(flow: &Flow) -> Result<Liveness, TooLarge> {
 
 fn analyse_within(flow: &Flow, limits: Limits) -> Result<Liveness, TooLarge> {
     let summary = Summary::new(flow);
-    let live = summary.spread(&summary.live_out_of_blocks(limits)?, limits)?;
+    let live_out_of_blocks = summary.live_out_of_blocks(limits)?;
+    let live = summary.live_at_points(&live_out_of_blocks, limits)?;
 
     let is_call = marks(flow.points, flow.calls.iter().copied());
-    let is_move = marks(flow.points, flow.moves.iter().map(|it| it.0));
+    let is_move = marks(flow.points, flow.moves.iter().map(|&(point, ..)| point));
     let mut live_out = Vec::with_capacity(flow.points);
     for point in (0..flow.points).map(Point::new) {
         if is_call[point] || !summary.defines.get(point).is_empty() {
@@ -89,10 +90,10 @@ fn analyse_within(flow: &Flow, limits: Limits) -> Result<Liveness, TooLarge> {
     let defines = flow.defines.iter().copied();
     let found = conflicts::run(conflicts::Input {
         live_out: &live_out,
-        defines: &defines.clone().filter(|it| !is_move[it.0]).collect::<Vec<_>>(),
+        defines: &defines.clone().filter(|&(point, _)| !is_move[point]).collect::<Vec<_>>(),
         moves: &flow.moves,
         calls: &flow.calls,
-        receives: &defines.filter(|it| is_call[it.0]).collect::<Vec<_>>(),
+        receives: &defines.filter(|&(point, _)| is_call[point]).collect::<Vec<_>>(),
     });
     let pairs =
         found.conflict.unordered().flat_map(|(a, set)| set.into_iter().map(move |b| (a, b)));

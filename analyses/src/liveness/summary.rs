@@ -56,15 +56,17 @@ impl<'a> Summary<'a> {
         }
     }
 
-    /// Sums up each block, and runs the rules.
+    /// Finds what each block writes and what it reads before writing, and runs the rules.
     pub fn live_out_of_blocks(&self, limits: Limits) -> Result<Lists<Block, Location>, TooLarge> {
-        let (mut reads_first, mut writes) = (Vec::new(), Vec::new());
+        let mut reads_first = Vec::new();
+        let mut writes = Vec::new();
         let mut last_mention = IdVec::filled(None, self.flow.locations);
         let mut read_first_somewhere = IdVec::filled(false, self.flow.locations);
         for point in (0..self.flow.points).map(Point::new) {
             let block = self.blocks.of(point);
             for &location in self.uses.get(point) {
-                if last_mention[location].replace(block) != Some(block) {
+                if last_mention[location] != Some(block) {
+                    last_mention[location] = Some(block);
                     reads_first.push((block, location));
                     read_first_somewhere[location] = true;
                 }
@@ -77,17 +79,19 @@ impl<'a> Summary<'a> {
         // Most locations never leave their block, and no rule would look at their writes.
         writes.retain(|&(_, location)| read_first_somewhere[location]);
         let jump: Vec<_> =
-            self.flow.edges.iter().filter_map(|&it| self.blocks.crossing(it)).collect();
+            self.flow.edges.iter().filter_map(|&edge| self.blocks.crossing(edge)).collect();
 
         // No location's liveness depends on another's. Taking a batch of them at a time finds out
         // that there are too many rows before they have filled the memory.
         reads_first.sort_unstable_by_key(|&(block, location)| (location, block));
         writes.sort_unstable_by_key(|&(block, location)| (location, block));
-        let (mut rows, mut size) = (Vec::new(), 0);
+        let mut rows = Vec::new();
+        let mut size = 0;
         let mut start = Location(0);
         for end in self.batch_ends(&jump, limits.batch) {
             let batch = start..end;
-            let (reads_first, writes) = (within(&reads_first, &batch), within(&writes, &batch));
+            let reads_first = within(&reads_first, &batch);
+            let writes = within(&writes, &batch);
             let found = liveness::run(liveness::Input { jump: &jump, reads_first, writes });
             size += found.live_out.unordered().len();
             if size > limits.pairs {
@@ -101,12 +105,13 @@ impl<'a> Summary<'a> {
 
     /// Cuts the locations into ranges that should each have at most `rows` rows.
     fn batch_ends(&self, jumps: &[(Block, Block)], rows: usize) -> Vec<Location> {
-        let (blocks, all) = (self.blocks.count(), Location::new(self.flow.locations));
+        let blocks = self.blocks.count();
+        let all = Location::new(self.flow.locations);
         if blocks.saturating_mul(self.flow.locations) <= rows {
             return vec![all];
         }
         let mut headers: Vec<Block> =
-            jumps.iter().filter(|it| it.1 <= it.0).map(|it| it.1).collect();
+            jumps.iter().filter(|(from, to)| to <= from).map(|&(_, to)| to).collect();
         headers.sort_unstable();
         let mut spans: IdVec<Location, Option<(Block, Block)>> = IdVec::filled(None, all.index());
         for &(point, location) in self.flow.defines.iter().chain(&self.flow.uses) {
@@ -114,11 +119,12 @@ impl<'a> Summary<'a> {
             let (first, last) = spans[location].unwrap_or((block, block));
             spans[location] = Some((first.min(block), last.max(block)));
         }
-        let (mut ends, mut estimate) = (Vec::new(), 0);
-        for (location, (first, last)) in
-            spans.entries().filter_map(|(it, span)| Some((it, (*span)?)))
-        {
-            // A location is live between its first and last mention, and all round a loop that it enters.
+        let mut ends = Vec::new();
+        let mut estimate = 0;
+        for (location, &span) in spans.entries() {
+            let Some((first, last)) = span else { continue };
+            // A location is live between its first and last mention, and all round a loop that it
+            // enters.
             let headers_to = |block| headers.partition_point(|&header| header <= block);
             let enters_loop = headers_to(first) < headers_to(last);
             let most = if enters_loop { blocks } else { last.index() - first.index() };
@@ -132,15 +138,16 @@ impl<'a> Summary<'a> {
         ends
     }
 
-    /// Undoes the summing up: carries the rules' answer from each block's end back to its points.
-    pub fn spread(
+    /// Walks each block backwards, from what is live out of it, to find what is live at its points.
+    pub fn live_at_points(
         &self,
         live_out: &Lists<Block, Location>,
         limits: Limits,
     ) -> Result<LiveSets, TooLarge> {
         let bounds = IdVec::filled([0..0, 0..0], self.flow.points);
         let mut sets = LiveSets { bounds, members: Vec::with_capacity(8 * self.flow.points) };
-        let (mut live, mut size) = (Vec::new(), 0);
+        let mut live = Vec::new();
+        let mut size = 0;
         for block in (0..self.blocks.count()).map(Block::new) {
             live_out.get(block).clone_into(&mut live);
             let mut after = sets.keep(&live);

@@ -7,7 +7,8 @@ use super::*;
 
 /// Any graph at all: edges go anywhere, and a point may define several locations.
 fn random_flow(random: &mut Rng) -> Flow {
-    let (points, locations) = (random.u32(1..60), [3, 20, 200][random.usize(0..3)]);
+    let points = random.u32(1..60);
+    let locations = [3, 20, 200][random.usize(0..3)];
     let mut flow =
         Flow { points: points as usize, locations: locations as usize, ..Flow::default() };
     for point in (0..points).map(Point) {
@@ -17,10 +18,13 @@ fn random_flow(random: &mut Rng) -> Flow {
         if random.u8(0..4) == 0 {
             flow.edges.push((point, Point(random.u32(0..points))));
         }
-        let (kind, defined, used) = (random.u8(0..5), random.u8(0..3), random.u8(0..4));
+        let kind = random.u8(0..5);
+        let defined = random.u8(0..3);
+        let used = random.u8(0..4);
         let mut location = || Location(random.u32(0..locations));
         if kind == 0 {
-            let (to, from) = (location(), location());
+            let to = location();
+            let from = location();
             flow.moves.push((point, to, from));
             flow.defines.push((point, to));
             flow.uses.push((point, from));

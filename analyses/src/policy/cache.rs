@@ -10,9 +10,9 @@ use std::path::{Path, PathBuf};
 use framewright_ir::Diagnostic;
 use sha2::{Digest, Sha256};
 
-use super::cargo::{self, Grade};
+use super::cargo::{self, OptLevel};
 use super::process::Process;
-use super::source::Source;
+use super::source::EngineSource;
 
 /// The project's files, apart from the user's rules.
 const PROJECT: [(&str, &str); 3] = [
@@ -23,13 +23,13 @@ const PROJECT: [(&str, &str); 3] = [
 
 /// The place in the cache of one rule file's engines.
 #[derive(Debug)]
-pub(super) struct Entry {
+pub(super) struct CacheEntry {
     folder: PathBuf,
     digest: String,
 }
 
-impl Entry {
-    pub fn of(source: &Source) -> Result<Self, Vec<Diagnostic>> {
+impl CacheEntry {
+    pub fn of(source: &EngineSource) -> Result<Self, Vec<Diagnostic>> {
         let Some(folder) = dirs::cache_dir().map(|cache| cache.join("framewright")) else {
             let message = "there is no cache directory in which to build these rules";
             let error = Diagnostic::error(source.start(), message);
@@ -41,25 +41,25 @@ impl Entry {
     }
 
     /// The name of an engine's file, which the engine also gives when it starts.
-    fn name(&self, grade: Grade) -> String {
-        format!("{}-{}", self.digest, grade.level())
+    fn name(&self, level: OptLevel) -> String {
+        format!("{}-{}", self.digest, level.number())
     }
 
-    pub fn executable(&self, grade: Grade) -> PathBuf {
-        let path = self.folder.join("engines").join(self.name(grade));
+    pub fn executable(&self, level: OptLevel) -> PathBuf {
+        let path = self.folder.join("engines").join(self.name(level));
         path.with_extension(std::env::consts::EXE_EXTENSION)
     }
 
     /// Whether an engine is there. One that is missing and one that is damaged both fail to start.
-    pub fn has(&self, grade: Grade) -> bool {
-        Process::start(&self.executable(grade)).is_ok()
+    pub fn has(&self, level: OptLevel) -> bool {
+        Process::start(&self.executable(level)).is_ok()
     }
 
     /// Builds an engine, unless another run does so first. `name` is the rule file's.
     pub fn build(
         &self,
-        grade: Grade,
-        source: &Source,
+        level: OptLevel,
+        source: &EngineSource,
         name: &str,
         progress: &dyn Fn(&str),
     ) -> Result<(), Vec<Diagnostic>> {
@@ -70,8 +70,8 @@ impl Entry {
             vec![error.with_note("XDG_CACHE_HOME chooses another")]
         };
         let project = self.folder.join("build");
-        let _turn = take_turn(&project, progress).map_err(unusable)?;
-        if self.has(grade) {
+        let _lock = lock_project(&project, progress).map_err(unusable)?;
+        if self.has(level) {
             return Ok(());
         }
         let first = !project.join("target").exists();
@@ -79,15 +79,15 @@ impl Entry {
             if first { "; the first build also compiles crepe, and takes longer" } else { "" };
         progress(&format!("building {name} with cargo{wait}"));
         write_project(&project, source).map_err(unusable)?;
-        let built = cargo::build(&project, &self.name(grade), grade, source, progress)?;
-        install(&built, &self.executable(grade)).map_err(unusable)?;
-        Process::start(&self.executable(grade)).map_err(unusable)?;
+        let built = cargo::build(&project, &self.name(level), level, source, progress)?;
+        install(&built, &self.executable(level)).map_err(unusable)?;
+        Process::start(&self.executable(level)).map_err(unusable)?;
         Ok(())
     }
 }
 
-/// Waits until no other build uses the project. Closing the file ends the turn.
-fn take_turn(project: &Path, progress: &dyn Fn(&str)) -> io::Result<File> {
+/// Waits until no other build uses the project. Closing the file releases the lock.
+fn lock_project(project: &Path, progress: &dyn Fn(&str)) -> io::Result<File> {
     fs::create_dir_all(project)?;
     let lock = File::create(project.join("lock"))?;
     match lock.try_lock() {
@@ -101,7 +101,7 @@ fn take_turn(project: &Path, progress: &dyn Fn(&str)) -> io::Result<File> {
     Ok(lock)
 }
 
-fn write_project(project: &Path, source: &Source) -> io::Result<()> {
+fn write_project(project: &Path, source: &EngineSource) -> io::Result<()> {
     for (name, text) in PROJECT.into_iter().chain([("rules.rs", source.code.as_str())]) {
         // Writing the same text again would have cargo build it again.
         if !fs::read_to_string(project.join(name)).is_ok_and(|old| old == text) {

@@ -10,22 +10,22 @@ use std::process::{Command, Output, Stdio};
 use framewright_ir::Diagnostic;
 use serde_json::Value;
 
-use super::complaints;
-use super::source::Source;
+use super::rustc_errors;
+use super::source::EngineSource;
 
 /// How much work rustc puts into an engine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Grade {
+pub(super) enum OptLevel {
     Unoptimised,
     Optimised,
 }
 
-impl Grade {
+impl OptLevel {
     /// rustc's `opt-level`.
-    pub fn level(self) -> u8 {
+    pub fn number(self) -> u8 {
         match self {
-            Grade::Unoptimised => 0,
-            Grade::Optimised => 2,
+            OptLevel::Unoptimised => 0,
+            OptLevel::Optimised => 2,
         }
     }
 }
@@ -34,13 +34,13 @@ impl Grade {
 pub(super) fn build(
     project: &Path,
     name: &str,
-    grade: Grade,
-    source: &Source,
+    level: OptLevel,
+    source: &EngineSource,
     progress: &dyn Fn(&str),
 ) -> Result<PathBuf, Vec<Diagnostic>> {
     let run = |mut command: Command| command.output().map_err(|cause| vec![absent(source, &cause)]);
     // Installing the compiler has usually left crepe in cargo's own cache.
-    let mut output = run(compile(project, name, grade))?;
+    let mut output = run(compile(project, name, level))?;
     if lacks_a_crate(&output) {
         progress("fetching crepe");
         let fetched = run(cargo("fetch", project))?;
@@ -48,7 +48,7 @@ pub(super) fn build(
             let message = "cargo could not fetch crepe, which these rules are built with";
             return Err(vec![failure(source, message, &fetched)]);
         }
-        output = run(compile(project, name, grade))?;
+        output = run(compile(project, name, level))?;
     }
 
     let lines = output.stdout.split(|&byte| byte == b'\n');
@@ -56,7 +56,7 @@ pub(super) fn build(
     if let Some(executable) = messages.iter().find_map(|message| message["executable"].as_str()) {
         return Ok(executable.into());
     }
-    let errors = complaints::errors(&messages, source);
+    let errors = rustc_errors::errors(&messages, source);
     if !errors.is_empty() {
         return Err(errors);
     }
@@ -79,13 +79,13 @@ fn cargo(subcommand: &str, project: &Path) -> Command {
     command
 }
 
-/// `cargo rustc` gives the grade to the rules alone, so both grades share one build of crepe.
-fn compile(project: &Path, name: &str, grade: Grade) -> Command {
+/// `cargo rustc` optimises the rules alone, so both levels share one build of crepe.
+fn compile(project: &Path, name: &str, level: OptLevel) -> Command {
     let mut command = cargo("rustc", project);
     command.args(["--offline", "--bin=engine", "--message-format=json"]);
     command.arg("--target-dir").arg(project.join("target"));
-    command.arg("--").arg(format!("-Copt-level={}", grade.level()));
-    if grade == Grade::Unoptimised {
+    command.arg("--").arg(format!("-Copt-level={}", level.number()));
+    if level == OptLevel::Unoptimised {
         command.arg("-Ccodegen-units=1");
     }
     command.env("FRAMEWRIGHT_RULES_DIGEST", name);
@@ -98,14 +98,14 @@ fn lacks_a_crate(output: &Output) -> bool {
 }
 
 /// An error that quotes cargo's own.
-fn failure(source: &Source, message: &str, output: &Output) -> Diagnostic {
+fn failure(source: &EngineSource, message: &str, output: &Output) -> Diagnostic {
     let log = String::from_utf8_lossy(&output.stderr);
     let cause = log.find("error:").map_or(&*log, |at| &log[at..]).trim();
     let note = if cause.is_empty() { output.status.to_string() } else { cause.to_owned() };
     Diagnostic::error(source.start(), message).with_note(note)
 }
 
-fn absent(source: &Source, cause: &io::Error) -> Diagnostic {
+fn absent(source: &EngineSource, cause: &io::Error) -> Diagnostic {
     let message = match cause.kind() {
         ErrorKind::NotFound => {
             "these rules must be built with cargo, which is not on the PATH".into()

@@ -6,10 +6,10 @@
 
 mod cache;
 mod cargo;
-mod complaints;
 mod engine;
 mod overrun;
 mod process;
+mod rustc_errors;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -21,7 +21,7 @@ use framewright_ir::{Diagnostic, FileId};
 use framewright_rules::{Family, Keep, Member, Supply, Table};
 
 use engine::Engine;
-use source::Source;
+use source::EngineSource;
 
 /// Why a rule file gave no answer. Its span points into the rule file.
 pub type PolicyError = Box<Diagnostic>;
@@ -51,7 +51,7 @@ impl RuleFile {
         file: FileId,
         progress: &dyn Fn(&str),
     ) -> Result<Self, Vec<Diagnostic>> {
-        let source = Source::new(family, text, file).map_err(|error| vec![*error])?;
+        let source = EngineSource::new(family, text, file).map_err(|error| vec![*error])?;
         let engine = Engine::new(source, name, progress)?;
         Ok(Self(Origin::User {
             name: name.to_owned(),

@@ -9,11 +9,11 @@ use framewright_ir::{Diagnostic, Span};
 use framewright_rules::Supply;
 use framewright_rules::outline::Role;
 
-use super::source::Source;
+use super::source::EngineSource;
 
-/// `limit` is the one that was reached, and `excess` what the rules are if they are finite.
+/// `limit` is the one that was reached. `excess` completes "the rules are too ...".
 pub(super) fn explain(
-    source: &Source,
+    source: &EngineSource,
     limit: &str,
     excess: &str,
     supply: Supply<'_>,

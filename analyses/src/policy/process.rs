@@ -21,7 +21,7 @@ pub(super) struct Process {
 }
 
 /// Why an engine ended before it replied.
-pub(super) enum End {
+pub(super) enum Termination {
     OutOfTime,
     OutOfMemory,
     /// At this line and column of the engine's source, both counted from 1.
@@ -66,26 +66,24 @@ impl Process {
     }
 
     /// Sends a request, and gives the engine `limit` to reply.
-    pub fn exchange(&mut self, request: &[u8], limit: Duration) -> Result<Vec<u8>, End> {
+    pub fn exchange(&mut self, request: &[u8], limit: Duration) -> Result<Vec<u8>, Termination> {
         let header = [limit.as_millis() as u64, request.len() as u64].map(u64::to_le_bytes);
         let message = [header.as_flattened(), request].concat();
-        if self.requests.write_all(&message).is_err() {
-            return Err(self.end());
-        }
-        let Some(line) = self.next_line() else { return Err(self.end()) };
+        self.requests.write_all(&message).map_err(|_| self.wait_for_end())?;
+        let Some(line) = self.next_line() else { return Err(self.wait_for_end()) };
         let number = |text: &str| text.parse::<usize>().unwrap_or(0);
         match line.splitn(4, '\t').collect::<Vec<_>>()[..] {
             ["done", length] => {
                 let mut reply = vec![0; number(length)];
-                self.replies.read_exact(&mut reply).map_err(|_| self.end())?;
+                self.replies.read_exact(&mut reply).map_err(|_| self.wait_for_end())?;
                 Ok(reply)
             }
-            ["panic", line, column, message] => Err(End::Panic {
+            ["panic", line, column, message] => Err(Termination::Panic {
                 line: number(line),
                 column: number(column),
                 message: message.into(),
             }),
-            _ => Err(End::Other("they printed a line that starts with U+0001".into())),
+            _ => Err(Termination::Other("they printed a line that starts with U+0001".into())),
         }
     }
 
@@ -95,12 +93,12 @@ impl Process {
         lines.find_map(|line| Some(String::from_utf8_lossy(&line).strip_prefix(MARK)?.to_owned()))
     }
 
-    fn end(&mut self) -> End {
+    fn wait_for_end(&mut self) -> Termination {
         match self.child.wait() {
-            Ok(status) if status.code() == Some(OUT_OF_TIME) => End::OutOfTime,
-            Ok(status) if status.code() == Some(OUT_OF_MEMORY) => End::OutOfMemory,
-            Ok(status) => End::Other(status.to_string()),
-            Err(cause) => End::Other(cause.to_string()),
+            Ok(status) if status.code() == Some(OUT_OF_TIME) => Termination::OutOfTime,
+            Ok(status) if status.code() == Some(OUT_OF_MEMORY) => Termination::OutOfMemory,
+            Ok(status) => Termination::Other(status.to_string()),
+            Err(cause) => Termination::Other(cause.to_string()),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use framewright_ir::{Diagnostic, FileId, SourceFile, Span};
 use framewright_rules::Family;
-use framewright_rules::outline::{Declaration, Outline, Role};
+use framewright_rules::outline::{Declaration, Flaw, Outline, Role};
 
 use super::PolicyError;
 
@@ -14,7 +14,7 @@ const SIZE_LIMIT: usize = 256 << 10;
 
 /// The engine's main file.
 #[derive(Clone, Debug)]
-pub(super) struct Source {
+pub(super) struct EngineSource {
     pub code: String,
     /// The inputs that the rules mention, the outputs and the helpers.
     relations: Vec<Declaration>,
@@ -32,16 +32,16 @@ fn span(file: FileId, range: Range<usize>) -> Span {
     Span::new(file, range.start as u32, range.end as u32)
 }
 
-impl Source {
+impl EngineSource {
     pub fn new(family: &Family, text: &str, file: FileId) -> Result<Self, PolicyError> {
         if text.len() > SIZE_LIMIT {
             let message = format!("this rule file is over the limit of {} KiB", SIZE_LIMIT >> 10);
             return Err(Diagnostic::error(span(file, 0..0), message).into());
         }
         let interface = Outline::read(family.interface).expect("the build script has read it");
-        let (relations, outline) = Outline::read(text)
-            .and_then(|outline| Ok((outline.relations_under(&interface)?, outline)))
-            .map_err(|flaw| Diagnostic::error(span(file, flaw.range), flaw.message))?;
+        let refuse = |flaw: Flaw| Diagnostic::error(span(file, flaw.range), flaw.message);
+        let outline = Outline::read(text).map_err(refuse)?;
+        let relations = outline.relations_under(&interface).map_err(refuse)?;
 
         // The types have a module of their own, so that a helper may have the name of one.
         let ids = identifier_types(&interface);
@@ -52,7 +52,8 @@ impl Source {
         for relation in &relations {
             let start = code.len();
             let role = if relation.role == Role::Input { "input" } else { "output" };
-            let types: Vec<String> = relation.types.iter().map(|it| qualified(it, &ids)).collect();
+            let types: Vec<String> =
+                relation.types.iter().map(|name| qualified(name, &ids)).collect();
             code += &format!("@{role} struct {}({});\n", relation.name, types.join(", "));
             if relation.role == Role::Helper {
                 helpers.push((start..code.len(), relation.range.clone()));
@@ -78,7 +79,7 @@ impl Source {
         self.places.iter().map(|place| (span(self.file, place.clone()), &text[place.clone()]))
     }
 
-    /// The family's outputs, those that a helper hides among them.
+    /// The family's outputs, including any that a helper hides.
     pub fn outputs(&self) -> impl Iterator<Item = &Declaration> {
         self.interface.declarations.iter().filter(|relation| relation.role == Role::Output)
     }
@@ -96,7 +97,7 @@ impl Source {
              let mut engine = super::Crepe::new();\n",
         );
         for relation in self.relations(Role::Input) {
-            let cells = (0..relation.types.len()).map(|it| read_cell(relation, it, &ids));
+            let cells = (0..relation.types.len()).map(|column| read_cell(relation, column, &ids));
             let row = format!("super::{}({})", relation.name, cells.collect::<String>());
             let field = relation.name.to_lowercase();
             code += &format!("for _ in 0..request.number() {{ engine.r#{field}.push({row}); }}\n");
@@ -104,7 +105,7 @@ impl Source {
         code += "let found = engine.run_with_hasher::<rustc_hash::FxBuildHasher>();\n";
         let derived = self.relations(Role::Output).chain(self.relations(Role::Helper));
         for (index, relation) in derived.enumerate() {
-            let cells = (0..relation.types.len()).map(|it| write_cell(relation, it, &ids));
+            let cells = (0..relation.types.len()).map(|column| write_cell(relation, column, &ids));
             let cells: String = cells.collect();
             code += &format!(
                 "if {index} < tables {{\n\
@@ -133,7 +134,9 @@ impl Source {
 
     /// The same for a line and a column of `code`, both counted from 1.
     pub fn origin_of_position(&self, line: usize, column: usize) -> Option<Span> {
-        self.code.lines().nth(line.checked_sub(1)?)?;
+        if !(1..=self.code.lines().count()).contains(&line) {
+            return None;
+        }
         let start = SourceFile::new("", self.code.as_str()).line_range(line as u32).start;
         let (offset, letter) = self.code[start..].char_indices().nth(column.checked_sub(1)?)?;
         self.origin(start + offset..start + offset + letter.len_utf8())
@@ -142,8 +145,9 @@ impl Source {
     /// A sentence that lists the relations that need no declaration.
     pub fn vocabulary(&self) -> String {
         let list = |role| {
-            let relations = self.interface.declarations.iter().filter(|it| it.role == role);
-            let spelled = relations.map(|it| format!("{}({})", it.name, it.columns.join(", ")));
+            let relations = self.interface.declarations.iter().filter(|each| each.role == role);
+            let spelled =
+                relations.map(|each| format!("{}({})", each.name, each.columns.join(", ")));
             spelled.collect::<Vec<_>>().join(", ")
         };
         match list(Role::Output).as_str() {

@@ -3,7 +3,7 @@
 use framewright_ir::FileId;
 use framewright_rules::{Cell, Family, Keep, Table};
 
-use super::source::Source;
+use super::source::EngineSource;
 use super::{RuleFile, overrun};
 
 static SAMPLE: Family = Family {
@@ -65,7 +65,7 @@ fn a_helper_hides_an_added_output_and_shares_a_name_with_a_type() {
 
 /// The text at which rules are blamed for passing a limit.
 fn blamed(rules: &str) -> &str {
-    let source = Source::new(&SAMPLE, rules, FileId(0)).unwrap();
+    let source = EngineSource::new(&SAMPLE, rules, FileId(0)).unwrap();
     let span = overrun::explain(&source, "1 second", "slow", &|_| Vec::new()).span;
     &rules[span.start as usize..span.end as usize]
 }

@@ -3,11 +3,11 @@
 use framewright_rules::outline::{Declaration, Role};
 use framewright_rules::{Cell, Supply};
 
-use super::source::Source;
+use super::source::EngineSource;
 
 /// A request for the first `tables` derived relations.
 pub(super) fn request(
-    source: &Source,
+    source: &EngineSource,
     supply: Supply<'_>,
     texts: &[String],
     tables: usize,
@@ -16,7 +16,8 @@ pub(super) fn request(
     let mut bytes = Vec::from(word(tables));
     for input in source.relations(Role::Input) {
         let numbers = supply(&input.name);
-        let is_text: Vec<bool> = (0..input.types.len()).map(|it| input.is_text(it)).collect();
+        let is_text: Vec<bool> =
+            (0..input.types.len()).map(|column| input.is_text(column)).collect();
         bytes.extend(word(numbers.len() / is_text.len().max(1)));
         for (&number, &is_text) in numbers.iter().zip(is_text.iter().cycle()) {
             if is_text {

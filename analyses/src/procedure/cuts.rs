@@ -24,18 +24,19 @@ pub(super) fn edge_counts(view: &View) -> Vec<u64> {
     for &(from, _) in &view.edges {
         arms[from] += 1;
     }
-    let witness = |&(from, to): &(Point, Point)| if arms[from] > 1 { to } else { from };
-    view.edges.iter().map(|edge| view.points[witness(edge)].frequency).collect()
+    let as_frequent = |&(from, to): &(Point, Point)| if arms[from] > 1 { to } else { from };
+    view.edges.iter().map(|edge| view.points[as_frequent(edge)].frequency).collect()
 }
 
-/// The points that the cheapest edges between the caller and the needs lead to. Of equal cuts it
-/// takes the one nearest the needs, so that a path that was never counted gets no frame that it can
-/// do without.
+/// A minimum cut between the caller and the needs, as the points that its edges lead to. Of equal
+/// cuts it takes the one nearest the needs, so that a path with a count of zero opens no needless
+/// frame.
 pub(super) fn for_frames(view: &View, needs: &[Point]) -> Vec<Point> {
     let blocks = Blocks::new(view.points.len(), &view.edges);
     let mut network = Network::new();
     let mut node_of: IdVec<Block, _> = (0..blocks.count()).map(|_| network.add_node(())).collect();
-    let (caller, sink) = (network.add_node(()), network.add_node(()));
+    let caller = network.add_node(());
+    let sink = network.add_node(());
     for &need in needs {
         node_of[blocks.of(need)] = sink;
     }
@@ -76,7 +77,8 @@ pub(super) fn for_stores(
         }
         // The flow runs against control, from the calls to the definitions.
         let mut network = Network::new();
-        let (calls, definitions) = (network.add_node(()), network.add_node(()));
+        let calls = network.add_node(());
+        let definitions = network.add_node(());
         let mut stores_at = Vec::new();
         let mut waiting: Vec<(NodeIndex, Point)> =
             destroyers.get(value).iter().map(|&point| (calls, point)).collect();
@@ -87,7 +89,8 @@ pub(super) fn for_stores(
                 network.add_edge(later, node, UNCUTTABLE);
                 continue;
             }
-            let (after, before) = (network.add_node(()), network.add_node(()));
+            let after = network.add_node(());
+            let before = network.add_node(());
             added[point] = Some((value, after));
             network.add_edge(later, after, UNCUTTABLE);
             let store = network.add_edge(after, before, view.points[point].frequency.into());
@@ -128,6 +131,7 @@ fn cut_nearest_sink(network: &Network, source: NodeIndex, sink: NodeIndex) -> Ve
         waiting.extend(undoable.map(|edge| edge.target()));
     }
     let edges = network.edge_references();
-    let cut = edges.filter(|it| !is_beyond[it.source().index()] && is_beyond[it.target().index()]);
+    let cut =
+        edges.filter(|edge| !is_beyond[edge.source().index()] && is_beyond[edge.target().index()]);
     cut.map(|edge| edge.id().index()).collect()
 }

@@ -26,6 +26,11 @@ impl ViewPoint {
     pub fn origin(&self) -> Point {
         Point(self.run.start)
     }
+
+    /// The last point that it stands for, if it stands for any.
+    pub(super) fn last(&self) -> Option<Point> {
+        (!self.run.is_empty()).then(|| Point(self.run.end - 1))
+    }
 }
 
 /// The graph that a rule file sees. Its entry is point 0.
@@ -60,8 +65,8 @@ impl View {
         View { points: points.collect(), edges: facts.flow.edges.clone(), values: values.collect() }
     }
 
-    /// Merges each point into the one before it, where control goes straight from one to the other
-    /// and `stays_apart` does not hold of the second.
+    /// Merges each straight run of points into one. A point for which `stays_apart` holds starts a
+    /// new run.
     pub(crate) fn sketch(&self, stays_apart: impl Fn(Point) -> bool) -> Sketch {
         let blocks = Blocks::new(self.points.len(), &self.edges);
         let mut points: Vec<ViewPoint> = Vec::new();

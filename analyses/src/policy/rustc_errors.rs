@@ -1,17 +1,18 @@
-//! Turns rustc's complaints about an engine into errors in the user's file.
+//! Turns rustc's errors in an engine into errors in the user's file.
 
 use framewright_ir::{Diagnostic, Span};
 use framewright_rules::outline::snake_case;
 use serde_json::Value;
 
-use super::source::Source;
+use super::source::EngineSource;
 
 const MOST_ERRORS: usize = 20;
 
 /// The errors among cargo's messages, in the order of the file.
-pub(super) fn errors(messages: &[Value], source: &Source) -> Vec<Diagnostic> {
+pub(super) fn errors(messages: &[Value], source: &EngineSource) -> Vec<Diagnostic> {
     let of_rules = messages.iter().filter(|message| message["target"]["name"] == "engine");
-    let mut errors: Vec<_> = of_rules.filter_map(|it| translate(&it["message"], source)).collect();
+    let mut errors: Vec<_> =
+        of_rules.filter_map(|line| translate(&line["message"], source)).collect();
     // A fault in the user's text can upset the generated text around it too.
     if errors.iter().any(|error| error.span != source.start()) {
         errors.retain(|error| error.span != source.start());
@@ -23,7 +24,7 @@ pub(super) fn errors(messages: &[Value], source: &Source) -> Vec<Diagnostic> {
 }
 
 /// One of rustc's messages, if it is an error with a place.
-fn translate(complaint: &Value, source: &Source) -> Option<Diagnostic> {
+fn translate(complaint: &Value, source: &EngineSource) -> Option<Diagnostic> {
     let text = complaint["message"].as_str().filter(|_| complaint["level"] == "error")?;
     let mut places: Vec<&Value> = complaint["spans"].as_array()?.iter().collect();
     places.sort_by_key(|place| place["is_primary"] != true);
@@ -61,7 +62,7 @@ fn between<'a>(text: &'a str, before: &str, after: &str) -> Option<&'a str> {
 }
 
 /// The user's text at a place that rustc names, or at the macro call that it came from.
-fn origin(place: &Value, source: &Source) -> Option<Span> {
+fn origin(place: &Value, source: &EngineSource) -> Option<Span> {
     if place["file_name"].as_str()?.ends_with("rules.rs") {
         source.origin(place["byte_start"].as_u64()? as usize..place["byte_end"].as_u64()? as usize)
     } else {
