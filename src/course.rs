@@ -1,68 +1,28 @@
-//! The commands' work on the course's languages. Most of it is for Imp-cmf and those below it, which
-//! enter the compiler as statements.
+//! The commands' work on the course's languages. Most of it is for Imp-cmf and those below it,
+//! which enter the compiler as statements.
 
-use std::path::PathBuf;
-
-use clap::Args;
 use framewright_analyses::frames::FrameStates;
 use framewright_analyses::procedure::Facts;
 use framewright_backend::course::{Code, Palette};
 use framewright_backend::observe::report::{FrameReport, PointReport, ProcedureReport, Report};
-use framewright_course::{self as course, Assembly, Claims, Language, Outline, Program, Stop};
+use framewright_course::{
+    self as course, AnalysedProcedure, Assembly, Claims, DescribedPoint, Program, Stop,
+};
 use framewright_ir::course::RunTime;
-use framewright_ir::{Diagnostic, Severity, Span};
+use framewright_ir::{Diagnostic, Severity};
 
-use crate::driver::{Driver, Source};
 use crate::failure::Failure;
-use crate::settings::{Compiling, Convention, Settings};
-use crate::{messages, output};
-
-/// Print a program of the course's Asm languages with its locals, undead sets and conflicts filled in
-#[derive(Args)]
-#[command(after_help = "Example:\n  framewright annotate examples/swap.sexp --assign")]
-pub(crate) struct Annotate {
-    /// The program, or - for standard input
-    file: PathBuf,
-    /// Where to write [default: standard output]
-    #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
-    /// Also give each variable a home and each return point a frame
-    #[arg(long)]
-    assign: bool,
-    #[command(flatten)]
-    options: Compiling,
-}
-
-impl Annotate {
-    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
-        let (input, settings) = driver.start(&self.file, &self.options)?;
-        let text = match &input.program {
-            Source::Course(Program::Assembly(assembly)) => {
-                let palette = palette(driver, assembly.run_time(), &settings)?;
-                driver.time("annotate", |_| match self.assign {
-                    true => assembly.annotate(Some(&|it| palette.colour(it))),
-                    false => assembly.annotate(None),
-                })
-            }
-            _ => None,
-        };
-        let Some(text) = text else {
-            let title = input.language.title();
-            let message =
-                format!("`annotate` takes Asm-lang and Asm-pred-lang, and this is {title}");
-            let error = Diagnostic::error(Span::new(input.file, 0, 0), message);
-            return Err(error.with_note("`relations` gives other languages' analyses").into());
-        };
-        output::text(self.output.as_deref(), &text?, &driver.sources)
-    }
-}
+use crate::options::Convention;
+use crate::session::Session;
+use crate::settings::Settings;
+use crate::{backend_errors, messages, output};
 
 /// Runs a program under the reference semantics, and ends as its executable would.
-pub(crate) fn interpret(driver: &mut Driver, program: &Program) -> Result<(), Failure> {
+pub(crate) fn interpret(session: &mut Session, program: &Program) -> Result<(), Failure> {
     let failed = |failure: course::Failure| {
         Failure::RunTime(Diagnostic::error(failure.span, failure.message).into())
     };
-    let answer = driver.time("interpret", |_| program.answer()).map_err(failed)?;
+    let answer = session.time("interpret", |_| program.answer()).map_err(failed)?;
     match answer.print(|text| output::print(text))? {
         None => Ok(()),
         Some(Stop::Failure(failure)) => Err(failed(failure)),
@@ -73,78 +33,61 @@ pub(crate) fn interpret(driver: &mut Driver, program: &Program) -> Result<(), Fa
     }
 }
 
-/// What to say of a `--lang` that names no language.
-pub(crate) fn unknown_language(name: &str) -> String {
-    let names = |languages: &[Language]| {
-        Vec::from_iter(languages.iter().map(|language| language.name())).join(", ")
-    };
-    let versions = Language::versions(name);
-    if !versions.is_empty() {
-        return format!("that milestone has no such language; there are {}", names(&versions));
-    }
-    // Of each language, the version that its name means without a milestone.
-    let is_usual = |language: &Language| {
-        let versions = Language::versions(language.name());
-        let in_v6 = versions.iter().find(|each| !matches!(each, Language::Other(_)));
-        in_v6.or(versions.last()) == Some(language)
-    };
-    let usual = Vec::from_iter(Language::ALL.iter().copied().filter(is_usual));
-    format!(
-        "the languages are {}; most have other milestones too, as in values-lang-v4",
-        names(&usual)
-    )
-}
-
 /// Checks the file's annotations, and shows any warnings.
-pub(crate) fn verify(driver: &mut Driver, program: &Program) -> Result<(), Failure> {
-    let diagnostics = driver.time("verify", |_| program.verify());
+pub(crate) fn verify(session: &mut Session, program: &Program) -> Result<(), Failure> {
+    let diagnostics = session.time("verify", |_| program.verify());
     if diagnostics.iter().any(|each| each.severity == Severity::Error) {
         return Err(diagnostics.into());
     }
-    driver.warn(&diagnostics);
+    session.warn(&diagnostics);
     Ok(())
 }
 
 /// The program in Paren-x64. Wrong homes and frames are warned of, and then obeyed.
 pub(crate) fn code(
-    driver: &mut Driver,
+    session: &mut Session,
     assembly: &Assembly,
     settings: &Settings,
 ) -> Result<Code, Failure> {
-    let palette = palette(driver, assembly.run_time(), settings)?;
-    let mut faults = driver.time("verify", |_| assembly.verify(Claims::Homes));
+    let palette = palette(session, assembly.run_time(), settings)?;
+    let mut faults = session.time("verify", |_| assembly.verify(Claims::Homes));
     faults.retain(|fault| fault.severity == Severity::Error);
-    faults.iter_mut().for_each(|fault| fault.severity = Severity::Warning);
-    driver.warn(&faults);
-    let listing = driver.time("assign", |_| assembly.listing(&|it| palette.colour(it)))?;
-    Ok(driver.time("patch", |_| Code::of_listing(listing)))
+    for fault in faults.iter_mut() {
+        fault.severity = Severity::Warning;
+    }
+    session.warn(&faults);
+    let listing =
+        session.time("assign", |_| assembly.listing(&|candidates| palette.colour(candidates)))?;
+    Ok(session.time("patch", |_| Code::of_listing(listing)))
 }
 
 /// What the rules derive from each procedure as it is written.
 pub(crate) fn report(
-    driver: &Driver,
+    session: &Session,
     assembly: &Assembly,
     settings: &Settings,
 ) -> Result<Report, Failure> {
-    let palette = palette(driver, assembly.run_time(), settings)?;
-    let outlines = assembly.outlines(&|it| palette.colour(it))?;
-    let procedures =
-        outlines.into_iter().map(|outline| procedure_report(outline, driver, settings));
-    Ok(Report { procedures: procedures.collect::<Result<_, _>>()?, ..Report::default() })
+    let palette = palette(session, assembly.run_time(), settings)?;
+    let mut procedures = Vec::new();
+    for procedure in assembly.analyse(&|candidates| palette.colour(candidates))? {
+        procedures.push(procedure_report(procedure, session, settings)?);
+    }
+    Ok(Report { procedures, ..Report::default() })
 }
 
 fn procedure_report(
-    outline: Outline,
-    driver: &Driver,
+    procedure: AnalysedProcedure,
+    session: &Session,
     settings: &Settings,
 ) -> Result<ProcedureReport, Failure> {
-    let Outline { name, points, locations, flow, liveness, mut landmarks, assignment } = outline;
-    for (point, &(_, span, _)) in points.entries() {
-        landmarks
-            .lines
-            .extend(driver.sources.position(span).map(|position| (point, position.line)));
+    let AnalysedProcedure { name, points, locations, flow, liveness, mut landmarks, assignment } =
+        procedure;
+    for (point, described) in points.entries() {
+        if let Some(position) = session.sources.position(described.span) {
+            landmarks.lines.push((point, position.line));
+        }
     }
-    let point = |(block, span, text)| PointReport { block, span, text };
+    let point = |DescribedPoint { block, span, text }| PointReport { block, span, text };
     let policy = settings.backend.policy.clone();
     let facts = Facts::new(flow, liveness, landmarks);
     let placement = policy.place(&facts).map_err(|error| *error)?;
@@ -162,7 +105,12 @@ fn procedure_report(
     })
 }
 
-fn palette(driver: &Driver, run_time: RunTime, settings: &Settings) -> Result<Palette, Failure> {
+/// The registers with which a program that already has a convention is coloured.
+pub(crate) fn palette(
+    session: &Session,
+    run_time: RunTime,
+    settings: &Settings,
+) -> Result<Palette, Failure> {
     if settings.switches.convention == Some(Convention::Native) {
         let message = "Imp-cmf and the languages below it already follow the course's convention";
         return Err(Failure::Usage(format!("cannot use `--convention native`: {message}")));
@@ -172,5 +120,5 @@ fn palette(driver: &Driver, run_time: RunTime, settings: &Settings) -> Result<Pa
         return Err(Failure::Usage(format!("cannot use `--callee-save`: {message}")));
     }
     Palette::new(&settings.backend.registers, run_time.has_heap)
-        .map_err(|error| driver.explain(error, settings))
+        .map_err(|error| backend_errors::failure(error, settings, &session.sources))
 }

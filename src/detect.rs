@@ -34,6 +34,8 @@ pub(crate) fn is_scheme(name: &str, data: &[Datum]) -> bool {
     match Path::new(name).extension().and_then(|ending| ending.to_str()) {
         Some("vl") => !looks_like_course && looks_like_scheme(),
         Some("scm" | "sld" | "sls" | "ss") => !looks_like_course || looks_like_scheme(),
+        // An empty file is what a failed pass leaves, and must not run as an empty Scheme program.
+        Some("sexp") if data.is_empty() => false,
         _ => !looks_like_course,
     }
 }
@@ -63,6 +65,12 @@ mod tests {
     use framewright_reader::read;
 
     use super::is_scheme;
+
+    #[test]
+    fn an_empty_output_of_a_pass_is_not_scheme() {
+        assert!(!is_scheme("a.sexp", &[]));
+        assert!(is_scheme("a.sexp", &read(FileId(0), "(display 1)").unwrap()));
+    }
 
     #[test]
     fn the_ending_decides_only_where_the_content_does_not() {

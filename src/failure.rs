@@ -2,8 +2,6 @@
 
 use framewright_ir::{Diagnostic, Span};
 
-use crate::explain;
-
 /// A command's end, other than success.
 #[derive(Debug)]
 pub(crate) enum Failure {
@@ -52,15 +50,5 @@ impl From<Diagnostic> for Failure {
 impl From<Vec<Diagnostic>> for Failure {
     fn from(diagnostics: Vec<Diagnostic>) -> Self {
         Failure::Input(diagnostics)
-    }
-}
-
-impl From<explain::Error> for Failure {
-    fn from(error: explain::Error) -> Self {
-        match error {
-            explain::Error::Usage(message) => Failure::Usage(message),
-            explain::Error::Absent(message) => Failure::new(message),
-            explain::Error::Policy(diagnostic) => (*diagnostic).into(),
-        }
     }
 }

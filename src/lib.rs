@@ -18,6 +18,7 @@
 //! This crate's items and the command line are the stable interface. The `framewright-*` crates are
 //! its parts, and may change in any release.
 
+mod backend_errors;
 mod commands;
 mod compare;
 mod course;
@@ -28,9 +29,12 @@ mod failure;
 mod launch;
 mod library;
 mod messages;
+mod options;
 mod output;
+mod profile;
 mod rewrites;
 mod scheme;
+mod session;
 mod settings;
 
 pub use commands::command_line;

@@ -5,11 +5,14 @@ use std::fmt;
 use framewright_analyses::frames::Policy;
 use framewright_ir::SourceFile;
 
-use crate::driver::{Driver, unknown_policy};
-use crate::explain::relations::{Format, Request, dump};
+use crate::driver;
+use crate::explain;
+use crate::explain::relations::{Dump, Format, Request, dump};
 use crate::failure::Failure;
 use crate::messages;
-use crate::settings::{Compiling, Settings};
+use crate::options::Compiling;
+use crate::session::Session;
+use crate::settings::{Settings, unknown_policy};
 
 /// How [`relations`] compiles. The default is that of the command line.
 #[derive(Clone, Debug, Default)]
@@ -67,31 +70,33 @@ impl std::error::Error for Error {}
 /// assert!(error.to_string().contains("<string>:1:9"));
 /// ```
 pub fn relations(source: &str, options: &Options) -> Result<Vec<Relation>, Error> {
-    let mut driver = Driver::silent();
-    find_relations(source, &options.0, &mut driver)
-        .map_err(|failure| Error(messages::render(&failure.into_diagnostics(), &driver.sources)))
+    let mut session = Session::silent();
+    find_relations(source, &options.0, &mut session)
+        .map_err(|failure| Error(messages::render(&failure.into_diagnostics(), &session.sources)))
 }
 
 fn find_relations(
     source: &str,
     options: &Compiling,
-    driver: &mut Driver,
+    session: &mut Session,
 ) -> Result<Vec<Relation>, Failure> {
     if !Policy::NAMES.contains(&&*options.choices.policy) {
         return Err(unknown_policy(&options.choices.policy, &Policy::NAMES));
     }
-    let settings = Settings::load(&options.choices, &options.switches, driver)?;
+    let settings = Settings::load(&options.choices, &options.switches, session)?;
     let text = framewright_reader::decode(source.into()).map_err(Failure::new)?;
-    let file = driver.sources.add(SourceFile::new("<string>", text));
-    let input = driver.check(file, &options.reading)?;
-    let report = driver.report(input, settings)?;
+    let file = session.sources.add(SourceFile::new("<string>", text));
+    let input = driver::check(session, file, &options.reading)?;
+    let report = explain::report(session, input, settings)?;
     let request = Request { format: Format::Csv, ..Request::default() };
-    let dumps = dump(&report, &driver.sources, &request)?.into_iter();
-    let relations = dumps.map(|each| {
-        let reader = csv::ReaderBuilder::new().has_headers(false).from_reader(each.text.as_bytes());
-        let mut rows: Vec<Vec<String>> = reader.into_deserialize().collect::<Result<_, _>>()?;
-        let name = each.file_name.trim_end_matches(".csv").into();
-        Ok(Relation { name, columns: rows.remove(0), rows })
-    });
-    relations.collect::<csv::Result<_>>().map_err(|error| Failure::new(error.to_string()))
+    let dumps = dump(&report, &session.sources, &request)?;
+    let relations: csv::Result<_> = dumps.iter().map(read_csv).collect();
+    relations.map_err(|error| Failure::new(error.to_string()))
+}
+
+fn read_csv(dump: &Dump) -> csv::Result<Relation> {
+    let reader = csv::ReaderBuilder::new().has_headers(false).from_reader(dump.text.as_bytes());
+    let mut rows: Vec<Vec<String>> = reader.into_deserialize().collect::<Result<_, _>>()?;
+    let columns = rows.remove(0);
+    Ok(Relation { name: dump.file_name.trim_end_matches(".csv").into(), columns, rows })
 }

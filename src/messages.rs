@@ -46,18 +46,18 @@ pub(crate) fn quote(span: Span, sources: &Sources) -> Option<String> {
 
 fn write(out: &mut impl WriteColor, diagnostics: &[Diagnostic], sources: &Sources) {
     for diagnostic in diagnostics.iter().take(MOST_SHOWN) {
-        let others =
-            diagnostic.labels.iter().map(|(span, text)| (*span, LabelStyle::Secondary, &**text));
-        let (mut excerpts, mut labels) = (Vec::new(), Vec::new());
-        for (span, style, text) in
-            [(diagnostic.span, LabelStyle::Primary, "")].into_iter().chain(others)
-        {
-            if let Some(excerpt) = Excerpt::of(span, sources) {
-                labels.push(
-                    Label::new(style, excerpts.len(), excerpt.marked.clone()).with_message(text),
-                );
-                excerpts.push(excerpt);
-            }
+        let primary = (diagnostic.span, LabelStyle::Primary, "");
+        let secondary = diagnostic
+            .labels
+            .iter()
+            .map(|(span, text)| (*span, LabelStyle::Secondary, text.as_str()));
+        let mut excerpts = Vec::new();
+        let mut labels = Vec::new();
+        for (span, style, text) in std::iter::once(primary).chain(secondary) {
+            let Some(excerpt) = Excerpt::of(span, sources) else { continue };
+            let label = Label::new(style, excerpts.len(), excerpt.marked.clone());
+            labels.push(label.with_message(text));
+            excerpts.push(excerpt);
         }
         let severity = match diagnostic.severity {
             Severity::Error => shown::Severity::Error,
@@ -97,7 +97,8 @@ impl<'a> Excerpt<'a> {
         let within = |offset: u32| {
             file.text.floor_char_boundary((offset as usize).clamp(line.start, line.end))
         };
-        let (start, end) = (within(span.start), within(span.end.max(span.start)));
+        let start = within(span.start);
+        let end = within(span.end.max(span.start));
         let before = file.text[line.start..start].char_indices().rev().nth(BEFORE);
         let first = before.map_or(line.start, |(at, _)| line.start + at);
         let after = file.text[start..line.end].char_indices().nth(AFTER);
@@ -107,17 +108,15 @@ impl<'a> Excerpt<'a> {
         let visible = |range: Range<usize>| {
             file.text[range].replace(|c: char| c.is_control() && c != '\t', " ")
         };
-        let lead =
-            format!("{}{}", if first > line.start { "…" } else { "" }, visible(first..start));
-        let inside = visible(start..end.min(last));
-        let rest = visible(end.min(last)..last);
-        let text = format!("{lead}{inside}{rest}{}", if last < line.end { "…" } else { "" });
-        Some(Excerpt {
-            name: &file.name,
-            position,
-            text,
-            marked: lead.len()..lead.len() + inside.len(),
-        })
+        let ellipsis = |is_clipped| if is_clipped { "…" } else { "" };
+        let mut text = ellipsis(first > line.start).to_owned();
+        text += &visible(first..start);
+        let mark_start = text.len();
+        text += &visible(start..end.min(last));
+        let marked = mark_start..text.len();
+        text += &visible(end.min(last)..last);
+        text += ellipsis(last < line.end);
+        Some(Excerpt { name: &file.name, position, text, marked })
     }
 }
 

@@ -50,9 +50,9 @@ pub(crate) fn refuse_inputs<'a>(
     path: &Path,
     inputs: impl IntoIterator<Item = &'a Path>,
 ) -> Result<(), Failure> {
-    let is_it =
-        |input: &Path| path.is_file() && same_file::is_same_file(path, input).unwrap_or(false);
-    if inputs.into_iter().any(|input| input.is_file() && is_it(input)) {
+    let is_output =
+        |input: &Path| input.is_file() && same_file::is_same_file(path, input).unwrap_or(false);
+    if path.is_file() && inputs.into_iter().any(is_output) {
         let path = path.display();
         return Err(Failure::Usage(format!("the output {path} is an input; name another with -o")));
     }

@@ -1,4 +1,4 @@
-//! Loads users' rewrites, and says how far they are to be believed.
+//! Loads users' rewrites, and says how thoroughly each was checked.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,14 +8,29 @@ use framewright_ir::Diagnostic;
 use framewright_rewrites::check::{self, Evidence, Limits, Unproved};
 use framewright_rewrites::{Refusal, Rule, RuleSet, read};
 
-use crate::driver::Driver;
 use crate::failure::Failure;
+use crate::session::Session;
 
-/// The built-in rewrites and those of `files`, less those that `without` names.
-pub(crate) fn load(
+/// The built-in rewrites and those of `files`, less those that `without` names. They are loaded
+/// once in a session.
+pub(crate) fn chosen(
+    session: &mut Session,
     files: &[PathBuf],
     without: &[String],
-    driver: &mut Driver,
+) -> Result<Arc<RuleSet>, Failure> {
+    if let Some(set) = &session.rewrites {
+        return Ok(set.clone());
+    }
+    let set = load(files, without, session)?;
+    warn_if_explosive(session, &set);
+    session.rewrites = Some(set.clone());
+    Ok(set)
+}
+
+fn load(
+    files: &[PathBuf],
+    without: &[String],
+    session: &mut Session,
 ) -> Result<Arc<RuleSet>, Failure> {
     if files.is_empty() && without.is_empty() {
         return Ok(RuleSet::built_in());
@@ -24,7 +39,7 @@ pub(crate) fn load(
     for path in files.iter().flat_map(|list| paths_in(list)) {
         let is_same = |earlier| same_file::is_same_file(earlier, &path).unwrap_or(false);
         if !by_file.iter().any(|(earlier, _)| is_same(earlier)) {
-            let rules = read_file(&path, driver)?;
+            let rules = read_file(&path, session)?;
             by_file.push((path, rules));
         }
     }
@@ -34,8 +49,8 @@ pub(crate) fn load(
     for (path, mut rules) in by_file {
         rules.retain(|rule| !without.contains(&rule.name));
         let evidence = check::rules(&rules, Limits::BEFORE_USE)?;
-        driver.say(&format!("{}: {}", path.display(), summary(&evidence)));
-        driver.warn(&undecided(&rules, &evidence));
+        session.say(&format!("{}: {}", path.display(), summary(&evidence)));
+        session.warn(&undecided(&rules, &evidence));
     }
     require_selection(&set, &users, without)?;
     set.probe();
@@ -70,7 +85,7 @@ pub(crate) fn require_selection(
         return Err(Failure::Usage(format!("cannot turn off the rewrite `{name}`: {consequence}")));
     }
     let built_in = RuleSet::built_in();
-    let replaces = |rule: &&Rule| built_in.rules().any(|it| it.name == rule.name);
+    let replaces = |rule: &&Rule| built_in.rules().any(|own| own.name == rule.name);
     let replacing: Vec<Rule> = users.iter().filter(replaces).cloned().collect();
     let last = (0..replacing.len()).find(|&last| fails(&replacing[..=last], &[]));
     let Some(rule) = last.map(|last| &replacing[last]) else {
@@ -82,9 +97,9 @@ pub(crate) fn require_selection(
 }
 
 /// The rewrites of a user's file, not checked yet.
-pub(crate) fn read_file(path: &Path, driver: &mut Driver) -> Result<Vec<Rule>, Failure> {
-    let file = driver.read_text(path)?;
-    Ok(read::rules(driver.text(file), driver.name(file), file)?)
+pub(crate) fn read_file(path: &Path, session: &mut Session) -> Result<Vec<Rule>, Failure> {
+    let file = session.read_text(path)?;
+    Ok(read::rules(session.text(file), session.name(file), file)?)
 }
 
 /// The built-in rewrites and `users`, less those that `without` names.
@@ -124,7 +139,7 @@ pub(crate) fn summary(evidence: &[Evidence]) -> String {
     }
 }
 
-/// A warning for each rewrite that z3 was there for and did not settle.
+/// A warning for each rewrite that z3 tried and could not decide.
 pub(crate) fn undecided(rules: &[Rule], evidence: &[Evidence]) -> Vec<Diagnostic> {
     let warning = |(rule, evidence): (&Rule, &Evidence)| match &evidence.proof {
         Ok(()) | Err(Unproved::NoSolver) => None,
@@ -136,8 +151,16 @@ pub(crate) fn undecided(rules: &[Rule], evidence: &[Evidence]) -> Vec<Diagnostic
     rules.iter().zip(evidence).filter_map(warning).collect()
 }
 
+/// Shows those of the warnings of [`explosive`] that have not been shown yet.
+pub(crate) fn warn_if_explosive(session: &mut Session, set: &RuleSet) {
+    let mut warnings = explosive(set);
+    warnings.retain(|warning| !session.rewrite_warnings.contains(warning));
+    session.warn(&warnings);
+    session.rewrite_warnings.extend(warnings);
+}
+
 /// A warning for each of the user's rewrites that has made an e-graph outgrow its bounds.
-pub(crate) fn explosive(set: &RuleSet) -> Vec<Diagnostic> {
+fn explosive(set: &RuleSet) -> Vec<Diagnostic> {
     let warning = |rule: &Rule| {
         let message = format!("the rewrite `{}` makes an e-graph outgrow its bounds", rule.name);
         Diagnostic::warning(rule.span, message)

@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use framewright_backend::Convention;
 use framewright_expander::{self as expander, Expansion, ast};
 use framewright_ir::{FileId, Program};
 use framewright_reader::Datum;
@@ -11,22 +12,23 @@ use framewright_rules::Table;
 use framewright_runtime::services::Host;
 use framewright_scheme::SchemeNotation;
 
-use crate::driver::Driver;
 use crate::failure::Failure;
-use crate::settings::{Reading, Settings};
+use crate::options::Reading;
+use crate::session::Session;
+use crate::settings::Settings;
 
 /// Expands a file's data, with the libraries that they import, and shows any warnings.
 pub(crate) fn expand(
-    driver: &mut Driver,
+    session: &mut Session,
     file: FileId,
     data: &[Datum],
     reading: &Reading,
 ) -> Result<ast::Program, Failure> {
-    let directory = Path::new(driver.name(file)).parent().unwrap_or(Path::new(""));
+    let directory = Path::new(session.name(file)).parent().unwrap_or(Path::new(""));
     let options = options(directory, &reading.search_path);
     let Expansion { program, warnings } =
-        driver.time("expand", |driver| expander::expand(data, &mut driver.sources, &options))?;
-    driver.warn(&warnings);
+        session.time("expand", |session| expander::expand(data, &mut session.sources, &options))?;
+    session.warn(&warnings);
     Ok(program)
 }
 
@@ -40,23 +42,40 @@ pub(crate) fn options(directory: &Path, search_path: &[PathBuf]) -> expander::Op
 
 /// Interprets a program on this process's standard streams. `arguments` start with its name.
 pub(crate) fn interpret(
-    driver: &mut Driver,
+    session: &mut Session,
     program: &ast::Program,
     arguments: Vec<String>,
 ) -> Result<(), Failure> {
-    let (input, output, error) = (io::stdin(), io::stdout(), io::stderr());
+    let input = io::stdin();
+    let output = io::stdout();
+    let error = io::stderr();
     let mut host = Host::new(arguments, Box::new(input), Box::new(output), Box::new(error));
-    match driver.time("interpret", |driver| {
-        framewright_interpreter::interpret(program, &driver.sources, &mut host)
-    }) {
+    let status = session.time("interpret", |session| {
+        framewright_interpreter::interpret(program, &session.sources, &mut host)
+    });
+    match status {
         0 => Ok(()),
         status => Err(Failure::Status(status as u8)),
     }
 }
 
+/// Refuses the options that only the course's languages can have.
+pub(crate) fn check_settings(settings: &Settings) -> Result<(), Failure> {
+    if settings.backend.convention == Convention::Course {
+        return Err(Failure::Usage("the course's convention cannot compile Scheme".into()));
+    }
+    if settings.has_callee_saves() {
+        let message = "cannot use `--callee-save` with Scheme: the collector and continuations \
+            find each object in the frame of the procedure that holds it, and could not tell \
+            what a callee has saved for its caller";
+        return Err(Failure::Usage(message.into()));
+    }
+    Ok(())
+}
+
 /// The program's graph, and the relations found on the way there if findings are kept.
 pub(crate) fn lower(
-    driver: &mut Driver,
+    session: &mut Session,
     program: ast::Program,
     settings: &Settings,
 ) -> Result<(Program, Vec<Table>), Failure> {
@@ -71,8 +90,10 @@ pub(crate) fn lower(
         keep_relations: settings.backend.keep_findings,
     };
     let notation = Arc::new(SchemeNotation::new(&program));
-    let (mut graph, tables) = driver
-        .time("simplify", |driver| framewright_scheme::compile(program, &driver.sources, &options))
+    let (mut graph, tables) = session
+        .time("simplify", |session| {
+            framewright_scheme::compile(program, &session.sources, &options)
+        })
         .map_err(|error| *error)?;
     graph.notation = Some(notation);
     Ok((graph, tables))

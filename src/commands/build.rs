@@ -9,10 +9,11 @@ use framewright_backend::observe::{assembly, listing};
 use framewright_course::Program;
 
 use crate::course;
-use crate::driver::{Driver, Source};
+use crate::driver::{self, Source};
 use crate::failure::Failure;
+use crate::options::{Compiling, Convention};
 use crate::output::{self, Purpose};
-use crate::settings::{Compiling, Convention};
+use crate::session::Session;
 
 /// Compile a program to an executable, or to text
 #[derive(Args)]
@@ -46,7 +47,7 @@ enum Emit {
 }
 
 impl Build {
-    pub fn execute(mut self, driver: &mut Driver) -> Result<(), Failure> {
+    pub fn execute(mut self, session: &mut Session) -> Result<(), Failure> {
         if matches!(self.emit, Emit::Nasm | Emit::ParenX64) {
             let convention = self.options.switches.convention.get_or_insert(Convention::Course);
             if (self.emit, *convention) == (Emit::ParenX64, Convention::Native) {
@@ -54,40 +55,40 @@ impl Build {
                 return Err(Failure::Usage(message.into()));
             }
         }
-        let (input, mut settings) = driver.start(&self.file, &self.options)?;
+        let (input, mut settings) = driver::start(session, &self.file, &self.options)?;
         let text = match (self.emit, &input.program) {
             (Emit::Exe, _) => {
-                let assembly = driver.machine_code(input, &settings)?;
-                let bytes = driver.link(&assembly, None)?;
+                let assembly = driver::machine_code(session, input, &settings)?;
+                let bytes = driver::link(session, &assembly, None)?;
                 let path = self.output.unwrap_or_else(|| executable_name(&self.file));
-                return output::write(&path, &bytes, Purpose::Executable, &driver.sources);
+                return output::write(&path, &bytes, Purpose::Executable, &session.sources);
             }
             (Emit::Asm, Source::Scheme(_)) => {
                 settings.backend.keep_findings = true;
-                let build = driver.compile(input, &settings)?;
-                assembly::text(&build.program, &build.compiled, &driver.assemble(&build))
+                let build = driver::compile(session, input, &settings)?;
+                assembly::text(&build.program, &build.compiled, &driver::assemble(session, &build))
             }
-            (Emit::Asm, _) => driver.machine_code(input, &settings)?.text(Syntax::Asm),
+            (Emit::Asm, _) => driver::machine_code(session, input, &settings)?.text(Syntax::Asm),
             (Emit::Nasm | Emit::ParenX64, Source::Scheme(_)) => {
                 let message =
                     "Scheme needs its runtime, which this text cannot hold; try `--emit asm`";
                 return Err(Failure::Usage(message.into()));
             }
-            (Emit::Nasm, _) => driver.machine_code(input, &settings)?.text(Syntax::Nasm),
+            (Emit::Nasm, _) => driver::machine_code(session, input, &settings)?.text(Syntax::Nasm),
             (Emit::ParenX64 | Emit::Ir, Source::Course(Program::Assembly(assembly))) => {
-                course::code(driver, assembly, &settings)?.paren_x64()
+                course::code(session, assembly, &settings)?.paren_x64()
             }
             (Emit::ParenX64, _) => {
-                let build = driver.compile(input, &settings)?;
+                let build = driver::compile(session, input, &settings)?;
                 Code::of_compiled(&build.compiled, &build.program).paren_x64()
             }
             (Emit::Ir, _) => {
                 settings.backend.keep_findings = true;
-                let build = driver.compile(input, &settings)?;
+                let build = driver::compile(session, input, &settings)?;
                 listing(&build.program, &build.compiled)
             }
         };
-        output::text(self.output.as_deref(), &text, &driver.sources)
+        output::text(self.output.as_deref(), &text, &session.sources)
     }
 }
 

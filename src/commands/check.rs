@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::driver::{Driver, Source};
+use crate::driver::{self, Source};
 use crate::failure::Failure;
-use crate::settings::Compiling;
+use crate::options::Compiling;
+use crate::session::Session;
 use crate::{course, output};
 
 /// Check a program, and name its language
@@ -20,11 +21,11 @@ pub(super) struct Check {
 }
 
 impl Check {
-    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
-        let input = driver.load(&self.file, &self.options.reading)?;
+    pub fn execute(self, session: &mut Session) -> Result<(), Failure> {
+        let input = driver::load(session, &self.file, &self.options.reading)?;
         if let Source::Course(program) = &input.program {
-            course::verify(driver, program)?;
+            course::verify(session, program)?;
         }
-        output::print(format!("{}: {}\n", driver.name(input.file), input.language.title()))
+        output::print(format!("{}: {}\n", session.name(input.file), input.language.title()))
     }
 }

@@ -5,11 +5,13 @@ use std::path::PathBuf;
 use clap::Args;
 use framewright_analyses::Point;
 
-use crate::driver::Driver;
+use crate::driver;
+use crate::explain;
 use crate::explain::graph::{Format, Show, draw, draw_egraphs};
 use crate::failure::Failure;
+use crate::options::Compiling;
 use crate::output;
-use crate::settings::Compiling;
+use crate::session::Session;
 
 /// Draw a procedure's control-flow graph, its conflict graph, or the e-graph of a point
 #[derive(Args)]
@@ -35,7 +37,7 @@ pub(super) struct Graph {
 }
 
 impl Graph {
-    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
+    pub fn execute(self, session: &mut Session) -> Result<(), Failure> {
         let ending = self.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let format = match &*ending {
             "svg" => Format::Svg,
@@ -45,13 +47,13 @@ impl Graph {
         if self.point.is_some() && self.show != Show::Egraph {
             return Err(Failure::Usage("--point goes with --show egraph".into()));
         }
-        let (input, settings) = driver.start(&self.file, &self.options)?;
-        let report = driver.report(input, settings)?;
+        let (input, settings) = driver::start(session, &self.file, &self.options)?;
+        let report = explain::report(session, input, settings)?;
         let procedure = self.procedure.as_deref();
         let picture = match self.point {
             Some(point) => draw_egraphs(&report, procedure, Point(point), format)?,
             None => draw(&report, procedure, self.show, format)?,
         };
-        output::text(Some(&self.output), &picture, &driver.sources)
+        output::text(Some(&self.output), &picture, &session.sources)
     }
 }

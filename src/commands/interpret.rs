@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::driver::{Driver, Source};
+use crate::driver::{self, Source};
 use crate::failure::Failure;
-use crate::settings::Reading;
+use crate::options::Reading;
+use crate::session::Session;
 use crate::{course, scheme};
 
 /// Run a program under the reference semantics, without compiling it
@@ -23,17 +24,14 @@ pub(super) struct Interpret {
 }
 
 impl Interpret {
-    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
-        match driver.load(&self.file, &self.reading)?.program {
+    pub fn execute(self, session: &mut Session) -> Result<(), Failure> {
+        match driver::load(session, &self.file, &self.reading)?.program {
             Source::Scheme(program) => {
                 let name = self.file.display().to_string();
-                scheme::interpret(
-                    driver,
-                    &program,
-                    [name].into_iter().chain(self.arguments).collect(),
-                )
+                let arguments = [name].into_iter().chain(self.arguments).collect();
+                scheme::interpret(session, &program, arguments)
             }
-            Source::Course(program) => course::interpret(driver, &program),
+            Source::Course(program) => course::interpret(session, &program),
         }
     }
 }

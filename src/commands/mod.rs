@@ -1,5 +1,6 @@
 //! The command line. Each command has a file, with its arguments and its work.
 
+mod annotate;
 mod build;
 mod check;
 mod graph;
@@ -16,8 +17,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::driver::Driver;
 use crate::messages;
+use crate::session::Session;
 
 /// Compiles R7RS Scheme and the languages of CPSC 411 to x86-64 Linux executables
 #[derive(Parser)]
@@ -46,33 +47,33 @@ enum Command {
     Compare(crate::compare::Compare),
     Policy(policy::Policy),
     Rewrites(rewrites::Rewrites),
-    Annotate(crate::course::Annotate),
+    Annotate(annotate::Annotate),
     Completions(manual::Completions),
     Man(manual::Man),
 }
 
 /// Does what this process's arguments ask, as the `framewright` command.
 pub fn command_line() -> ExitCode {
-    let driver = &mut Driver::default();
+    let session = &mut Session::default();
     let outcome = match CommandLine::parse().command {
-        Command::Run(command) => command.execute(driver),
-        Command::Build(command) => command.execute(driver),
-        Command::Check(command) => command.execute(driver),
-        Command::Interpret(command) => command.execute(driver),
+        Command::Run(command) => command.execute(session),
+        Command::Build(command) => command.execute(session),
+        Command::Check(command) => command.execute(session),
+        Command::Interpret(command) => command.execute(session),
         Command::Repl(command) => command.execute(),
-        Command::Relations(command) => command.execute(driver),
-        Command::Why(command) => command.execute(driver),
-        Command::Graph(command) => command.execute(driver),
-        Command::Compare(command) => command.execute(driver),
+        Command::Relations(command) => command.execute(session),
+        Command::Why(command) => command.execute(session),
+        Command::Graph(command) => command.execute(session),
+        Command::Compare(command) => command.execute(session),
         Command::Policy(command) => command.execute(),
-        Command::Rewrites(command) => command.execute(driver),
-        Command::Annotate(command) => command.execute(driver),
+        Command::Rewrites(command) => command.execute(session),
+        Command::Annotate(command) => command.execute(session),
         Command::Completions(command) => command.execute(),
         Command::Man(command) => command.execute(),
     };
-    driver.report_timings();
+    session.report_timings();
     let Err(failure) = outcome else { return ExitCode::SUCCESS };
     let status = failure.status();
-    messages::report(&failure.into_diagnostics(), &driver.sources);
+    messages::report(&failure.into_diagnostics(), &session.sources);
     ExitCode::from(status)
 }

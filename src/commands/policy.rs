@@ -6,9 +6,9 @@ use framewright_analyses::saves::Question;
 use framewright_analyses::scheme::LiftingPolicy;
 use framewright_rules::{LIFTING, POLICIES};
 
-use crate::driver::unknown_policy;
 use crate::failure::Failure;
 use crate::output;
+use crate::settings::unknown_policy;
 
 /// List the built-in policies, or show one's rules
 #[derive(Args)]
@@ -59,7 +59,8 @@ impl Policy {
                 output::print(lines.collect::<String>())
             }
             Action::Show { name } => {
-                output::print(member(&name).ok_or_else(|| unknown_policy(&name, names))?.text)
+                let policy = member(&name).ok_or_else(|| unknown_policy(&name, names))?;
+                output::print(policy.text)
             }
         }
     }

@@ -4,10 +4,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::driver::Driver;
+use crate::driver;
+use crate::explain;
 use crate::explain::relations::{Format, Request, dump};
 use crate::failure::Failure;
-use crate::settings::Compiling;
+use crate::options::Compiling;
+use crate::session::Session;
+use crate::settings::load_analysis;
 use crate::{messages, output};
 
 /// Write out what the analyses found, a file for each relation
@@ -37,21 +40,24 @@ pub(super) struct Relations {
 }
 
 impl Relations {
-    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
-        let (input, settings) = driver.start(&self.file, &self.options)?;
-        let analysis = driver.analysis(self.rules.as_deref())?;
-        let report = driver.report(input, settings)?.with_analysis(analysis);
+    pub fn execute(self, session: &mut Session) -> Result<(), Failure> {
+        let (input, settings) = driver::start(session, &self.file, &self.options)?;
+        let analysis = load_analysis(session, self.rules.as_deref())?;
+        let report = explain::report(session, input, settings)?.with_analysis(analysis);
         let request =
             Request { only: &self.only, procedure: self.procedure.as_deref(), format: self.format };
-        let dumps = dump(&report, &driver.sources, &request)?;
-        if let (None, [_], [only]) = (&self.output, &self.only[..], &dumps[..]) {
+        let dumps = dump(&report, &session.sources, &request)?;
+        if self.output.is_none()
+            && self.only.len() == 1
+            && let [only] = &dumps[..]
+        {
             return output::print(&only.text);
         }
         let folder = self.output.clone().unwrap_or("relations".into());
         std::fs::create_dir_all(&folder)
             .map_err(|error| Failure::new(format!("cannot make {}: {error}", folder.display())))?;
         for each in &dumps {
-            output::text(Some(&folder.join(&each.file_name)), &each.text, &driver.sources)?;
+            output::text(Some(&folder.join(&each.file_name)), &each.text, &session.sources)?;
         }
         if self.output.is_none() {
             messages::say(&format!("Wrote {} relations in {}", dumps.len(), folder.display()));

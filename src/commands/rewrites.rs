@@ -6,8 +6,8 @@ use clap::{Args, Subcommand};
 use framewright_rewrites::RuleSet;
 use framewright_rewrites::check::{self, Limits};
 
-use crate::driver::Driver;
 use crate::failure::Failure;
+use crate::session::Session;
 use crate::{output, rewrites};
 
 /// List or show the built-in rewrites, or check your own
@@ -37,11 +37,11 @@ enum Action {
 }
 
 impl Rewrites {
-    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
+    pub fn execute(self, session: &mut Session) -> Result<(), Failure> {
         match self.action {
             Action::List => output::print(list()),
             Action::Show { name } => output::print(show(&name)?),
-            Action::Prove { file } => output::print(prove(&file, driver)?),
+            Action::Prove { file } => output::print(prove(&file, session)?),
         }
     }
 }
@@ -62,14 +62,14 @@ fn show(name: &str) -> Result<String, Failure> {
     Ok(format!("{}\n", rule.text.trim_end()))
 }
 
-fn prove(path: &Path, driver: &mut Driver) -> Result<String, Failure> {
-    let rules = rewrites::read_file(path, driver)?;
+fn prove(path: &Path, session: &mut Session) -> Result<String, Failure> {
+    let rules = rewrites::read_file(path, session)?;
     let evidence = check::rules(&rules, Limits::THOROUGH)?;
     let set = rewrites::combine(&rules, &[])?;
     rewrites::require_selection(&set, &rules, &[])?;
     set.probe();
-    driver.warn(&rewrites::undecided(&rules, &evidence));
-    driver.warn(&rewrites::explosive(&set));
+    session.warn(&rewrites::undecided(&rules, &evidence));
+    rewrites::warn_if_explosive(session, &set);
 
     let mut report = String::new();
     for (rule, evidence) in rules.iter().zip(&evidence) {

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::driver::Driver;
+use crate::driver;
 use crate::failure::Failure;
 use crate::launch::{Executable, become_command};
-use crate::settings::Compiling;
+use crate::options::Compiling;
+use crate::session::Session;
 
 /// Compile a program and run it
 #[derive(Args)]
@@ -24,11 +25,11 @@ pub(super) struct Run {
 }
 
 impl Run {
-    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
-        let (input, settings) = driver.start(&self.file, &self.options)?;
-        let assembly = driver.machine_code(input, &settings)?;
-        let executable = Executable::new(&driver.link(&assembly, None)?)?;
-        driver.report_timings();
+    pub fn execute(self, session: &mut Session) -> Result<(), Failure> {
+        let (input, settings) = driver::start(session, &self.file, &self.options)?;
+        let assembly = driver::machine_code(session, input, &settings)?;
+        let executable = Executable::new(&driver::link(session, &assembly, None)?)?;
+        session.report_timings();
         let mut command = executable.command(&self.file.to_string_lossy());
         command.args(&self.arguments);
         Err(become_command(command))

@@ -4,11 +4,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::driver::Driver;
-use crate::explain::why::explain;
+use crate::driver;
+use crate::explain::{self, why};
 use crate::failure::Failure;
+use crate::options::Compiling;
 use crate::output;
-use crate::settings::Compiling;
+use crate::session::Session;
+use crate::settings::load_analysis;
 
 /// Explain a row of a relation, in terms of the source
 #[derive(Args)]
@@ -34,16 +36,12 @@ pub(super) struct Why {
 }
 
 impl Why {
-    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
-        let (input, settings) = driver.start(&self.file, &self.options)?;
-        let analysis = driver.analysis(self.rules.as_deref())?;
-        let report = driver.report(input, settings)?.with_analysis(analysis);
-        output::print(explain(
-            &report,
-            &driver.sources,
-            &self.procedure,
-            &self.relation,
-            &self.values,
-        )?)
+    pub fn execute(self, session: &mut Session) -> Result<(), Failure> {
+        let (input, settings) = driver::start(session, &self.file, &self.options)?;
+        let analysis = load_analysis(session, self.rules.as_deref())?;
+        let report = explain::report(session, input, settings)?.with_analysis(analysis);
+        let text =
+            why::explain(&report, &session.sources, &self.procedure, &self.relation, &self.values)?;
+        output::print(text)
     }
 }

@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use framewright_backend::CompiledProcedure;
 use framewright_backend::observe::{Event, EventKind};
-use framewright_ir::{Sources, Span};
+use framewright_ir::{IdVec, ProcedureId, Sources, Span};
+
+/// Each procedure's events, with how often they happened.
+pub(super) type Events = IdVec<ProcedureId, Vec<(Event, u64)>>;
 
 /// A line of a file; the empty name and line 0 for code that no text stands for.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,8 +46,8 @@ pub(super) fn count_by_line(
     let mut spans = Vec::from_iter(instructions.map(|instruction| instruction.span));
     spans.dedup();
     spans.retain(|&span| span != Span::NONE);
-    let unrun = |span| (SourceLine::of(span, sources), LineCounts::default());
-    let mut lines: Lines = spans.into_iter().map(unrun).collect();
+    let uncounted = |span| (SourceLine::of(span, sources), LineCounts::default());
+    let mut lines: Lines = spans.into_iter().map(uncounted).collect();
 
     for &(event, count) in events {
         let counts = lines.entry(SourceLine::of(event.span, sources)).or_default();

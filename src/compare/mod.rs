@@ -2,9 +2,9 @@
 //!
 //! Each variant is built twice. One build counts, and the other is timed and measured for size.
 
+mod details;
 mod lines;
 mod page;
-pub(crate) mod profile;
 mod progress;
 mod results;
 mod runner;
@@ -16,10 +16,12 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use framewright_analyses::frames::Policy;
 
-use crate::driver::Driver;
+use crate::driver;
 use crate::failure::Failure;
-use crate::output;
-use crate::settings::{Choices, Reading, Settings, Slots, Switches};
+use crate::options::{Choices, Reading, Slots, Switches};
+use crate::session::Session;
+use crate::settings::Settings;
+use crate::{output, profile};
 use progress::Progress;
 use results::Variant;
 use runner::Runner;
@@ -88,21 +90,20 @@ enum Format {
 }
 
 impl Compare {
-    pub fn execute(self, driver: &mut Driver) -> Result<(), Failure> {
+    pub fn execute(self, session: &mut Session) -> Result<(), Failure> {
         self.check_paths()?;
         let format = self.format();
         let mut variants = Vec::new();
         for choices in self.choices() {
-            let settings = Settings::load(&choices, &self.switches, driver)?;
+            let settings = Settings::load(&choices, &self.switches, session)?;
             variants.push((Variant::from(&choices), settings));
         }
-        let files: Vec<_> = self
-            .files
-            .iter()
-            .map(|path| driver.load(path, &self.reading))
-            .collect::<Result<_, _>>()?;
+        let mut files = Vec::new();
+        for path in &self.files {
+            files.push(driver::load(session, path, &self.reading)?.file);
+        }
         let mut trial = Trial {
-            driver,
+            session,
             reading: &self.reading,
             variants: &variants,
             runner: Runner::new(self.input.as_deref())?,
@@ -111,25 +112,25 @@ impl Compare {
             profiles: self.profile_out.is_some(),
             compares_output: !self.allow_different_output,
         };
-        let results: Vec<_> =
-            files.iter().map(|input| trial.run(input.file)).collect::<Result<_, _>>()?;
+        let mut results = Vec::new();
+        for &file in &files {
+            results.push(trial.run(file)?);
+        }
+        // This clears the line of progress.
         drop(trial);
 
         let report = match format {
             Format::Table => tables::text(&results, self.by),
             Format::Csv => tables::csv(&results, self.by),
             Format::Json => tables::json(&results, self.by),
-            Format::Html => page::html(&results, &driver.sources),
+            Format::Html => page::html(&results, &session.sources),
         };
         if let (Some(path), Some(profile)) = (&self.profile_out, &results[0].profile) {
-            output::text(
-                Some(path),
-                &profile::text(profile, driver.text(files[0].file)),
-                &driver.sources,
-            )?;
+            let text = profile::text(profile, session.text(files[0]));
+            output::text(Some(path), &text, &session.sources)?;
         }
-        output::text(self.output.as_deref(), &report, &driver.sources)?;
-        results::verdict(&results, &driver.sources)
+        output::text(self.output.as_deref(), &report, &session.sources)?;
+        results::verdict(&results, &session.sources)
     }
 
     /// Refuses what cannot work, before any time is spent.
@@ -148,10 +149,10 @@ impl Compare {
                 return usage("the report and the profile cannot go to the same place");
             }
         }
-        self.output
-            .iter()
-            .chain(&self.profile_out)
-            .try_for_each(|path| output::refuse_inputs(path, inputs()))
+        for path in self.output.iter().chain(&self.profile_out) {
+            output::refuse_inputs(path, inputs())?;
+        }
+        Ok(())
     }
 
     fn format(&self) -> Format {
@@ -164,15 +165,17 @@ impl Compare {
     fn choices(&self) -> Vec<Choices> {
         let usual = Choices::default();
         let policies = distinct_or(&with_commas(&self.policy), &Policy::NAMES.map(String::from));
-        let mut all = vec![usual.clone()];
-        all = vary(all, &policies, |it| &mut it.policy);
-        all =
-            vary(all, &distinct_or(&with_commas(&self.saves), &[usual.saves]), |it| &mut it.saves);
-        all = vary(all, &distinct_or(&self.slots, &[usual.slots]), |it| &mut it.slots);
-        all = vary(all, &distinct_or(&with_commas(&self.restore), &[usual.restore]), |it| {
-            &mut it.restore
-        });
-        vary(all, &distinct_or(&with_commas(&self.lift), &[usual.lift]), |it| &mut it.lift)
+        let saves = distinct_or(&with_commas(&self.saves), &[usual.saves]);
+        let slots = distinct_or(&self.slots, &[usual.slots]);
+        let restores = distinct_or(&with_commas(&self.restore), &[usual.restore]);
+        let lifts = distinct_or(&with_commas(&self.lift), &[usual.lift]);
+
+        let mut all = vec![Choices::default()];
+        all = vary(all, &policies, |choices| &mut choices.policy);
+        all = vary(all, &saves, |choices| &mut choices.saves);
+        all = vary(all, &slots, |choices| &mut choices.slots);
+        all = vary(all, &restores, |choices| &mut choices.restore);
+        vary(all, &lifts, |choices| &mut choices.lift)
     }
 }
 
@@ -208,6 +211,11 @@ fn with_commas(lists: &[String]) -> Vec<String> {
 /// The values given, each once, or else the defaults.
 fn distinct_or<T: Clone + PartialEq>(given: &[T], defaults: &[T]) -> Vec<T> {
     let values = if given.is_empty() { defaults } else { given };
-    let is_first = |&(rank, value): &(usize, &T)| !values[..rank].contains(value);
-    values.iter().enumerate().filter(is_first).map(|(_, value)| value.clone()).collect()
+    let mut distinct = Vec::new();
+    for value in values {
+        if !distinct.contains(value) {
+            distinct.push(value.clone());
+        }
+    }
+    distinct
 }

@@ -5,6 +5,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+/// How long it waits before it says anything, and between lines that it cannot redraw.
 const PATIENCE: Duration = Duration::from_secs(2);
 const TICK: Duration = Duration::from_millis(250);
 /// A line that wraps cannot be written over.
@@ -53,16 +54,16 @@ fn watch(steps: &Receiver<String>) {
         && std::env::var_os("TERM").is_some_and(|term| term != "dumb");
     let show = |text: &str| drop(std::io::stderr().write_all(text.as_bytes()));
     let start = Instant::now();
-    let (mut step, mut shown, mut due) = (String::new(), String::new(), start + PATIENCE);
+    let mut step = String::new();
+    let mut shown = String::new();
+    let mut due = start + PATIENCE;
     loop {
         match steps.recv_timeout(due.saturating_duration_since(Instant::now())) {
             Ok(next) => step = next,
             Err(RecvTimeoutError::Disconnected) => break,
             Err(RecvTimeoutError::Timeout) if redraws => {
-                shown = format!("{:>3} s {step}", start.elapsed().as_secs())
-                    .chars()
-                    .take(WIDTH)
-                    .collect();
+                let line = format!("{:>3} s {step}", start.elapsed().as_secs());
+                shown = line.chars().take(WIDTH).collect();
                 show(&format!("{CLEAR_LINE}{shown}\r"));
                 due = Instant::now() + TICK;
             }

@@ -8,12 +8,12 @@ use framewright_backend::observe::profile::Profile;
 use framewright_ir::{Diagnostic, Sources, Span};
 
 use super::Breakdown;
+use super::details::Details;
 use super::lines::{LineCounts, Lines, SourceLine};
-use super::page::Details;
 use super::runner::Ending;
 use crate::failure::Failure;
 use crate::messages;
-use crate::settings::Choices;
+use crate::options::Choices;
 
 /// The name and the meaning of each measure but time, in the order of the columns.
 pub(super) const MEASURES: [(&str, &str); 13] = [
@@ -31,8 +31,8 @@ pub(super) const MEASURES: [(&str, &str); 13] = [
     ("stack_references", "reads and writes of the stack, but for return addresses"),
     ("empty_frames", "frames opened that had no bytes"),
 ];
+/// The place among them of the one measure whose total is a maximum, and not a sum.
 const FRAME_BYTES: usize = 7;
-pub(super) const STACK_REFERENCES: usize = 11;
 
 /// A value for each of [`MEASURES`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -183,7 +183,8 @@ impl Comparison {
     pub fn rows(&self, by: Option<Breakdown>) -> Vec<Row<'_>> {
         let mut rows = Vec::new();
         for outcome in &self.outcomes {
-            let (file, variant) = (self.file.as_str(), &outcome.variant);
+            let file = self.file.as_str();
+            let variant = &outcome.variant;
             let row = |procedure, line, measures| Row {
                 file,
                 variant,
@@ -212,32 +213,46 @@ impl Comparison {
         rows.sort_by_key(|row| (row.procedure.is_none(), row.place()));
         rows
     }
+
+    /// An error if the runs did not all do the same.
+    fn disagreement(&self) -> Option<Diagnostic> {
+        if self.disagreements.is_empty() {
+            return None;
+        }
+        let message = format!("the runs of {} do not all print the same", self.file);
+        let error = Diagnostic {
+            notes: self.disagreements.clone(),
+            ..Diagnostic::error(Span::NONE, message)
+        };
+        Some(
+            error.with_note("if the program prints its own timings, give --allow-different-output"),
+        )
+    }
+
+    /// What to say if the program did not end with success.
+    fn bad_ending(&self) -> Option<Diagnostic> {
+        let Ending { status, errors } = &self.ending;
+        if status.success() {
+            return None;
+        }
+        let message = format!("{} ended with {status}; the counts go up to that point", self.file);
+        let diagnostic = if self.ending.is_error() {
+            Diagnostic::error(Span::NONE, message)
+        } else {
+            Diagnostic::warning(Span::NONE, message)
+        };
+        match errors.trim_end() {
+            "" => Some(diagnostic),
+            errors => Some(diagnostic.with_note(errors)),
+        }
+    }
 }
 
 /// Fails if a program's runs disagreed, or else if a program went wrong.
 pub(super) fn verdict(comparisons: &[Comparison], sources: &Sources) -> Result<(), Failure> {
-    let (mut disagreements, mut endings) = (Vec::new(), Vec::new());
-    for Comparison { file, ending, disagreements: notes, .. } in comparisons {
-        if !notes.is_empty() {
-            let error = Diagnostic::error(
-                Span::NONE,
-                format!("the runs of {file} do not all print the same"),
-            );
-            let advice = "if the program prints its own timings, give --allow-different-output";
-            disagreements.push(Diagnostic { notes: notes.clone(), ..error }.with_note(advice));
-        }
-        if !ending.status.success() {
-            let message =
-                format!("{file} ended with {}; the counts go up to that point", ending.status);
-            let make = if ending.is_error() { Diagnostic::error } else { Diagnostic::warning };
-            let notes = Some(ending.errors.trim_end().to_owned()).filter(|text| !text.is_empty());
-            endings.push(Diagnostic {
-                notes: notes.into_iter().collect(),
-                ..make(Span::NONE, message)
-            });
-        }
-    }
+    let endings = Vec::from_iter(comparisons.iter().filter_map(Comparison::bad_ending));
     messages::report(&endings, sources);
+    let disagreements = Vec::from_iter(comparisons.iter().filter_map(Comparison::disagreement));
     if !disagreements.is_empty() {
         Err(disagreements.into())
     } else if comparisons.iter().any(|comparison| comparison.ending.is_error()) {

@@ -65,13 +65,15 @@ impl Runner {
     }
 
     pub fn run(&self, mut command: Command) -> Result<Run, Failure> {
-        let (output, errors) = (scratch_file()?, scratch_file()?);
+        let output = scratch_file()?;
+        let errors = scratch_file()?;
         let run = || {
             command.stdin(rewound(&self.input)?.try_clone()?);
             command.stdout(output.try_clone()?).stderr(errors.try_clone()?);
             host::end_with_parent(&mut command);
             let start = Instant::now();
-            let (status, time) = (command.status()?, start.elapsed());
+            let status = command.status()?;
+            let time = start.elapsed();
             let mut text = Vec::new();
             rewound(&errors)?.take(ERROR_BYTES).read_to_end(&mut text)?;
             let errors = String::from_utf8_lossy(&text).into_owned();
@@ -88,21 +90,23 @@ fn rewound(mut file: &File) -> io::Result<&File> {
 impl Run {
     /// The first place where this run has printed something else than another.
     pub fn difference_in_output(&self, other: &Run) -> io::Result<Option<String>> {
-        let mut files =
-            [BufReader::new(rewound(&self.output)?), BufReader::new(rewound(&other.output)?)];
-        let mut lines = [Vec::new(), Vec::new()];
+        let mut own_output = BufReader::new(rewound(&self.output)?);
+        let mut other_output = BufReader::new(rewound(&other.output)?);
+        let mut own = Vec::new();
+        let mut other = Vec::new();
         for number in 1.. {
-            for (file, line) in files.iter_mut().zip(&mut lines) {
-                line.clear();
-                file.read_until(b'\n', line)?;
-            }
-            if lines[0] != lines[1] {
-                let shared = lines[0].iter().zip(&lines[1]).take_while(|(a, b)| a == b).count();
-                let [own, other] =
-                    lines.map(|line| quote(&line[shared.saturating_sub(QUOTED_BYTES / 2)..]));
+            own.clear();
+            other.clear();
+            own_output.read_until(b'\n', &mut own)?;
+            other_output.read_until(b'\n', &mut other)?;
+            if own != other {
+                let shared = own.iter().zip(&other).take_while(|(a, b)| a == b).count();
+                let start = shared.saturating_sub(QUOTED_BYTES / 2);
+                let own = quote(&own[start..]);
+                let other = quote(&other[start..]);
                 return Ok(Some(format!("line {number} has {own} instead of {other}")));
             }
-            if lines[0].is_empty() {
+            if own.is_empty() {
                 break;
             }
         }
@@ -110,7 +114,8 @@ impl Run {
     }
 
     pub fn difference_in_status(&self, other: &Run) -> Option<String> {
-        let (own, other) = (self.ending.status, other.ending.status);
+        let own = self.ending.status;
+        let other = other.ending.status;
         (own != other).then(|| format!("it ends with {own} instead of {other}"))
     }
 }

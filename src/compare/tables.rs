@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::Value;
 
 use super::Breakdown;
-use super::results::{Comparison, MEASURES, OPTIONS, Row, STACK_REFERENCES};
+use super::results::{Comparison, MEASURES, OPTIONS, Row};
 use crate::explain::naming::guarded;
 
 /// The measures that the terminal has room for, and those that it shows for lines.
@@ -23,6 +23,9 @@ const COLUMNS: [&str; 10] = [
 ];
 const LINE_COLUMNS: [&str; 4] = ["frames", "stores", "loads", "stack_references"];
 
+/// How many of the measures stand before the column `seconds` in CSV and JSON.
+const MEASURES_BEFORE_SECONDS: usize = 11;
+
 /// A row's cells by column, for programs to read. An empty cell is null. Programs count on the
 /// order, so a new column goes last.
 fn cells(row: &Row, by: Option<Breakdown>) -> Vec<(&'static str, Value)> {
@@ -37,13 +40,13 @@ fn cells(row: &Row, by: Option<Breakdown>) -> Vec<(&'static str, Value)> {
         ("restore", restore),
         ("lift", lift),
     ];
-    cells.extend(measures.clone().take(STACK_REFERENCES));
+    cells.extend(measures.clone().take(MEASURES_BEFORE_SECONDS));
     cells.push(("seconds", row.seconds.map(|seconds| (seconds * 1e6).round() / 1e6).into()));
     cells.push(("saves", saves));
-    cells.extend(measures.skip(STACK_REFERENCES));
+    cells.extend(measures.skip(MEASURES_BEFORE_SECONDS));
     if by == Some(Breakdown::Line) {
-        cells.push(("source", row.line.map(|it| it.source.as_str()).into()));
-        cells.push(("line", row.line.map(|it| it.line).into()));
+        cells.push(("source", row.line.map(|line| line.source.as_str()).into()));
+        cells.push(("line", row.line.map(|line| line.line).into()));
     }
     cells
 }
@@ -66,12 +69,10 @@ pub(super) fn csv(comparisons: &[Comparison], by: Option<Breakdown>) -> String {
         _ => value.to_string(),
     };
     let records = records(comparisons, by);
-    let header = records[0].iter().map(|(name, _)| name.to_string()).collect();
     let mut writer = csv::Writer::from_writer(Vec::new());
-    for fields in std::iter::once(header)
-        .chain(records.iter().map(|record| Vec::from_iter(record.iter().map(field))))
-    {
-        writer.write_record(fields).expect("every row has the same columns");
+    writer.write_record(records[0].iter().map(|(name, _)| name)).expect("memory takes any bytes");
+    for record in &records {
+        writer.write_record(record.iter().map(field)).expect("every row has the same columns");
     }
     String::from_utf8_lossy(&writer.into_inner().expect("memory takes any bytes")).into_owned()
 }
@@ -95,17 +96,22 @@ pub(super) fn text(comparisons: &[Comparison], by: Option<Breakdown>) -> String 
 fn file_table(comparison: &Comparison, by: Option<Breakdown>) -> String {
     let varied = comparison.varied();
     let by_line = by == Some(Breakdown::Line);
-    let mut names = Vec::from_iter(by.map(|_| "procedure"));
-    names.extend(by_line.then_some("line"));
+    let mut names = match by {
+        None => vec![],
+        Some(Breakdown::Procedure) => vec!["procedure"],
+        Some(Breakdown::Line) => vec!["procedure", "line"],
+    };
     names.extend(varied.iter().map(|&option| OPTIONS[option]));
     let measures = if by_line { &LINE_COLUMNS[..] } else { &COLUMNS[..] };
 
+    // A heading takes two lines, and breaks at its first underscore.
     let mut headings = Vec::from_iter(names.iter().map(|&name| ("", name)));
     for name in measures {
         headings.push(name.split_once('_').unwrap_or(("", name)));
     }
     headings.push(("", "seconds"));
-    let (upper, lower) = headings.iter().map(|&(a, b)| (a.to_owned(), b.to_owned())).unzip();
+    let (upper, lower) =
+        headings.iter().map(|&(upper, lower)| (upper.to_owned(), lower.to_owned())).unzip();
     let mut lines: Vec<Vec<String>> = vec![upper, lower];
 
     let rows = comparison.rows(by);
@@ -113,11 +119,17 @@ fn file_table(comparison: &Comparison, by: Option<Breakdown>) -> String {
     let busy: BTreeSet<_> = rows.iter().filter(has_counts).map(Row::place).collect();
     for row in rows.iter().filter(|row| row.line.is_none() || busy.contains(&row.place())) {
         let title = row.procedure.map_or("(total)", |(_, title)| title);
-        let mut line = Vec::from_iter(by.map(|_| printable(title)));
+        let mut line = Vec::new();
+        if by.is_some() {
+            line.push(printable(title));
+        }
         if by_line {
-            let place =
-                row.line.filter(|it| it.line > 0).map(|it| format!("{}:{}", it.source, it.line));
-            line.push(printable(&place.unwrap_or_default()));
+            line.push(match row.line {
+                Some(place) if place.line > 0 => {
+                    printable(&format!("{}:{}", place.source, place.line))
+                }
+                _ => String::new(),
+            });
         }
         line.extend(varied.iter().map(|&option| printable(&row.variant.0[option])));
         line.extend(measures.iter().map(|name| row.measure(name).unwrap_or(0).to_string()));

@@ -1,30 +1,33 @@
 //! Builds and runs every variant of one program.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::time::Duration;
 
 use framewright_backend::Counting;
 use framewright_backend::emit::Assembly;
-use framewright_backend::observe::Event;
-use framewright_backend::observe::profile::Profile;
-use framewright_ir::{FileId, IdVec, ProcedureId, Sources};
 
-use super::lines::count_by_line;
-use super::page::Details;
+use framewright_backend::observe::profile::Profile;
+use framewright_ir::{FileId, Sources};
+
+use super::details::Details;
+use super::lines::{Events, count_by_line};
 use super::progress::Progress;
 use super::results::{Comparison, Measures, Outcome, ProcedureOutcome, Variant};
 use super::runner::{CounterFile, Run, Runner};
-use crate::driver::{Build, Driver};
+use crate::driver::{self, Build};
 use crate::failure::Failure;
 use crate::launch::{Executable, cannot_run};
-use crate::settings::{Reading, Settings};
+use crate::options::Reading;
+use crate::session::Session;
+use crate::settings::Settings;
 
 /// Short runs are timed again, taking turns, for at most this many rounds and about this long.
 const ROUNDS: u32 = 5;
 const BUDGET: Duration = Duration::from_secs(2);
 
 pub(super) struct Trial<'a> {
-    pub driver: &'a mut Driver,
+    pub session: &'a mut Session,
     pub reading: &'a Reading,
     pub variants: &'a [(Variant, Settings)],
     pub runner: Runner,
@@ -37,23 +40,24 @@ pub(super) struct Trial<'a> {
     pub compares_output: bool,
 }
 
-/// The runs of one program so far.
-struct Witness {
+/// Compares each run of a program with its first.
+struct Agreement {
     /// The first run, and its variant's label.
     first: Option<(Run, String)>,
     disagreements: Vec<String>,
     compares_output: bool,
 }
 
-impl Witness {
+impl Agreement {
     fn check(&mut self, run: Run, label: &str) -> Result<(), Failure> {
         let Some((first, first_label)) = &self.first else {
             self.first = Some((run, label.to_owned()));
             return Ok(());
         };
-        let in_output = match self.compares_output {
-            true => run.difference_in_output(first).map_err(cannot_run)?,
-            false => None,
+        let in_output = if self.compares_output {
+            run.difference_in_output(first).map_err(cannot_run)?
+        } else {
+            None
         };
         if let Some(difference) = in_output.or_else(|| run.difference_in_status(first)) {
             self.disagreements.push(format!("under {label}, {difference} under {first_label}"));
@@ -64,42 +68,41 @@ impl Witness {
 
 impl Trial<'_> {
     pub fn run(&mut self, file: FileId) -> Result<Comparison, Failure> {
-        let name = self.driver.name(file).to_owned();
+        let name = self.session.name(file).to_owned();
         let varied = Variant::varied(self.variants.iter().map(|(variant, _)| variant));
-        let mut witness = Witness {
+        let mut agreement = Agreement {
             first: None,
             disagreements: Vec::new(),
             compares_output: self.compares_output,
         };
-        let (mut outcomes, mut executables, mut profile) = (Vec::new(), Vec::new(), None);
+        let mut outcomes = Vec::new();
+        let mut executables = Vec::new();
+        let mut profile = None;
         for (variant, settings) in self.variants {
             let label = variant.label(&varied);
             self.progress.next_variant();
             self.progress.say("building", &name, &label);
             let (mut plain, assembly) = self.build(file, settings, Counting::Nothing)?;
-            let executable = Executable::new(&self.driver.link(&assembly, None)?)?;
+            let executable = self.link(&assembly, None)?;
             let wants_edges = self.profiles && profile.is_none();
             let counting = if wants_edges { Counting::FramesAndEdges } else { Counting::Frames };
             let (counted, instrumented) = self.build(file, settings, counting)?;
             let counters = CounterFile::new(counted.compiled.counters)?;
-            let instrumented =
-                Executable::new(&self.driver.link(&instrumented, Some(&counters.path()))?)?;
+            let instrumented = self.link(&instrumented, Some(&counters.path()))?;
 
             self.progress.say("timing", &name, &label);
             let run = self.runner.run(executable.command(&name))?;
             let seconds = run.time.as_secs_f64();
-            witness.check(run, &label)?;
+            agreement.check(run, &label)?;
             self.progress.say("counting", &name, &label);
-            witness.check(
-                self.runner.run(instrumented.command(&name))?,
-                &format!("{label} with counters"),
-            )?;
+            let run = self.runner.run(instrumented.command(&name))?;
+            agreement.check(run, &format!("{label} with counters"))?;
 
             let counters = counters.values()?;
             if wants_edges {
                 profile = Some(edge_counts(&counted, &counters));
             }
-            let sources = &self.driver.sources;
+            let sources = &self.session.sources;
             let events = events(&counted, &counters);
             let procedures = measure(&plain, &assembly, &counted, &counters, &events, sources);
             let mut details = None;
@@ -118,7 +121,7 @@ impl Trial<'_> {
             executables.push(executable);
         }
         self.time_again(&name, &mut outcomes, &executables)?;
-        let Witness { first, disagreements, .. } = witness;
+        let Agreement { first, disagreements, .. } = agreement;
         let ending = first.expect("there is always a variant").0.ending;
         Ok(Comparison { file: name, outcomes, ending, disagreements, profile })
     }
@@ -132,10 +135,18 @@ impl Trial<'_> {
         let mut settings = settings.clone();
         settings.backend.counting = counting;
         settings.backend.keep_findings = self.keeps_details && counting == Counting::Nothing;
-        let input = self.driver.check(file, self.reading)?;
-        let build = self.driver.compile(input, &settings)?;
-        let assembly = self.driver.assemble(&build);
+        let input = driver::check(self.session, file, self.reading)?;
+        let build = driver::compile(self.session, input, &settings)?;
+        let assembly = driver::assemble(self.session, &build);
         Ok((build, assembly))
+    }
+
+    fn link(
+        &mut self,
+        assembly: &Assembly,
+        counter_file: Option<&Path>,
+    ) -> Result<Executable, Failure> {
+        Executable::new(&driver::link(self.session, assembly, counter_file)?)
     }
 
     /// Keeps each variant's best time, which is the one least disturbed.
@@ -146,7 +157,8 @@ impl Trial<'_> {
         executables: &[Executable],
     ) -> Result<(), Failure> {
         let round: f64 = outcomes.iter().map(|outcome| outcome.seconds).sum();
-        for _ in 0..((BUDGET.as_secs_f64() / round) as u32).min(ROUNDS - 1) {
+        let affordable = (BUDGET.as_secs_f64() / round) as u32;
+        for _ in 0..affordable.min(ROUNDS - 1) {
             for (outcome, executable) in outcomes.iter_mut().zip(executables) {
                 self.progress.say("timing", name, &outcome.label);
                 let time = self.runner.run(executable.command(name))?.time;
@@ -157,12 +169,13 @@ impl Trial<'_> {
     }
 }
 
-/// Each procedure's events, with how often they happened.
-pub(super) type Events = IdVec<ProcedureId, Vec<(Event, u64)>>;
-
 fn events(counted: &Build, values: &[u64]) -> Events {
-    let each = counted.compiled.procedures.iter().map(|it| it.as_ref()?.counters.as_ref());
-    each.map(|counters| counters.iter().flat_map(|it| it.events(values)).collect()).collect()
+    let mut events = Events::default();
+    for procedure in counted.compiled.procedures.iter() {
+        let counters = procedure.as_ref().and_then(|procedure| procedure.counters.as_ref());
+        events.push(counters.iter().flat_map(|counters| counters.events(values)).collect());
+    }
+    events
 }
 
 fn measure(
@@ -174,7 +187,8 @@ fn measure(
     sources: &Sources,
 ) -> BTreeMap<String, ProcedureOutcome> {
     let outcomes = compiled.procedures.entries().filter_map(|(id, procedure)| {
-        let (procedure, twin) = (procedure.as_ref()?, counted.compiled.procedures[id].as_ref()?);
+        let procedure = procedure.as_ref()?;
+        let twin = counted.compiled.procedures[id].as_ref()?;
         let outcome = ProcedureOutcome {
             title: compiled.titles[id].clone(),
             measures: Measures::new(procedure, assembly.code_bytes(id), twin, counters),
@@ -187,7 +201,8 @@ fn measure(
 
 fn edge_counts(Build { compiled, .. }: &Build, counters: &[u64]) -> Profile {
     let procedures = compiled.procedures.entries().filter_map(|(id, procedure)| {
-        Some((compiled.names[id].clone(), procedure.as_ref()?.counters.as_ref()?.profile(counters)))
+        let own = procedure.as_ref()?.counters.as_ref()?;
+        Some((compiled.names[id].clone(), own.profile(counters)))
     });
     Profile { procedures: procedures.collect() }
 }

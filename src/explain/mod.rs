@@ -10,6 +10,14 @@ pub mod why;
 
 use framewright_analyses::frames::PolicyError;
 use framewright_backend::observe::report::{ProcedureReport, Report};
+use framewright_course::Program;
+
+use crate::course;
+use crate::driver::{self, Input, Source};
+use crate::failure::Failure;
+use crate::session::Session;
+use crate::settings::Settings;
+use rewrites::FullReport;
 
 /// Why there is nothing to show.
 #[derive(Debug)]
@@ -26,6 +34,31 @@ impl From<PolicyError> for Error {
     fn from(error: PolicyError) -> Self {
         Error::Policy(error)
     }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Usage(message) => Failure::Usage(message),
+            Error::Absent(message) => Failure::new(message),
+            Error::Policy(diagnostic) => (*diagnostic).into(),
+        }
+    }
+}
+
+/// Compiles a program for what the analyses find in it.
+pub(crate) fn report(
+    session: &mut Session,
+    input: Input,
+    mut settings: Settings,
+) -> Result<FullReport, Failure> {
+    if let Source::Course(Program::Assembly(assembly)) = &input.program {
+        let report = course::report(session, assembly, &settings)?;
+        return Ok(FullReport::plain(report, settings.backend.rewrites));
+    }
+    settings.backend.keep_findings = true;
+    let mut build = driver::compile(session, input, &settings)?;
+    Ok(FullReport::new(&mut build, &settings.backend, &session.sources))
 }
 
 /// The procedure of this name, as the source or a dump spells it, or else of this title.

@@ -47,7 +47,7 @@ pub(super) fn unknown_relation<'a>(name: &str, names: impl Iterator<Item = &'a s
 
 /// Every relation, each under a name of its own.
 pub(super) struct Named {
-    /// Those of one procedure but the helpers, in an order that is the same for all.
+    /// One procedure's relations other than helpers. Every procedure has them in the same order.
     local: Vec<Table>,
     /// The helpers of each policy.
     pub helpers: Vec<Helpers>,
@@ -56,38 +56,50 @@ pub(super) struct Named {
 }
 
 impl Named {
-    /// The contract's relations have first claim to a name. The helpers of the frame policy and of
-    /// users' files have the next, so that no relation added later renames theirs.
+    /// Where two relations have one name, the later gets a prefix. The documented relations come
+    /// first, and then the helpers of the frame policy and of users' files, so that a new relation
+    /// of the compiler's never renames one of those.
     pub fn new(
         report: &Report,
         procedure: &ProcedureReport,
         sources: &Sources,
     ) -> Result<Self, Error> {
         let mut tables = procedure.relations(report.analysis.as_ref(), sources)?;
-        let mut taken: HashSet<String> = tables.contract.iter().map(|it| it.name.clone()).collect();
+        let mut taken: HashSet<String> =
+            tables.contract.iter().map(|table| table.name.clone()).collect();
         let mut claim = |name: &mut String, prefix: &str| {
             while taken.contains(name) {
                 *name = format!("{prefix}_{name}");
             }
             taken.insert(name.clone());
         };
-        let is_early = |it: &&mut Helpers| it.option == "policy" || !it.rules.is_built_in();
+        let is_early =
+            |helpers: &&mut Helpers| helpers.option == "policy" || !helpers.rules.is_built_in();
         let (early, late): (Vec<_>, Vec<_>) = tables.helpers.iter_mut().partition(is_early);
-        let mut program: Vec<String> = report.tables.iter().map(|it| it.name.clone()).collect();
+        let mut program: Vec<String> =
+            report.tables.iter().map(|table| table.name.clone()).collect();
         for Helpers { option, tables, .. } in early {
             let prefix = if *option == "rules" { "policy" } else { option };
-            tables.iter_mut().for_each(|table| claim(&mut table.name, prefix));
+            for table in tables.iter_mut() {
+                claim(&mut table.name, prefix);
+            }
         }
-        program.iter_mut().for_each(|name| claim(name, "program"));
-        tables.further.iter_mut().for_each(|table| claim(&mut table.name, "compiler"));
+        for name in program.iter_mut() {
+            claim(name, "program");
+        }
+        for table in tables.further.iter_mut() {
+            claim(&mut table.name, "compiler");
+        }
         for Helpers { option, tables, .. } in late {
-            tables.iter_mut().for_each(|table| claim(&mut table.name, option));
+            for table in tables.iter_mut() {
+                claim(&mut table.name, option);
+            }
         }
         let local = tables.contract.into_iter().chain(tables.further).collect();
         Ok(Self { local, helpers: tables.helpers, program })
     }
 
-    /// The relations of one procedure, in an order that is the same for all.
+    /// One procedure's relations. Every procedure has them in the same order.
     pub fn tables(&self) -> impl Iterator<Item = &Table> {
         self.local.iter().chain(self.helpers.iter().flat_map(|helpers| &helpers.tables))
     }

@@ -53,7 +53,9 @@ pub fn dump(report: &Report, sources: &Sources, request: &Request<'_>) -> Result
     };
     chosen.sort_by_cached_key(|procedure| guarded(&procedure.name));
 
-    let Some(sample) = report.procedures.iter().min_by_key(|it| it.points.len()) else {
+    // Every procedure has the same relations, and the smallest gives their names soonest.
+    let Some(sample) = report.procedures.iter().min_by_key(|procedure| procedure.points.len())
+    else {
         return Err(Error::Absent("this program has no procedure, and so no relations".into()));
     };
     let known = Named::new(report, sample, sources)?;
@@ -76,12 +78,14 @@ pub fn dump(report: &Report, sources: &Sources, request: &Request<'_>) -> Result
         files.insert(name.clone(), format.header(None, table) + &rows);
     }
     let parts = chosen.par_iter().map(|procedure| {
-        let tables = Named::new(report, procedure, sources)?.into_tables();
-        let written = tables.filter(|table| wanted(&table.name)).map(|mut table| {
-            procedure.name_locations(&mut table);
-            (table.name, format.rows(Some(&procedure.name), table.rows))
-        });
-        Ok(written.collect())
+        let mut written = Vec::new();
+        for mut table in Named::new(report, procedure, sources)?.into_tables() {
+            if wanted(&table.name) {
+                procedure.name_locations(&mut table);
+                written.push((table.name, format.rows(Some(&procedure.name), table.rows)));
+            }
+        }
+        Ok(written)
     });
     for part in parts.collect::<Vec<Result<Vec<_>, Error>>>() {
         for (name, rows) in part? {
@@ -126,9 +130,9 @@ impl Format {
         match self {
             Format::Csv => {
                 let mut writer = csv::Writer::from_writer(Vec::new());
-                records.for_each(|record| {
-                    writer.write_record(record).expect("a table's rows are alike")
-                });
+                for record in records {
+                    writer.write_record(record).expect("a table's rows are alike");
+                }
                 let bytes = writer.into_inner().expect("memory takes any bytes");
                 String::from_utf8(bytes).expect("the fields were text")
             }

@@ -41,8 +41,11 @@ impl FullReport {
         for procedure in &mut report.procedures {
             let id = ids[&procedure.name];
             add_simplifications(procedure, &program.procedures[id], history, sources);
-            let findings = compiled.procedures[id].as_ref().and_then(|it| it.findings.as_ref());
-            trees.extend(findings.map(|it| (procedure.name.clone(), it.rewrites.trees.clone())));
+            if let Some(code) = &compiled.procedures[id]
+                && let Some(findings) = &code.findings
+            {
+                trees.insert(procedure.name.clone(), findings.rewrites.trees.clone());
+            }
         }
         Self { report, rules: options.rewrites.clone(), trees }
     }

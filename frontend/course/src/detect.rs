@@ -6,7 +6,7 @@ use framewright_reader::{Datum, Shape};
 use super::form::{Form, frame_variable_digits, is_aloc, is_label};
 use super::grammar::{Feature, Grammar, Stage};
 use super::tagged;
-use crate::Language;
+use crate::language::Language;
 
 /// Whether these data are meant as a program of the course, and not as Scheme.
 pub fn recognises(data: &[Datum]) -> bool {
@@ -29,7 +29,8 @@ fn is_listing(program: &Datum) -> bool {
         Some(("begin", _)) => {}
         _ => return false,
     }
-    let (mut statements, mut waiting) = (Vec::new(), vec![program]);
+    let mut statements = Vec::new();
+    let mut waiting = vec![program];
     while let Some(datum) = waiting.pop() {
         match datum.form() {
             Some(("begin", parts)) => waiting.extend(parts.iter().rev()),
@@ -37,15 +38,18 @@ fn is_listing(program: &Datum) -> bool {
         }
     }
     let Some((first, rest)) = statements.split_first() else { return false };
-    // The first statement may hold a slip, unless it could give the others a meaning in Scheme.
+    // A mistake in the first statement is forgiven if all the others are statements, unless it
+    // could be a definition that gives them a meaning in Scheme.
     let may_define = first.keyword().is_some_and(|head| {
-        ["define", "import", "include", "load", "cond-expand"].iter().any(|it| head.starts_with(it))
+        ["define", "import", "include", "load", "cond-expand"]
+            .iter()
+            .any(|word| head.starts_with(word))
     });
     is_statement(first)
-        || (!may_define && !rest.is_empty() && rest.iter().all(|it| is_statement(it)))
+        || (!may_define && !rest.is_empty() && rest.iter().copied().all(is_statement))
 }
 
-/// Whether it starts as a statement does, and as no first form of a Scheme program can.
+/// Whether it starts like a statement. No first form of a Scheme program starts so.
 fn is_statement(datum: &Datum) -> bool {
     match datum.form() {
         Some(("set!", [to, ..])) => to.symbol().or(to.keyword()).is_some_and(|name| {
@@ -67,7 +71,8 @@ pub(super) fn widest(program: &Datum) -> Stage {
     let items = program.form().map_or(&[][..], |(_, items)| items);
     let is_definition = |item: &Datum| item.keyword() == Some("define");
     if matches!(program.keyword(), Some("begin" | "halt")) {
-        let is_auxiliary = |name: &str| Register::AUXILIARY.iter().any(|it| it.name() == name);
+        let is_auxiliary =
+            |name: &str| Register::AUXILIARY.iter().any(|register| register.name() == name);
         if has_name(is_auxiliary) { Stage::ParenX64 } else { Stage::ParaAsm }
     } else if has_form(&["let"]) {
         Stage::Values
@@ -88,7 +93,7 @@ pub(super) fn widest(program: &Datum) -> Stage {
     }
 }
 
-/// A later stage, all of whose programs the given one also takes.
+/// A later stage whose grammar is a subset of this one's.
 pub(super) fn narrower(stage: Stage, program: &Datum) -> Option<Stage> {
     match stage {
         Stage::Values if has_unique_name(program) => Some(Stage::ValuesUnique),
@@ -105,19 +110,21 @@ pub(super) fn candidates(widest: Stage, program: &Datum) -> Vec<Grammar> {
     use Stage::*;
     let of = |stages: &[Stage]| Vec::from_iter(stages.iter().copied().flat_map(Grammar::of_stage));
     let only = |stage, keep: fn(&Grammar) -> bool| of(&[stage]).into_iter().filter(keep).collect();
-    let with_tail_values = only(ImpCmf, |it| it.has(Feature::TailValues));
+    let with_tail_values = only(ImpCmf, |grammar| grammar.has(Feature::TailValues));
     let groups: Vec<Vec<Grammar>> = match widest {
         Values | ImpMf => vec![of(&stages_with_lambda(program)), with_tail_values],
-        ImpCmf => vec![of(&[AsmPred, AsmAlloc]), only(ImpCmf, |it| it.has(Feature::Info))],
+        ImpCmf => {
+            vec![of(&[AsmPred, AsmAlloc]), only(ImpCmf, |grammar| grammar.has(Feature::Info))]
+        }
         // Before there are frames to allocate, one pass gives all the homes.
         PreFramed | Framed | Spilled => {
-            vec![only(Assignments, |it| !it.has(Feature::Returns)), of(&[widest])]
+            vec![only(Assignments, |grammar| !grammar.has(Feature::Returns)), of(&[widest])]
         }
         NestedAsmFvars | NestedAsm => vec![of(&[NestedAsm, NestedAsmFvars]), with_tail_values],
         BlockPred => vec![of(&[BlockAsm, BlockPred])],
         ParaAsm | ParenX64 => vec![
             of(&[ParenX64, ParenX64Fvars, ParenX64Mops, ParaAsm, ParenX64Rt]),
-            only(NestedAsm, |it| it.has(Feature::BareTail)),
+            only(NestedAsm, |grammar| grammar.has(Feature::BareTail)),
         ],
         _ => vec![of(&[widest])],
     };
@@ -160,7 +167,8 @@ fn is_operator_on_bits(word: &str) -> bool {
     ["alloc", "mref", "mset!"].contains(&word) || (Binop::named(word).is_some() && is_later())
 }
 
-/// Whether a program has a word or a literal that no slip in Values-lang would give.
+/// Whether a program has a word or a literal of a later milestone, and so is not just Values-lang
+/// with a mistake in it.
 pub(super) fn has_later_word(program: &Datum) -> bool {
     let is_operator = |name| Binop::named(name).is_some() || Relop::named(name).is_some();
     let is_later = |datum: &Datum| match &datum.shape {
@@ -172,7 +180,7 @@ pub(super) fn has_later_word(program: &Datum) -> bool {
         Some(("call", [callee, ..])) => callee.symbol(),
         _ => None,
     });
-    let count = |keyword| program.walk().filter(|it| it.keyword() == Some(keyword)).count();
+    let count = |keyword| program.walk().filter(|datum| datum.keyword() == Some(keyword)).count();
     program.walk().any(is_later) || callees.any(is_operator) || count("lambda") > count("define")
 }
 
@@ -185,7 +193,7 @@ fn annotated(module: &Datum, items: &[Datum]) -> Stage {
     let fields: Vec<_> = [&items[0]].into_iter().chain(infos).filter_map(Datum::list).collect();
     let values = |name: &'static str| {
         let named = fields.iter().copied().flatten().filter_map(Datum::form);
-        named.filter(move |field| field.0 == name).flat_map(|field| field.1)
+        named.filter(move |&(field, _)| field == name).flat_map(|(_, values)| values)
     };
     let has = |name| values(name).next().is_some();
     let entries = |name| values(name).filter_map(Datum::list).flatten();

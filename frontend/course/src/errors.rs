@@ -1,13 +1,13 @@
 //! Gathers a file's errors, and words those that every language of the course shares.
 
-use framewright_ir::Diagnostic;
+use framewright_ir::{Diagnostic, Severity};
 use framewright_reader::{Datum, Shape};
 use rustc_hash::FxHashMap;
 
 use super::form::{Form, is_digits};
 use super::grammar::Grammar;
 
-/// More errors than anyone is shown. Past this many, none is worth the time to word it.
+/// The most errors that are kept, which is more than are ever shown.
 pub(super) const ERROR_LIMIT: usize = 100;
 
 /// The most parameters that a procedure may have.
@@ -42,8 +42,13 @@ impl Errors {
     }
 
     /// Reports that `datum` is not what the grammar wants.
-    pub fn expected<T>(&mut self, datum: &Datum, wanted: &str) -> Option<T> {
+    pub fn report_expected(&mut self, datum: &Datum, wanted: &str) {
         self.push(expected(datum, wanted));
+    }
+
+    /// The same, for a parser that then gives up.
+    pub fn expected<T>(&mut self, datum: &Datum, wanted: &str) -> Option<T> {
+        self.report_expected(datum, wanted);
         None
     }
 
@@ -96,7 +101,8 @@ impl Errors {
         keywords: &[&str],
         grammar: Grammar,
     ) -> Diagnostic {
-        let (title, list) = (grammar.title(), keywords.join(" "));
+        let title = grammar.title();
+        let list = keywords.join(" ");
         let error = expected(datum, wanted)
             .with_note(format!("in {title}, a form here starts with one of: {list}"));
         let Some(head) = datum.keyword() else { return error };
@@ -110,7 +116,7 @@ impl Errors {
         }
     }
 
-    /// Reports something that another of the languages would allow.
+    /// Reports something that another of the languages would allow, and gives none.
     pub fn lacks<T>(&mut self, datum: &Datum, grammar: Grammar, what: &str) -> Option<T> {
         self.push(Diagnostic::error(datum.span, format!("{} has no {what}", grammar.title())));
         None
@@ -174,7 +180,37 @@ fn expected(datum: &Datum, wanted: &str) -> Diagnostic {
     Diagnostic::error(datum.span, format!("expected {wanted}, found {}", datum.describe()))
 }
 
-/// Adds the candidate that `name` is most likely a slip for, if any is close.
+/// What `check` has to say of a program that fits its grammar. None of it stops the program
+/// running.
+#[derive(Default)]
+pub(super) struct Remarks {
+    errors: Errors,
+    warnings: Errors,
+}
+
+impl Remarks {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        match diagnostic.severity {
+            Severity::Error => self.errors.push(diagnostic),
+            Severity::Warning => self.warnings.push(diagnostic),
+        }
+    }
+
+    /// Adds an error. `make` is not called once there are too many.
+    pub fn error(&mut self, make: impl FnOnce() -> Diagnostic) {
+        if !self.errors.is_full() {
+            self.errors.push(make());
+        }
+    }
+
+    /// The errors in the order of the file or, if there are none, the warnings.
+    pub fn finish(self) -> Vec<Diagnostic> {
+        let shown = if self.errors.is_empty() { self.warnings } else { self.errors };
+        shown.finish().err().unwrap_or_default()
+    }
+}
+
+/// Adds the candidate that `name` is most likely a misspelling of, if any is close.
 pub(super) fn with_suggestion<'a>(
     error: Diagnostic,
     name: &str,

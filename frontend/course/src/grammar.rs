@@ -223,7 +223,8 @@ pub struct Grammar {
 
 impl Grammar {
     pub(crate) const COUNT: usize = {
-        let (mut count, mut row) = (0, 0);
+        let mut count = 0;
+        let mut row = 0;
         while row < LANGUAGES.len() {
             count += LANGUAGES[row].milestones.len();
             row += 1;
@@ -234,7 +235,8 @@ impl Grammar {
     /// Every language, row by row.
     pub(crate) const ALL: [Grammar; Self::COUNT] = {
         let mut all = [Grammar { stage: Values, milestone: V6, row: 0 }; Self::COUNT];
-        let (mut count, mut row) = (0, 0);
+        let mut count = 0;
+        let mut row = 0;
         while row < LANGUAGES.len() {
             let Row { stage, mut milestones, .. } = LANGUAGES[row];
             while let [milestone, later @ ..] = milestones {
@@ -256,7 +258,7 @@ impl Grammar {
 
     /// The language of a stage that v6 has.
     pub(crate) fn in_v6(stage: Stage) -> Grammar {
-        let found = Self::ALL.into_iter().find(|it| (it.stage, it.milestone) == (stage, V6));
+        let found = Self::ALL.into_iter().find(|each| each.stage == stage && each.milestone == V6);
         found.expect("v6 has this stage")
     }
 
@@ -287,7 +289,7 @@ impl Grammar {
 
     /// Which milestones have a word, in prose, if its own does not.
     pub(super) fn why_unknown(self, word: &str) -> Option<String> {
-        let &(_, first, last, _) = ADDITIONS.iter().find(|each| each.3.contains(&word))?;
+        let &(_, first, last, _) = ADDITIONS.iter().find(|(.., words)| words.contains(&word))?;
         let own = self.milestone.name();
         if self.milestone < first {
             Some(format!("{own} has no `{word}`, which comes with {}", first.name()))

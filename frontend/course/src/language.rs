@@ -2,11 +2,12 @@
 
 use std::sync::LazyLock;
 
-use crate::{Grammar, Milestone, Stage};
+use crate::grammar::{Grammar, Milestone, Stage};
 
 macro_rules! languages {
     ($($language:ident $name:literal)*) => {
-        /// Scheme, or a language of the course. Those of v6 are in the order of the course's passes.
+        /// Scheme, or a language of the course. Those of v6 are in the order of the course's
+        /// passes.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub enum Language {
             /// R7RS Scheme.
@@ -108,12 +109,15 @@ impl Language {
     /// and a form of Asm-pred may go by its last word alone. A name without a milestone is that of
     /// v6, or else that of the last milestone that has it.
     pub fn named(name: &str) -> Option<Language> {
-        let milestone = |language: &Language| language.grammar().map(|it| it.milestone);
-        let mut versions = Self::versions(name).into_iter();
-        match Spelling::of(name).milestone {
-            Some(wanted) => versions.find(|it| milestone(it).map(Milestone::name) == Some(&wanted)),
-            None => versions.max_by_key(|it| (milestone(it) == Some(Milestone::V6), milestone(it))),
+        let milestone = |language: &Language| Some(language.grammar()?.milestone);
+        let versions = Self::versions(name);
+        if let Some(wanted) = Spelling::of(name).milestone {
+            return versions
+                .into_iter()
+                .find(|version| milestone(version).map(Milestone::name) == Some(&wanted));
         }
+        let in_v6 = versions.iter().find(|version| milestone(version) == Some(Milestone::V6));
+        in_v6.or(versions.last()).copied()
     }
 
     /// The languages that have this name in some milestone, the earliest first.
@@ -140,7 +144,8 @@ struct Spelling {
 impl Spelling {
     fn of(name: &str) -> Self {
         let name = name.to_lowercase();
-        let (mut words, mut milestone) = (Vec::new(), None);
+        let mut words = Vec::new();
+        let mut milestone = None;
         for word in name.split([' ', '/', '-']) {
             match word.as_bytes() {
                 [b'v', b'0'..=b'9', ..] => milestone = Some(word.to_owned()),

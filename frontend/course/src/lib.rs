@@ -21,6 +21,7 @@
 
 mod answer;
 mod assembly;
+mod attempt;
 mod detect;
 mod errors;
 mod form;
@@ -35,11 +36,12 @@ use framewright_ir::{Diagnostic, FileId, Span};
 use framewright_reader::Datum;
 
 pub use answer::{Answer, Stop};
-pub use assembly::{Assembly, Claims, Colour, Outline};
+pub use assembly::{AnalysedProcedure, Assembly, Claims, Colour, DescribedPoint};
+use attempt::{Demand, Rejection, Source};
 pub use detect::recognises;
 use grammar::Family;
 pub use grammar::Grammar;
-pub(crate) use grammar::{Milestone, Stage};
+
 pub use language::Language;
 pub use run::Failure;
 pub use structured::Module;
@@ -96,7 +98,7 @@ pub fn check_named(
     let program = only_program(file, data).map_err(|error| vec![error])?;
     let (grammar, checked) = match language.and_then(Language::grammar) {
         Some(grammar) => {
-            let checked = Source { program, grammar, demand: Demand::Exactly }.check();
+            let checked = check_against(Source { program, grammar, demand: Demand::Exactly });
             (grammar, checked.map_err(|rejection| rejection.errors)?)
         }
         None => nearest::check(name, program)?,
@@ -104,53 +106,13 @@ pub fn check_named(
     Ok((Language::of(grammar), checked))
 }
 
-/// How closely a program must keep to its language.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Demand {
-    /// The user named the language.
-    Exactly,
-    /// The language was detected, and an info may lack fields.
-    BestFit,
-}
-
-#[derive(Clone, Copy)]
-struct Source<'a> {
-    program: &'a Datum,
-    grammar: Grammar,
-    demand: Demand,
-}
-
-impl Source<'_> {
-    fn check(self) -> Result<Program, Rejection> {
-        Ok(match self.grammar.family() {
-            Family::Tagged => Program::Structured(tagged::check(self)?),
-            Family::Structured => Program::Structured(Module::check(self)?),
-            Family::Assembly => Program::Assembly(Assembly::check(self)?),
-        })
-    }
-}
-
-/// Why a program is not in a language.
-struct Rejection {
-    errors: Vec<Diagnostic>,
-    fault: Fault,
-}
-
-/// The first thing that a program gets wrong, which tells whether another language may have it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Fault {
-    Grammar,
-    UnboundNames,
-    /// It passes or returns a procedure.
-    ProceduresAsValues,
-    /// Any other fault of types, or a variable that some path has not set.
-    Types,
-}
-
-impl From<Vec<Diagnostic>> for Rejection {
-    fn from(errors: Vec<Diagnostic>) -> Self {
-        Self { errors, fault: Fault::Grammar }
-    }
+/// Holds a program to one grammar, with the parser of that grammar's family.
+fn check_against(source: Source) -> Result<Program, Rejection> {
+    Ok(match source.grammar.family() {
+        Family::Tagged => Program::Structured(tagged::check(source)?),
+        Family::Structured => Program::Structured(Module::check(source)?),
+        Family::Assembly => Program::Assembly(Assembly::check(source)?),
+    })
 }
 
 fn only_program(file: FileId, data: &[Datum]) -> Result<&Datum, Diagnostic> {

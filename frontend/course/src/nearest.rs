@@ -7,14 +7,15 @@ use std::path::Path;
 use framewright_ir::Diagnostic;
 use framewright_reader::Datum;
 
+use super::attempt::{Demand, Fault, Rejection, Source};
 use super::errors::ERROR_LIMIT;
 use super::form::Form;
 use super::grammar::{Feature, Grammar, Stage};
-use super::{Demand, Fault, Program, Rejection, Source, detect};
-use crate::Language;
+use super::{Program, check_against, detect};
+use crate::language::Language;
 
 pub(super) fn check(name: &str, program: &Datum) -> Result<(Grammar, Program), Vec<Diagnostic>> {
-    let check = |grammar| Source { program, grammar, demand: Demand::BestFit }.check();
+    let check = |grammar| check_against(Source { program, grammar, demand: Demand::BestFit });
     let widest = detect::widest(program);
     if let Some(narrower) = detect::narrower(widest, program).map(Grammar::in_v6)
         && let Ok(checked) = check(narrower)
@@ -55,7 +56,10 @@ pub(super) fn check(name: &str, program: &Datum) -> Result<(Grammar, Program), V
             }
         }
     }
-    Err(nearer.filter(|_| !is_meant_as_values).unwrap_or(errors))
+    match nearer {
+        Some(nearer) if !is_meant_as_values => Err(nearer),
+        _ => Err(errors),
+    }
 }
 
 /// Names a language under the first error.
@@ -86,7 +90,8 @@ impl Forms {
         let covered = |error: &Diagnostic| before(error.span.end) - before(error.span.start);
         let forms: usize = errors.iter().map(|error| covered(error).max(1)).sum();
         let bytes = errors.iter().map(|error| (error.span.end - error.span.start) as usize).sum();
-        // Racketish takes any list for a call, so it is near everything.
+        // Racketish takes any list for a call, so it would be near everything. Its errors count
+        // almost double, and it loses every tie.
         if grammar.has(Feature::Macros) { (2 * forms - 1, usize::MAX) } else { (forms, bytes) }
     }
 }

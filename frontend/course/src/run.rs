@@ -33,7 +33,8 @@ pub(super) fn heap_index(address: i64) -> Option<usize> {
 
 /// Makes room for `extra` more items, unless the limit or the machine's memory forbids it.
 pub(super) fn grow_stack<T>(stack: &mut Vec<T>, extra: usize) -> Option<()> {
-    let (needed, limit) = (stack.len() + extra, STACK_BYTES / size_of::<T>());
+    let needed = stack.len() + extra;
+    let limit = STACK_BYTES / size_of::<T>();
     if needed > limit {
         return None;
     }

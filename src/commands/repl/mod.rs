@@ -45,7 +45,9 @@ impl Repl {
         signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone())
             .map_err(|error| Failure::new(format!("cannot catch Ctrl-C: {error}")))?;
         let column = Column::default();
-        let (input, output, error) = (OneLineAtATime, column.watch(io::stdout()), io::stderr());
+        let input = OneLineAtATime;
+        let output = column.watch(io::stdout());
+        let error = io::stderr();
         let arguments = vec!["framewright".into()];
         let mut host = Host::new(arguments, Box::new(input), Box::new(output), Box::new(error));
 
@@ -99,6 +101,7 @@ impl Conversation<'_> {
                 Typed::Cancelled => continue,
                 Typed::End => return Ok(()),
             }
+            // After an interrupt, the rest of what was typed is read and dropped.
             let mut goes_on = true;
             while let Some(piece) = self.pieces.next() {
                 if goes_on {
@@ -109,7 +112,7 @@ impl Conversation<'_> {
         }
     }
 
-    /// Runs one form and shows what became of it. Gives false if it was interrupted.
+    /// Runs one form and shows its values or its errors. Gives false if it was interrupted.
     fn enter(&mut self, piece: Piece) -> Result<bool, Failure> {
         match self.repl.enter(piece.source, piece.fold_case) {
             Outcome::Values(values) => {

@@ -17,7 +17,7 @@ pub struct Piece {
 
 #[derive(Default)]
 pub struct Pieces {
-    /// The lines that have arrived, less those that had been used up when the latest came.
+    /// The input so far. Each `push` drops the part that has been cut into pieces.
     text: String,
     /// Where the next piece starts in the text.
     start: usize,

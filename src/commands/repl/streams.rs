@@ -50,7 +50,11 @@ impl Column {
 
     /// Starts a new line, unless one has just been started.
     pub fn finish_line(&self) -> Result<(), Failure> {
-        if self.0.take() { output::print("\n") } else { Ok(()) }
+        if self.0.get() {
+            self.0.set(false);
+            output::print("\n")?;
+        }
+        Ok(())
     }
 }
 

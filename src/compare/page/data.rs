@@ -7,10 +7,10 @@ use framewright_ir::Sources;
 use framewright_rewrites::RuleSet;
 use serde::Serialize;
 
-use super::details::ProcedureDetails;
-use super::frame::Bar;
-use super::listing::{Mark, Row};
 use super::pool::Pool;
+use crate::compare::details::ProcedureDetails;
+use crate::compare::details::frame::Bar;
+use crate::compare::details::listing::{Mark, Row};
 use crate::compare::lines::{LineCounts, SourceLine};
 use crate::compare::results::{Comparison, MEASURES, OPTIONS, Outcome, ProcedureOutcome};
 
@@ -117,7 +117,8 @@ impl<'a> Builder<'a> {
         self.keep_source(file);
         let details = outcomes.iter().filter_map(|outcome| outcome.details.as_ref());
         self.rules = details.clone().next().map(|details| &*details.rules);
-        let names: BTreeSet<&String> = details.flat_map(|it| it.procedures.keys()).collect();
+        let names: BTreeSet<&String> =
+            details.flat_map(|details| details.procedures.keys()).collect();
         Program {
             file: file.clone(),
             warnings: warnings(comparison),
@@ -127,10 +128,14 @@ impl<'a> Builder<'a> {
     }
 
     fn procedure(&mut self, name: &str, outcomes: &[Outcome]) -> Procedure {
-        let (title, versions) = Default::default();
-        let mut procedure = Procedure { name: name.into(), title, library: false, versions };
+        let mut procedure = Procedure {
+            name: name.into(),
+            title: String::new(),
+            library: false,
+            versions: Vec::new(),
+        };
         for outcome in outcomes {
-            let details = outcome.details.as_ref().and_then(|it| it.procedures.get(name));
+            let details = outcome.details.as_ref().and_then(|details| details.procedures.get(name));
             let Some((counted, details)) = outcome.procedures.get(name).zip(details) else {
                 procedure.versions.push(None);
                 continue;
@@ -156,7 +161,11 @@ impl<'a> Builder<'a> {
         let marks = marks.map(|(mark, question)| self.mark(mark, question)).collect();
         let listing = Listing {
             runs: listing.rows.chunk_by(share_a_run).map(|rows| self.run(rows)).collect(),
-            blocks: listing.blocks.iter().map(|it| (it.has_frame, it.successors.clone())).collect(),
+            blocks: listing
+                .blocks
+                .iter()
+                .map(|block| (block.has_frame, block.successors.clone()))
+                .collect(),
             bars: bars.iter().map(|bar| self.bar(bar)).collect(),
         };
         let measures = counted.measures.0.to_vec();

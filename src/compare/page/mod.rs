@@ -4,17 +4,13 @@
 //! script puts every text into the page as text, and never as markup.
 
 mod data;
-mod details;
-mod frame;
-mod listing;
+
 mod pool;
 
 use framewright_ir::Sources;
 
 use super::results::Comparison;
 use crate::explain::graph::svg::escaped;
-
-pub(super) use details::Details;
 
 /// The script's modules, each after those that it imports.
 const MODULES: [&str; 15] = [
@@ -54,8 +50,8 @@ fn without_imports(module: &str) -> String {
     let mut text = String::new();
     let mut is_in_import = false;
     for line in module.split_inclusive('\n') {
-        is_in_import |= line.starts_with("import ");
-        if is_in_import {
+        if is_in_import || line.starts_with("import ") {
+            // An import goes on until a line ends in a semicolon.
             is_in_import = !line.trim_end().ends_with(';');
         } else {
             text += line;

@@ -46,7 +46,9 @@ pub(super) fn conflicts(pictures: impl Iterator<Item = ConflictPicture>) -> Stri
     for (number, picture) in pictures.enumerate() {
         let mut body = String::new();
         for (index, node) in picture.nodes.iter().enumerate() {
-            let (name, home, colour) = (escaped(&node.name), escaped(&node.home), node.colour);
+            let name = escaped(&node.name);
+            let home = escaped(&node.home);
+            let colour = node.colour;
             body += &format!(
                 "    p{number}n{index} [fillcolor=\"{colour}\", label=\"{name}\\n{home}\"];\n"
             );

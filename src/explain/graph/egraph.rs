@@ -49,8 +49,9 @@ impl EgraphPicture {
         };
         let title = format!("point {} of {}", point.0, clipped(&procedure.title, WIDEST));
         let mut captions = vec![format!("term: {}", term::show_with(&tree.question.term, &input))];
-        captions
-            .extend(egraph.price.map(|price| format!("winner, shaded, at a price of {price}:")));
+        if let Some(price) = egraph.price {
+            captions.push(format!("winner, shaded, at a price of {price}:"));
+        }
         for (id, each) in procedure.points.entries().filter(|&(id, _)| tree.has_point(id)) {
             captions.push(format!("{:>4} {}", id.0, each.text));
         }
@@ -61,14 +62,14 @@ impl EgraphPicture {
             Head::Input(number) => input(number),
             other => other.to_string(),
         };
-        let rank = |class: usize| boxed.iter().position(|&it| it == class);
+        let rank = |class: usize| boxed.iter().position(|&other| other == class);
         let name = |class: usize| match rank(class) {
             Some(rank) => format!("#{rank}"),
             None => head(egraph.classes[class].forms[0].head),
         };
         let form = |form: &PictureForm| {
             let operands: String =
-                form.operands.iter().map(|&it| format!(" {}", name(it))).collect();
+                form.operands.iter().map(|&class| format!(" {}", name(class))).collect();
             let text = match operands.as_str() {
                 "" => head(form.head),
                 _ => format!("({}{operands})", form.head),
@@ -77,7 +78,8 @@ impl EgraphPicture {
             Form { text: clipped(&text, WIDEST), price, is_chosen: form.is_chosen }
         };
 
-        let (mut classes, mut edges) = (Vec::new(), Vec::new());
+        let mut classes = Vec::new();
+        let mut edges = Vec::new();
         for (from, &class) in boxed.iter().enumerate() {
             let forms = &egraph.classes[class].forms;
             classes.push(Class { heading: name(class), forms: forms.iter().map(form).collect() });

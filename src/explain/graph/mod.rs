@@ -48,15 +48,18 @@ pub fn draw(
     Ok(match (show, format) {
         (Show::Cfg, Format::Dot) => dot::flows(flows()),
         (Show::Conflicts, Format::Dot) => dot::conflicts(conflicts()),
-        (Show::Cfg, Format::Svg) => svg::document(flows().map(|it| svg::flow(&it)).collect()),
+        (Show::Cfg, Format::Svg) => {
+            svg::document(flows().map(|picture| svg::flow(&picture)).collect())
+        }
         (Show::Conflicts, Format::Svg) => {
-            svg::document(conflicts().map(|it| svg::conflicts(&it)).collect())
+            svg::document(conflicts().map(|picture| svg::conflicts(&picture)).collect())
         }
         (Show::Egraph, _) => return Err(Error::Usage("--show egraph needs --point".into())),
     })
 }
 
-/// Draws the e-graphs that a point came of, in one procedure or in each one of the user's program.
+/// Draws the e-graphs that selection built for a point, in one procedure or in each one of the
+/// user's program.
 pub fn draw_egraphs(
     report: &FullReport,
     procedure: Option<&str>,
@@ -92,7 +95,8 @@ fn no_egraph(report: &FullReport, chosen: &[&ProcedureReport], point: Point) -> 
         }
         None => format!("`{name}` has no point {number}"),
     };
-    let has_tree = |&point: &Point| report.trees(procedure).iter().any(|it| it.has_point(point));
+    let has_tree =
+        |&point: &Point| report.trees(procedure).iter().any(|tree| tree.has_point(point));
     let points = procedure.points.ids().filter(has_tree).take(MOST);
     match points.map(|point| point.0.to_string()).collect::<Vec<_>>().join(", ").as_str() {
         "" => format!("{problem}; none of its points has one"),

@@ -72,18 +72,19 @@ impl FlowPicture {
                 successors[block_of[from]].push(block_of[to]);
             }
         }
-        let edges = successors.iter().enumerate().flat_map(|(from, targets)| {
-            let label = |arm: usize| if targets.len() == 2 { ["yes", "no"][arm] } else { "" };
-            targets.iter().enumerate().map(move |(arm, &to)| (from, to, label(arm)))
-        });
+        let mut edges = Vec::new();
+        for (from, targets) in successors.into_iter().enumerate() {
+            match targets[..] {
+                [yes, no] => edges.extend([(from, yes, "yes"), (from, no, "no")]),
+                _ => edges.extend(targets.iter().map(|&to| (from, to, ""))),
+            }
+        }
         let name = clipped(&procedure.title, WIDEST);
+        let policy = clipped(procedure.frames.policy.rules().name(), WIDEST);
         Self {
-            title: format!(
-                "{name} under {}",
-                clipped(procedure.frames.policy.rules().name(), WIDEST)
-            ),
+            title: format!("{name} under {policy}"),
             blocks: runs.iter().map(|run| lines(procedure, &transfers, run)).collect(),
-            edges: edges.collect(),
+            edges,
         }
     }
 }
@@ -101,10 +102,8 @@ impl Transfers {
         let by_point = |transfers: &[ValueTransfer]| {
             let mut found = BTreeMap::<_, BTreeSet<_>>::new();
             for transfer in transfers {
-                found
-                    .entry(values.view.points[transfer.point].origin())
-                    .or_default()
-                    .insert(transfer.value);
+                let origin = values.view.points[transfer.point].origin();
+                found.entry(origin).or_default().insert(transfer.value);
             }
             found
         };
@@ -114,11 +113,7 @@ impl Transfers {
 
 fn lines(procedure: &ProcedureReport, transfers: &Transfers, run: &[Point]) -> Vec<Line> {
     let states = &procedure.frames.states.at;
-    let set = |locations: &[Location]| {
-        let names: Vec<&str> =
-            locations.iter().map(|&it| procedure.locations[it].as_str()).collect();
-        format!("{{{}}}", clipped(&names.join(" "), WIDEST))
-    };
+    let set = |locations: &[Location]| format!("{{{}}}", names(procedure, locations));
     let framing = |point: Point| match (states[point].runs_framed, states[point].runs_frameless) {
         (true, true) => Framing::Either,
         (true, false) => Framing::Open,
@@ -148,23 +143,23 @@ fn lines(procedure: &ProcedureReport, transfers: &Transfers, run: &[Point]) -> V
             (LineKind::Reload, "reload", &transfers.reloads),
         ] {
             if let Some(values) = by_point.get(&point) {
-                let names =
-                    Vec::from_iter(values.iter().map(|&it| procedure.locations[it].as_str()));
-                lines.push(line(
-                    kind,
-                    &format!("   {verb} {}", clipped(&names.join(" "), WIDEST)),
-                    String::new(),
-                ));
+                let text = format!("   {verb} {}", names(procedure, values));
+                lines.push(line(kind, &text, String::new()));
             }
         }
         let text = format!("{:>2} {}", point.0, clipped(&procedure.points[point].text, WIDEST));
-        lines.push(line(
-            LineKind::Instruction,
-            &text,
-            set(procedure.facts.liveness.live_out(point)),
-        ));
+        let live = set(procedure.facts.liveness.live_out(point));
+        lines.push(line(LineKind::Instruction, &text, live));
     }
     lines
+}
+
+fn names<'a>(
+    procedure: &ProcedureReport,
+    locations: impl IntoIterator<Item = &'a Location>,
+) -> String {
+    let names = locations.into_iter().map(|&location| procedure.locations[location].as_str());
+    clipped(&Vec::from_iter(names).join(" "), WIDEST)
 }
 
 pub(super) struct Node {
@@ -204,18 +199,20 @@ const COLOURS: [(&str, &str); 16] = [
 const IN_MEMORY: &str = "#dddddd";
 
 fn colour(home: &str) -> Option<&'static str> {
-    let float =
-        home.strip_prefix("xmm").and_then(|number| COLOURS.get(number.parse::<usize>().ok()?));
-    COLOURS.iter().find(|(name, _)| *name == home).or(float).map(|&(_, colour)| colour)
+    let (_, colour) = match home.strip_prefix("xmm") {
+        Some(number) => COLOURS.get(number.parse::<usize>().ok()?)?,
+        None => COLOURS.iter().find(|(name, _)| *name == home)?,
+    };
+    Some(colour)
 }
 
 impl ConflictPicture {
     pub fn new(procedure: &ProcedureReport) -> Self {
         let mentions = procedure.facts.flow.defines.iter().chain(&procedure.facts.flow.uses);
         let shown: Vec<Location> =
-            mentions.map(|it| it.1).collect::<BTreeSet<_>>().into_iter().collect();
+            mentions.map(|&(_, location)| location).collect::<BTreeSet<_>>().into_iter().collect();
         let homes: BTreeMap<_, _> =
-            procedure.assignment.iter().map(|(it, home)| (*it, home)).collect();
+            procedure.assignment.iter().map(|(variable, home)| (*variable, home)).collect();
         let node = |location: &Location| {
             let name = &procedure.locations[*location];
             let (home, colour) = match homes.get(location) {
@@ -224,14 +221,20 @@ impl ConflictPicture {
             };
             Node { name: clipped(name, WIDEST), home, colour }
         };
-        let edges = shown.iter().enumerate().flat_map(|(index, &a)| {
-            let later = procedure.facts.liveness.conflicts(a).iter().filter(move |&&b| a < b);
-            later.filter_map(|b| shown.binary_search(b).ok()).map(move |other| (index, other))
-        });
+        let mut edges = Vec::new();
+        for (index, &location) in shown.iter().enumerate() {
+            for other in procedure.facts.liveness.conflicts(location) {
+                if location < *other
+                    && let Ok(other_index) = shown.binary_search(other)
+                {
+                    edges.push((index, other_index));
+                }
+            }
+        }
         Self {
             title: format!("conflicts in {}", clipped(&procedure.title, WIDEST)),
             nodes: shown.iter().map(node).collect(),
-            edges: edges.collect(),
+            edges,
         }
     }
 }

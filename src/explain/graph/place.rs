@@ -46,22 +46,32 @@ fn layered_nodes(boxes: usize, edges: &[(usize, usize)]) -> usize {
 /// One box under another, as in a listing. Jumps arc down on the right and back up on the left.
 fn in_a_column(sizes: &[Spot], edges: &[(usize, usize)]) -> Layout {
     const GAP: f64 = 30.;
-    let tops = sizes.iter().scan(0., |top, size| Some(std::mem::replace(top, *top + size.y + GAP)));
-    let corners: Vec<Spot> = tops.map(|top| Spot::new(0., top)).collect();
+    let mut corners = Vec::new();
+    let mut next_top = 0.;
+    for size in sizes {
+        corners.push(Spot::new(0., next_top));
+        next_top += size.y + GAP;
+    }
     let widest = sizes.iter().map(|size| size.x).fold(0., f64::max);
     let curve = |&(from, to): &(usize, usize)| {
-        let (bottom, top) = (corners[from].y + sizes[from].y, corners[to].y);
+        let bottom = corners[from].y + sizes[from].y;
+        let top = corners[to].y;
         if to == from + 1 {
-            let (start, end) = (Spot::new(GAP, bottom), Spot::new(GAP, top));
+            let start = Spot::new(GAP, bottom);
+            let end = Spot::new(GAP, top);
             return vec![start, end, start, end];
         }
-        let (leaving, arriving) = (bottom - GAP / 3., top + GAP / 3.);
+        let leaving = bottom - GAP / 3.;
+        let arriving = top + GAP / 3.;
         let bulge = 2. * GAP * (from.abs_diff(to) as f64 + 1.).sqrt();
-        let sides =
+        let [start, turn, end] =
             if to > from { [sizes[from].x, widest + bulge, sizes[to].x] } else { [0., -bulge, 0.] };
-        let spots =
-            [(sides[0], leaving), (sides[1], leaving), (sides[1], arriving), (sides[2], arriving)];
-        spots.map(|(x, y)| Spot::new(x, y)).to_vec()
+        vec![
+            Spot::new(start, leaving),
+            Spot::new(turn, leaving),
+            Spot::new(turn, arriving),
+            Spot::new(end, arriving),
+        ]
     };
     let curves = edges.iter().map(curve).collect();
     Layout { corners, curves }
@@ -78,7 +88,8 @@ fn in_layers(sizes: &[Spot], edges: &[(usize, usize)], untangle: bool) -> Layout
     let mut order: Vec<usize> = (0..edges.len()).collect();
     // It draws an edge from a box to itself last.
     order.sort_by_key(|&index| {
-        (edges[index].0 == edges[index].1, edges[index].0.min(edges[index].1))
+        let (from, to) = edges[index];
+        (from == to, from.min(to))
     });
     for &index in &order {
         let (from, to) = edges[index];
@@ -89,7 +100,8 @@ fn in_layers(sizes: &[Spot], edges: &[(usize, usize)], untangle: bool) -> Layout
 
     let mut curves = vec![Curve::new(); edges.len()];
     for (index, mut curve) in order.into_iter().zip(drawn.curves) {
-        if edges[index].0 > edges[index].1 {
+        let (from, to) = edges[index];
+        if from > to {
             curve.reverse();
         }
         curves[index] = curve;

@@ -2,7 +2,7 @@
 
 use super::egraph::{CHOSEN, Class, EgraphPicture};
 use super::picture::{ConflictPicture, FlowPicture, Framing, Line, LineKind};
-use super::place::{self, Spot};
+use super::place::{self, Layout, Spot};
 
 /// The size of a character, in a monospace font of 13 pixels.
 const LETTER: f64 = 7.85;
@@ -59,7 +59,8 @@ fn moved(by: Spot, body: &str) -> String {
 /// Sets panels in rows.
 pub(super) fn document(panels: Vec<Panel>) -> String {
     const GAP: f64 = 2. * PADDING;
-    let (mut at, mut size) = (Spot::splat(GAP), Spot::splat(GAP));
+    let mut at = Spot::splat(GAP);
+    let mut size = Spot::splat(GAP);
     let mut body = String::new();
     for panel in panels {
         if at.x > GAP && at.x + panel.size.x > ROW_WIDTH {
@@ -79,21 +80,25 @@ pub(super) fn document(panels: Vec<Panel>) -> String {
 }
 
 /// Puts a title over a drawing that covers these spots.
-fn titled(title: &str, body: &str, spots: impl Iterator<Item = Spot>) -> Panel {
-    let widen = |(low, high): (Spot, Spot), spot: Spot| {
-        (
-            Spot::new(low.x.min(spot.x), low.y.min(spot.y)),
-            Spot::new(high.x.max(spot.x), high.y.max(spot.y)),
-        )
-    };
-    let mut spots = spots.peekable();
-    let first = spots.peek().copied().unwrap_or(Spot::zero());
-    let (low, high) = spots.fold((first, first), widen);
+fn titled(title: &str, body: &str, mut spots: impl Iterator<Item = Spot>) -> Panel {
+    let mut low = spots.next().unwrap_or(Spot::zero());
+    let mut high = low;
+    for spot in spots {
+        low = Spot::new(low.x.min(spot.x), low.y.min(spot.y));
+        high = Spot::new(high.x.max(spot.x), high.y.max(spot.y));
+    }
     let heading = text(Spot::new(0., 13.), "font-weight=\"bold\"", title);
     Panel {
         size: Spot::new((high.x - low.x).max(width_of(title)), high.y - low.y + TITLE),
         body: heading + &moved(Spot::new(-low.x, TITLE - low.y), body),
     }
+}
+
+/// The opposite corners of each box, and the spots that define each curve.
+fn extent(layout: &Layout, sizes: &[Spot]) -> impl Iterator<Item = Spot> {
+    let boxes = layout.corners.iter().zip(sizes);
+    let corners = boxes.flat_map(|(&corner, &size)| [corner, corner.add(size)]);
+    corners.chain(layout.curves.iter().flatten().copied())
 }
 
 fn widest(lines: &[Line], part: impl Fn(&Line) -> &str) -> f64 {
@@ -134,7 +139,8 @@ fn arrow(curve: &[Spot], label: &str) -> String {
     let [start, lead, .., control, tip] = *curve else { return String::new() };
     let unit = |vector: Spot| vector.scale(1. / vector.length().max(0.01));
     let along = unit(tip.sub(control));
-    let (base, across) = (tip.sub(along.scale(9.)), Spot::new(-along.y, along.x).scale(4.));
+    let base = tip.sub(along.scale(9.));
+    let across = Spot::new(-along.y, along.x).scale(4.);
     let mut body = format!(
         "<path d=\"M {} C {}\" fill=\"none\" stroke=\"{INK}\"/>\n<polygon points=\"{}\" fill=\"{INK}\"/>\n",
         coordinates(&[start]),
@@ -159,7 +165,8 @@ fn legend(picture: &FlowPicture) -> (String, f64) {
     let meanings =
         [(Framing::Open, "frame open"), (Framing::Either, "emitted with and without a frame")];
     let used = |framing| picture.blocks.iter().flatten().any(|line| line.framing == framing);
-    let (mut body, mut left) = (String::new(), 0.);
+    let mut body = String::new();
+    let mut left = 0.;
     for (framing, meaning) in meanings.into_iter().filter(|&(framing, _)| used(framing)) {
         let look = format!("fill=\"{}\" stroke=\"{INK}\"", framing.colour());
         body += &rectangle(Spot::new(left, 2.), Spot::splat(12.), &look);
@@ -167,21 +174,21 @@ fn legend(picture: &FlowPicture) -> (String, f64) {
         left += 2. * LINE + width_of(meaning);
     }
     let sets = "{live after}";
-    (body + &text(Spot::new(left, 13.), &format!("fill=\"{FAINT}\""), sets), left + width_of(sets))
+    body += &text(Spot::new(left, 13.), &format!("fill=\"{FAINT}\""), sets);
+    (body, left + width_of(sets))
 }
 
 pub(super) fn flow(picture: &FlowPicture) -> Panel {
     let sizes: Vec<Spot> = picture.blocks.iter().map(|lines| block_size(lines)).collect();
     let edges: Vec<_> = picture.edges.iter().map(|&(from, to, _)| (from, to)).collect();
     let layout = place::boxes(&sizes, &edges);
-    let arrows = layout.curves.iter().zip(&picture.edges).map(|(curve, edge)| arrow(curve, edge.2));
+    let arrows =
+        layout.curves.iter().zip(&picture.edges).map(|(curve, &(_, _, label))| arrow(curve, label));
     let blocks =
         layout.corners.iter().zip(&picture.blocks).map(|(&at, lines)| moved(at, &block(lines)));
     let body: String = arrows.chain(blocks).collect();
 
-    let corners = layout.corners.iter().zip(&sizes).flat_map(|(&at, &size)| [at, at.add(size)]);
-    let mut panel =
-        titled(&picture.title, &body, corners.chain(layout.curves.iter().flatten().copied()));
+    let mut panel = titled(&picture.title, &body, extent(&layout, &sizes));
     let (legend, width) = legend(picture);
     panel.body += &moved(Spot::new(0., panel.size.y + LINE), &legend);
     panel.size = Spot::new(panel.size.x.max(width), panel.size.y + 2. * LINE);
@@ -191,7 +198,7 @@ pub(super) fn flow(picture: &FlowPicture) -> Panel {
 pub(super) fn conflicts(picture: &ConflictPicture) -> Panel {
     let labels = picture.nodes.iter().flat_map(|node| [&node.name, &node.home]);
     let size =
-        Spot::new(labels.map(|it| width_of(it)).fold(0., f64::max) + 2. * PADDING, 2. * LINE);
+        Spot::new(labels.map(|words| width_of(words)).fold(0., f64::max) + 2. * PADDING, 2. * LINE);
     let centres = place::circle(picture.nodes.len(), size.length() + 2. * PADDING);
     let mut body = String::new();
     for &(a, b) in &picture.edges {
@@ -220,7 +227,8 @@ const PRICE: &str = "price";
 
 fn class_size(class: &Class) -> Spot {
     let texts = class.forms.iter().map(|form| &form.text).chain([&class.heading]);
-    let width = texts.map(|it| width_of(it)).fold(0., f64::max) + 2. * LETTER + width_of(PRICE);
+    let width =
+        texts.map(|words| width_of(words)).fold(0., f64::max) + 2. * LETTER + width_of(PRICE);
     Spot::new((width + 2. * PADDING).ceil(), LINE * (class.forms.len() + 1) as f64)
 }
 
@@ -255,9 +263,7 @@ pub(super) fn egraph(picture: &EgraphPicture) -> Panel {
         body += &moved(corner, &class(each));
     }
 
-    let corners = layout.corners.iter().zip(&sizes).flat_map(|(&at, &size)| [at, at.add(size)]);
-    let spots = corners.chain(layout.curves.iter().flatten().copied());
-    let mut panel = titled(&picture.title, &body, spots);
+    let mut panel = titled(&picture.title, &body, extent(&layout, &sizes));
     panel.size.y += PADDING;
     for caption in &picture.captions {
         panel.size = Spot::new(panel.size.x.max(width_of(caption)), panel.size.y + LINE);

@@ -1,11 +1,11 @@
 //! `why`: the evidence for a fact, in source terms.
 
 mod derivation;
+mod explanation;
 mod frames;
 mod liveness;
 mod rewrites;
 mod saves;
-mod telling;
 
 use framewright_analyses::{Location, Point};
 use framewright_backend::observe::report::{ProcedureReport, Reason, Report, ValueTransfer};
@@ -18,9 +18,9 @@ use framewright_rules::{Cell, TEXTS, Table};
 use super::naming::{self, Named};
 use super::rewrites::FullReport;
 use super::{Error, procedure_named};
-use telling::Teller;
+use explanation::Explanation;
 
-/// How many facts one question has explained.
+/// The most rows that are explained for one question.
 const MOST_FACTS: usize = 10;
 
 /// Explains each row of a relation that matches `values`. `_`, or a value left off, matches
@@ -38,13 +38,14 @@ pub fn explain(
     let table = table_named(&name, &named, report, procedure)?;
     let columns: Vec<&str> = table.headings.iter().map(|heading| heading.name.as_str()).collect();
     if values.len() > columns.len() {
-        let (given, columns) = (values.len(), columns.join(", "));
+        let given = values.len();
+        let columns = columns.join(", ");
         return Err(Error::Usage(format!(
             "`{name}` has the columns {columns}, but {given} values are given"
         )));
     }
 
-    let mut teller = Teller::new(procedure, sources);
+    let mut explanation = Explanation::new(procedure, sources);
     let mut shown = table.clone();
     procedure.name_locations(&mut shown);
     let matches = |row: &[Cell]| {
@@ -53,10 +54,11 @@ pub fn explain(
             let point = point_in(cell, procedure).filter(|_| heading.sort == "Point");
             word == "_"
                 || naming::spells(word, &cell.to_string())
-                || point.is_some_and(|point| teller.stands_at(point, word))
+                || point.is_some_and(|point| explanation.stands_at(point, word))
         })
     };
-    let rows: Vec<_> = table.rows.iter().zip(&shown.rows).filter(|(_, it)| matches(it)).collect();
+    let rows: Vec<_> =
+        table.rows.iter().zip(&shown.rows).filter(|(_, spelled)| matches(spelled)).collect();
     if rows.is_empty() {
         let blanks = std::iter::repeat_n("_", columns.len() - values.len());
         let asked: Vec<&str> = values.iter().map(String::as_str).chain(blanks).collect();
@@ -70,16 +72,16 @@ pub fn explain(
     }
     for (row, spelled) in rows.iter().take(MOST_FACTS) {
         let spelled: Vec<String> = spelled.iter().map(Cell::to_string).collect();
-        teller.begin(&format!("{name}({}) holds in {}.", spelled.join(", "), procedure.title));
-        tell(&mut teller, &named, &report.rules, &table, row);
+        explanation.begin(&format!("{name}({}) holds in {}.", spelled.join(", "), procedure.title));
+        explain_row(&mut explanation, &named, &report.rules, &table, row);
     }
     if rows.len() > MOST_FACTS {
-        teller.begin(&format!(
+        explanation.begin(&format!(
             "{} more rows match; give more values to see them.",
             rows.len() - MOST_FACTS
         ));
     }
-    Ok(teller.finish())
+    Ok(explanation.finish())
 }
 
 /// Explains the frames, stores and loads in one procedure's code.
@@ -91,15 +93,17 @@ pub fn explain_reasons(
 ) -> Result<Vec<String>, Error> {
     let named = Named::new(report, procedure, sources)?;
     let explain = |reason: &Reason| {
-        let mut teller = Teller::new(procedure, sources);
-        let row = |it: &ValueTransfer| [it.point.cell(), it.value.cell()];
+        let mut explanation = Explanation::new(procedure, sources);
+        let row = |transfer: &ValueTransfer| [transfer.point.cell(), transfer.value.cell()];
         match reason {
-            Reason::Save(point) => frames::save(&mut teller, &named, *point),
-            Reason::Store(store) => saves::store(&mut teller, &named, &row(store), store.value),
-            Reason::Reload(load) => saves::reload(&mut teller, &named, &row(load), load.value),
-            Reason::InSlot { point, value } => saves::in_slot(&mut teller, *point, *value),
+            Reason::Save(point) => frames::save(&mut explanation, &named, *point),
+            Reason::Store(store) => {
+                saves::store(&mut explanation, &named, &row(store), store.value)
+            }
+            Reason::Reload(load) => saves::reload(&mut explanation, &named, &row(load), load.value),
+            Reason::InSlot { point, value } => saves::in_slot(&mut explanation, *point, *value),
         }
-        teller.finish()
+        explanation.finish()
     };
     Ok(reasons.iter().map(explain).collect())
 }
@@ -125,9 +129,11 @@ fn table_named(
     if let Some(table) = named.tables().find(|table| table.name == name) {
         return Ok(table.clone());
     }
-    let index = named.program.iter().position(|it| it == name);
-    let whole =
-        &report.tables[index.ok_or_else(|| naming::unknown_relation(name, named.names()))?];
+    let Some(index) = named.program.iter().position(|known| known == name) else {
+        return Err(naming::unknown_relation(name, named.names()));
+    };
+    // A table about the whole program has the procedure in its first column.
+    let whole = &report.tables[index];
     let own = whole.rows.iter().filter(|row| row[0].to_string() == procedure.name);
     let rows = own.map(|row| row[1..].to_vec()).collect();
     Ok(Table { name: name.into(), headings: whole.headings[1..].to_vec(), rows })
@@ -138,59 +144,77 @@ fn point_in(cell: &Cell, procedure: &ProcedureReport) -> Option<Point> {
 }
 
 /// Gives the evidence for one row.
-fn tell(teller: &mut Teller<'_>, named: &Named, rules: &RuleSet, table: &Table, row: &[Cell]) {
-    let of_sort = |sort: &'static str| {
-        row.iter().zip(&table.headings).filter(move |(_, it)| it.sort == sort).map(|(cell, _)| cell)
-    };
-    let points: Vec<Point> =
-        of_sort("Point").filter_map(|it| point_in(it, teller.procedure)).collect();
-    let locations: Vec<Location> =
-        of_sort("Location").filter_map(Cell::number).map(|it| Location(it as u32)).collect();
-    let owner = named.helpers.iter().find(|it| it.tables.iter().any(|it| it.name == table.name));
+fn explain_row(
+    explanation: &mut Explanation<'_>,
+    named: &Named,
+    rules: &RuleSet,
+    table: &Table,
+    row: &[Cell],
+) {
+    let mut points = Vec::new();
+    let mut locations = Vec::new();
+    for (cell, heading) in row.iter().zip(&table.headings) {
+        match heading.sort.as_str() {
+            "Point" => points.extend(point_in(cell, explanation.procedure)),
+            "Location" => locations.extend(cell.number().map(|number| Location(number as u32))),
+            _ => {}
+        }
+    }
+    let owner = named
+        .helpers
+        .iter()
+        .find(|helpers| helpers.tables.iter().any(|own| own.name == table.name));
     if let Some(helpers) = owner {
-        teller.points(&points);
-        return derivation::tell(teller, helpers, &table.name, row);
+        explanation.points(&points);
+        return derivation::explain_row(explanation, helpers, &table.name, row);
     }
     match (table.name.as_str(), &points[..], &locations[..]) {
-        ("store" | "emitted_store", _, &[value]) => saves::store(teller, named, row, value),
-        ("reload" | "emitted_reload", _, &[value]) => saves::reload(teller, named, row, value),
-        ("destroys", &[point], &[location]) => saves::destroys(teller, point, location),
+        ("store" | "emitted_store", _, &[value]) => saves::store(explanation, named, row, value),
+        ("reload" | "emitted_reload", _, &[value]) => saves::reload(explanation, named, row, value),
+        ("destroys", &[point], &[location]) => saves::destroys(explanation, point, location),
         ("live_out" | "call_live", &[point], &[location]) => {
-            liveness::live_out(teller, point, location)
+            liveness::live_out(explanation, point, location)
         }
-        ("live_in", &[point], &[location]) => liveness::live_in(teller, point, location),
-        ("conflict", _, &[a, b]) => liveness::conflict(teller, a, b),
-        ("assignment", _, &[variable]) => liveness::assignment(teller, variable),
-        ("needs_frame", &[point], _) => frames::need(teller, point, &row[1]),
-        ("save_position", &[point], _) => frames::save_position(teller, point),
-        ("save", &[point], _) => frames::save(teller, named, point),
-        ("release", &[point], _) => frames::release(teller, named, point),
+        ("live_in", &[point], &[location]) => liveness::live_in(explanation, point, location),
+        ("conflict", _, &[a, b]) => liveness::conflict(explanation, a, b),
+        ("assignment", _, &[variable]) => liveness::assignment(explanation, variable),
+        ("needs_frame", &[point], _) => frames::need(explanation, point, &row[1]),
+        ("save_position", &[point], _) => frames::save_position(explanation, point),
+        ("save", &[point], _) => frames::save(explanation, named, point),
+        ("release", &[point], _) => frames::release(explanation, named, point),
         ("rewrite" | "compiler_rewrite", &[point], _) => {
-            rewrites::rewrite(teller, rules, point, &row[2].to_string())
+            rewrites::rewrite(explanation, rules, point, &row[2].to_string())
         }
         ("idom", &[point, dominator], _) => {
-            teller
+            explanation
                 .say("The first of these is the last point that every path to the second passes:");
-            teller.points(&[dominator, point]);
+            explanation.points(&[dominator, point]);
         }
         _ => {
-            teller.points(&points);
-            definition(teller, &table.name);
+            explanation.points(&points);
+            definition(explanation, &table.name);
         }
     }
 }
 
-/// What the compiler's own rule files say of a relation that one of them derives, or gives to a policy.
-fn definition(teller: &mut Teller<'_>, relation: &str) {
+/// What the compiler's own rule files say of a relation that one of them derives, or gives to a
+/// policy.
+fn definition(explanation: &mut Explanation<'_>, relation: &str) {
     for (path, text) in TEXTS {
         let outline = Outline::read(text).expect("the build script has read it");
-        let mut declared =
-            outline.declarations.iter().filter(|it| snake_case(&it.name) == relation);
-        if let Some(found) = declared.find(|it| {
-            it.role != Role::Input || path.ends_with("interface.dl") || path.ends_with("inputs.dl")
-        }) {
-            teller.say(&format!("{}({}): {}", found.name, found.columns.join(", "), found.meaning));
-            return teller.rules(&format!("rules/{path}"), &outline, relation);
+        let supplies_inputs = path.ends_with("interface.dl") || path.ends_with("inputs.dl");
+        let found = outline.declarations.iter().find(|declared| {
+            snake_case(&declared.name) == relation
+                && (declared.role != Role::Input || supplies_inputs)
+        });
+        if let Some(found) = found {
+            explanation.say(&format!(
+                "{}({}): {}",
+                found.name,
+                found.columns.join(", "),
+                found.meaning
+            ));
+            return explanation.rules(&format!("rules/{path}"), &outline, relation);
         }
     }
 }

@@ -6,15 +6,26 @@ use framewright_ir::Diagnostic;
 use framewright_ir::course::{Labels, symbol};
 use framewright_reader::deeper;
 
-use super::Trees;
+use super::assign::assign;
 use super::graph::{Analysis, Calls, Graph};
 use super::tree::{Expression, Location, Node, Procedure};
+use super::{Colour, Trees};
 use crate::grammar::{Feature, Grammar};
 
 /// Past this column, deeper nesting is indented no further, so that the text stays linear in size.
 const DEEPEST_INDENT: usize = 80;
 
-pub(super) fn annotate(trees: &Trees, grammar: Grammar) -> Result<String, Diagnostic> {
+/// Given a way to colour, it first assigns homes and frames.
+pub(super) fn annotate(
+    mut trees: Trees,
+    grammar: Grammar,
+    colour: Option<Colour>,
+) -> Result<String, Diagnostic> {
+    if let Some(colour) = colour {
+        for procedure in trees.procedures.iter_mut() {
+            assign(procedure, colour)?;
+        }
+    }
     let mut text = String::from("(module");
     let main = &trees.procedures[trees.entry];
     Printer::new(main, &trees.labels, &mut text).info(2, grammar)?;
@@ -64,12 +75,15 @@ impl<'a> Printer<'a> {
             return self.text.push_str(" ())");
         }
         self.line(indent + 1, "(");
-        items.iter().for_each(|item| self.line(indent + 2, item));
+        for item in items.iter() {
+            self.line(indent + 2, item);
+        }
         self.text.push_str("))");
     }
 
     fn info(&mut self, indent: usize, grammar: Grammar) -> Result<(), Diagnostic> {
-        let (procedure, inner) = (self.procedure, indent + 1);
+        let procedure = self.procedure;
+        let inner = indent + 1;
         let graph = Graph::of(procedure);
         let analysis = graph.analyse(Calls::Beside)?;
         self.line(indent, "(");
@@ -87,16 +101,20 @@ impl<'a> Printer<'a> {
         self.undead_tree(procedure.body, inner + 1, &graph, &analysis);
         self.text.push(')');
         if has_frames {
-            let call_undead = self.set(analysis.call_undead().into_iter().map(|it| it.0));
+            let call_undead =
+                self.set(analysis.call_undead().into_iter().map(|(location, _)| location));
             self.line(inner, &format!("(call-undead {call_undead})"));
         }
         self.field(inner, "conflicts", self.conflicts(&analysis));
         if let Some(assignment) = &procedure.info.assignment {
-            let pairs =
-                assignment.iter().map(|it| self.set([Location::Abstract(it.aloc), it.home]));
+            let pairs = assignment
+                .iter()
+                .map(|entry| self.set([Location::Abstract(entry.aloc), entry.home]));
             self.field(inner, "assignment", pairs.collect());
         }
-        procedure.info.others.iter().for_each(|field| self.line(inner, field));
+        for field in &procedure.info.others {
+            self.line(inner, field);
+        }
         self.text.push(')');
         Ok(())
     }
@@ -105,34 +123,36 @@ impl<'a> Printer<'a> {
     fn conflicts(&self, analysis: &Analysis) -> Vec<String> {
         let mut locations = analysis.locations.to_vec();
         locations.sort_unstable();
-        let entry = |location| {
+        let mut entries = Vec::new();
+        for location in locations {
             let others = analysis.conflicts(location);
-            (matches!(location, Location::Abstract(_)) || !others.is_empty()).then(|| {
-                format!("({} {})", self.procedure.location_text(location), self.set(others))
-            })
-        };
-        locations.into_iter().filter_map(entry).collect()
+            if matches!(location, Location::Abstract(_)) || !others.is_empty() {
+                let name = self.procedure.location_text(location);
+                entries.push(format!("({name} {})", self.set(others)));
+            }
+        }
+        entries
     }
 
     fn undead_tree(&mut self, node: Node, indent: usize, graph: &Graph, analysis: &Analysis) {
-        let own = graph.points[node].map(|point| self.set(analysis.undead_out(graph, point)));
+        let own = graph.point_of[node].map(|point| self.set(analysis.undead_out(graph, point)));
         let expression = &self.procedure.nodes[node].0;
         if let Expression::Not(inner) = *expression {
             return deeper(|| self.undead_tree(inner, indent, graph, analysis));
         }
         let parts = expression.parts();
-        if !parts.is_empty() {
-            self.line(indent, "(");
+        if parts.is_empty() {
+            let own = own.expect("an instruction has a point");
+            return self.line(indent, &own);
         }
+        self.line(indent, "(");
         if let Some(own) = own {
-            self.line(indent + usize::from(!parts.is_empty()), &own);
+            self.line(indent + 1, &own);
         }
         for &part in parts {
             deeper(|| self.undead_tree(part, indent + 1, graph, analysis));
         }
-        if !parts.is_empty() {
-            self.text.push(')');
-        }
+        self.text.push(')');
     }
 
     fn body(&mut self, node: Node, indent: usize) {

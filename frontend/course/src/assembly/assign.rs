@@ -11,12 +11,14 @@ use super::Colour;
 use super::graph::{Analysis, Calls, Graph};
 use super::tree::{Aloc, Assigned, Expression, Homes, Location, Procedure, WORD};
 
-/// The chapter's way: what outlives a call goes to the frame, then the frames are sized, then the
-/// rest is coloured, and what gets no register takes the first frame variable that it can.
+/// Follows the course's passes. Variables that outlive a call go to the frame, then the frames are
+/// sized, then the rest are coloured. One that gets no register takes the first free frame
+/// variable.
 pub(super) fn assign(procedure: &mut Procedure, colour: Colour) -> Result<(), Diagnostic> {
     let analysis = Graph::of(procedure).analyse(Calls::Through)?;
     let mut homes = procedure.homes();
-    let call_undead: Vec<Location> = analysis.call_undead().into_iter().map(|it| it.0).collect();
+    let call_undead: Vec<Location> =
+        analysis.call_undead().into_iter().map(|(location, _)| location).collect();
     for &location in &call_undead {
         if let Location::Abstract(aloc) = location {
             spill(aloc, &analysis, &mut homes);
@@ -43,14 +45,14 @@ pub(super) fn assign(procedure: &mut Procedure, colour: Colour) -> Result<(), Di
     Ok(())
 }
 
-/// The interpreter's way, which rests on no analysis: each variable gets a word of its own, and a
+/// For the interpreter, which rests on no analysis: each variable gets a word of its own, and a
 /// frame covers them all.
 pub(super) fn assign_naively(procedure: &mut Procedure) {
     let mut homes = procedure.homes();
     let highest = procedure.mentions().filter_map(|location| homes.slot(location)).max();
     let mut words = highest.map_or(0, |slot| slot + 1);
     let framed = procedure.is_framed();
-    let passed: FxHashSet<Aloc> = new_frame_variables(procedure).map(|it| it.0).collect();
+    let passed: FxHashSet<Aloc> = new_frame_variables(procedure).map(|(aloc, _)| aloc).collect();
     for aloc in homeless(procedure, &homes) {
         if framed || !passed.contains(&aloc) {
             homes.0[aloc] = Some(Location::FrameVariable(words));
@@ -68,7 +70,7 @@ fn homeless(procedure: &Procedure, homes: &Homes) -> Vec<Aloc> {
     procedure.variables().into_iter().filter(|&aloc| homes.0[aloc].is_none()).collect()
 }
 
-/// Each with its number in the callee's frame.
+/// The variables that pass arguments in the frame, each with its number in the callee's frame.
 fn new_frame_variables(procedure: &Procedure) -> impl Iterator<Item = (Aloc, i32)> {
     procedure.info.new_frames.iter().flatten().flat_map(|frame| frame.iter().copied().zip(0..))
 }
@@ -91,7 +93,8 @@ fn place_new_frames(procedure: &Procedure, words: i32, homes: &mut Homes) {
 fn spill(aloc: Aloc, analysis: &Analysis, homes: &mut Homes) {
     if homes.0[aloc].is_none() {
         let others = analysis.conflicts(Location::Abstract(aloc));
-        let taken: FxHashSet<i32> = others.into_iter().filter_map(|it| homes.slot(it)).collect();
+        let taken: FxHashSet<i32> =
+            others.into_iter().filter_map(|other| homes.slot(other)).collect();
         homes.0[aloc] = (0..).find(|slot| !taken.contains(slot)).map(Location::FrameVariable);
     }
 }
@@ -103,7 +106,9 @@ fn candidates(
     homes: &Homes,
 ) -> Vec<Candidate> {
     let mut numbers = IdVec::filled(None, procedure.alocs.len());
-    homeless.iter().zip(0u32..).for_each(|(&aloc, number)| numbers[aloc] = Some(number));
+    for (&aloc, number) in homeless.iter().zip(0u32..) {
+        numbers[aloc] = Some(number);
+    }
     let number = |location| match location {
         Location::Abstract(aloc) => numbers[aloc],
         _ => None,
@@ -123,9 +128,12 @@ fn candidates(
         candidates[mentioned as usize].mentions += 1;
     }
     for &(_, to, from) in &analysis.flow.moves {
-        let (to, from) = (analysis.locations[to], analysis.locations[from]);
+        let to = analysis.locations[to];
+        let from = analysis.locations[from];
         for (one, other) in [(to, from), (from, to)] {
-            if let Some(one) = number(one).filter(|_| to != from) {
+            if to != from
+                && let Some(one) = number(one)
+            {
                 candidates[one as usize].partners.extend(number(other));
                 candidates[one as usize].preferred.extend(register(other));
             }
@@ -150,7 +158,8 @@ fn settle(procedure: &mut Procedure, homes: &Homes, frame_words: Option<i32>) {
                 Expression::ReturnPoint(label, tail),
                 Expression::move_frame_base(Binop::Add, words * WORD),
             ];
-            nodes[node].0 = Expression::Begin(parts.map(|part| nodes.push((part, span))).into());
+            let parts = parts.map(|part| nodes.push((part, span)));
+            nodes[node] = (Expression::Begin(parts.into()), span);
         }
     }
 }

@@ -21,10 +21,10 @@ fn section(procedure: &Procedure, labels: &mut Labels) -> Section {
     let name = procedure.name(labels);
     let label = procedure.label.unwrap_or_else(|| labels.fresh("main"));
     let graph = Graph::of(procedure);
-    let targets = IdVec::filled(None, graph.steps.len());
+    let targets = IdVec::filled(None, graph.points.len());
     let mut flattener = Flattener { graph: &graph, homes: procedure.homes(), labels, targets };
     let mut statements = Vec::new();
-    for point in graph.steps.ids() {
+    for point in graph.points.ids() {
         let span = graph.span(point);
         statements.extend(flattener.statements(point).into_iter().map(|each| (each, span)));
     }
@@ -41,15 +41,15 @@ struct Flattener<'a> {
 
 impl Flattener<'_> {
     fn statements(&mut self, point: Point) -> Vec<Statement> {
-        let step = &self.graph.steps[point];
+        let here = &self.graph.points[point];
         let place = |location| {
-            let home = self.homes.of(location).and_then(|home| home.at_depth(step.depth));
+            let home = self.homes.of(location).and_then(|home| home.at_depth(here.depth));
             home.expect("every variable has a home by now")
         };
         let value = |triv: Triv| triv.to_value(place);
         let following = Point::new(point.index() + 1);
         let mut statements = Vec::from_iter(self.targets[point].map(Statement::Label));
-        let mut next = step.successors.first().copied();
+        let mut next = here.successors.first().copied();
         match *self.graph.expression(point) {
             Expression::Set(to, from) => statements.push(Statement::Set(place(to), value(from))),
             Expression::Compute(to, binop, left, right) => {
@@ -67,18 +67,22 @@ impl Flattener<'_> {
             }
             Expression::Compare(relop, left, right) => {
                 statements.push(Statement::Compare(value(left), value(right)));
-                let (yes, no) = (step.successors[0], step.successors[1]);
-                let (relop, taken, otherwise) =
-                    if yes == following { (relop.opposite(), no, yes) } else { (relop, yes, no) };
-                statements.push(Statement::JumpIf(relop, self.target(taken)));
-                next = Some(otherwise);
+                let yes = here.successors[0];
+                let no = here.successors[1];
+                if yes == following {
+                    statements.push(Statement::JumpIf(relop.opposite(), self.target(no)));
+                    next = Some(yes);
+                } else {
+                    statements.push(Statement::JumpIf(relop, self.target(yes)));
+                    next = Some(no);
+                }
             }
-            Expression::Truth(false) => next = Some(step.successors[1]),
+            Expression::Truth(false) => next = Some(here.successors[1]),
             Expression::Jump(target, _) => {
                 statements.push(Statement::Jump(value(target)));
                 next = None;
             }
-            Expression::ReturnPoint(label, _) if step.role == Role::Landing => {
+            Expression::ReturnPoint(label, _) if here.role == Role::Landing => {
                 statements.push(Statement::Label(label));
             }
             _ => {}
@@ -90,6 +94,7 @@ impl Flattener<'_> {
     }
 
     fn target(&mut self, point: Point) -> Value {
-        Value::Label(*self.targets[point].get_or_insert_with(|| self.labels.fresh("block")))
+        let label = self.targets[point].get_or_insert_with(|| self.labels.fresh("block"));
+        Value::Label(*label)
     }
 }

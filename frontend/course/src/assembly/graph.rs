@@ -26,7 +26,7 @@ pub(super) enum Role {
     Landing,
 }
 
-pub(super) struct Step {
+pub(super) struct PointInfo {
     pub node: Node,
     pub role: Role,
     /// Where control goes within the procedure: for a predicate, when true and when false. A jump
@@ -38,9 +38,9 @@ pub(super) struct Step {
 
 pub(super) struct Graph<'a> {
     pub procedure: &'a Procedure,
-    pub steps: IdVec<Point, Step>,
+    pub points: IdVec<Point, PointInfo>,
     /// The point of each instruction, and the landing of each return point.
-    pub points: IdVec<Node, Option<Point>>,
+    pub point_of: IdVec<Node, Option<Point>>,
     /// The first point of each arm of an `if` in tail position.
     pub tail_arms: Vec<Point>,
     /// The first point that two paths reach at different depths.
@@ -48,35 +48,35 @@ pub(super) struct Graph<'a> {
 }
 
 /// Edges that have no target yet: each a point and a number among its successors.
-type Loose = Vec<(Point, usize)>;
+type OpenEdges = Vec<(Point, usize)>;
 
-/// The loose edges that leave an expression. Only a predicate has any when false.
+/// The open edges that leave an expression. Only a predicate has any when false.
 #[derive(Default)]
 struct Exits {
-    onward: Loose,
-    when_false: Loose,
+    onward: OpenEdges,
+    when_false: OpenEdges,
 }
 
 impl<'a> Graph<'a> {
     pub fn of(procedure: &'a Procedure) -> Self {
-        let points = IdVec::filled(None, procedure.nodes.len());
-        let steps = IdVec::default();
-        let mut graph = Self { procedure, steps, points, tail_arms: Vec::new(), uneven: None };
+        let point_of = IdVec::filled(None, procedure.nodes.len());
+        let points = IdVec::default();
+        let mut graph = Self { procedure, points, point_of, tail_arms: Vec::new(), uneven: None };
         graph.add(procedure.body, Vec::new(), Position::Tail);
         graph
     }
 
     pub fn expression(&self, point: Point) -> &'a Expression {
-        &self.procedure.nodes[self.steps[point].node].0
+        &self.procedure.nodes[self.points[point].node].0
     }
 
     pub fn span(&self, point: Point) -> Span {
-        self.procedure.nodes[self.steps[point].node].1
+        self.procedure.nodes[self.points[point].node].1
     }
 
     pub fn text(&self, point: Point, labels: &Labels) -> String {
-        let text = self.procedure.text(self.steps[point].node, labels);
-        match self.steps[point].role {
+        let text = self.procedure.text(self.points[point].node, labels);
+        match self.points[point].role {
             Role::Instruction => text,
             Role::Departure => text + " ...",
             Role::Landing => text + " ...)",
@@ -84,21 +84,21 @@ impl<'a> Graph<'a> {
     }
 
     pub fn landings(&self) -> impl Iterator<Item = Point> {
-        self.steps.ids().filter(|&point| self.steps[point].role == Role::Landing)
+        self.points.ids().filter(|&point| self.points[point].role == Role::Landing)
     }
 
     /// Whether the point is a jump that leaves the procedure for good.
     pub fn is_exit(&self, point: Point) -> bool {
-        self.steps[point].successors.is_empty()
+        self.points[point].successors.is_empty()
     }
 
     /// Frame variables have addresses only if each point has one depth, known in advance.
     pub fn check_frame_base(&self, errors: &mut Errors) {
-        for point in self.steps.ids() {
+        for point in self.points.ids() {
             let expression = self.expression(point);
             let message = if self.uneven == Some(point) {
                 "the paths that lead here leave the frame base in different places".into()
-            } else if self.steps[point].depth.abs() > FRAME_WORDS * WORD {
+            } else if self.points[point].depth.abs() > FRAME_WORDS * WORD {
                 format!("the frame base has moved by more than {FRAME_WORDS} words")
             } else if expression.target() == Some(Location::FRAME_BASE)
                 && expression.pushed_bytes().is_none()
@@ -111,7 +111,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    fn add(&mut self, node: Node, mut incoming: Loose, position: Position) -> Exits {
+    fn add(&mut self, node: Node, mut incoming: OpenEdges, position: Position) -> Exits {
         deeper(|| match self.procedure.nodes[node].0 {
             Expression::Begin(ref parts) => {
                 let (&last, effects) = parts.split_last().expect("`begin` is never empty");
@@ -126,56 +126,73 @@ impl<'a> Graph<'a> {
             }
             Expression::If([test, yes, no]) => {
                 let test = self.add(test, incoming, Position::Inner);
-                let [yes, no] = [(yes, test.onward), (no, test.when_false)].map(|(arm, edges)| {
-                    if position == Position::Tail {
-                        self.tail_arms.push(Point::new(self.steps.len()));
-                    }
-                    self.add(arm, edges, position)
-                });
+                let yes = self.add_arm(yes, test.onward, position);
+                let no = self.add_arm(no, test.when_false, position);
                 Exits {
                     onward: merge(yes.onward, no.onward),
                     when_false: merge(yes.when_false, no.when_false),
                 }
             }
             Expression::ReturnPoint(_, tail) => {
-                let departure = self.step(node, Role::Departure, incoming, 1);
+                let departure = self.add_point(node, Role::Departure, incoming, 1);
                 let jumps = self.add(tail, departure.onward, Position::Inner);
-                self.step(node, Role::Landing, jumps.onward, 1)
+                self.add_point(node, Role::Landing, jumps.onward, 1)
             }
             Expression::Compare(..) | Expression::Truth(_) => {
-                self.step(node, Role::Instruction, incoming, 2)
+                self.add_point(node, Role::Instruction, incoming, 2)
             }
-            _ => self.step(node, Role::Instruction, incoming, (position != Position::Tail).into()),
+            _ if position == Position::Tail => self.add_point(node, Role::Instruction, incoming, 0),
+            _ => self.add_point(node, Role::Instruction, incoming, 1),
         })
     }
 
-    fn step(&mut self, node: Node, role: Role, incoming: Loose, successors: usize) -> Exits {
-        let point = Point::new(self.steps.len());
+    fn add_arm(&mut self, arm: Node, incoming: OpenEdges, position: Position) -> Exits {
+        if position == Position::Tail {
+            self.tail_arms.push(Point::new(self.points.len()));
+        }
+        self.add(arm, incoming, position)
+    }
+
+    /// Adds a point with this many successors, and makes it the target of the incoming edges.
+    fn add_point(
+        &mut self,
+        node: Node,
+        role: Role,
+        incoming: OpenEdges,
+        successors: usize,
+    ) -> Exits {
+        let point = Point::new(self.points.len());
         let mut depth = None;
         for (source, arm) in incoming {
             let pushed = self.expression(source).pushed_bytes().unwrap_or(0);
-            let arriving = self.steps[source].depth.saturating_add(pushed).clamp(-1 << 30, 1 << 30);
-            if *depth.get_or_insert(arriving) != arriving {
-                self.uneven.get_or_insert(point);
+            let arriving =
+                self.points[source].depth.saturating_add(pushed).clamp(-1 << 30, 1 << 30);
+            match depth {
+                None => depth = Some(arriving),
+                Some(first) if first != arriving && self.uneven.is_none() => {
+                    self.uneven = Some(point)
+                }
+                Some(_) => {}
             }
-            self.steps[source].successors[arm] = point;
+            self.points[source].successors[arm] = point;
         }
         let depth = depth.unwrap_or(0);
-        self.steps.push(Step { node, role, successors: smallvec![point; successors], depth });
-        self.points[node] = Some(point);
+        self.points.push(PointInfo { node, role, successors: smallvec![point; successors], depth });
+        self.point_of[node] = Some(point);
         let edge = |arm| if arm < successors { vec![(point, arm)] } else { Vec::new() };
         Exits { onward: edge(0), when_false: edge(1) }
     }
 
     /// Runs the liveness rules.
     pub fn analyse(&self, calls: Calls) -> Result<Analysis, Diagnostic> {
-        let mut flow = Flow { points: self.steps.len(), ..Flow::default() };
-        let (mut locations, mut numbers) = (IdVec::default(), FxHashMap::default());
-        for (point, step) in self.steps.entries() {
+        let mut flow = Flow { points: self.points.len(), ..Flow::default() };
+        let mut locations = IdVec::default();
+        let mut numbers = FxHashMap::default();
+        for (point, here) in self.points.entries() {
             let mut number = |location| {
                 // An address goes by its distance from where the frame base was on entry.
                 let location = match location {
-                    Location::Address(bytes) => Location::Address(bytes + step.depth),
+                    Location::Address(bytes) => Location::Address(bytes + here.depth),
                     other => other,
                 };
                 *numbers.entry(location).or_insert_with(|| locations.push(location))
@@ -189,7 +206,7 @@ impl<'a> Graph<'a> {
             if let Expression::Set(to, Triv::Location(from)) = *expression {
                 flow.moves.push((point, number(to), number(from)));
             }
-            if step.role == Role::Landing {
+            if here.role == Role::Landing {
                 flow.defines.push((point, number(Location::RESULT)));
                 flow.calls.push(point);
             }
@@ -204,10 +221,10 @@ impl<'a> Graph<'a> {
 
     /// A point's successors as the rules are told them, each once.
     pub fn successors(&self, point: Point, calls: Calls) -> SmallVec<[Point; 2]> {
-        let step = &self.steps[point];
-        let mut successors = step.successors.clone();
-        match (calls, step.role, self.expression(point)) {
-            (Calls::Beside, Role::Departure, _) => successors.extend(self.points[step.node]),
+        let here = &self.points[point];
+        let mut successors = here.successors.clone();
+        match (calls, here.role, self.expression(point)) {
+            (Calls::Beside, Role::Departure, _) => successors.extend(self.point_of[here.node]),
             (Calls::Beside, _, Expression::Jump(..)) => successors.clear(),
             _ => successors.dedup(),
         }
@@ -248,7 +265,8 @@ impl Analysis {
     }
 
     pub fn conflicts(&self, location: Location) -> Vec<Location> {
-        self.number(location).map_or(Vec::new(), |it| self.sorted(self.liveness.conflicts(it)))
+        let Some(number) = self.number(location) else { return Vec::new() };
+        self.sorted(self.liveness.conflicts(number))
     }
 
     /// The undead-out set as the course writes it, which for a jump is the locations it lists.
@@ -266,7 +284,8 @@ impl Analysis {
     pub fn call_undead(&self) -> Vec<(Location, Point)> {
         let mut found = Vec::new();
         for &landing in &self.flow.calls {
-            let live = self.liveness.call_live(landing).iter().map(|&it| self.locations[it]);
+            let live =
+                self.liveness.call_live(landing).iter().map(|&number| self.locations[number]);
             let kept = live.filter(|location| !matches!(location, Location::Register(_)));
             found.extend(kept.map(|location| (location, landing)));
         }
@@ -276,7 +295,7 @@ impl Analysis {
     }
 
     pub fn sorted(&self, numbers: &[analyses::Location]) -> Vec<Location> {
-        let mut locations: Vec<_> = numbers.iter().map(|&it| self.locations[it]).collect();
+        let mut locations: Vec<_> = numbers.iter().map(|&number| self.locations[number]).collect();
         locations.sort_unstable();
         locations
     }

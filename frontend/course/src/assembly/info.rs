@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::operands::Operands;
 use super::tree::{Aloc, Assigned, Conflicts, Expression, Info, Location, Node, Set};
-use crate::Demand;
+use crate::attempt::Demand;
 use crate::errors::count;
 use crate::form::{ALOC, Form};
 use crate::grammar::{Feature, Grammar, Stage};
@@ -26,8 +26,8 @@ fn required_fields(grammar: Grammar) -> &'static [&'static str] {
         };
     }
     match grammar.stage {
-        Stage::Locals => &FIELDS[..2],
-        Stage::Undead => &FIELDS[..4],
+        Stage::Locals => &["new-frames", "locals"],
+        Stage::Undead => &["new-frames", "locals", "call-undead", "undead-out"],
         Stage::Conflicts => &["new-frames", "locals", "call-undead", "conflicts"],
         Stage::PreFramed => &["new-frames", "locals", "call-undead", "conflicts", "assignment"],
         Stage::Framed | Stage::Spilled => &["locals", "conflicts", "assignment"],
@@ -60,7 +60,7 @@ pub(super) fn parse_info(
         }
         match rest {
             [value] => parser.field(name, value, body, &mut info),
-            _ => _ = parser.operands.errors.expected::<()>(field, &format!("`({name} (...))`")),
+            _ => parser.operands.errors.report_expected(field, &format!("`({name} (...))`")),
         }
     }
     let grammar = operands.grammar;
@@ -98,7 +98,8 @@ impl InfoParser<'_> {
             "call-undead" => info.call_undead = Some(self.set(value)),
             "undead-out" => {
                 let mut sets = Vec::new();
-                info.undead_out = Some(self.undead_tree(value, body, &mut sets).map(|()| sets));
+                let matched = self.undead_tree(value, body, &mut sets);
+                info.undead_out = Some(matched.map(|()| sets));
             }
             "conflicts" => {
                 let entries = self.each(value, |this, entry| match entry.list() {
@@ -207,8 +208,10 @@ impl InfoParser<'_> {
         };
         match tree.list() {
             Some(trees) if trees.len() == children.len() && !is_set(tree) => {
-                let mut pairs = trees.iter().zip(children);
-                pairs.try_for_each(|(tree, &child)| deeper(|| self.undead_tree(tree, child, sets)))
+                for (tree, &child) in trees.iter().zip(children) {
+                    deeper(|| self.undead_tree(tree, child, sets))?;
+                }
+                Ok(())
             }
             _ => misfit(format!("a list of {}", count(children.len(), "tree"))),
         }

@@ -18,6 +18,7 @@ pub(super) fn with_labels(
     let mut places = Vec::from_iter(statements.iter().map(|_| labels.fresh("pc")));
     places.push(Label::DONE);
     let done = Value::Integer(statements.len() as i64);
+    // Each register that is jumped through, and the label of the code that searches for its number.
     let mut searches: Vec<(Value, Label, Span)> = Vec::new();
     let link = Location::Register(Register::RETURN_ADDRESS);
     let mut labelled = vec![(Statement::Set(link, done), end)];
@@ -25,13 +26,19 @@ pub(super) fn with_labels(
         let mut label = |target| match target {
             Value::Label(label) => label,
             Value::Integer(number) => {
-                let found = usize::try_from(number).ok().and_then(|number| places.get(number));
-                if found.is_none() {
-                    errors.push(Diagnostic::error(span, format!("there is no statement {number}")));
+                match usize::try_from(number).ok().and_then(|number| places.get(number)) {
+                    Some(&place) => place,
+                    None => {
+                        errors.push(Diagnostic::error(
+                            span,
+                            format!("there is no statement {number}"),
+                        ));
+                        Label::DONE
+                    }
                 }
-                found.copied().unwrap_or(Label::DONE)
             }
-            Value::Location(_) => match searches.iter().find(|search| search.0 == target) {
+            Value::Location(_) => match searches.iter().find(|&&(register, ..)| register == target)
+            {
                 Some(&(_, search, _)) => search,
                 None => {
                     let search = labels.fresh("search");

@@ -7,7 +7,7 @@ use framewright_ir::course::{
 };
 use framewright_ir::{IdVec, Span};
 
-use crate::Answer;
+use crate::answer::Answer;
 use crate::run::{Failure, HEAP_START, grow_stack, heap_index};
 
 /// The address just above the stack, which grows down from there.
@@ -32,7 +32,8 @@ pub(super) fn run(listing: &Listing, run_time: RunTime) -> Result<Answer, Failur
         match machine.step(statement).map_err(failure)? {
             None => next += 1,
             Some(Label::DONE) => {
-                let (word, printing) = (machine.result().map_err(failure)?, run_time.printing);
+                let word = machine.result().map_err(failure)?;
+                let printing = run_time.printing;
                 return Ok(Answer { word, printing, heap: machine.heap.bits, span });
             }
             Some(label) => next = places[label],
@@ -42,7 +43,8 @@ pub(super) fn run(listing: &Listing, run_time: RunTime) -> Result<Answer, Failur
 
 /// All statements but the labels, and the place among them that each label names.
 fn link(listing: &Listing) -> (Vec<(Statement, Span)>, IdVec<Label, usize>) {
-    let (mut code, mut places) = (Vec::new(), listing.labels.table(0));
+    let mut code = Vec::new();
+    let mut places = listing.labels.table(0);
     for section in listing.in_order() {
         places[section.label] = code.len();
         for &(statement, span) in &section.statements {
@@ -122,8 +124,13 @@ impl<'a> Machine<'a> {
         if has_heap {
             registers[Register::HEAP_POINTER.index()] = (Sort::Integer, HEAP_START);
         }
-        let (stack, heap) = Default::default();
-        Self { labels, registers, stack, heap, compared: None }
+        Self {
+            labels,
+            registers,
+            stack: Memory::default(),
+            heap: Memory::default(),
+            compared: None,
+        }
     }
 
     /// Carries out a statement, and gives the label that it jumps to.
@@ -152,7 +159,9 @@ impl<'a> Machine<'a> {
             Statement::JumpIf(relop, target) => {
                 let none = || Fault::Wrong("reads the flags, which no `compare` has set".into());
                 let (left, right) = self.compared.ok_or_else(none)?;
-                return relop.holds(left, right).then(|| self.label(target)).transpose();
+                if relop.holds(left, right) {
+                    return self.label(target).map(Some);
+                }
             }
         }
         Ok(None)
@@ -169,8 +178,8 @@ impl<'a> Machine<'a> {
         match self.read(value)? {
             (Sort::Integer, integer) => Ok(integer),
             (_, label) => {
-                let (name, label) =
-                    (self.labels.value(value), self.labels.name(Label(label as u32)));
+                let name = self.labels.value(value);
+                let label = self.labels.name(Label(label as u32));
                 Err(Fault::Wrong(format!("needs an integer in `{name}`, which holds `{label}`")))
             }
         }

@@ -5,6 +5,7 @@
 //! its return points get frames, and it is flattened into statements. Para-asm and Paren-x64 are
 //! statements from the start.
 
+mod analysed;
 mod annotate;
 mod assign;
 mod claims;
@@ -15,7 +16,7 @@ mod lift;
 mod linked;
 mod machine;
 mod operands;
-mod outline;
+
 mod parse;
 mod statements;
 mod tree;
@@ -25,13 +26,16 @@ use std::convert::Infallible;
 use framewright_ir::course::{Candidate, Labels, Listing, Register, RunTime};
 use framewright_ir::{Diagnostic, IdVec, ProcedureId, Span};
 
+use super::answer::Answer;
+use super::attempt::Source;
+use super::errors::Remarks;
 use super::grammar::{Feature, Grammar, Stage};
 use super::run::Failure;
-use super::{Answer, Module, Source};
+use super::structured::Module;
+pub use analysed::{AnalysedProcedure, DescribedPoint};
 pub use claims::Claims;
 use graph::Graph;
 use operands::Operands;
-pub use outline::Outline;
 use tree::Procedure;
 
 /// Gives each candidate a register, or none to leave it in the frame.
@@ -82,25 +86,25 @@ impl Assembly {
         Ok(Self { grammar, span: program.span, body, warnings })
     }
 
-    /// The whole program.
-    pub fn span(&self) -> Span {
-        self.span
-    }
-
     /// Holds annotations against the rules. Gives the errors in the order of the file or, if there
     /// are none, the warnings.
     pub fn verify(&self, claims: Claims) -> Vec<Diagnostic> {
-        let mut report = claims::Report::default();
-        self.warnings.iter().for_each(|warning| report.push(warning.clone()));
+        let mut remarks = Remarks::default();
+        for warning in &self.warnings {
+            remarks.push(warning.clone());
+        }
         if let Body::Trees(trees) = &self.body
             && self.grammar.stage <= Stage::NestedAsm
         {
             for procedure in trees.procedures.iter() {
-                claims::verify(procedure, &trees.labels, self.grammar, claims, &mut report)
-                    .unwrap_or_else(|refusal| report.push(refusal));
+                let verified =
+                    claims::verify(procedure, &trees.labels, self.grammar, claims, &mut remarks);
+                if let Err(too_large) = verified {
+                    remarks.push(too_large);
+                }
             }
         }
-        report.finish()
+        remarks.finish()
     }
 
     /// What it needs around it.
@@ -126,26 +130,25 @@ impl Assembly {
         self.flattened(|procedure| assign::assign(procedure, colour))
     }
 
-    /// A program of an Asm language with its analyses filled in and, given a way to colour, its homes and
-    /// frames. None for any other language.
+    /// A program of an Asm language with its analyses filled in and, given a way to colour, its
+    /// homes and frames. None for any other language.
     pub fn annotate(&self, colour: Option<Colour>) -> Option<Result<String, Diagnostic>> {
         let Body::Trees(trees) = &self.body else { return None };
-        (Stage::AsmAlloc..=Stage::Assignments).contains(&self.grammar.stage).then(|| {
-            let mut trees = trees.clone();
-            if let Some(colour) = colour {
-                trees.procedures.iter_mut().try_for_each(|each| assign::assign(each, colour))?;
-            }
-            annotate::annotate(&trees, self.grammar)
-        })
+        let is_asm = (Stage::AsmAlloc..=Stage::Assignments).contains(&self.grammar.stage);
+        is_asm.then(|| annotate::annotate(trees.clone(), self.grammar, colour))
     }
 
     /// Each procedure as the rules see it.
-    pub fn outlines(&self, colour: Colour) -> Result<Vec<Outline>, Diagnostic> {
+    pub fn analyse(&self, colour: Colour) -> Result<Vec<AnalysedProcedure>, Diagnostic> {
         let Body::Trees(trees) = &self.body else {
             let message = format!("{} has no procedures to analyse", self.grammar.title());
             return Err(Diagnostic::error(self.span, message));
         };
-        trees.procedures.iter().map(|each| Outline::of(each, &trees.labels, colour)).collect()
+        trees
+            .procedures
+            .iter()
+            .map(|each| AnalysedProcedure::of(each, &trees.labels, colour))
+            .collect()
     }
 
     /// The same procedures without their convention, homes and frames, to be compiled anew.
@@ -168,7 +171,9 @@ impl Assembly {
             Body::Trees(trees) => {
                 let mut trees = trees.clone();
                 if self.grammar.stage <= Stage::Assignments {
-                    trees.procedures.iter_mut().try_for_each(assign)?;
+                    for procedure in trees.procedures.iter_mut() {
+                        assign(procedure)?;
+                    }
                 }
                 Ok(flatten::flatten(trees))
             }

@@ -21,7 +21,7 @@ pub(super) enum Reach {
 }
 
 /// The right side of a `set!`.
-pub(super) enum Source {
+pub(super) enum RightSide {
     Triv(Triv),
     Binop(Binop, Triv, Triv),
     /// A base and an index.
@@ -72,7 +72,8 @@ impl Operands {
         self.location_or(datum, "a location")
     }
 
-    /// What `assignment` gives a variable, which is physical even where the body names no such place.
+    /// What `assignment` gives a variable, which is physical even where the body names no such
+    /// place.
     pub fn home(&mut self, datum: &Datum) -> Option<Location> {
         self.any_location(datum, "a location")
     }
@@ -116,10 +117,10 @@ impl Operands {
     }
 
     /// What a `set!` gives to `to`.
-    pub fn source(&mut self, to: Option<Location>, datum: &Datum) -> Option<Source> {
+    pub fn right_side(&mut self, to: Option<Location>, datum: &Datum) -> Option<RightSide> {
         let is_operator = |head| Binop::named(head).is_some() || head == "mref" || head == "alloc";
         let Some((head, rest)) = datum.form().filter(|(head, _)| is_operator(head)) else {
-            return self.triv(datum).map(Source::Triv);
+            return self.triv(datum).map(RightSide::Triv);
         };
         if let Some(reason) = self.grammar.why_unknown(head) {
             let message = format!("{} has no `{head}`", self.grammar.title());
@@ -132,26 +133,28 @@ impl Operands {
                 if self.grammar.stage != Stage::ImpCmf && left != Triv::Location(to?) {
                     self.misplaced_operand(first);
                 }
-                Some(Source::Binop(binop, left, right))
+                Some(RightSide::Binop(binop, left, right))
             }
             ("mref", ..) if self.grammar.stage > Stage::ParenX64Mops => {
                 self.lacks(datum, "`mref`: it has become `(base + offset)`")
             }
             ("mref", [base, index], _) => {
                 let (base, index) = self.location(base).zip(self.operand(index))?;
-                Some(Source::Load(Triv::Location(base), index))
+                Some(RightSide::Load(Triv::Location(base), index))
             }
             ("alloc", ..) if self.grammar.stage > Stage::AsmAlloc => {
                 self.lacks(datum, "`alloc`: it has become arithmetic on `r12`")
             }
-            ("alloc", [bytes], _) => self.operand(bytes).map(Source::Allocation),
+            ("alloc", [bytes], _) => self.operand(bytes).map(RightSide::Allocation),
             _ => self.errors.misshapen(datum, head),
         }
     }
 
     /// The base, the index and the value of an `mset!`.
     pub fn stored(&mut self, [base, index, value]: &[Datum; 3]) -> Option<[Triv; 3]> {
-        let (base, index, value) = (self.location(base), self.operand(index), self.triv(value));
+        let base = self.location(base);
+        let index = self.operand(index);
+        let value = self.triv(value);
         Some([Triv::Location(base?), index?, value?])
     }
 
@@ -243,25 +246,26 @@ impl Operands {
             if self.grammar.has(Feature::Addresses) {
                 return self.lacks(datum, "frame variables: they have become `(rbp - bytes)`");
             }
-            let index = digits.parse().ok().filter(|&index| index <= FRAME_WORDS);
-            let limit = || format!("a frame variable up to `fv{FRAME_WORDS}`");
-            index.map(Location::FrameVariable).or_else(|| self.errors.expected(datum, &limit()))
+            match digits.parse() {
+                Ok(index) if index <= FRAME_WORDS => Some(Location::FrameVariable(index)),
+                _ => self
+                    .errors
+                    .expected(datum, &format!("a frame variable up to `fv{FRAME_WORDS}`")),
+            }
         } else if !is_aloc(name) {
             let message = format!("expected {wanted}, found {}", datum.describe());
             let known = self.alocs.iter().map(String::as_str).chain(Register::NAMES);
             if !self.errors.is_full() {
-                self.errors.push(with_suggestion(
-                    Diagnostic::error(datum.span, message),
-                    name,
-                    known,
-                ));
+                let error = Diagnostic::error(datum.span, message);
+                self.errors.push(with_suggestion(error, name, known));
             }
             None
         } else if self.grammar.stage > Stage::Assignments {
             self.lacks(datum, "abstract locations")
         } else {
             let entry = self.alocs_by_name.entry(name.into());
-            Some(Location::Abstract(*entry.or_insert_with(|| self.alocs.push(name.into()))))
+            let aloc = entry.or_insert_with(|| self.alocs.push(name.into()));
+            Some(Location::Abstract(*aloc))
         }
     }
 

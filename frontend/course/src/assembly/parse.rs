@@ -7,16 +7,17 @@ use rustc_hash::FxHashSet;
 
 use super::Trees;
 use super::info::parse_info;
-use super::operands::{Operands, Reach, Source};
+use super::operands::{Operands, Reach, RightSide};
 use super::tree::{Aloc, Expression, Info, Location, Node, Procedure, Triv};
-use crate::Demand;
+use crate::attempt::Demand;
 use crate::errors::{Errors, with_suggestion};
 use crate::form::Form;
 use crate::grammar::{Feature, Stage};
 
 pub(super) fn parse(module: &Datum, operands: &mut Operands, demand: Demand) -> Option<Trees> {
     let grammar = operands.grammar;
-    let (has_info, keywords) = (grammar.has(Feature::Info), &Keywords::of(operands));
+    let has_info = grammar.has(Feature::Info);
+    let keywords = &Keywords::of(operands);
     let (definitions, body) = match module.form() {
         _ if grammar.has(Feature::BareTail) => (&[][..], Some(module)),
         Some(("module", [])) => return operands.errors.expected(module, "a module with a body"),
@@ -40,7 +41,9 @@ pub(super) fn parse(module: &Datum, operands: &mut Operands, demand: Demand) -> 
             Some(("define", [label, body])) if !has_info => (label, None, body),
             _ => {
                 let info = if has_info { " info" } else { "" };
-                operands.errors.expected::<()>(definition, &format!("`(define label{info} tail)`"));
+                operands
+                    .errors
+                    .report_expected(definition, &format!("`(define label{info} tail)`"));
                 // The label is still meant to be defined, and its mentions deserve no errors.
                 if let Some(("define", [label, ..])) = definition.form() {
                     operands.define_label(label, Reach::Program);
@@ -48,7 +51,8 @@ pub(super) fn parse(module: &Datum, operands: &mut Operands, demand: Demand) -> 
                 continue;
             }
         };
-        let (span, label) = (label.span, operands.define_label(label, Reach::Program));
+        let span = label.span;
+        let label = operands.define_label(label, Reach::Program);
         procedures.push(Procedure {
             label,
             span,
@@ -70,18 +74,26 @@ fn procedure(
     keywords: &Keywords,
     demand: Demand,
 ) -> Procedure {
-    let (nodes, assigned) = Default::default();
-    let mut parser = Parser { operands, keywords, nodes, assigned, in_return_point: false };
-    let (span, body) = (body.span, parser.node(body, Context::Tail));
+    let mut parser = Parser {
+        operands,
+        keywords,
+        nodes: IdVec::default(),
+        assigned: FxHashSet::default(),
+        in_return_point: false,
+    };
+    let span = body.span;
+    let body = parser.node(body, Nonterminal::Tail);
     let nodes = parser.nodes;
-    let info =
-        info.map_or_else(Info::default, |info| parse_info(info, &nodes, body, operands, demand));
+    let info = match info {
+        Some(info) => parse_info(info, &nodes, body, operands, demand),
+        None => Info::default(),
+    };
     Procedure { label: None, span, info, alocs: operands.end_procedure(), nodes, body }
 }
 
 /// What the grammar wants at some place.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Context {
+enum Nonterminal {
     Tail,
     /// An arm of a block's `if`.
     Jump,
@@ -99,9 +111,9 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    fn node(&mut self, datum: &Datum, context: Context) -> Node {
+    fn node(&mut self, datum: &Datum, nonterminal: Nonterminal) -> Node {
         // After an error the tree is never used, so anything can stand in.
-        let expression = deeper(|| self.expression(datum, context));
+        let expression = deeper(|| self.expression(datum, nonterminal));
         self.add(expression.unwrap_or(Expression::Truth(true)), datum)
     }
 
@@ -110,13 +122,13 @@ impl Parser<'_> {
         self.nodes.push((expression, datum.span))
     }
 
-    fn expression(&mut self, datum: &Datum, context: Context) -> Option<Expression> {
+    fn expression(&mut self, datum: &Datum, nonterminal: Nonterminal) -> Option<Expression> {
         let grammar = self.operands.grammar;
-        let (wanted, keywords) = self.keywords.at(context);
+        let (wanted, keywords) = self.keywords.at(nonterminal);
         let Some((keyword, rest)) = datum.form().filter(|(head, _)| keywords.contains(head)) else {
             let is_value =
                 datum.list().is_none() || datum.keyword().and_then(Binop::named).is_some();
-            if is_value && context == Context::Tail && grammar.has(Feature::TailValues) {
+            if is_value && nonterminal == Nonterminal::Tail && grammar.has(Feature::TailValues) {
                 return self.tail_value(datum);
             }
             self.operands.errors.push(Errors::unknown_form(datum, wanted, keywords, grammar));
@@ -128,16 +140,17 @@ impl Parser<'_> {
                 Expression::Compare(relop, left, right)
             }
             ("true" | "false", [], _) => Expression::Truth(keyword == "true"),
-            ("not", [predicate], _) => Expression::Not(self.node(predicate, context)),
+            ("not", [predicate], _) => Expression::Not(self.node(predicate, nonterminal)),
             ("if", [test, yes, no], _) => {
-                let arm = if grammar.stage >= Stage::BlockPred { Context::Jump } else { context };
-                let test = self.node(test, Context::Predicate);
+                let arm =
+                    if grammar.stage >= Stage::BlockPred { Nonterminal::Jump } else { nonterminal };
+                let test = self.node(test, Nonterminal::Predicate);
                 Expression::If([test, self.node(yes, arm), self.node(no, arm)])
             }
             ("begin", [effects @ .., last], _) => {
                 let mut nodes: Vec<Node> =
-                    effects.iter().map(|each| self.node(each, Context::Effect)).collect();
-                nodes.push(self.node(last, context));
+                    effects.iter().map(|each| self.node(each, Nonterminal::Effect)).collect();
+                nodes.push(self.node(last, nonterminal));
                 Expression::Begin(nodes)
             }
             ("set!", [to, from], _) => {
@@ -155,11 +168,13 @@ impl Parser<'_> {
     }
 
     fn set(&mut self, to: Option<Location>, from: &Datum, whole: &Datum) -> Option<Expression> {
-        Some(match self.operands.source(to, from) {
-            Some(Source::Triv(from)) => Expression::Set(to?, from),
-            Some(Source::Binop(binop, left, right)) => Expression::Compute(to?, binop, left, right),
-            Some(Source::Load(base, index)) => Expression::Load(to?, base, index),
-            Some(Source::Allocation(bytes)) => {
+        Some(match self.operands.right_side(to, from) {
+            Some(RightSide::Triv(from)) => Expression::Set(to?, from),
+            Some(RightSide::Binop(binop, left, right)) => {
+                Expression::Compute(to?, binop, left, right)
+            }
+            Some(RightSide::Load(base, index)) => Expression::Load(to?, base, index),
+            Some(RightSide::Allocation(bytes)) => {
                 let steps = allocation(to?, bytes).into_iter();
                 Expression::Begin(steps.map(|step| self.add(step, whole)).collect())
             }
@@ -192,7 +207,7 @@ impl Parser<'_> {
             let message = "a return point cannot stand inside another";
             self.operands.errors.push(Diagnostic::error(whole.span, message));
         }
-        let tail = self.node(tail, Context::Tail);
+        let tail = self.node(tail, Nonterminal::Tail);
         self.in_return_point = outer;
         Some(Expression::ReturnPoint(label?, tail))
     }
@@ -233,7 +248,7 @@ fn allocation(to: Location, bytes: Triv) -> Vec<Expression> {
     vec![advance, negate, update(to, Binop::Add, Triv::Location(POINTER))]
 }
 
-/// The words that can start a form in each context.
+/// The words that can start a form of each nonterminal.
 struct Keywords {
     tails: Vec<&'static str>,
     effects: Vec<&'static str>,
@@ -242,8 +257,11 @@ struct Keywords {
 
 impl Keywords {
     fn of(operands: &Operands) -> Self {
+        const COMPARISONS: &[&str] = &["<", "<=", "=", ">=", ">", "!="];
+        const FLAT_PREDICATES: &[&str] = &["<", "<=", "=", ">=", ">", "!=", "true", "false", "not"];
         const PREDICATES: &[&str] =
             &["<", "<=", "=", ">=", ">", "!=", "true", "false", "not", "if", "begin"];
+        const FLAT_EFFECTS: &[&str] = &["set!", "mset!"];
         const EFFECTS: &[&str] = &["set!", "mset!", "if", "begin", "return-point"];
         let grammar = operands.grammar;
         let mut tails = grammar.known(&["halt", "jump", "if", "begin"]);
@@ -253,20 +271,20 @@ impl Keywords {
             _ => true,
         });
         let (effects, predicates) = match grammar.stage {
-            Stage::BlockAsm => (&EFFECTS[..2], ("a comparison", &PREDICATES[..6])),
-            Stage::BlockPred => (&EFFECTS[..2], ("a predicate", &PREDICATES[..9])),
+            Stage::BlockAsm => (FLAT_EFFECTS, ("a comparison", COMPARISONS)),
+            Stage::BlockPred => (FLAT_EFFECTS, ("a predicate", FLAT_PREDICATES)),
             _ => (EFFECTS, ("a predicate", PREDICATES)),
         };
         Self { tails, effects: grammar.known(effects), predicates }
     }
 
-    /// What a context is called, and its keywords.
-    fn at(&self, context: Context) -> (&'static str, &[&'static str]) {
-        match context {
-            Context::Tail => ("a tail", &self.tails),
-            Context::Jump => ("a jump", &["jump"]),
-            Context::Effect => ("an effect", &self.effects),
-            Context::Predicate => self.predicates,
+    /// What a nonterminal is called, and its keywords.
+    fn at(&self, nonterminal: Nonterminal) -> (&'static str, &[&'static str]) {
+        match nonterminal {
+            Nonterminal::Tail => ("a tail", &self.tails),
+            Nonterminal::Jump => ("a jump", &["jump"]),
+            Nonterminal::Effect => ("an effect", &self.effects),
+            Nonterminal::Predicate => self.predicates,
         }
     }
 }

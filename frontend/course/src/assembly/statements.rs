@@ -7,7 +7,7 @@ use framewright_ir::{Diagnostic, Id, ProcedureId, Span};
 use framewright_reader::Datum;
 
 use super::linked;
-use super::operands::{Operands, Reach, Source};
+use super::operands::{Operands, Reach, RightSide};
 use super::tree::{Location, Triv};
 use crate::errors::Errors;
 use crate::form::Form;
@@ -21,7 +21,8 @@ pub(super) fn parse(program: &Datum, operands: &mut Operands) -> Option<Listing>
         return operands.errors.expected(program, "`(begin statement ...)`");
     };
     let grammar = operands.grammar;
-    let (patched, keywords) = (grammar.stage > Stage::ParaAsm, keywords(grammar));
+    let patched = grammar.stage > Stage::ParaAsm;
+    let keywords = keywords(grammar);
     let mut statements = Vec::new();
     for mut item in items {
         while let Some(("with-label", [label, labelled])) = item.form()
@@ -32,7 +33,7 @@ pub(super) fn parse(program: &Datum, operands: &mut Operands) -> Option<Listing>
             item = labelled;
         }
         let Some(statement) = statement(item, &keywords, operands) else { continue };
-        if let Some(limit) = limit_of_x64(statement).filter(|_| patched) {
+        if patched && let Some(limit) = limit_of_x64(statement) {
             operands.errors.push(Diagnostic::error(item.span, format!("in Paren-x64, {limit}")));
         }
         statements.push((statement, item.span));
@@ -126,13 +127,13 @@ fn set(to: &Datum, from: &Datum, operands: &mut Operands) -> Option<Statement> {
         let to = physical(to?);
         return Some(Statement::Compute(to, binop, to.into(), indexed(right, operands)?.into()));
     }
-    Some(match operands.source(to, from)? {
-        Source::Triv(from) => Statement::Set(physical(to?), value(from)),
-        Source::Binop(binop, left, right) => {
+    Some(match operands.right_side(to, from)? {
+        RightSide::Triv(from) => Statement::Set(physical(to?), value(from)),
+        RightSide::Binop(binop, left, right) => {
             Statement::Compute(physical(to?), binop, value(left), value(right))
         }
-        Source::Load(base, index) => Statement::Load(physical(to?), value(base), value(index)),
-        Source::Allocation(_) => unreachable!("these languages have no `alloc`"),
+        RightSide::Load(base, index) => Statement::Load(physical(to?), value(base), value(index)),
+        RightSide::Allocation(_) => unreachable!("these languages have no `alloc`"),
     })
 }
 
@@ -229,15 +230,22 @@ fn limit_of_x64(statement: Statement) -> Option<&'static str> {
 
 /// The course's machine keeps a comparison across arithmetic, but the processor does not.
 fn lost_comparisons(statements: &[(Statement, Span)]) -> Vec<Diagnostic> {
-    let (mut warnings, mut arithmetic) = (Vec::new(), None);
+    let mut warnings = Vec::new();
+    let mut arithmetic = None;
     for &(statement, span) in statements {
         match statement {
             Statement::Compute(..) => arithmetic = Some(span),
             Statement::Compare(..) | Statement::Jump(_) => arithmetic = None,
-            Statement::JumpIf(..) => warnings.extend(arithmetic.take().map(|arithmetic| {
-                Diagnostic::warning(span, "on x64, this jump does not test the last `compare`")
-                    .with_label(arithmetic, "this changes the flags")
-            })),
+            Statement::JumpIf(..) => {
+                if let Some(culprit) = arithmetic {
+                    let warning = Diagnostic::warning(
+                        span,
+                        "on x64, this jump does not test the last `compare`",
+                    );
+                    warnings.push(warning.with_label(culprit, "this changes the flags"));
+                }
+                arithmetic = None;
+            }
             Statement::Label(_)
             | Statement::Set(..)
             | Statement::Load(..)

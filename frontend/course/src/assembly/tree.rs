@@ -202,7 +202,7 @@ impl Procedure {
         setter.map_or(self.span, |&(_, span)| span)
     }
 
-    /// Whether it is past `allocate-frames`, so that the pushes it has are all that it gets.
+    /// Whether it is past `allocate-frames`, so that no push or pop is to be added to it.
     pub fn is_framed(&self) -> bool {
         (self.info.assignment.is_some() && self.info.new_frames.is_none())
             || self.expressions().any(|each| each.pushed_bytes().is_some())
@@ -250,7 +250,8 @@ impl Procedure {
             }
             Expression::Truth(truth) => format!("({truth})"),
             Expression::Jump(target, ref arguments) => {
-                let rest: String = arguments.iter().map(|&it| format!(" {}", place(it))).collect();
+                let rest: String =
+                    arguments.iter().map(|&each| format!(" {}", place(each))).collect();
                 format!("(jump {}{rest})", triv(target))
             }
             Expression::Not(_) => "(not".into(),

@@ -6,7 +6,7 @@ use crate::grammar::{Feature, Grammar};
 
 /// What the grammar wants at some place.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Context {
+pub(super) enum Nonterminal {
     Tail,
     Value,
     /// The right side of a `set!` that may hold no effect.
@@ -57,14 +57,14 @@ impl Keywords {
         }
     }
 
-    /// What a context is called, and its keywords.
-    pub fn at(&self, context: Context) -> (&'static str, &[&'static str]) {
-        match context {
-            Context::Tail => ("a value", &self.tails),
-            Context::Value => ("a value", &self.values),
-            Context::FlatValue => ("a value without nested effects", &self.flat_values),
-            Context::Predicate => ("a predicate", &self.predicates),
-            Context::Effect => ("an effect", &self.effects),
+    /// What a nonterminal is called, and its keywords.
+    pub fn at(&self, nonterminal: Nonterminal) -> (&'static str, &[&'static str]) {
+        match nonterminal {
+            Nonterminal::Tail => ("a value", &self.tails),
+            Nonterminal::Value => ("a value", &self.values),
+            Nonterminal::FlatValue => ("a value without nested effects", &self.flat_values),
+            Nonterminal::Predicate => ("a predicate", &self.predicates),
+            Nonterminal::Effect => ("an effect", &self.effects),
         }
     }
 }

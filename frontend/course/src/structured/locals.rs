@@ -1,8 +1,8 @@
 //! Which operand holds a local's value in each block, so that the graph is born in SSA form.
 //!
 //! A local that no `set!` names has one value for good. For the others a read searches back from
-//! its block, and a join where the answers differ gets a parameter. A procedure with such locals has
-//! no loop yet.
+//! its block, and a join where the answers differ gets a parameter. A procedure with such locals
+//! has no loop yet.
 
 use framewright_ir::{BlockId, Builder, IdVec, Kind, Operand, Operation};
 use framewright_reader::deeper;

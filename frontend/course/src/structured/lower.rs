@@ -52,13 +52,11 @@ fn lower_procedure(
     errors: &mut Errors,
 ) -> framewright_ir::Procedure {
     let mut builder = Builder::new(&source.name, source.span, Linkage::Known, vec![Kind::Word]);
-    let (entry, mut locals) = (builder.entry(), Locals::new(&source.locals));
+    let entry = builder.entry();
+    let mut locals = Locals::new(&source.locals);
     for (local, info) in source.locals.entries().take(source.parameters) {
-        locals.write(
-            local,
-            entry,
-            builder.parameter(entry, info.name.as_deref(), Kind::Word).into(),
-        );
+        let parameter = builder.parameter(entry, info.name.as_deref(), Kind::Word);
+        locals.write(local, entry, parameter.into());
     }
     let mut lowering = Lowering { source, procedures, builder, locals, errors };
     lowering.tail(source.body);
@@ -100,12 +98,14 @@ impl<'a> Lowering<'a> {
                 let outcomes = deeper(|| self.predicate(test));
                 let conditional = !outcomes.yes.is_empty() && !outcomes.no.is_empty();
                 for (blocks, arm) in [(outcomes.yes, yes), (outcomes.no, no)] {
-                    if self.continue_from(&blocks, arm) {
-                        if conditional {
-                            self.start_tail_arm();
-                        }
-                        deeper(|| self.tail(arm));
+                    if blocks.is_empty() {
+                        continue;
                     }
+                    self.continue_from(&blocks, arm);
+                    if conditional {
+                        self.start_tail_arm();
+                    }
+                    deeper(|| self.tail(arm));
                 }
                 return;
             }
@@ -133,18 +133,21 @@ impl<'a> Lowering<'a> {
         match *expression {
             Expression::Atom(atom) => self.atom(atom),
             Expression::Arithmetic(binop, left, right) => {
-                let (left, right) = (self.atom(left), self.atom(right));
+                let left = self.atom(left);
+                let right = self.atom(right);
                 let to = self.builder.variable(name, Kind::Word);
                 words::arithmetic(&mut self.builder, to, binop, left, right);
                 to.into()
             }
             Expression::Allocate(bytes, contents) => {
-                let (bytes, to) = (self.atom(bytes), self.builder.variable(name, Kind::Word));
+                let bytes = self.atom(bytes);
+                let to = self.builder.variable(name, Kind::Word);
                 words::allocate(&mut self.builder, to, bytes, contents);
                 to.into()
             }
             Expression::Load(base, offset) => {
-                let (base, offset) = (self.atom(base), self.atom(offset));
+                let base = self.atom(base);
+                let offset = self.atom(offset);
                 let to = self.builder.variable(name, Kind::Word);
                 words::load(&mut self.builder, to, base, offset);
                 to.into()
@@ -213,7 +216,8 @@ impl<'a> Lowering<'a> {
             }
             Expression::Compare(relop, left, right) => {
                 let test = relop.test(self.atom(left), self.atom(right));
-                let (yes, no) = (self.builder.block(), self.builder.block());
+                let yes = self.builder.block();
+                let no = self.builder.block();
                 self.builder.branch(test, yes, no);
                 Outcomes { yes: vec![yes], no: vec![no] }
             }
@@ -239,9 +243,11 @@ impl<'a> Lowering<'a> {
     ) -> (Vec<BlockId>, Vec<T>) {
         let span = self.builder.span;
         let outcomes = deeper(|| self.predicate(test));
-        let (mut ends, mut results) = (Vec::new(), Vec::new());
+        let mut ends = Vec::new();
+        let mut results = Vec::new();
         for (blocks, arm) in [(outcomes.yes, yes), (outcomes.no, no)] {
-            if self.continue_from(&blocks, arm) {
+            if !blocks.is_empty() {
+                self.continue_from(&blocks, arm);
                 results.push(deeper(|| lower_arm(self, arm)));
                 ends.push(self.builder.current());
             }
@@ -250,15 +256,14 @@ impl<'a> Lowering<'a> {
         (ends, results)
     }
 
-    /// Goes on to an arm from all of these unfinished blocks, if there are any.
-    fn continue_from(&mut self, blocks: &[BlockId], arm: Node) -> bool {
+    /// Goes on to an arm from all of these unfinished blocks.
+    fn continue_from(&mut self, blocks: &[BlockId], arm: Node) {
         self.builder.span = self.source.nodes[arm].1;
-        match *blocks {
-            [] => return false,
-            [only] => self.builder.switch_to(only),
-            _ => _ = self.join(blocks),
+        if let [only] = *blocks {
+            self.builder.switch_to(only);
+        } else {
+            self.join(blocks);
         }
-        true
     }
 
     /// Ends each block with a jump to a new one, and goes on there.
@@ -272,8 +277,8 @@ impl<'a> Lowering<'a> {
         join
     }
 
-    /// None for a call with the wrong number of arguments, which becomes a fault. A language without
-    /// types may have one behind a test that it never passes.
+    /// None for a call with the wrong number of arguments, which becomes a fault. A language
+    /// without types may have one behind a test that it never passes.
     fn call(&mut self, callee: Atom, arguments: &[Atom]) -> Option<(Callee, Vec<Operand>)> {
         let callee = match self.atom(callee) {
             Operand::Address(Symbol::Procedure(id), _)
@@ -295,12 +300,13 @@ impl<'a> Lowering<'a> {
             Meaning::Local(_) if self.errors.is_full() => Operand::Integer(0),
             Meaning::Local(local) => {
                 let block = self.builder.current();
-                self.locals.read(local, block, &mut self.builder).unwrap_or_else(|| {
-                    let name = self.source.locals[local].name.as_deref().unwrap_or_default();
-                    let message = format!("`{name}` is read here, but not every path has set it");
-                    self.errors.push(Diagnostic::error(atom.span, message));
-                    Operand::Integer(0)
-                })
+                if let Some(value) = self.locals.read(local, block, &mut self.builder) {
+                    return value;
+                }
+                let name = self.source.locals[local].name.as_deref().unwrap_or_default();
+                let message = format!("`{name}` is read here, but not every path has set it");
+                self.errors.push(Diagnostic::error(atom.span, message));
+                Operand::Integer(0)
             }
         }
     }

@@ -17,10 +17,11 @@ mod words;
 use framewright_ir::course::RunTime;
 use framewright_ir::{Diagnostic, IdVec, ProcedureId, Program};
 
+use super::answer::Answer;
+use super::attempt::{Fault, Rejection, Source};
 use super::errors::Errors;
 use super::grammar::{Feature, Grammar};
 use super::run::Failure;
-use super::{Answer, Fault, Rejection, Source};
 use tree::{Expression, Procedure};
 
 /// A checked program in one of the languages that have no calling convention.

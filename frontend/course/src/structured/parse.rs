@@ -7,7 +7,7 @@ use framewright_ir::course::{Binop, Relop};
 use framewright_ir::{Diagnostic, Id, IdVec, ProcedureId, Span};
 use framewright_reader::{Datum, deeper};
 
-use super::keywords::{Context, Keywords};
+use super::keywords::{Keywords, Nonterminal};
 use super::scope::Scope;
 use super::tree::{Atom, Contents, Expression, Meaning, Node, Procedure};
 use crate::errors::{Errors, with_suggestion};
@@ -24,8 +24,15 @@ pub(super) fn parse(
     let Some((definitions, body)) = errors.module_parts(module, 0) else {
         return Default::default();
     };
-    let (keywords, (scope, nodes)) = (&Keywords::of(grammar), Default::default());
-    let mut parser = Parser { grammar, keywords, errors, scope, nodes, unbound: 0 };
+    let keywords = &Keywords::of(grammar);
+    let mut parser = Parser {
+        grammar,
+        keywords,
+        errors,
+        scope: Scope::default(),
+        nodes: IdVec::default(),
+        unbound: 0,
+    };
     let definitions: Vec<_> =
         definitions.iter().filter_map(|each| parser.definition(each)).collect();
     parser.errors.distinct(definitions.iter().map(|each| each.name), "module");
@@ -51,7 +58,7 @@ struct Definition<'a> {
 
 /// What the grammar allows as an operand.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Operand {
+enum Allowed {
     Variable,
     /// A variable or an integer.
     Number,
@@ -66,6 +73,7 @@ struct Parser<'a, 'e> {
     errors: &'e mut Errors,
     scope: Scope<'a>,
     nodes: IdVec<Node, (Expression, Span)>,
+    /// How many of the errors are unbound names.
     unbound: usize,
 }
 
@@ -80,7 +88,7 @@ impl<'a> Parser<'a, '_> {
         };
         let any_name = self.grammar.has(Feature::AnyNames);
         if !name.symbol().is_some_and(|text| any_name || is_label(text)) {
-            self.errors.expected::<()>(name, if any_name { "a name" } else { LABEL });
+            self.errors.report_expected(name, if any_name { "a name" } else { LABEL });
         }
         let Some(("lambda", [parameters, body])) = lambda.form() else {
             return self.errors.expected(lambda, "`(lambda (parameter ...) body)`");
@@ -100,8 +108,9 @@ impl<'a> Parser<'a, '_> {
             let local = self.scope.fresh(Some(name));
             self.scope.bind(name, local);
         }
-        let body = self.node(body, Context::Tail);
-        let (locals, nodes) = (self.scope.leave(), std::mem::take(&mut self.nodes));
+        let body = self.node(body, Nonterminal::Tail);
+        let locals = self.scope.leave();
+        let nodes = std::mem::take(&mut self.nodes);
         Procedure { name, span, parameters: parameters.len(), locals, nodes, body }
     }
 
@@ -109,14 +118,14 @@ impl<'a> Parser<'a, '_> {
     fn variable(&mut self, datum: &'a Datum) -> &'a str {
         let any_name = self.grammar.has(Feature::AnyNames);
         if !datum.symbol().is_some_and(|name| any_name || is_aloc(name)) {
-            self.errors.expected::<()>(datum, if any_name { "a name" } else { ALOC });
+            self.errors.report_expected(datum, if any_name { "a name" } else { ALOC });
         }
         datum.symbol().unwrap_or_default()
     }
 
-    fn node(&mut self, datum: &'a Datum, context: Context) -> Node {
+    fn node(&mut self, datum: &'a Datum, nonterminal: Nonterminal) -> Node {
         let mut nested = Vec::new();
-        let expression = deeper(|| self.expression(datum, context, &mut nested));
+        let expression = deeper(|| self.expression(datum, nonterminal, &mut nested));
         let expression = expression.unwrap_or_else(|| Expression::Atom(self.unknown(datum)));
         let node = self.nodes.push((expression, datum.span));
         if nested.is_empty() {
@@ -129,33 +138,36 @@ impl<'a> Parser<'a, '_> {
     fn expression(
         &mut self,
         datum: &'a Datum,
-        context: Context,
+        nonterminal: Nonterminal,
         nested: &mut Vec<Node>,
     ) -> Option<Expression> {
-        if datum.list().is_none() && !matches!(context, Context::Predicate | Context::Effect) {
+        if datum.list().is_none()
+            && !matches!(nonterminal, Nonterminal::Predicate | Nonterminal::Effect)
+        {
             return Some(Expression::Atom(self.atom(datum)));
         }
-        let (_, keywords) = self.keywords.at(context);
+        let (_, keywords) = self.keywords.at(nonterminal);
         let Some((keyword, rest)) = datum.form().filter(|(head, _)| keywords.contains(head)) else {
-            self.unknown_form(datum, context);
+            self.unknown_form(datum, nonterminal);
             return None;
         };
         Some(match (keyword, rest) {
             ("true" | "false", []) => Expression::Truth(keyword == "true"),
-            ("not", [predicate]) => Expression::Not(self.node(predicate, context)),
+            ("not", [predicate]) => Expression::Not(self.node(predicate, nonterminal)),
             ("if", [test, yes, no]) => {
-                let test = self.node(test, Context::Predicate);
-                Expression::If(test, self.node(yes, context), self.node(no, context))
+                let test = self.node(test, Nonterminal::Predicate);
+                Expression::If(test, self.node(yes, nonterminal), self.node(no, nonterminal))
             }
-            ("let", [bindings, body]) => return self.let_form(bindings, body, context),
+            ("let", [bindings, body]) => return self.let_form(bindings, body, nonterminal),
             ("begin", [effects @ .., last]) => {
-                let effects = effects.iter().map(|each| self.node(each, Context::Effect)).collect();
-                Expression::Sequence(effects, self.node(last, context))
+                let effects =
+                    effects.iter().map(|each| self.node(each, Nonterminal::Effect)).collect();
+                Expression::Sequence(effects, self.node(last, nonterminal))
             }
             ("set!", [name, value]) => {
                 let flat = self.grammar.has(Feature::FlatValues);
-                let value =
-                    self.node(value, if flat { Context::FlatValue } else { Context::Value });
+                let value = self
+                    .node(value, if flat { Nonterminal::FlatValue } else { Nonterminal::Value });
                 let name = self.variable(name);
                 Expression::Set(self.scope.assign(name), value)
             }
@@ -174,20 +186,20 @@ impl<'a> Parser<'a, '_> {
         nested: &mut Vec<Node>,
     ) -> Option<Expression> {
         let grammar = self.grammar;
-        let value_or = |feature, plain| if grammar.has(feature) { Operand::Value } else { plain };
-        let number = || value_or(Feature::NestedOperands, Operand::Number);
-        let base = || value_or(Feature::NestedOperands, Operand::Variable);
+        let value_or = |feature, plain| if grammar.has(feature) { Allowed::Value } else { plain };
+        let number = || value_or(Feature::NestedOperands, Allowed::Number);
+        let base = || value_or(Feature::NestedOperands, Allowed::Variable);
         let mut operand = |datum, allowed| self.operand(datum, allowed, nested);
         Some(match (keyword, operands) {
             (_, [left, right]) if let Some(binop) = Binop::named(keyword) => {
                 Expression::Arithmetic(binop, operand(left, number()), operand(right, number()))
             }
             (_, [left, right]) if let Some(relop) = Relop::named(keyword) => {
-                let allowed = value_or(Feature::NestedTests, Operand::Number);
+                let allowed = value_or(Feature::NestedTests, Allowed::Number);
                 Expression::Compare(relop, operand(left, allowed), operand(right, allowed))
             }
             ("call", [callee, arguments @ ..]) => {
-                let callee = operand(callee, value_or(Feature::NestedTests, Operand::Trivial));
+                let callee = operand(callee, value_or(Feature::NestedTests, Allowed::Trivial));
                 let arguments = arguments.iter().map(|each| operand(each, number()));
                 Expression::Call(callee, arguments.collect())
             }
@@ -199,39 +211,42 @@ impl<'a> Parser<'a, '_> {
             }
             ("mset!", [object, offset, value]) => {
                 let flat = grammar.has(Feature::FlatValues);
-                let stored = if flat { Operand::Trivial } else { Operand::Value };
-                let (object, offset) = (operand(object, base()), operand(offset, number()));
+                let stored = if flat { Allowed::Trivial } else { Allowed::Value };
+                let object = operand(object, base());
+                let offset = operand(offset, number());
                 Expression::Store([object, offset, operand(value, stored)])
             }
             _ => return None,
         })
     }
 
-    fn operand(&mut self, datum: &'a Datum, allowed: Operand, nested: &mut Vec<Node>) -> Atom {
-        if allowed == Operand::Value && datum.list().is_some() {
-            let value = self.node(datum, Context::Value);
+    fn operand(&mut self, datum: &'a Datum, allowed: Allowed, nested: &mut Vec<Node>) -> Atom {
+        if allowed == Allowed::Value && datum.list().is_some() {
+            let value = self.node(datum, Nonterminal::Value);
             let local = self.scope.fresh(None);
             nested.push(self.nodes.push((Expression::Set(local, value), datum.span)));
             return Atom { meaning: Meaning::Local(local), span: datum.span };
         }
         let atom = self.atom(datum);
-        // Without tags, the check of types has more to say of a procedure in the wrong place.
+        // In a language without tags, the type checker reports a misplaced procedure, and better.
         let wanted = match (allowed, atom.meaning) {
-            (Operand::Variable, Meaning::Integer(_) | Meaning::Procedure(_)) => ALOC,
-            (Operand::Number, Meaning::Procedure(_)) if self.grammar.has(Feature::Tags) => {
+            (Allowed::Variable, Meaning::Integer(_) | Meaning::Procedure(_)) => ALOC,
+            (Allowed::Number, Meaning::Procedure(_)) if self.grammar.has(Feature::Tags) => {
                 "an integer or an abstract location"
             }
             _ => return atom,
         };
-        self.errors.expected::<()>(datum, wanted);
+        self.errors.report_expected(datum, wanted);
         atom
     }
 
-    fn unknown_form(&mut self, datum: &Datum, context: Context) {
-        let (wanted, keywords) = self.keywords.at(context);
+    fn unknown_form(&mut self, datum: &Datum, nonterminal: Nonterminal) {
+        let (wanted, keywords) = self.keywords.at(nonterminal);
         let mut error = Errors::unknown_form(datum, wanted, keywords, self.grammar);
         match datum.keyword() {
-            Some("call") if context != Context::Effect && !self.grammar.has(Feature::Returns) => {
+            Some("call")
+                if nonterminal != Nonterminal::Effect && !self.grammar.has(Feature::Returns) =>
+            {
                 error = error.with_note("before v6, a call can stand only in tail position");
             }
             Some(head) if self.scope.meaning(head).is_some() => {
@@ -246,14 +261,16 @@ impl<'a> Parser<'a, '_> {
         &mut self,
         bindings: &'a Datum,
         body: &'a Datum,
-        context: Context,
+        nonterminal: Nonterminal,
     ) -> Option<Expression> {
-        let (mut names, mut locals, mut effects) = (Vec::new(), Vec::new(), Vec::new());
+        let mut names = Vec::new();
+        let mut locals = Vec::new();
+        let mut effects = Vec::new();
         for binding in self.errors.list(bindings, "a list of bindings")? {
             let (name, value) = match binding.list() {
-                Some([name, value]) => (name, self.node(value, Context::Value)),
+                Some([name, value]) => (name, self.node(value, Nonterminal::Value)),
                 Some([name, ..]) if name.symbol().is_some() => {
-                    self.errors.expected::<()>(binding, "a binding, `[name value]`");
+                    self.errors.report_expected(binding, "a binding, `[name value]`");
                     let unknown = Expression::Atom(self.unknown(binding));
                     (name, self.nodes.push((unknown, binding.span)))
                 }
@@ -269,7 +286,7 @@ impl<'a> Parser<'a, '_> {
         for &(name, local) in &locals {
             self.scope.bind(name, local);
         }
-        let body = self.node(body, context);
+        let body = self.node(body, nonterminal);
         for (name, _) in locals {
             self.scope.unbind(name);
         }
@@ -298,7 +315,9 @@ impl<'a> Parser<'a, '_> {
             self.errors.push(with_suggestion(error, name, self.scope.names()));
         }
         // In a language with `set!`, the name may be a register of a later one.
-        self.unbound += usize::from(!self.grammar.has(Feature::Set));
+        if !self.grammar.has(Feature::Set) {
+            self.unbound += 1;
+        }
         None
     }
 

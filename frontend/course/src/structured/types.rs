@@ -66,7 +66,8 @@ impl Checker<'_> {
             Expression::Not(predicate) => self.node(predicate, Wanted::Anything),
             Expression::If(test, yes, no) => {
                 self.node(test, Wanted::Anything);
-                let (yes, no) = (self.node(yes, wanted), self.node(no, wanted));
+                let yes = self.node(yes, wanted);
+                let no = self.node(no, wanted);
                 self.agree(yes?, no?, *span, "this `if` gives")
             }
             Expression::Set(local, value) => {
@@ -119,7 +120,8 @@ impl Checker<'_> {
                 self.errors.push(Diagnostic::error(callee.span, message));
             }
             Some(Type::Like(id)) if self.procedures[id].parameters != arguments => {
-                let (name, defined) = (self.name(callee), &self.procedures[id]);
+                let name = self.name(callee);
+                let defined = &self.procedures[id];
                 let takes = count(defined.parameters, "argument");
                 let message = format!("{name} takes {takes}, but this call passes {arguments}");
                 let error = Diagnostic::error(call, message);

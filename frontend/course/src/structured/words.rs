@@ -10,7 +10,8 @@ use super::tree::Contents;
 
 const HEAP: Memory = Memory::Class(0);
 const POINTER: Memory = Memory::Class(1);
-/// An object of up to this size is sure to be set word by word, which finds the heap's end.
+/// An object of up to this size needs no test that it fits: the stores that fill it would reach the
+/// guard past the heap's end.
 const SMALL_BYTES: i64 = 4096;
 
 pub(super) fn arithmetic(
@@ -31,11 +32,13 @@ pub(super) fn arithmetic(
     builder.push(operation);
 }
 
-/// The graph shifts only by constants, so this is a barrel shifter: a shift for each bit of the count.
+/// The graph shifts only by constants, so this is a barrel shifter: a shift for each bit of the
+/// count.
 fn shift(builder: &mut Builder, mut word: Operand, count: Operand) -> Operand {
     use Binary::*;
     let mut binary = |operator, left, right| builder.binary(Kind::Word, operator, left, right);
-    // Of a number and its negation, one has its sign set unless both are zero.
+    // A count outside 0..64 becomes all ones. Its excess is not zero, so either that or its
+    // negation has the sign bit set.
     let excess = binary(ShiftRightSigned, count, Integer(6));
     let negated = binary(Subtract, Integer(0), excess);
     let either = binary(Or, excess, negated);

@@ -1,4 +1,4 @@
-//! Finds which functions need a closure, and what each closure keeps.
+//! Finds which functions need a closure, and what each closure captures.
 //!
 //! A function that is only called by name, and has no free variable, needs none. A call of such a
 //! function makes nothing free in its caller either, so the answer is a least fixed point.
@@ -14,8 +14,8 @@ pub(super) struct Closure {
     pub escapes: bool,
     /// Whether its body uses the closure.
     pub is_read: bool,
-    /// The variables that the closure keeps, in order.
-    pub kept: Vec<Variable>,
+    /// The variables that the closure captures, in order.
+    pub captured: Vec<Variable>,
     /// The place of each among them.
     pub places: FxHashMap<Variable, usize>,
 }
@@ -50,8 +50,8 @@ pub(super) fn analyse(tree: &Tree) -> IdVec<Function, Closure> {
         closure.is_read = true;
         needs.append(&mut calls[user]);
         if variable != tree.variable_of(user) {
-            closure.places.insert(variable, closure.kept.len());
-            closure.kept.push(variable);
+            closure.places.insert(variable, closure.captured.len());
+            closure.captured.push(variable);
             needs.push(Use { user: tree.parent(user), ..need });
         }
     }

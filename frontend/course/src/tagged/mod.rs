@@ -13,7 +13,8 @@ mod tree;
 
 use framewright_ir::Diagnostic;
 
-use super::{Module, Source};
+use super::attempt::Source;
+use super::structured::Module;
 
 pub(super) fn check(source: Source) -> Result<Module, Vec<Diagnostic>> {
     let (tree, remarks) = parse::parse(source)?;
@@ -25,9 +26,9 @@ pub(super) fn check(source: Source) -> Result<Module, Vec<Diagnostic>> {
 
 /// Whether a word means something in these languages, and nothing in those of words.
 pub(super) fn is_own_word(word: &str) -> bool {
-    let is_shared = ["let", "if", "call", "lambda", "not", "+", "-", "*", "<", "<=", ">", ">="];
+    let shared = ["let", "if", "call", "lambda", "not", "+", "-", "*", "<", "<=", ">", ">="];
     let is_primitive =
         primitives::ALL.iter().any(|each| each.safe == Some(word) || each.form == word);
     let is_known = is_primitive || word == "empty" || parse::KEYWORDS.contains(&word);
-    is_known && !is_shared.contains(&word)
+    is_known && !shared.contains(&word)
 }

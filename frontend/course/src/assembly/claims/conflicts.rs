@@ -1,53 +1,92 @@
 //! Checks `conflicts`, and finds the instruction behind a conflict.
 
 use framewright_analyses::Point;
-use framewright_ir::Diagnostic;
+use framewright_ir::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::graph::Role;
-use super::super::tree::Location;
-use super::{Facts, IMPRECISE, Report};
+use super::super::tree::{Conflicts, Location};
+use super::{Facts, IMPRECISE};
+use crate::errors::Remarks;
 
-pub(super) fn verify(facts: &Facts, report: &mut Report) {
+pub(super) fn verify(facts: &Facts, remarks: &mut Remarks) {
     let Some(claimed) = &facts.procedure.info.conflicts else { return };
-    let (mut spans, mut pairs) = (FxHashMap::default(), FxHashSet::default());
-    for (location, others) in &claimed.entries {
-        spans.entry(*location).or_insert(others.span);
-        pairs.extend(others.members.iter().map(|&other| (*location, other)));
-        let real = facts.analysis.conflicts(*location);
-        let extras = others.members.iter().copied().filter(|it| real.binary_search(it).is_err());
-        let extras = Vec::from_iter(extras);
-        if !extras.is_empty() {
-            let (name, extras) = (facts.name(*location), facts.names(&extras));
-            let message = format!("{name} does not conflict with {extras}");
-            report.push(Diagnostic::warning(others.span, message).with_note(IMPRECISE));
-        }
-    }
-    // No pass looks a physical location up, so it may go without an entry of its own.
-    let must_list = |it: Location| spans.contains_key(&it) || matches!(it, Location::Abstract(_));
-    let place = |location| spans.get(&location).copied().unwrap_or(claimed.span);
+    warn_of_extras(claimed, facts, remarks);
+
+    let listed = Listed::new(claimed);
     let causes = Causes::new(facts);
+    // The call's result and the frame's push come after the course has built its graph.
+    let is_known_to_course = |cause: &Cause| {
+        facts.graph.points[cause.point].role != Role::Landing
+            && facts.graph.expression(cause.point).pushed_bytes().is_none()
+    };
     for &one in facts.analysis.locations.iter() {
         for other in facts.analysis.conflicts(one).into_iter().filter(|&other| one < other) {
-            let lacking = [(one, other), (other, one)].into_iter().filter(|it| !pairs.contains(it));
-            let lacking = Vec::from_iter(lacking);
-            let first = lacking.iter().min_by_key(|it| (!must_list(it.0), place(it.0).start));
-            let Some(&(owner, absent)) = first.filter(|it| lacking.len() == 2 || must_list(it.0))
-            else {
-                continue;
-            };
-            // The call's result and the frame's push come after the course has built its graph.
-            let counts = |cause: &Cause| {
-                facts.graph.steps[cause.point].role != Role::Landing
-                    && facts.graph.expression(cause.point).pushed_bytes().is_none()
-            };
-            if let Some(cause) = causes.of(owner, absent).find(counts) {
-                report.error(|| {
-                    let (name, absent) = (facts.name(owner), facts.name(absent));
-                    let message = format!("missing conflict: {name} conflicts with {absent}");
-                    cause.explain(Diagnostic::error(place(owner), message), facts)
-                });
-            }
+            let Some((owner, absent)) = listed.omission(one, other) else { continue };
+            let Some(cause) = causes.of(owner, absent).find(is_known_to_course) else { continue };
+            remarks.error(|| {
+                let name = facts.name(owner);
+                let absent = facts.name(absent);
+                let message = format!("missing conflict: {name} conflicts with {absent}");
+                cause.explain(Diagnostic::error(listed.span_of(owner), message), facts)
+            });
+        }
+    }
+}
+
+fn warn_of_extras(claimed: &Conflicts, facts: &Facts, remarks: &mut Remarks) {
+    for (location, others) in &claimed.entries {
+        let real = facts.analysis.conflicts(*location);
+        let mut extras = others.members.clone();
+        extras.retain(|other| real.binary_search(other).is_err());
+        if !extras.is_empty() {
+            let name = facts.name(*location);
+            let message = format!("{name} does not conflict with {}", facts.names(&extras));
+            remarks.push(Diagnostic::warning(others.span, message).with_note(IMPRECISE));
+        }
+    }
+}
+
+/// The conflicts that the file lists, for looking up.
+struct Listed {
+    field: Span,
+    /// Where each location's first entry stands.
+    entries: FxHashMap<Location, Span>,
+    /// An entry's location, and one that the entry lists.
+    pairs: FxHashSet<(Location, Location)>,
+}
+
+impl Listed {
+    fn new(claimed: &Conflicts) -> Self {
+        let mut entries = FxHashMap::default();
+        let mut pairs = FxHashSet::default();
+        for (location, others) in &claimed.entries {
+            entries.entry(*location).or_insert(others.span);
+            pairs.extend(others.members.iter().map(|&other| (*location, other)));
+        }
+        Self { field: claimed.span, entries, pairs }
+    }
+
+    /// The location's entry, or the whole field if it has none.
+    fn span_of(&self, location: Location) -> Span {
+        self.entries.get(&location).copied().unwrap_or(self.field)
+    }
+
+    /// No pass looks a physical location up, so it may go without an entry of its own.
+    fn must_be_complete(&self, location: Location) -> bool {
+        self.entries.contains_key(&location) || matches!(location, Location::Abstract(_))
+    }
+
+    /// For two locations that conflict: the one whose entry is at fault, and the one that it omits.
+    fn omission(&self, one: Location, other: Location) -> Option<(Location, Location)> {
+        match (self.pairs.contains(&(one, other)), self.pairs.contains(&(other, one))) {
+            (true, true) => None,
+            (false, true) => self.must_be_complete(one).then_some((one, other)),
+            (true, false) => self.must_be_complete(other).then_some((other, one)),
+            // The blame goes to an entry that must be complete, and else to the earlier one.
+            (false, false) => [(one, other), (other, one)].into_iter().min_by_key(|&(owner, _)| {
+                (!self.must_be_complete(owner), self.span_of(owner).start)
+            }),
         }
     }
 }
@@ -61,9 +100,11 @@ pub(super) struct Cause {
 
 impl Cause {
     pub fn explain(&self, error: Diagnostic, facts: &Facts) -> Diagnostic {
-        let (set, live) = (facts.name(self.set), facts.name(self.live));
+        let set = facts.name(self.set);
+        let live = facts.name(self.live);
         let label = format!("{set} is set here, while {live} is undead");
-        facts.with_use(error.with_label(facts.graph.span(self.point), label), self.point, self.live)
+        let error = error.with_label(facts.graph.span(self.point), label);
+        facts.with_use(error, self.point, self.live)
     }
 }
 

@@ -5,10 +5,11 @@ use framewright_ir::{Diagnostic, Id, Span};
 
 use super::super::graph::Role;
 use super::super::tree::{Expression, Location, WORD};
-use super::{Facts, Report};
+use super::Facts;
+use crate::errors::Remarks;
 use crate::grammar::{Feature, Stage};
 
-pub(super) fn verify(facts: &Facts, report: &mut Report) {
+pub(super) fn verify(facts: &Facts, remarks: &mut Remarks) {
     let graph = facts.graph;
     let framed = facts.procedure.is_framed() || facts.grammar.stage > Stage::Assignments;
     let is_shared = |location| match location {
@@ -21,37 +22,40 @@ pub(super) fn verify(facts: &Facts, report: &mut Report) {
             if matches!(location, Location::Register(_)) && !is_shared(location) {
                 let message = format!("this call may change {}", facts.name(location));
                 let warning = Diagnostic::warning(graph.span(landing), message);
-                report.push(facts.with_use(warning, landing, location));
+                remarks.push(facts.with_use(warning, landing, location));
             }
         }
         if framed {
-            verify_push(landing, &live, facts, report);
+            verify_push(landing, &live, facts, remarks);
         }
     }
     if !framed || graph.landings().next().is_none() {
         return;
     }
-    for (point, step) in graph.steps.entries() {
+    for (point, here) in graph.points.entries() {
         let Expression::Jump(_, arguments) = graph.expression(point) else { continue };
         if !graph.is_exit(point) {
-            verify_new_frame(point, arguments, facts, report);
-        } else if step.depth != 0 {
-            let (bytes, side) = (step.depth.abs(), if step.depth > 0 { "below" } else { "above" });
+            verify_new_frame(point, arguments, facts, remarks);
+        } else if here.depth != 0 {
+            let bytes = here.depth.abs();
+            let side = if here.depth > 0 { "below" } else { "above" };
             let message = format!("this jump leaves the frame base {bytes} bytes {side} its place");
             let note = "each push of the frame must be undone by a pop of the same size";
-            report.error(|| Diagnostic::error(graph.span(point), message).with_note(note));
+            remarks.error(|| Diagnostic::error(graph.span(point), message).with_note(note));
         }
     }
 }
 
-fn verify_push(landing: Point, live: &[Location], facts: &Facts, report: &mut Report) {
-    let pushed = facts.graph.steps[landing].depth;
+fn verify_push(landing: Point, live: &[Location], facts: &Facts, remarks: &mut Remarks) {
+    let pushed = facts.graph.points[landing].depth;
     let slots = live.iter().filter_map(|&location| Some((facts.homes.slot(location)?, location)));
-    let Some((slot, location)) = slots.max().filter(|&(slot, _)| slot * WORD >= pushed) else {
+    let Some((slot, location)) = slots.max() else { return };
+    if slot * WORD < pushed {
         return;
-    };
-    report.error(|| {
-        let (name, needed) = (facts.name(location), (slot + 1) * WORD);
+    }
+    remarks.error(|| {
+        let name = facts.name(location);
+        let needed = (slot + 1) * WORD;
         let home = facts.homes.of(location).filter(|&home| home != location);
         let home = home.map_or(String::new(), |home| format!(" in {}", facts.name(home)));
         let message = format!(
@@ -65,24 +69,28 @@ fn verify_push(landing: Point, live: &[Location], facts: &Facts, report: &mut Re
 /// The span of the push that belongs to a return point, or of the return point if it has none.
 fn push_before(landing: Point, facts: &Facts) -> Span {
     let graph = facts.graph;
+    if graph.points[landing].depth == 0 {
+        return graph.span(landing);
+    }
     let earlier = (0..landing.index()).rev().map(Point::new);
-    let mut since_last_call = earlier.take_while(|&point| graph.steps[point].role != Role::Landing);
-    let is_push = |&point: &Point| graph.expression(point).pushed_bytes().is_some();
-    let push = since_last_call.find(is_push).filter(|_| graph.steps[landing].depth != 0);
+    let mut since_last_call =
+        earlier.take_while(|&point| graph.points[point].role != Role::Landing);
+    let push = since_last_call.find(|&point| graph.expression(point).pushed_bytes().is_some());
     graph.span(push.unwrap_or(landing))
 }
 
 /// The arguments that a call passes in the frame must fill the callee's from its start.
-fn verify_new_frame(jump: Point, arguments: &[Location], facts: &Facts, report: &mut Report) {
-    let start = facts.graph.steps[jump].depth / WORD;
+fn verify_new_frame(jump: Point, arguments: &[Location], facts: &Facts, remarks: &mut Remarks) {
+    let start = facts.graph.points[jump].depth / WORD;
     let passed = arguments.iter().filter_map(|&each| Some((facts.homes.slot(each)?, each)));
     let mut passed = Vec::from_iter(passed);
     passed.sort_unstable();
     passed.dedup();
     let misplaced = passed.into_iter().zip(start..).find(|((slot, _), wanted)| slot != wanted);
     if let Some(((slot, location), wanted)) = misplaced {
-        report.error(|| {
-            let (name, bytes) = (facts.name(location), start * WORD);
+        remarks.error(|| {
+            let name = facts.name(location);
+let bytes = start * WORD;
             let message = format!(
                 "{name} is passed in `fv{slot}`, but after a frame push of {bytes} bytes the callee \
                  looks for it in `fv{wanted}`"

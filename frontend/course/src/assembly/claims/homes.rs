@@ -4,23 +4,26 @@ use framewright_ir::Diagnostic;
 use rustc_hash::FxHashSet;
 
 use super::super::tree::Location;
+use super::Facts;
 use super::conflicts::Causes;
-use super::{Facts, Report};
+use crate::errors::Remarks;
 use crate::grammar::Stage;
 
-pub(super) fn verify(facts: &Facts, report: &mut Report) {
+pub(super) fn verify(facts: &Facts, remarks: &mut Remarks) {
     let Some(assignment) = &facts.procedure.info.assignment else { return };
     let call_undead = facts.analysis.call_undead();
     let landing = |variable| {
         let found = call_undead.binary_search_by_key(&variable, |&(location, _)| location);
         found.ok().map(|index| call_undead[index].1)
     };
-    let (causes, mut earlier) = (Causes::new(facts), FxHashSet::default());
+    let causes = Causes::new(facts);
+    let mut earlier = FxHashSet::default();
     for entry in assignment {
         let variable = Location::Abstract(entry.aloc);
-        let (name, home) = (facts.name(variable), facts.name(entry.home));
+        let name = facts.name(variable);
+        let home = facts.name(entry.home);
         if let (Some(landing), Location::Register(_)) = (landing(variable), entry.home) {
-            report.error(|| {
+            remarks.error(|| {
                 let message = format!("{name} is call-undead, but its home is the register {home}");
                 let error = Diagnostic::error(entry.span, message)
                     .with_label(facts.graph.span(landing), "this call may change any register");
@@ -32,7 +35,7 @@ pub(super) fn verify(facts: &Facts, report: &mut Report) {
             if facts.homes.of(other) != Some(entry.home) || earlier.contains(&other) {
                 continue;
             }
-            report.error(|| {
+            remarks.error(|| {
                 let message = match other {
                     Location::Abstract(_) => {
                         format!(
@@ -43,8 +46,10 @@ pub(super) fn verify(facts: &Facts, report: &mut Report) {
                     _ => format!("{name} conflicts with {home}, which is its home"),
                 };
                 let error = Diagnostic::error(entry.span, message);
-                let cause = causes.of(variable, other).take(1);
-                cause.fold(error, |error, cause| cause.explain(error, facts))
+                match causes.of(variable, other).next() {
+                    Some(cause) => cause.explain(error, facts),
+                    None => error,
+                }
             });
         }
     }
@@ -55,16 +60,13 @@ pub(super) fn verify(facts: &Facts, report: &mut Report) {
         }
         let name = facts.name(variable);
         if let Some(landing) = landing(variable) {
-            report.error(|| {
+            remarks.error(|| {
                 let message = format!("{name} outlives this call, but has no home in the frame");
-                facts.with_use(
-                    Diagnostic::error(facts.graph.span(landing), message),
-                    landing,
-                    variable,
-                )
+                let error = Diagnostic::error(facts.graph.span(landing), message);
+                facts.with_use(error, landing, variable)
             });
         } else if facts.grammar.stage == Stage::Assignments {
-            report.error(|| {
+            remarks.error(|| {
                 let message = format!("{name} is missing from `assignment`");
                 Diagnostic::error(facts.procedure.first_write(variable), message)
             });

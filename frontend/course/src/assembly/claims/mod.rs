@@ -9,12 +9,12 @@ mod homes;
 mod undead;
 
 use framewright_analyses::Point;
+use framewright_ir::Diagnostic;
 use framewright_ir::course::Labels;
-use framewright_ir::{Diagnostic, Severity};
 
 use super::graph::{Analysis, Calls, Graph};
 use super::tree::{Homes, Location, Procedure};
-use crate::errors::Errors;
+use crate::errors::Remarks;
 use crate::grammar::Grammar;
 
 const IMPRECISE: &str = "that is safe, but imprecise";
@@ -27,58 +27,27 @@ pub enum Claims {
     Homes,
 }
 
-#[derive(Default)]
-pub(super) struct Report {
-    errors: Errors,
-    warnings: Errors,
-}
-
-impl Report {
-    pub fn push(&mut self, diagnostic: Diagnostic) {
-        match diagnostic.severity {
-            Severity::Error => self.errors.push(diagnostic),
-            Severity::Warning => self.warnings.push(diagnostic),
-        }
-    }
-
-    pub fn finish(self) -> Vec<Diagnostic> {
-        self.errors.finish().and_then(|()| self.warnings.finish()).err().unwrap_or_default()
-    }
-
-    /// Adds an error, unless there are so many that its wording is not worth finding.
-    fn error(&mut self, word: impl FnOnce() -> Diagnostic) {
-        if !self.errors.is_full() {
-            self.errors.push(word());
-        }
-    }
-}
-
 pub(super) fn verify(
     procedure: &Procedure,
     labels: &Labels,
     grammar: Grammar,
     claims: Claims,
-    report: &mut Report,
+    remarks: &mut Remarks,
 ) -> Result<(), Diagnostic> {
-    let (graph, homes) = (&Graph::of(procedure), &procedure.homes());
+    let graph = &Graph::of(procedure);
+    let homes = &procedure.homes();
     let facts = |calls| {
-        graph.analyse(calls).map(|analysis| Facts {
-            grammar,
-            procedure,
-            labels,
-            graph,
-            homes,
-            analysis,
-        })
+        let analysis = graph.analyse(calls)?;
+        Ok::<_, Diagnostic>(Facts { grammar, procedure, labels, graph, homes, analysis })
     };
     if claims == Claims::All {
         let as_in_the_course = facts(Calls::Beside)?;
-        undead::verify(&as_in_the_course, report);
-        conflicts::verify(&as_in_the_course, report);
+        undead::verify(&as_in_the_course, remarks);
+        conflicts::verify(&as_in_the_course, remarks);
     }
     let as_on_the_machine = facts(Calls::Through)?;
-    homes::verify(&as_on_the_machine, report);
-    frames::verify(&as_on_the_machine, report);
+    homes::verify(&as_on_the_machine, remarks);
+    frames::verify(&as_on_the_machine, remarks);
     Ok(())
 }
 
@@ -126,7 +95,8 @@ impl Facts<'_> {
 
     /// Adds the use that keeps a location alive after a point.
     fn with_use(&self, diagnostic: Diagnostic, point: Point, location: Location) -> Diagnostic {
-        let (reader, name) = (self.next_use(point, location), self.name(location));
+        let reader = self.next_use(point, location);
+        let name = self.name(location);
         diagnostic
             .with_label(self.graph.span(reader), format!("{name} is read here"))
             .with_note(format!("the use in {} keeps {name} alive", self.instruction(reader)))

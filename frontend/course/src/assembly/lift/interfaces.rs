@@ -1,7 +1,7 @@
 //! Finds each procedure's parameters: the registers and words of the frame that are live on entry.
 //!
-//! A jump reads its callee's parameters, so the liveness rules run until no procedure gains one. All
-//! procedures that a jump through a location may reach take the same parameters.
+//! A jump reads its callee's parameters, so the liveness rules run until no procedure gains one.
+//! All procedures that a jump through a location may reach take the same parameters.
 
 use framewright_analyses::Point;
 use framewright_ir::course::Register;
@@ -9,7 +9,7 @@ use framewright_ir::{Diagnostic, IdVec, ProcedureId};
 
 use super::super::graph::{Calls, Graph};
 use super::super::tree::{Expression, Location, Node, Triv, WORD};
-use super::Program;
+use super::WholeProgram;
 use super::links::{Links, Transfer};
 
 pub(super) struct Interfaces {
@@ -23,7 +23,7 @@ pub(super) struct Interfaces {
 
 impl Interfaces {
     pub fn find(
-        program: &Program,
+        program: &WholeProgram,
         graphs: &IdVec<ProcedureId, Graph>,
         links: &IdVec<ProcedureId, Links>,
     ) -> Result<Self, Diagnostic> {
@@ -67,7 +67,7 @@ impl Interfaces {
             Transfer::Direct(callee) => &self.parameters[callee],
             Transfer::Indirect => &self.shared,
         };
-        let point = graph.points[jump].expect("a jump has a point");
+        let point = graph.point_of[jump].expect("a jump has a point");
         parameters.iter().map(|&parameter| self.argument(parameter, graph, point)).collect()
     }
 
@@ -88,11 +88,12 @@ impl Interfaces {
     fn argument(&self, parameter: Location, graph: &Graph, jump: Point) -> Triv {
         let Location::FrameVariable(index) = parameter else { return Triv::Location(parameter) };
         let procedure = graph.procedure;
-        let slot = index + graph.steps[jump].depth / WORD;
+        let slot = index + graph.points[jump].depth / WORD;
         if self.has_addresses {
             return Triv::Location(Location::Address(index * WORD));
         }
-        let (homes, is_framed) = (procedure.homes(), procedure.is_framed());
+        let homes = procedure.homes();
+        let is_framed = procedure.is_framed();
         let is_in_place = |location: &Location| match *location {
             Location::Abstract(_) if is_framed => homes.slot(*location) == Some(slot),
             Location::Abstract(aloc) => {
@@ -117,13 +118,14 @@ impl Interfaces {
 
 /// Adds physical locations to a list of parameters. Registers come first.
 fn include(parameters: &mut Vec<Location>, locations: &[Location]) {
-    parameters.extend(locations.iter().filter(|it| !matches!(it, Location::Abstract(_))));
+    parameters
+        .extend(locations.iter().filter(|location| !matches!(location, Location::Abstract(_))));
     parameters.sort_by_key(|location| (location.slot(), *location));
     parameters.dedup();
 }
 
 /// The procedures whose labels are used as values.
-fn addressed(program: &Program) -> Vec<ProcedureId> {
+fn addressed(program: &WholeProgram) -> Vec<ProcedureId> {
     let expressions = program.trees.procedures.iter().flat_map(|each| each.expressions());
     let labelled = |expression: &Expression| match *expression {
         Expression::Set(_, Triv::Label(label)) | Expression::Store([.., Triv::Label(label)]) => {

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::graph::{Graph, Role};
 use super::super::tree::{Expression, Location, Node, Triv};
-use super::{Program, refusal};
+use super::{WholeProgram, refusal};
 
 const LINK: Location = Location::Register(Register::RETURN_ADDRESS);
 
@@ -29,7 +29,7 @@ pub(super) struct Links {
 }
 
 pub(super) fn find(
-    program: &Program,
+    program: &WholeProgram,
     graphs: &IdVec<ProcedureId, Graph>,
 ) -> Result<IdVec<ProcedureId, Links>, Diagnostic> {
     let any = |test: fn(&Expression) -> bool| {
@@ -46,7 +46,7 @@ pub(super) fn find(
 }
 
 struct Follower<'a> {
-    program: &'a Program<'a>,
+    program: &'a WholeProgram<'a>,
     graph: &'a Graph<'a>,
     has_link: bool,
     /// Whether its return address is always `done`.
@@ -68,36 +68,36 @@ impl Follower<'_> {
     fn follow(&self, passes_link: bool) -> Result<Links, Diagnostic> {
         let graph = self.graph;
         let mut links = Links { has_link: self.has_link, ..Links::default() };
-        let mut arriving: IdVec<Point, Option<Holders>> = IdVec::filled(None, graph.steps.len());
+        let mut arriving: IdVec<Point, Option<Holders>> = IdVec::filled(None, graph.points.len());
         arriving[Point(0)] =
             Some(Vec::from_iter(self.has_link.then_some((LINK, ReturnAddress::Own))));
-        for (point, step) in graph.steps.entries() {
+        for (point, here) in graph.points.entries() {
             let mut holders = arriving[point].take().unwrap_or_default();
             let expression = graph.expression(point);
-            let held = |triv| self.held(triv, step.depth, &holders);
+            let held = |triv| self.held(triv, here.depth, &holders);
             if let Expression::Jump(target, _) = *expression {
                 let link = held(Triv::Location(LINK));
                 let transfer = self.transfer(point, target, held(target))?;
-                if transfer != Transfer::Return && passes_link && link != Some(self.landing(point))
-                {
+                let is_call = transfer != Transfer::Return;
+                if is_call && passes_link && link != Some(self.landing(point)) {
                     let reason = "at this jump, r15 does not hold the place to return to";
                     return Err(refusal(graph.span(point), reason));
                 }
-                links.transfers.insert(step.node, transfer);
+                links.transfers.insert(here.node, transfer);
             }
             let copied = match *expression {
                 Expression::Set(_, from) => held(from),
                 _ => None,
             };
-            let result = (step.role == Role::Landing).then_some(Location::RESULT);
-            if let Some(to) = expression.target().or(result).map(|to| to.on_entry(step.depth)) {
-                holders.retain(|holder| holder.0 != to);
+            let result = (here.role == Role::Landing).then_some(Location::RESULT);
+            if let Some(to) = expression.target().or(result).map(|to| to.on_entry(here.depth)) {
+                holders.retain(|&(holder, _)| holder != to);
                 if let Some(address) = copied {
                     holders.push((to, address));
-                    links.copies.insert(step.node);
+                    links.copies.insert(here.node);
                 }
             }
-            for &next in &step.successors {
+            for &next in &here.successors {
                 let common = arriving[next].get_or_insert_with(|| holders.clone());
                 common.retain(|holder| holders.contains(holder));
             }
@@ -113,8 +113,8 @@ impl Follower<'_> {
                 Some(ReturnAddress::Point(label))
             }
             Triv::Location(location) => {
-                let holder = holders.iter().find(|holder| holder.0 == location.on_entry(depth));
-                holder.map(|holder| holder.1)
+                let location = location.on_entry(depth);
+                holders.iter().find(|&&(holder, _)| holder == location).map(|&(_, address)| address)
             }
             Triv::Label(_) | Triv::Integer(_) => None,
         }
@@ -122,7 +122,7 @@ impl Follower<'_> {
 
     /// Where control must come back to after a jump.
     fn landing(&self, jump: Point) -> ReturnAddress {
-        match self.graph.steps[jump].successors.first().map(|&next| self.graph.expression(next)) {
+        match self.graph.points[jump].successors.first().map(|&next| self.graph.expression(next)) {
             Some(&Expression::ReturnPoint(label, _)) => ReturnAddress::Point(label),
             _ => ReturnAddress::Own,
         }
@@ -135,7 +135,7 @@ impl Follower<'_> {
         address: Option<ReturnAddress>,
     ) -> Result<Transfer, Diagnostic> {
         let refuse = |reason| Err(refusal(self.graph.span(jump), reason));
-        if self.graph.is_exit(jump) && self.graph.steps[jump].depth != 0 {
+        if self.graph.is_exit(jump) && self.graph.points[jump].depth != 0 {
             return refuse("this jump leaves the frame base out of its place");
         }
         match (address, target) {

@@ -1,4 +1,5 @@
-//! Takes the calling convention out of a program again, so that `compare` can try each policy on it.
+//! Takes the calling convention out of a program again, so that `compare` can try each policy on
+//! it.
 //!
 //! Every location becomes a variable. What is live on entry to a procedure becomes its parameters,
 //! a jump to its return address a return, and any other jump a call. Pushes and homes are dropped.
@@ -30,7 +31,7 @@ pub(super) fn lift(
     grammar: Grammar,
 ) -> Result<IdVec<ProcedureId, words::Procedure>, Diagnostic> {
     let named = trees.procedures.entries().filter_map(|(id, each)| Some((each.label?, id)));
-    let program = &Program {
+    let program = &WholeProgram {
         trees,
         procedures: named.collect(),
         has_heap: grammar.has(Feature::Heap),
@@ -40,14 +41,23 @@ pub(super) fn lift(
     let links = links::find(program, &graphs)?;
     let interfaces = &Interfaces::find(program, &graphs, &links)?;
     let lift = |id| {
-        let (graph, links) = (&graphs[id], &links[id]);
-        let (locals, numbers, nodes) = Default::default();
-        Lifter { program, interfaces, graph, links, locals, numbers, nodes }.procedure(id)
+        let graph = &graphs[id];
+        let links = &links[id];
+        let lifter = Lifter {
+            program,
+            interfaces,
+            graph,
+            links,
+            locals: IdVec::default(),
+            numbers: FxHashMap::default(),
+            nodes: IdVec::default(),
+        };
+        lifter.procedure(id)
     };
     graphs.ids().map(lift).collect()
 }
 
-struct Program<'a> {
+struct WholeProgram<'a> {
     trees: &'a Trees,
     /// The procedure that each label names, unless it names a return point.
     procedures: FxHashMap<Label, ProcedureId>,
@@ -55,7 +65,7 @@ struct Program<'a> {
     has_addresses: bool,
 }
 
-impl Program<'_> {
+impl WholeProgram<'_> {
     fn is_heap_pointer(&self, location: Location) -> bool {
         self.has_heap && location == Location::HEAP_POINTER
     }
@@ -66,7 +76,7 @@ fn refusal(span: Span, reason: &str) -> Diagnostic {
 }
 
 struct Lifter<'a> {
-    program: &'a Program<'a>,
+    program: &'a WholeProgram<'a>,
     interfaces: &'a Interfaces,
     graph: &'a Graph<'a>,
     links: &'a Links,
@@ -88,20 +98,22 @@ struct Site {
 impl Lifter<'_> {
     fn procedure(mut self, id: ProcedureId) -> Result<words::Procedure, Diagnostic> {
         let source = self.graph.procedure;
-        let (span, parameters) = (source.span, &self.interfaces.parameters[id]);
+        let span = source.span;
+        let parameters = &self.interfaces.parameters[id];
         for &parameter in parameters {
             self.local(parameter);
         }
         let mut effects = Vec::new();
         for &location in &self.interfaces.live_in[id] {
             if !parameters.contains(&location) {
-                let (local, zero) =
-                    (self.local(location), Atom { meaning: Meaning::Integer(0), span });
+                let local = self.local(location);
+                let zero = Atom { meaning: Meaning::Integer(0), span };
                 effects.push(self.set(local, words::Expression::Atom(zero), span));
             }
         }
         let body = words::Expression::Sequence(effects, self.node(source.body)?);
-        let (name, body) = (source.name(&self.program.trees.labels), self.nodes.push((body, span)));
+        let body = self.nodes.push((body, span));
+        let name = source.name(&self.program.trees.labels);
         let Lifter { locals, nodes, .. } = self;
         Ok(words::Procedure { name, span, parameters: parameters.len(), locals, nodes, body })
     }
@@ -122,8 +134,8 @@ impl Lifter<'_> {
                     words::Expression::Sequence(parts, last)
                 }
                 _ => {
-                    let point = self.graph.points[node].expect("an instruction has a point");
-                    let depth = self.graph.steps[point].depth;
+                    let point = self.graph.point_of[node].expect("an instruction has a point");
+                    let depth = self.graph.points[point].depth;
                     let mut site = Site { node, span: *span, depth, effects: Vec::new() };
                     let last =
                         self.instruction(expression, self.graph.is_exit(point), &mut site)?;
@@ -166,11 +178,13 @@ impl Lifter<'_> {
                 words::Expression::Load(self.atom(base, site)?, self.atom(index, site)?)
             }
             Expression::Store([base, index, value]) => {
-                let (base, index) = (self.atom(base, site)?, self.atom(index, site)?);
+                let base = self.atom(base, site)?;
+                let index = self.atom(index, site)?;
                 return Ok(words::Expression::Store([base, index, self.atom(value, site)?]));
             }
             Expression::Compare(relop, left, right) => {
-                let (left, right) = (self.atom(left, site)?, self.atom(right, site)?);
+                let left = self.atom(left, site)?;
+                let right = self.atom(right, site)?;
                 return Ok(words::Expression::Compare(relop, left, right));
             }
             Expression::Halt(result) => {
@@ -216,8 +230,8 @@ impl Lifter<'_> {
             }
             // An allocation of nothing gives the heap's first free address.
             Triv::Location(pointer) if self.program.is_heap_pointer(pointer) => {
-                let (local, nothing) =
-                    (self.temporary(), Atom { meaning: Meaning::Integer(0), span });
+                let local = self.temporary();
+                let nothing = Atom { meaning: Meaning::Integer(0), span };
                 let address = words::Expression::Allocate(nothing, Contents::Uninitialised);
                 site.effects.push(self.set(local, address, span));
                 Meaning::Local(local)

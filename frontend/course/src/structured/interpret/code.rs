@@ -60,13 +60,13 @@ pub(super) enum Instruction {
         target: u32,
     },
     JumpIf {
-        outcomes: Outcomes,
+        orderings: Orderings,
         left: Slot,
         right: Slot,
         target: u32,
     },
     JumpIfConstant {
-        outcomes: Outcomes,
+        orderings: Orderings,
         left: Slot,
         right: i64,
         target: u32,
@@ -98,10 +98,11 @@ pub(super) enum Callee {
 
 /// A set of less, equal and greater, as bits from the lowest. Testing it takes no branch.
 #[derive(Clone, Copy)]
-pub(super) struct Outcomes(u8);
+pub(super) struct Orderings(u8);
 
-impl Outcomes {
+impl Orderings {
     fn of(relop: Relop) -> Self {
+        // Against 1, the integers 0, 1 and 2 are less, equal and greater.
         let bit = |left: i64| u8::from(relop.holds(left, 1)) << left;
         Self(bit(0) | bit(1) | bit(2))
     }
@@ -109,7 +110,7 @@ impl Outcomes {
     #[inline(always)]
     pub fn include(self, left: i64, right: i64) -> bool {
         let rank = left.cmp(&right) as i8 - Ordering::Less as i8;
-        self.0 >> rank & 1 == 1
+        (self.0 >> rank) & 1 == 1
     }
 }
 
@@ -118,7 +119,7 @@ pub(super) struct Entry {
     pub start: u32,
     pub parameters: u32,
     /// How many slots the procedure uses.
-    pub reach: u32,
+    pub slots: u32,
 }
 
 #[derive(Default)]
@@ -133,11 +134,12 @@ impl Code {
         let mut code = Code::default();
         for procedure in procedures.iter() {
             let start = code.instructions.len() as u32;
-            let (reach, span) = (procedure.locals.len() as u32, procedure.span);
-            let mut flattener = Flattener { procedure, code: &mut code, reach, span };
+            let slots = procedure.locals.len() as u32;
+            let span = procedure.span;
+            let mut flattener = Flattener { procedure, code: &mut code, slots, span };
             flattener.value(procedure.body, Destination::Caller);
-            let reach = flattener.reach;
-            code.entries.push(Entry { start, parameters: procedure.parameters as u32, reach });
+            let slots = flattener.slots;
+            code.entries.push(Entry { start, parameters: procedure.parameters as u32, slots });
         }
         code
     }
@@ -165,7 +167,7 @@ type Jumps = Vec<usize>;
 struct Flattener<'a> {
     procedure: &'a Procedure,
     code: &'a mut Code,
-    reach: u32,
+    slots: u32,
     span: Span,
 }
 
@@ -186,7 +188,8 @@ impl<'a> Flattener<'a> {
     fn value(&mut self, node: Node, destination: Destination) {
         deeper(|| match (self.enter(node), destination) {
             (&Expression::If(test, yes, no), _) => {
-                let (mut to_no, mut to_end) = (Jumps::new(), Jumps::new());
+                let mut to_no = Jumps::new();
+                let mut to_end = Jumps::new();
                 self.jump_when(false, test, &mut to_no);
                 self.value(yes, destination);
                 if !matches!(destination, Destination::Caller) {
@@ -200,7 +203,8 @@ impl<'a> Flattener<'a> {
                 self.value(value, Destination::Slot(Slot(local.0)))
             }
             (&Expression::Store([base, offset, value]), _) => {
-                let (base, offset) = (self.slot(base, 0), self.slot(offset, 1));
+                let base = self.slot(base, 0);
+                let offset = self.slot(offset, 1);
                 let value = self.slot(value, 2);
                 self.push(Instruction::Store { base, offset, value });
             }
@@ -261,18 +265,19 @@ impl<'a> Flattener<'a> {
             Expression::Truth(_) => self.jump(Instruction::Jump { target: 0 }, jumps),
             Expression::Not(inner) => self.jump_when(!wanted, inner, jumps),
             Expression::Compare(relop, left, right) => {
-                let outcomes = Outcomes::of(if wanted { relop } else { relop.opposite() });
+                let orderings = Orderings::of(if wanted { relop } else { relop.opposite() });
                 let left = self.slot(left, 0);
                 let jump = match word(right) {
                     Word::Constant(right) => {
-                        Instruction::JumpIfConstant { outcomes, left, right, target: 0 }
+                        Instruction::JumpIfConstant { orderings, left, right, target: 0 }
                     }
-                    Word::In(right) => Instruction::JumpIf { outcomes, left, right, target: 0 },
+                    Word::In(right) => Instruction::JumpIf { orderings, left, right, target: 0 },
                 };
                 self.jump(jump, jumps);
             }
             Expression::If(test, yes, no) => {
-                let (mut to_no, mut to_end) = (Jumps::new(), Jumps::new());
+                let mut to_no = Jumps::new();
+                let mut to_end = Jumps::new();
                 self.jump_when(false, test, &mut to_no);
                 self.jump_when(wanted, yes, jumps);
                 self.jump(Instruction::Jump { target: 0 }, &mut to_end);
@@ -315,7 +320,7 @@ impl<'a> Flattener<'a> {
 
     fn spare(&mut self, rank: usize) -> Slot {
         let slot = Slot::new(self.procedure.locals.len() + rank);
-        self.reach = self.reach.max(slot.0 + 1);
+        self.slots = self.slots.max(slot.0 + 1);
         slot
     }
 

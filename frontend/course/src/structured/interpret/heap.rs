@@ -20,7 +20,8 @@ impl Heap {
                 "cannot allocate {bytes} bytes: a size is a whole number of words"
             ));
         }
-        let (used, extra) = (self.words.len(), (bytes / WORD) as usize);
+        let used = self.words.len();
+        let extra = (bytes / WORD) as usize;
         if bytes >= RunTime::HEAP_BYTES || grow_stack(&mut self.words, extra).is_none() {
             return Err(RunTime::OUT_OF_MEMORY.into());
         }

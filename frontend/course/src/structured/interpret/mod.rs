@@ -10,7 +10,7 @@ use framewright_ir::course::Printing;
 use framewright_ir::{Id, IdVec, ProcedureId};
 
 use super::tree::Procedure;
-use crate::Answer;
+use crate::answer::Answer;
 use crate::errors::count;
 use crate::run::{Failure, grow_stack};
 use code::{Call, Callee, Code, Entry, Instruction, Slot};
@@ -43,7 +43,7 @@ struct Caller {
 
 /// Gives the program's result, or the position of the instruction that fails and the reason.
 fn run(code: &Code, main: Entry, heap: &mut Heap) -> Result<i64, (usize, String)> {
-    let mut stack = vec![0; main.reach as usize];
+    let mut stack = vec![0; main.slots as usize];
     let mut callers: Vec<Caller> = Vec::new();
     let mut next = main.start as usize;
     let mut base = 0;
@@ -73,13 +73,13 @@ fn run(code: &Code, main: Entry, heap: &mut Heap) -> Result<i64, (usize, String)
                 heap.store(address, frame[value.index()]).map_err(fail)?;
             }
             Instruction::Jump { target } => next = target as usize,
-            Instruction::JumpIf { outcomes, left, right, target } => {
-                if outcomes.include(frame[left.index()], frame[right.index()]) {
+            Instruction::JumpIf { orderings, left, right, target } => {
+                if orderings.include(frame[left.index()], frame[right.index()]) {
                     next = target as usize;
                 }
             }
-            Instruction::JumpIfConstant { outcomes, left, right, target } => {
-                if outcomes.include(frame[left.index()], right) {
+            Instruction::JumpIfConstant { orderings, left, right, target } => {
+                if orderings.include(frame[left.index()], right) {
                     next = target as usize;
                 }
             }
@@ -132,7 +132,7 @@ fn pass_arguments(call: &Call, frame: &mut [i64], code: &Code) -> Result<Entry, 
 /// The stack from `base` on, with room for a procedure.
 #[inline(always)]
 fn frame_for(entry: Entry, stack: &mut Vec<i64>, base: usize) -> Result<&mut [i64], String> {
-    let end = base + entry.reach as usize;
+    let end = base + entry.slots as usize;
     if end > stack.len() {
         grow_stack(stack, end + SPARE_WORDS - stack.len()).ok_or_else(overflow)?;
         stack.resize(end + SPARE_WORDS, 0);

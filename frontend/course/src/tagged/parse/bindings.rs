@@ -35,8 +35,10 @@ impl<'a> Parser<'a> {
 
     pub(super) fn let_form(&mut self, list: &'a Datum, body: &'a Datum) -> Option<Term> {
         let bindings = self.bindings(list)?;
-        self.errors.distinct(bindings.iter().map(|binding| binding.0), "`let`");
-        let (mut bound, mut values, mut functions) = (Vec::new(), Vec::new(), Vec::new());
+        self.errors.distinct(bindings.iter().map(|&(name, _)| name), "`let`");
+        let mut bound = Vec::new();
+        let mut values = Vec::new();
+        let mut functions = Vec::new();
         for (name, value) in bindings {
             let variable = self.declare(name, Sort::Variable);
             bound.push((name, variable));
@@ -70,7 +72,7 @@ impl<'a> Parser<'a> {
             let name = variable.name.as_deref().unwrap_or_default();
             if variable.is_assigned && !listed.contains(&name) {
                 let message = format!("`{name}` is missing from `assigned`");
-                self.false_claims.push(Diagnostic::error(info.span, message));
+                self.remarks.push(Diagnostic::error(info.span, message));
             }
         }
         Some(term)
@@ -84,8 +86,10 @@ impl<'a> Parser<'a> {
         body: &'a Datum,
         place: &str,
     ) -> Term {
-        self.errors.distinct(bindings.iter().map(|binding| binding.0), place);
-        let (mut bound, mut heads, mut data) = (Vec::new(), Vec::new(), Vec::new());
+        self.errors.distinct(bindings.iter().map(|&(name, _)| name), place);
+        let mut bound = Vec::new();
+        let mut heads = Vec::new();
+        let mut data = Vec::new();
         for &(name, value) in bindings {
             let variable = self.declare(name, Sort::Procedure);
             bound.push((name, variable));
@@ -98,7 +102,8 @@ impl<'a> Parser<'a> {
         }
         self.within(&bound, |this| {
             let functions = heads.into_iter().map(|head| this.body(head)).collect();
-            let (mut unset, mut assignments) = (Vec::new(), Vec::new());
+            let mut unset = Vec::new();
+            let mut assignments = Vec::new();
             for (variable, value) in data {
                 unset.push((variable, this.add(Term::Constant(WRONG), value.span)));
                 let assignment = Term::Assign(variable, this.value(value));
@@ -122,17 +127,19 @@ impl<'a> Parser<'a> {
     /// Makes every closure before it fills any, as the course's `implement-closures` does.
     pub(super) fn cletrec(&mut self, list: &'a Datum, body: &'a Datum) -> Option<Term> {
         let bindings = self.bindings(list)?;
-        self.errors.distinct(bindings.iter().map(|binding| binding.0), "`cletrec`");
-        let (mut bound, mut made, mut environments) = (Vec::new(), Vec::new(), Vec::new());
+        self.errors.distinct(bindings.iter().map(|&(name, _)| name), "`cletrec`");
+        let mut bound = Vec::new();
+        let mut made = Vec::new();
+        let mut environments = Vec::new();
         for (name, closure) in bindings {
             let variable = self.declare(name, Sort::Variable);
             bound.push((name, variable));
             let Some(("make-closure", [label, arity, free @ ..])) = closure.form() else {
-                self.errors.expected::<()>(closure, "`(make-closure label arity value ...)`");
+                self.errors.report_expected(closure, "`(make-closure label arity value ...)`");
                 continue;
             };
             if !label.symbol().is_some_and(is_label) {
-                self.errors.expected::<()>(label, LABEL);
+                self.errors.report_expected(label, LABEL);
                 continue;
             }
             let size = self.add(Term::Constant(literals::count(free.len())), closure.span);
@@ -172,7 +179,7 @@ impl<'a> Parser<'a> {
         )
     }
 
-    /// Whether a variable that is bound to this value stands for one `lambda` for good.
+    /// Whether the value is a `lambda`, in a language where no `set!` can later replace it.
     fn is_fixed_lambda(&self, value: &Datum) -> bool {
         let is_hidden = self.grammar.has(Feature::Macros) && self.look_up("lambda").is_some();
         value.keyword() == Some("lambda") && !is_hidden && !self.grammar.has(Feature::Set)

@@ -21,7 +21,8 @@ impl<'a> Parser<'a> {
         arguments: &'a [Datum],
     ) -> Term {
         let name = callee.symbol().unwrap_or_default();
-        let (variable, passed) = (self.look_up(name), arguments.len());
+        let variable = self.look_up(name);
+        let passed = arguments.len();
         let wrong_count = |taken| Diagnostic::error(whole.span, wrong_count(name, taken, passed));
         if let Some(variable) = variable
             && let Some(function) = self.tree.variables[variable].function
@@ -46,7 +47,8 @@ impl<'a> Parser<'a> {
             }
             return Term::Primitive(primitive, Safety::Checked, arguments);
         }
-        let (procedure, arguments) = (self.value(callee), self.values(arguments));
+        let procedure = self.value(callee);
+        let arguments = self.values(arguments);
         if callee.list().is_none() && callee.symbol().is_none() {
             let message = format!("{} is not a procedure", callee.describe());
             return self.wrong_call(Diagnostic::error(callee.span, message), arguments);
@@ -61,7 +63,7 @@ impl<'a> Parser<'a> {
             self.errors.push(error);
         } else if !self.grammar.has(Feature::UnsafeCalls) {
             let warning = Diagnostic { severity: Severity::Warning, ..error };
-            self.warnings.push(warning.with_note("the call gives `(error 255)`"));
+            self.remarks.push(warning.with_note("the call gives `(error 255)`"));
         }
         Term::Sequence(arguments, result)
     }
@@ -72,7 +74,8 @@ impl<'a> Parser<'a> {
         primitive: &'static Primitive,
         operands: &'a [Datum],
     ) -> Option<Term> {
-        let (taken, operands) = (primitive.operands.len(), self.values(operands));
+        let taken = primitive.operands.len();
+        let operands = self.values(operands);
         if operands.len() != taken {
             let message = wrong_count(primitive.form, taken, operands.len());
             self.errors.push(Diagnostic::error(whole.span, message));

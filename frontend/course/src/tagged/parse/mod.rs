@@ -14,10 +14,10 @@ use rustc_hash::FxHashMap;
 use super::literals::{self, EMPTY, VOID};
 use super::primitives::{self, Primitive};
 use super::tree::{Calling, Function, FunctionInfo, Node, Safety, Term, Tree, Variable};
-use crate::errors::Errors;
+use crate::attempt::{Demand, Source};
+use crate::errors::{Errors, Remarks};
 use crate::form::{Form, entry_name};
 use crate::grammar::{Feature, Grammar};
-use crate::{Demand, Source};
 
 /// The words that start a form in some language, other than primitives.
 pub(super) const KEYWORDS: &[&str] = &[
@@ -47,8 +47,7 @@ pub(super) fn parse(source: Source) -> Result<(Tree, Vec<Diagnostic>), Vec<Diagn
         keywords: keywords(grammar),
         primitives: primitives::of(grammar),
         errors: Errors::default(),
-        false_claims: Errors::default(),
-        warnings: Errors::default(),
+        remarks: Remarks::default(),
         tree: Tree::default(),
         function: Function::MAIN,
         scope: FxHashMap::default(),
@@ -57,8 +56,7 @@ pub(super) fn parse(source: Source) -> Result<(Tree, Vec<Diagnostic>), Vec<Diagn
     };
     parser.module(program);
     parser.errors.finish()?;
-    let remarks = parser.false_claims.finish().and_then(|()| parser.warnings.finish());
-    Ok((parser.tree, remarks.err().unwrap_or_default()))
+    Ok((parser.tree, parser.remarks.finish()))
 }
 
 fn keywords(grammar: Grammar) -> Vec<&'static str> {
@@ -86,9 +84,8 @@ struct Parser<'a> {
     keywords: Vec<&'static str>,
     primitives: Vec<(&'static str, &'static Primitive)>,
     errors: Errors,
-    /// Errors in annotations.
-    false_claims: Errors,
-    warnings: Errors,
+    /// Errors in annotations, and warnings.
+    remarks: Remarks,
     tree: Tree,
     /// The function whose body is being parsed.
     function: Function,
@@ -103,12 +100,11 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn module(&mut self, module: &'a Datum) {
         let Some((definitions, body)) = self.errors.module_parts(module, 0) else { return };
-        let (name, span, parameters) = (String::new(), body.span, Vec::new());
         self.tree.functions.push(FunctionInfo {
-            name,
-            span,
+            name: String::new(),
+            span: body.span,
             variable: None,
-            parameters,
+            parameters: Vec::new(),
             body: None,
         });
         let mut bindings = Vec::new();
@@ -120,7 +116,7 @@ impl<'a> Parser<'a> {
                 bindings.push((name, value));
             } else {
                 self.errors
-                    .expected::<()>(definition, "`(define name (lambda (parameter ...) body))`");
+                    .report_expected(definition, "`(define name (lambda (parameter ...) body))`");
             }
         }
         let defined = self.recursive(&bindings, body, "module");
@@ -162,7 +158,9 @@ impl<'a> Parser<'a> {
             if self.keywords.contains(&head) {
                 return self.form(datum, head, rest);
             }
-            if let Some(primitive) = self.primitive(head).filter(|_| self.is_unsafe()) {
+            if self.is_unsafe()
+                && let Some(primitive) = self.primitive(head)
+            {
                 return self.unchecked(datum, primitive, rest);
             }
         }
@@ -246,7 +244,7 @@ impl<'a> Parser<'a> {
     }
 
     fn primitive(&self, name: &str) -> Option<&'static Primitive> {
-        self.primitives.iter().find(|each| each.0 == name).map(|each| each.1)
+        self.primitives.iter().find(|&&(known, _)| known == name).map(|&(_, primitive)| primitive)
     }
 
     /// Whether it starts with a word that binds names in other languages, and with no variable.
@@ -259,7 +257,7 @@ impl<'a> Parser<'a> {
     fn unknown_form(&mut self, datum: &Datum) -> Option<Term> {
         let mut keywords = self.keywords.clone();
         if self.is_unsafe() {
-            keywords.extend(self.primitives.iter().map(|each| each.0));
+            keywords.extend(self.primitives.iter().map(|&(name, _)| name));
         }
         let mut error = Errors::unknown_form(datum, "a value", &keywords, self.grammar);
         if let Some(head) = datum.keyword()

@@ -7,7 +7,7 @@ use super::super::literals::EMPTY;
 use super::super::primitives::{self, Primitive};
 use super::super::tree::{Function, FunctionInfo, Safety, Term, Use, Variable, VariableInfo};
 use super::Parser;
-use crate::Demand;
+use crate::attempt::Demand;
 use crate::errors::with_suggestion;
 use crate::form::{ALOC, Form, LABEL, is_aloc, is_label};
 use crate::grammar::Feature;
@@ -27,23 +27,25 @@ impl<'a> Parser<'a> {
 
     /// A variable of the function at hand, which no name leads to yet.
     pub(super) fn fresh(&mut self, name: Option<&str>) -> Variable {
-        let (name, owner) = (name.map(String::from), self.function);
+        let name = name.map(String::from);
+        let owner = self.function;
         self.tree.variables.push(VariableInfo { name, owner, function: None, is_assigned: false })
     }
 
     /// The same, for a name that a binding form gives.
     pub(super) fn declare(&mut self, datum: &Datum, sort: Sort) -> Variable {
-        let (is_allowed, wanted): (fn(&str) -> bool, _) = if self.grammar.has(Feature::AnyNames) {
-            (|_| true, "a name")
+        let name = datum.symbol();
+        let (is_allowed, wanted) = if self.grammar.has(Feature::AnyNames) {
+            (name.is_some(), "a name")
         } else if sort == Sort::Procedure && self.grammar.has(Feature::Labels) {
-            (is_label, LABEL)
+            (name.is_some_and(is_label), LABEL)
         } else {
-            (is_aloc, ALOC)
+            (name.is_some_and(is_aloc), ALOC)
         };
-        if !datum.symbol().is_some_and(is_allowed) {
-            self.errors.expected::<()>(datum, wanted);
+        if !is_allowed {
+            self.errors.report_expected(datum, wanted);
         }
-        self.fresh(datum.symbol())
+        self.fresh(name)
     }
 
     /// The function that a variable stands for, as yet without parameters or a body.
@@ -111,19 +113,26 @@ impl<'a> Parser<'a> {
             return None;
         }
         let error = Diagnostic::error(datum.span, format!("{} is unbound", datum.describe()));
-        let safe_name = primitives::ALL.iter().find(|it| it.form == name).and_then(|it| it.safe);
+        let safe_name =
+            primitives::ALL.iter().find(|each| each.form == name).and_then(|each| each.safe);
         let error = if let Some(reason) = self.grammar.why_unknown(name) {
             error.with_note(reason)
         } else if self.primitive(name).is_some() || self.keywords.contains(&name) {
             error.with_note(format!("it can only start a form: `({name} ...)`"))
-        } else if let Some(safe) = safe_name.filter(|_| !self.is_unsafe()) {
+        } else if !self.is_unsafe()
+            && let Some(safe) = safe_name
+        {
             error.with_note(format!("{} calls it `{safe}`", self.grammar.title()))
         } else if name == "=" && !self.is_unsafe() {
             error.with_note("`eq?` compares fixnums")
         } else {
-            let bound = self.scope.iter().filter(|each| !each.1.is_empty()).map(|each| *each.0);
-            let words = self.primitives.iter().map(|each| each.0).chain(self.keywords.clone());
-            // Every name of one letter is one slip away from `+`.
+            let bound = self
+                .scope
+                .iter()
+                .filter(|(_, bindings)| !bindings.is_empty())
+                .map(|(&name, _)| name);
+            let words = self.primitives.iter().map(|&(name, _)| name).chain(self.keywords.clone());
+            // Every name of one letter is one edit away from `+`.
             let words = words.chain(["empty"]).filter(|word| word.len() > 2);
             with_suggestion(error, name, bound.chain(words.map(|word| -> &str { word })))
         };
@@ -142,7 +151,7 @@ impl<'a> Parser<'a> {
                 let message = format!("`{name}` is missing from `free`");
                 let error =
                     Diagnostic::error(*span, message).with_label(mention.span, "it is used here");
-                self.false_claims.push(error);
+                self.remarks.push(error);
             }
             function = self.tree.parent(function);
         }
@@ -151,7 +160,7 @@ impl<'a> Parser<'a> {
     /// The variable of the one procedure that stands for a primitive.
     fn wrapper(&mut self, primitive: &'static Primitive, span: Span) -> Variable {
         let name = primitive.safe.unwrap_or(primitive.form);
-        if let Some(&(_, function)) = self.wrappers.iter().find(|each| each.0 == name) {
+        if let Some(&(_, function)) = self.wrappers.iter().find(|&&(wrapped, _)| wrapped == name) {
             return self.tree.variable_of(function);
         }
         let outer = std::mem::replace(&mut self.function, Function::MAIN);

@@ -56,7 +56,8 @@ impl Body {
         if let (None, Expression::Atom(atom)) = (name, &value) {
             return *atom;
         }
-        let (local, value) = (self.local(name), self.node(value));
+        let local = self.local(name);
+        let value = self.node(value);
         self.effect(Expression::Set(local, value));
         self.atom(Meaning::Local(local))
     }

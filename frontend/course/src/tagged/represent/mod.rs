@@ -25,7 +25,8 @@ pub(super) fn represent(
     closures: &IdVec<Function, Closure>,
 ) -> IdVec<ProcedureId, Procedure> {
     let procedure = |function| {
-        let (body, homes) = (Body::new(tree.functions[function].span), FxHashMap::default());
+        let body = Body::new(tree.functions[function].span);
+        let homes = FxHashMap::default();
         Translation { tree, closures, function, body, homes }.procedure()
     };
     tree.functions.ids().skip(1).chain([Function::MAIN]).map(procedure).collect()
@@ -36,8 +37,8 @@ struct Translation<'a> {
     closures: &'a IdVec<Function, Closure>,
     function: Function,
     body: Body,
-    /// The word of each variable that the function binds, and of its own. For an assigned variable
-    /// it is the address of its value.
+    /// The word of each variable that the function binds, and of the variable that names the
+    /// function. For an assigned variable it is the address of its value.
     homes: FxHashMap<Variable, Atom>,
 }
 
@@ -105,7 +106,7 @@ impl Translation<'_> {
                     return Expression::Not(self.block(operands[0], Wanted::Truth));
                 }
                 let operands = self.atoms(operands);
-                self.body.primitive_holds((primitive, test), *safety, &operands)
+                self.body.primitive_holds(primitive, test, *safety, &operands)
             }
             (_, Wanted::Truth) => {
                 let value = self.atom(node);
@@ -125,7 +126,8 @@ impl Translation<'_> {
             }
             Term::Variable(variable) => Expression::Atom(self.home(variable)),
             Term::Assign(variable, value) => {
-                let (value, address) = (self.atom(value), self.home(variable));
+                let value = self.atom(value);
+                let address = self.home(variable);
                 self.body.store(address, 0, value);
                 Expression::Atom(self.body.word(VOID))
             }
@@ -152,7 +154,8 @@ impl Translation<'_> {
                 Expression::Call(self.label(callee), arguments)
             }
             Term::Call(calling, callee, ref arguments) => {
-                let (callee, arguments) = (self.atom(callee), self.atoms(arguments));
+                let callee = self.atom(callee);
+                let arguments = self.atoms(arguments);
                 self.call(calling, callee, arguments)
             }
             _ => unreachable!("`term` takes the others apart"),
@@ -167,7 +170,8 @@ impl Translation<'_> {
             Calling::Closure => {}
         }
         let call = |body: &mut Body| {
-            Expression::Call(body.named(None, body.load(callee, layout::CODE)), arguments)
+            let code = body.named(None, body.load(callee, layout::CODE));
+            Expression::Call(code, arguments)
         };
         if calling != Calling::Procedure(Safety::Checked) {
             return call(&mut self.body);
@@ -181,22 +185,23 @@ impl Translation<'_> {
         Expression::If(guard, self.body.block(call), self.body.constant(WRONG))
     }
 
-    /// Makes every closure before it fills any, because they may keep each other.
+    /// Makes every closure before it fills any, because they may capture each other.
     fn make_closures(&mut self, functions: &[Function]) {
         let mut made = functions.to_vec();
         made.retain(|&function| self.closures[function].exists());
         for &function in &made {
             let closure = &self.closures[function];
-            // Calls by name do not read the code, and a procedure whose address is not taken is freer.
+            // A call by name does not read the closure's code. Leaving the address out spares the
+            // procedure the standard linkage.
             let code = if closure.escapes { self.label(function) } else { self.body.word(0) };
             let arity = literals::count(self.tree.functions[function].parameters.len());
-            let size = self.body.word(literals::count(closure.kept.len()));
+            let size = self.body.word(literals::count(closure.captured.len()));
             let procedure = self.body.make_procedure(code, self.body.word(arity), size);
             self.homes.insert(self.tree.variable_of(function), procedure);
         }
         for &function in &made {
             let procedure = self.homes[&self.tree.variable_of(function)];
-            for (&variable, place) in self.closures[function].kept.iter().zip(0..) {
+            for (&variable, place) in self.closures[function].captured.iter().zip(0..) {
                 let word = self.home(variable);
                 self.body.store(procedure, layout::ENVIRONMENT + place * WORD, word);
             }

@@ -24,10 +24,12 @@ impl Body {
         Expression::If(guard, result, self.constant(WRONG))
     }
 
-    /// The predicate that a test's value is not false. An error value is not.
+    /// The predicate that a test's value is not false. It holds of the error value that a wrong
+    /// operand gives.
     pub fn primitive_holds(
         &mut self,
-        (primitive, test): (&Primitive, Test),
+        primitive: &Primitive,
+        test: Test,
         safety: Safety,
         operands: &[Atom],
     ) -> Expression {
@@ -135,8 +137,8 @@ impl Body {
         procedure
     }
 
-    /// The bytes for a header and a fixnum's worth of elements. The whole heap's size stands for any
-    /// greater one, so that no address wraps around.
+    /// The bytes for a header and a fixnum's worth of elements. A size beyond the heap's is cut
+    /// down to that, so that no address wraps around.
     fn size(&mut self, elements: Atom, header_words: i64) -> Atom {
         let header = header_words * WORD;
         if let Meaning::Integer(bytes) = elements.meaning {

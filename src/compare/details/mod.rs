@@ -1,5 +1,8 @@
 //! What the page shows of one variant besides its counts: code, frames, and the reasons for them.
 
+pub(super) mod frame;
+pub(super) mod listing;
+
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -13,9 +16,9 @@ use framewright_ir::{ProcedureId, Sources};
 use framewright_rewrites::RuleSet;
 use rayon::prelude::*;
 
-use super::frame::{self, Bar};
-use super::listing::{Listing, Mark};
-use crate::compare::trial::Events;
+use self::frame::Bar;
+use self::listing::{Listing, Mark};
+use super::lines::Events;
 use crate::driver::Build;
 use crate::explain::rewrites::FullReport;
 use crate::explain::{self, why};
@@ -23,10 +26,10 @@ use crate::explain::{self, why};
 /// How many of a variant's marks get an explanation, the most frequent first.
 const MOST_EXPLAINED: usize = 2000;
 
-pub(in crate::compare) struct Details {
+pub(super) struct Details {
     /// The user's procedures, and those of the library that ran.
-    pub(super) procedures: BTreeMap<String, ProcedureDetails>,
-    pub(super) rules: Arc<RuleSet>,
+    pub procedures: BTreeMap<String, ProcedureDetails>,
+    pub rules: Arc<RuleSet>,
 }
 
 pub(super) struct ProcedureDetails {
@@ -58,26 +61,29 @@ impl Details {
             let findings = compiled.procedures[id].as_ref()?.findings.as_deref()?;
             let annotated = AnnotatedAssembly::new(id, program, compiled, assembly)?;
             let listing = Listing::new(&annotated, &events[id], findings, procedure, &report.rules);
-            let question = |mark: &Mark| mark.reason.map(|it| why::question(procedure, it));
+            let question = |mark: &Mark| match mark.reason {
+                Some(reason) => why::question(procedure, reason),
+                None => Vec::new(),
+            };
             Some(ProcedureDetails {
                 is_library: procedure.library,
                 bars: frame::bars(findings, &Names::new(program, compiled, findings)),
-                questions: listing
-                    .marks
-                    .iter()
-                    .map(|it| question(it).unwrap_or_default())
-                    .collect(),
+                questions: listing.marks.iter().map(question).collect(),
                 listing,
             })
         };
-        let mut described: Vec<_> =
-            report.procedures.par_iter().filter_map(|it| Some((it, describe(it)?))).collect();
+        let mut described: Vec<_> = report
+            .procedures
+            .par_iter()
+            .filter_map(|procedure| Some((procedure, describe(procedure)?)))
+            .collect();
 
         let chosen = marks_to_explain(&described);
         described.par_iter_mut().zip(chosen).try_for_each(|((procedure, details), chosen)| {
             explain_marks(&mut details.listing.marks, &chosen, procedure, &report, sources)
         })?;
-        let named = described.into_iter().map(|(it, details)| (it.name.clone(), details));
+        let named =
+            described.into_iter().map(|(procedure, details)| (procedure.name.clone(), details));
         Ok(Self { procedures: named.collect(), rules: report.rules.clone() })
     }
 }

@@ -12,7 +12,7 @@ use framewright_ir::IdVec;
 const MOST_BARS: usize = 2000;
 
 /// Where one stack place is live, as steps of the code in reverse post-order.
-pub(super) struct Bar {
+pub struct Bar {
     pub position: i32,
     pub name: String,
     /// `slot`, `area` or `fixed`.
@@ -20,25 +20,26 @@ pub(super) struct Bar {
     pub steps: Range<u32>,
 }
 
-pub(super) fn bars(findings: &Findings, names: &Names) -> Vec<Bar> {
+pub fn bars(findings: &Findings, names: &Names) -> Vec<Bar> {
     let Frame { usage, layout } = &findings.frame;
     let mut bars: Vec<Bar> = Vec::new();
     let mut latest: IdVec<Location, Option<usize>> = IdVec::filled(None, usage.places.len());
     for step in usage.points.ids() {
         for &location in usage.liveness.live_out(step) {
-            match latest[location].map(|rank| &mut bars[rank].steps) {
-                Some(steps) if steps.end == step.0 => steps.end += 1,
-                _ => {
-                    let place = usage.places[location];
-                    latest[location] = Some(bars.len());
-                    bars.push(Bar {
-                        position: layout.positions[location],
-                        name: names.place(place),
-                        kind: kind(place),
-                        steps: step.0..step.0 + 1,
-                    });
-                }
+            if let Some(index) = latest[location]
+                && bars[index].steps.end == step.0
+            {
+                bars[index].steps.end += 1;
+                continue;
             }
+            let place = usage.places[location];
+            latest[location] = Some(bars.len());
+            bars.push(Bar {
+                position: layout.positions[location],
+                name: names.place(place),
+                kind: kind(place),
+                steps: step.0..step.0 + 1,
+            });
         }
     }
     bars.sort_by_key(|bar| bar.position);

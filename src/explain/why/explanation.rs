@@ -14,13 +14,14 @@ const MOST_STEPS: usize = 12;
 /// How many characters of source text, or of an instruction, a line shows.
 const WIDEST: usize = 44;
 
-pub(super) struct Teller<'a> {
+/// The text that `why` prints, as it is being written.
+pub(super) struct Explanation<'a> {
     pub procedure: &'a ProcedureReport,
     sources: &'a Sources,
     text: String,
 }
 
-impl<'a> Teller<'a> {
+impl<'a> Explanation<'a> {
     pub fn new(procedure: &'a ProcedureReport, sources: &'a Sources) -> Self {
         Self { procedure, sources, text: String::new() }
     }
@@ -56,24 +57,25 @@ impl<'a> Teller<'a> {
 
     /// Whether a point's source text starts at `LINE:COLUMN`, or on `LINE:`.
     pub fn stands_at(&self, point: Point, place: &str) -> bool {
-        let position = self.sources.position(self.span_of(point));
-        position.zip(place.split_once(':')).is_some_and(|(at, (line, column))| {
-            line.parse() == Ok(at.line) && (column.is_empty() || column.parse() == Ok(at.column))
-        })
+        let Some((line, column)) = place.split_once(':') else { return false };
+        let Some(position) = self.sources.position(self.span_of(point)) else { return false };
+        line.parse() == Ok(position.line)
+            && (column.is_empty() || column.parse() == Ok(position.column))
     }
 
     /// A line for each point: its place, its source text and its instruction.
     pub fn points(&mut self, points: &[Point]) {
         let lines: Vec<(String, String)> =
             points.iter().map(|&point| self.source_of(point)).collect();
-        let places = lines.iter().map(|line| line.0.chars().count()).max().unwrap_or(0);
-        let excerpts = lines.iter().map(|line| line.1.chars().count()).max().unwrap_or(0);
+        let place_width = lines.iter().map(|(place, _)| place.chars().count()).max().unwrap_or(0);
+        let excerpt_width =
+            lines.iter().map(|(_, excerpt)| excerpt.chars().count()).max().unwrap_or(0);
         for (&point, (place, excerpt)) in points.iter().zip(lines) {
             let instruction = clipped(&self.procedure.points[point].text, WIDEST);
             let number = point.0;
             let _ = writeln!(
                 self.text,
-                "  {place:places$}  {excerpt:excerpts$}  point {number}: {instruction}"
+                "  {place:place_width$}  {excerpt:excerpt_width$}  point {number}: {instruction}"
             );
         }
     }
@@ -88,7 +90,7 @@ impl<'a> Teller<'a> {
                 || facts.flow.calls.contains(&path[index])
         };
         let steps: Vec<Point> =
-            (0..path.len()).filter(|&it| matters(it)).map(|it| path[it]).collect();
+            (0..path.len()).filter(|&index| matters(index)).map(|index| path[index]).collect();
         if steps.len() <= MOST_STEPS {
             return self.points(&steps);
         }

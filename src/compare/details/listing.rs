@@ -7,18 +7,19 @@ use framewright_backend::observe::report::{ProcedureReport, Reason};
 use framewright_backend::observe::{Event, EventKind, Findings};
 use framewright_ir::{BlockId, Span};
 use framewright_rewrites::{RuleSet, Stage};
+use framewright_rules::Cell;
 
 /// A frame that has no bytes emits nothing, so each opening gets a line of its own.
 const FRAME_OPENS: &str = "    ; the frame opens";
 
-pub(super) struct Listing {
+pub struct Listing {
     pub rows: Vec<Row>,
     pub marks: Vec<Mark>,
     pub blocks: Vec<Block>,
 }
 
 /// A line of assembly.
-pub(super) struct Row {
+pub struct Row {
     pub text: String,
     pub span: Span,
     /// The index of its block. A label and a slow path have none.
@@ -30,8 +31,14 @@ pub(super) struct Row {
     pub rewrites: Vec<String>,
 }
 
+impl Row {
+    fn without_instruction(text: String, span: Span, block: Option<usize>) -> Self {
+        Self { text, span, block, role: "", point: String::new(), rewrites: Vec::new() }
+    }
+}
+
 /// A frame, a store or a load.
-pub(super) struct Mark {
+pub struct Mark {
     pub row: usize,
     pub kind: EventKind,
     pub count: u64,
@@ -40,7 +47,7 @@ pub(super) struct Mark {
     pub why: String,
 }
 
-pub(super) struct Block {
+pub struct Block {
     pub has_frame: bool,
     pub successors: Vec<usize>,
 }
@@ -88,7 +95,8 @@ impl Listing {
 
     /// Marks the row that is added next.
     fn mark(&mut self, event: &Event, count: u64, findings: &Findings) {
-        let (row, reason) = (self.rows.len(), Reason::of(event, findings));
+        let row = self.rows.len();
+        let reason = Reason::of(event, findings);
         self.marks.push(Mark { row, kind: event.kind, count, reason, why: String::new() });
     }
 }
@@ -103,7 +111,8 @@ fn marked_lines(
         if matches!(event.kind, EventKind::Frame | EventKind::Store | EventKind::Load)
             && let Some((_, line)) = assembly.place_of(&event)
         {
-            marked.entry((line, event.kind)).or_insert((event, 0)).1 += count;
+            let (_, total) = marked.entry((line, event.kind)).or_insert((event, 0));
+            *total += count;
         }
     }
     marked
@@ -114,10 +123,10 @@ fn rewrites_by_point(report: &ProcedureReport) -> HashMap<i64, Vec<String>> {
     let mut by_point = HashMap::<_, Vec<_>>::new();
     let tables = report.tables.iter().filter(|table| table.name == "rewrite");
     for row in tables.flat_map(|table| &table.rows) {
-        if let Some(point) = row[0].number()
-            && row[1].to_string() != Stage::Peephole.name()
+        if let [Cell::Number(point), stage, name, ..] = &row[..]
+            && stage.to_string() != Stage::Peephole.name()
         {
-            by_point.entry(point).or_default().push(row[2].to_string());
+            by_point.entry(*point).or_default().push(name.to_string());
         }
     }
     by_point
@@ -133,15 +142,13 @@ struct Describer<'a> {
 impl Describer<'_> {
     fn opening(&self, block: Option<BlockId>, span: Span) -> Row {
         let block = block.map(|block| self.indices[&block]);
-        let (role, point, rewrites) = Default::default();
-        Row { text: FRAME_OPENS.into(), span, block, role, point, rewrites }
+        Row::without_instruction(FRAME_OPENS.into(), span, block)
     }
 
     fn row(&self, Line { text, origin }: &Line) -> Row {
         let text = text.clone();
         let Some(Origin { id, step, span, point, only_prepares }) = *origin else {
-            let (role, point, rewrites) = Default::default();
-            return Row { text, span: Span::NONE, block: None, role, point, rewrites };
+            return Row::without_instruction(text, Span::NONE, None);
         };
         let mut rewrites = Vec::new();
         if !only_prepares {

@@ -13,10 +13,9 @@ use super::tree::{Location, Procedure};
 
 /// One procedure, exactly as it is written. A return point is two points: its start and its call.
 #[derive(Debug)]
-pub struct Outline {
+pub struct AnalysedProcedure {
     pub name: String,
-    /// Each point's block, span and text.
-    pub points: IdVec<Point, (u32, Span, String)>,
+    pub points: IdVec<Point, DescribedPoint>,
     pub locations: IdVec<analyses::Location, String>,
     pub flow: Flow,
     pub liveness: Liveness,
@@ -25,7 +24,14 @@ pub struct Outline {
     pub assignment: Vec<(analyses::Location, String)>,
 }
 
-impl Outline {
+#[derive(Debug)]
+pub struct DescribedPoint {
+    pub block: u32,
+    pub span: Span,
+    pub text: String,
+}
+
+impl AnalysedProcedure {
     pub(super) fn of(
         procedure: &Procedure,
         labels: &Labels,
@@ -38,45 +44,60 @@ impl Outline {
             assign(&mut assigned, colour)?;
         }
         let homes = assigned.homes();
-        let variables = analysis.locations.entries().filter_map(|(number, &location)| {
-            matches!(location, Location::Abstract(_)).then_some((number, homes.of(location)?))
-        });
-        let variables = Vec::from_iter(variables);
+        let mut assignment = Vec::new();
+        let mut spilled = Vec::new();
+        for (number, &location) in analysis.locations.entries() {
+            if let Location::Abstract(_) = location
+                && let Some(home) = homes.of(location)
+            {
+                assignment.push((number, procedure.location_text(home)));
+                if home.slot().is_some() {
+                    spilled.push(number);
+                }
+            }
+        }
         let flow = analysis.flow;
         let landmarks = Landmarks {
-            exits: graph.steps.ids().filter(|&point| graph.is_exit(point)).collect(),
+            exits: graph.points.ids().filter(|&point| graph.is_exit(point)).collect(),
             tail_arms: graph.tail_arms.clone(),
             touches_area: within_return_points(&graph),
-            spilled: variables.iter().filter(|it| it.1.slot().is_some()).map(|it| it.0).collect(),
+            spilled,
             ..Landmarks::default()
         };
         let blocks = blocks(&flow);
-        let point = |point| (blocks[point], graph.span(point), graph.text(point, labels));
+        let point = |point| DescribedPoint {
+            block: blocks[point],
+            span: graph.span(point),
+            text: graph.text(point, labels),
+        };
         let text = |location| procedure.location_text(location);
         Ok(Self {
             name: procedure.name(labels),
-            points: graph.steps.ids().map(point).collect(),
+            points: graph.points.ids().map(point).collect(),
             locations: analysis.locations.iter().copied().map(text).collect(),
             flow,
             liveness: analysis.liveness,
             landmarks,
-            assignment: variables.into_iter().map(|(number, home)| (number, text(home))).collect(),
+            assignment,
         })
     }
 }
 
 /// The points that set up a call.
 fn within_return_points(graph: &Graph) -> Vec<Point> {
-    let mut within = false;
-    let is_within = |&point: &Point| {
-        within = match graph.steps[point].role {
-            Role::Departure => true,
-            Role::Instruction => within,
-            Role::Landing => false,
-        };
-        within
-    };
-    graph.steps.ids().filter(is_within).collect()
+    let mut points = Vec::new();
+    let mut is_within = false;
+    for (point, here) in graph.points.entries() {
+        match here.role {
+            Role::Departure => is_within = true,
+            Role::Landing => is_within = false,
+            Role::Instruction => {}
+        }
+        if is_within {
+            points.push(point);
+        }
+    }
+    points
 }
 
 /// Numbers the runs of points that control goes straight through.
@@ -91,10 +112,13 @@ fn blocks(flow: &Flow) -> IdVec<Point, u32> {
     for &(from, to) in &flow.edges {
         continues[to] = to.index() == from.index() + 1 && leaving[from] == 1 && entering[to] == 1;
     }
+    let mut blocks = IdVec::default();
     let mut started = 0;
-    let block = |&continues: &bool| {
-        started += u32::from(!continues);
-        started - 1
-    };
-    continues.iter().map(block).collect()
+    for point in continues.ids() {
+        if !continues[point] {
+            started += 1;
+        }
+        blocks.push(started - 1);
+    }
+    blocks
 }
