@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use framewright_reader as reader;
 use framewright_ir::{SourceFile, Sources};
+use framewright_reader as reader;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut sources = Sources::default();
@@ -13,7 +13,10 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     if data.iter().any(|datum| datum.to_string().contains('/')) {
         return;
     }
-    let options = framewright_expander::Options { directory: "no such folder".into(), search_path: Vec::new() };
+    let options = framewright_expander::Options {
+        directory: "no such folder".into(),
+        search_path: Vec::new(),
+    };
     if let Err(errors) = framewright_expander::expand(&data, &mut sources, &options) {
         assert!(errors.iter().all(|error| error.span.file == file), "{errors:?}");
     }

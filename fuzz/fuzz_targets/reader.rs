@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use framewright_reader as reader;
 use framewright_ir::{FileId, Span};
+use framewright_reader as reader;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(text) = reader::decode(bytes.to_vec()) else { return };

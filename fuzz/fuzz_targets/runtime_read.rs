@@ -6,8 +6,8 @@
 use std::io::{self, Cursor};
 use std::sync::LazyLock;
 
-use framewright_reader as reader;
 use framewright_ir::{SourceFile, Sources};
+use framewright_reader as reader;
 use framewright_runtime::services::Host;
 
 const TEXT: &str = "
@@ -24,7 +24,10 @@ const TEXT: &str = "
 static PROGRAM: LazyLock<(framewright_expander::ast::Program, Sources)> = LazyLock::new(|| {
     let mut sources = Sources::default();
     let data = reader::read(sources.add(SourceFile::new("read.scm", TEXT)), TEXT).unwrap();
-    (framewright_expander::expand(&data, &mut sources, &Default::default()).unwrap().program, sources)
+    (
+        framewright_expander::expand(&data, &mut sources, &Default::default()).unwrap().program,
+        sources,
+    )
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
