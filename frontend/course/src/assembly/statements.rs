@@ -219,12 +219,27 @@ fn limit_of_x64(statement: Statement) -> Option<&'static str> {
         Statement::Store(.., stored) if stored.is_address() || stored.is_wide() => {
             "`mset!` stores a register, a label or an integer of 32 bits"
         }
+        _ if adds_rsp_to_itself(statement) => "an address cannot add `rsp` to itself",
         Statement::Compare(left, right) if left.is_address() || right.is_address() => {
             "`compare` cannot read an address"
         }
         Statement::Jump(target) if target.is_address() => "`jump` cannot read an address",
         Statement::JumpIf(_, Value::Location(_)) => "the target of `jump-if` must be a label",
         _ => return None,
+    })
+}
+
+/// x64 takes `rsp` as the base of an address, and never as its index.
+fn adds_rsp_to_itself(statement: Statement) -> bool {
+    let is_rsp = |value: Value| value.register().is_some_and(|register| register.name() == "rsp");
+    if let Statement::Load(_, base, index) | Statement::Store(base, index, _) = statement {
+        return is_rsp(base) && is_rsp(index);
+    }
+    statement.values().any(|value| match value {
+        Value::Location(course::Location::Indexed(base, offset)) => {
+            is_rsp(course::Location::Register(base).into()) && is_rsp(offset.into())
+        }
+        _ => false,
     })
 }
 
