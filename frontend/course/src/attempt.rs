@@ -25,12 +25,12 @@ pub(crate) enum Demand {
 /// Why a program is not in a language.
 pub(crate) struct Rejection {
     pub errors: Vec<Diagnostic>,
-    pub fault: Fault,
+    pub mismatch: Mismatch,
 }
 
 /// The first thing that a program gets wrong, which tells whether another language may have it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Fault {
+pub(crate) enum Mismatch {
     Grammar,
     UnboundNames,
     /// It passes or returns a procedure.
@@ -41,6 +41,6 @@ pub(crate) enum Fault {
 
 impl From<Vec<Diagnostic>> for Rejection {
     fn from(errors: Vec<Diagnostic>) -> Self {
-        Self { errors, fault: Fault::Grammar }
+        Self { errors, mismatch: Mismatch::Grammar }
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use framewright_ir::Diagnostic;
 use framewright_reader::Datum;
 
-use super::attempt::{Demand, Fault, Rejection, Source};
+use super::attempt::{Demand, Mismatch, Rejection, Source};
 use super::errors::ERROR_LIMIT;
 use super::form::Form;
 use super::grammar::{Feature, Grammar, Stage};
@@ -23,19 +23,19 @@ pub(super) fn check(name: &str, program: &Datum) -> Result<(Grammar, Program), V
         return Ok((narrower, checked));
     }
     let usual = Grammar::in_v6(widest);
-    let Rejection { errors, fault } = match check(usual) {
+    let Rejection { errors, mismatch } = match check(usual) {
         Ok(checked) => return Ok((usual, checked)),
         Err(rejection) => rejection,
     };
 
     let has_later_word = detect::has_later_word(program);
     let mut candidates = detect::candidates(widest, program);
-    match fault {
-        Fault::Types => return Err(errors),
-        Fault::UnboundNames if !has_later_word => return Err(errors),
+    match mismatch {
+        Mismatch::Types => return Err(errors),
+        Mismatch::UnboundNames if !has_later_word => return Err(errors),
         // Any other language would take its integers for tagged words.
-        Fault::ProceduresAsValues => candidates.retain(|each| each.has(Feature::Safe)),
-        Fault::Grammar | Fault::UnboundNames => {}
+        Mismatch::ProceduresAsValues => candidates.retain(|each| each.has(Feature::Safe)),
+        Mismatch::Grammar | Mismatch::UnboundNames => {}
     }
     let has_values_ending = Path::new(name).extension().is_some_and(|ending| ending == "vl");
     let is_meant_as_values = has_values_ending && widest == Stage::Values && !has_later_word;

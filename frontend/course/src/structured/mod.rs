@@ -18,7 +18,7 @@ use framewright_ir::course::RunTime;
 use framewright_ir::{Diagnostic, IdVec, ProcedureId, Program};
 
 use super::answer::Answer;
-use super::attempt::{Fault, Rejection, Source};
+use super::attempt::{Mismatch, Rejection, Source};
 use super::errors::Errors;
 use super::grammar::{Feature, Grammar};
 use super::run::Failure;
@@ -43,15 +43,15 @@ impl Module {
         // With tags, a procedure is a word like any other.
         let has_types = !source.grammar.has(Feature::Tags);
         let passes_procedures = has_types && types::check_types(&procedures, &mut errors);
-        let fault = match parse_errors {
-            0 if passes_procedures => Fault::ProceduresAsValues,
-            0 => Fault::Types,
-            _ if parse_errors == unbound => Fault::UnboundNames,
-            _ => Fault::Grammar,
+        let mismatch = match parse_errors {
+            0 if passes_procedures => Mismatch::ProceduresAsValues,
+            0 => Mismatch::Types,
+            _ if parse_errors == unbound => Mismatch::UnboundNames,
+            _ => Mismatch::Grammar,
         };
-        errors.finish().map_err(|errors| Rejection { errors, fault })?;
+        errors.finish().map_err(|errors| Rejection { errors, mismatch })?;
         Self::new(procedures, source.grammar)
-            .map_err(|errors| Rejection { errors, fault: Fault::Types })
+            .map_err(|errors| Rejection { errors, mismatch: Mismatch::Types })
     }
 
     pub(super) fn new(
