@@ -4,27 +4,13 @@
 //! caller's frame. As written, a tail call must not need one. It goes to a *relay*, which makes the
 //! call in a frame of its own and bears the user's line.
 
-use framewright_ir::{Callee, Kind, Linkage, Operand, Span, id};
+use framewright_ir::{Callee, Linkage, Operand, Procedure, Span};
 
-use super::calls::Call;
-use super::results::Shape;
-use super::{Destination, Job, Lowering};
-
-id! {
-    /// One tail call that goes through a relay.
-    pub(super) struct RelayId;
-}
-
-#[derive(Clone)]
-pub(super) struct Relay {
-    name: String,
-    /// The call as its caller would make it. Each variable stands for a parameter.
-    call: Call,
-    parameters: Vec<Kind>,
-    /// What the caller returns.
-    shape: Shape,
-    span: Span,
-}
+use super::calls;
+use super::jobs::{Job, Relay, RelayId};
+use super::unit::Unit;
+use super::value::Call;
+use super::writer::{Destination, Writer};
 
 impl Call {
     /// Visits the operands that are variables, always in the same order.
@@ -38,34 +24,34 @@ impl Call {
     }
 }
 
-impl Lowering<'_> {
-    /// Ends the present block with a tail call of a relay for `call`, whose callee has this name.
-    pub(super) fn call_through_relay(&mut self, callee: &str, mut call: Call) {
-        let mut arguments = Vec::new();
-        call.each_variable(|operand| arguments.push(*operand));
-        let caller = self.builder.procedure();
-        let variables = arguments.iter().filter_map(|argument| argument.place());
-        let parameters = variables.map(|variable| caller.variables[variable].kind).collect();
+/// Ends the present block with a tail call of a relay for `call`, whose callee has this name.
+pub fn call_through_relay(code: &mut Writer, callee: &str, mut call: Call) {
+    let mut arguments = Vec::new();
+    call.each_variable(|operand| arguments.push(*operand));
+    let caller = code.builder.procedure();
+    let variables = arguments.iter().filter_map(|argument| argument.place());
+    let parameters = variables.map(|variable| caller.variables[variable].kind).collect();
 
-        // To a backtrace, the relay is a piece of its caller that something has tail-called.
-        let caller = caller.name.clone();
-        let place = self.builder.span;
-        let span = self.sources.chains.nest(place, self.sources.chains.stand_in(&caller));
-        let (name, shape) = (format!("{callee} (relay)"), self.shape);
-        let types = call.types;
-        let relay = self.relays.push(Relay { name, call, parameters, shape, span });
-        let callee = Callee::Direct(self.request(Job::Relay(relay)));
-        self.make_call(Call { callee, arguments, shape, types }, Destination::Return);
-    }
+    // To a backtrace, the relay is a piece of its caller that something has tail-called.
+    let caller = caller.name.clone();
+    let place = code.builder.span;
+    let span = code.sources.chains.nest(place, code.sources.chains.stand_in(&caller));
+    let name = format!("{callee} (relay)");
+    let shape = code.shape;
+    let types = call.types;
+    let relay = code.unit.relays.push(Relay { name, call, parameters, shape, span });
+    let callee = Callee::Direct(code.unit.request(Job::Relay(relay)));
+    calls::make_call(code, Call { callee, arguments, shape, types }, Destination::Return);
+}
 
-    pub(super) fn write_relay(&mut self, relay: RelayId) {
-        let Relay { name, mut call, parameters, shape, span } = self.relays[relay].clone();
-        self.start(name, Span::NONE, Linkage::Known, shape);
-        let mut kinds = parameters.into_iter();
-        call.each_variable(|operand| {
-            *operand = self.parameter(kinds.next().expect("each variable has a kind"));
-        });
-        self.builder.span = span;
-        self.call_and_return(call, Destination::Return);
-    }
+pub fn write_relay(unit: &mut Unit, relay: RelayId) -> Procedure {
+    let Relay { name, mut call, parameters, shape, span } = unit.relays[relay].clone();
+    let mut code = Writer::new(unit, name, Span::NONE, Linkage::Known, shape);
+    let mut kinds = parameters.into_iter();
+    call.each_variable(|operand| {
+        *operand = code.parameter(kinds.next().expect("each variable has a kind"));
+    });
+    code.builder.span = span;
+    calls::call_and_return(&mut code, call, Destination::Return);
+    code.finish()
 }

@@ -4,140 +4,132 @@
 //! in a static buffer, one for each count, whose address stands for them. The buffer for a count of
 //! one, which is never needed as such, holds a list of any number.
 
-use framewright_ir::{Address, Comparison, Kind, Operand, Operation, Test};
-use framewright_runtime::layout::{self, Tag};
+use framewright_ir::{Address, Comparison, Operand, Operation, Test};
+use framewright_runtime::layout::{self, FALSE, TRUE, Tag};
 
-use super::blocks::Values;
-use super::objects::Class;
-use super::routines::Helper;
-use super::{Destination, Lowering, Typed, Value};
+use super::checks;
+use super::jobs::Helper;
+use super::value::{Shape, Typed, Value, Values};
+use super::writer::{Class, Destination, JoinId, Writer};
 use crate::types::Types;
 
 /// The count of the buffer that holds a list.
-pub(super) const LISTED: usize = 1;
+pub const LISTED: usize = 1;
 
-/// What a procedure returns, or a join is brought.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
-    Object,
-    Float,
-    /// Only this many objects will do, even if that is one.
-    Several(usize),
-    /// What a comparison's slow path returns.
-    Truth,
-}
-
-impl Shape {
-    pub fn of(types: Types) -> Shape {
-        match types.count() {
-            Some(count) => Shape::Several(count),
-            None if types == Types::FLONUM => Shape::Float,
-            None => Shape::Object,
-        }
-    }
-
-    pub fn kinds(self) -> Vec<Kind> {
-        match self {
-            Shape::Object => vec![Kind::Object],
-            Shape::Float => vec![Kind::Float],
-            Shape::Several(count) => vec![Kind::Object; count],
-            Shape::Truth => vec![Kind::Word],
-        }
+fn wanted(code: &Writer, destination: Destination) -> Option<Shape> {
+    match destination {
+        Destination::Return => Some(code.shape),
+        Destination::Join(join) => code.joins[join].shape,
+        Destination::Branch(_) => Some(Shape::Object),
     }
 }
 
-impl Lowering<'_> {
-    fn wanted(&self, destination: Destination) -> Option<Shape> {
-        match destination {
-            Destination::Return => Some(self.shape),
-            Destination::Join(join) => self.joins[join].shape,
-            Destination::Branch(_) => Some(Shape::Object),
-        }
-    }
-
-    /// Sends one value on, which may be a buffer.
-    pub(super) fn give(&mut self, result: Typed, destination: Destination) {
-        let values = match (destination, self.wanted(destination)) {
-            (Destination::Branch(targets), _) => return self.fork(result, targets),
-            (_, None) => Values::new(),
-            (_, Some(Shape::Several(count))) if count != 1 || result.types.meets(Types::BUFFER) => {
-                let object = self.object(result.value);
-                // A wrong number of values is the fault of the form that receives them.
-                if let Destination::Join(join) = destination {
-                    self.builder.span = self.joins[join].span;
-                }
-                self.unpack(object, count)
+/// Sends one value on, which may be a buffer.
+pub fn give(code: &mut Writer, result: Typed, destination: Destination) {
+    let values = match (destination, wanted(code, destination)) {
+        (Destination::Branch(targets), _) => return fork(code, result, targets),
+        (_, None) => Values::new(),
+        (_, Some(Shape::Several(count))) if count != 1 || result.types.meets(Types::BUFFER) => {
+            let object = code.object(result.value);
+            // A wrong number of values is the fault of the form that receives them.
+            if let Destination::Join(join) = destination {
+                code.builder.span = code.joins[join].span;
             }
-            _ => [result.value].into_iter().collect(),
-        };
-        self.send(values, destination);
-    }
+            unpack(code, object, count)
+        }
+        _ => [result.value].into_iter().collect(),
+    };
+    send(code, values, destination);
+}
 
-    /// Sends on any number of values but one.
-    pub(super) fn give_several(&mut self, values: Values, destination: Destination) {
-        match self.wanted(destination) {
-            None => self.send(Values::new(), destination),
-            Some(shape) if shape == Shape::Several(values.len()) => self.send(values, destination),
-            Some(_) => {
-                let objects: Vec<Operand> =
-                    values.into_iter().map(|value| self.object(value)).collect();
-                let value = Value::Object(self.pack(&objects));
-                self.give(Typed { value, types: Types::BUFFER }, destination);
-            }
+/// Sends on any number of values but one.
+pub fn give_several(code: &mut Writer, values: Values, destination: Destination) {
+    match wanted(code, destination) {
+        None => send(code, Values::new(), destination),
+        Some(shape) if shape == Shape::Several(values.len()) => send(code, values, destination),
+        Some(_) => {
+            let objects: Vec<Operand> =
+                values.into_iter().map(|value| code.object(value)).collect();
+            let value = Value::Object(pack(code, &objects));
+            give(code, Typed { value, types: Types::BUFFER }, destination);
         }
     }
+}
 
-    fn send(&mut self, values: Values, destination: Destination) {
-        if let Destination::Join(join) = destination {
-            return self.arrive(join, values);
-        }
-        let values = values
-            .into_iter()
-            .zip(self.shape.kinds())
-            .map(|(value, kind)| self.held_as(value, kind));
-        let values = values.collect();
-        self.builder.push(Operation::Return { values });
+fn send(code: &mut Writer, values: Values, destination: Destination) {
+    if let Destination::Join(join) = destination {
+        return code.arrive(join, values);
     }
+    let values =
+        values.into_iter().zip(code.shape.kinds()).map(|(value, kind)| code.held_as(value, kind));
+    let values = values.collect();
+    code.builder.push(Operation::Return { values });
+}
 
-    pub(super) fn pack(&mut self, values: &[Operand]) -> Operand {
-        let buffer = self.statics.buffer(values.len());
-        for (word, &value) in (1..).zip(values) {
-            self.store(Address::at(buffer, Tag::Headed.offset(word)), value, Class::Buffer);
-        }
-        buffer
+pub fn pack(code: &mut Writer, values: &[Operand]) -> Operand {
+    let buffer = code.unit.statics.buffer(values.len());
+    for (word, &value) in (1..).zip(values) {
+        code.store(Address::at(buffer, Tag::Headed.offset(word)), value, Class::Buffer);
     }
+    buffer
+}
 
-    /// Takes a value out of a buffer, which must not keep it alive.
-    pub(super) fn take(&mut self, address: Address) -> Operand {
-        let value = self.load(address, Class::Buffer);
-        self.store(address, Operand::Integer(0), Class::Buffer);
-        value
+/// Takes a value out of a buffer, which must not keep it alive.
+pub fn take(code: &mut Writer, address: Address) -> Operand {
+    let value = code.load(address, Class::Buffer);
+    code.store(address, Operand::Integer(0), Class::Buffer);
+    value
+}
+
+/// The values that an object stands for, of which there must be this many.
+fn unpack(code: &mut Writer, object: Operand, count: usize) -> Values {
+    let other = code.join(None);
+    let done = code.join((count == 1).then_some(Shape::Object));
+    if count == 1 {
+        let single = code.join(None);
+        checks::go_on_if_headed(code, object, layout::Kind::Values, single);
+        code.arrive(other, []);
+        code.resume(single);
+    } else {
+        let buffer = code.unit.statics.buffer(count);
+        code.go_on_if(Test::new(Comparison::Equal, object, buffer), other);
     }
+    code.arrive(done, (count == 1).then_some(Value::Object(object)));
+    code.resume_cold(other);
+    let spread = code.slow_call(Helper::Spread(count), vec![object]);
+    code.arrive(done, (count == 1).then_some(Value::Object(spread)));
+    let only = code.resume(done).unwrap_or_default();
+    if count == 1 {
+        return only;
+    }
+    let buffer = code.unit.statics.buffer(count);
+    let words = 1..=count as i32;
+    words
+        .map(|word| Value::Object(take(code, Address::at(buffer, Tag::Headed.offset(word)))))
+        .collect()
+}
 
-    /// The values that an object stands for, of which there must be this many.
-    fn unpack(&mut self, object: Operand, count: usize) -> Values {
-        let (other, done) = (self.join(None), self.join((count == 1).then_some(Shape::Object)));
-        if count == 1 {
-            let single = self.join(None);
-            self.go_on_if_headed(object, layout::Kind::Values, single);
-            self.arrive(other, []);
-            self.resume(single);
-        } else {
-            let buffer = self.statics.buffer(count);
-            self.go_on_if(Test::new(Comparison::Equal, object, buffer), other);
+/// Goes one way if a value is true, and the other if not.
+fn fork(code: &mut Writer, Typed { value, types }: Typed, [yes, no]: [JoinId; 2]) {
+    match types.decides(Types::FALSE) {
+        Some(true) => return code.arrive(no, []),
+        Some(false) => {}
+        None => {
+            let value = code.object(value);
+            code.go_on_if(
+                Test::new(Comparison::Equal, value, Operand::Integer(FALSE)).negate(),
+                no,
+            );
         }
-        self.arrive(done, (count == 1).then_some(Value::Object(object)));
-        self.resume_cold(other);
-        let spread = self.slow_call(Helper::Spread(count), vec![object]);
-        self.arrive(done, (count == 1).then_some(Value::Object(spread)));
-        let only = self.resume(done).unwrap_or_default();
-        if count == 1 {
-            return only;
+    }
+    code.arrive(yes, []);
+}
+
+pub fn booleans(code: &mut Writer, targets: [JoinId; 2], destination: Destination) {
+    for (target, boolean) in targets.into_iter().zip([TRUE, FALSE]) {
+        if code.resume(target).is_some() {
+            let value = Value::Object(Operand::Integer(boolean));
+            give(code, Typed { value, types: Types::BOOLEAN }, destination);
         }
-        let buffer = self.statics.buffer(count);
-        let words = 1..=count as i32;
-        words
-            .map(|word| Value::Object(self.take(Address::at(buffer, Tag::Headed.offset(word)))))
-            .collect()
     }
 }

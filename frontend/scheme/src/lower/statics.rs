@@ -21,7 +21,7 @@ enum Key {
     Buffer(usize),
 }
 
-pub(super) struct Statics<'a> {
+pub struct Statics<'a> {
     tree: &'a Tree,
     data: IdVec<DataId, Data>,
     constants: IdVec<ConstantId, Option<Word>>,

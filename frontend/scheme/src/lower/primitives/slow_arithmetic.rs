@@ -1,0 +1,94 @@
+//! The slow paths of arithmetic, which try flonums before they turn to the library.
+
+use framewright_expander::primitive::Primitive;
+use framewright_expander::primitive::Primitive::*;
+use framewright_ir::{Binary, Comparison, Kind, Operand, Operation, Test};
+use framewright_runtime::layout::{FALSE, Tag, fixnum};
+
+use super::arithmetic::{self, EXACT_AS_FLONUM, comparison, float_operator, float_test};
+use crate::lower::value::{Reached, Shape, Typed, Value};
+use crate::lower::writer::{Destination, JoinId, Writer, matches};
+use crate::lower::{calls, results};
+use crate::tree::Routine;
+use crate::types::Types;
+
+/// The body of a slow path. A comparison gets its operands in the order of the graph's test.
+pub fn general_arithmetic(code: &mut Writer, primitive: Primitive, who: Operand) {
+    let mut operands = [Kind::Object; 2].map(|kind| code.parameter(kind));
+    let general = code.join(None);
+    let (comparison, swapped) = comparison(primitive);
+    if matches!(
+        primitive,
+        Quotient | Remainder | Modulo | BitwiseAnd | BitwiseOr | BitwiseXor | Shift
+    ) {
+        code.arrive(general, []);
+    } else if let Some(floats) = inexact_operands(code, primitive, operands, general) {
+        match float_operator(primitive) {
+            Some(operator) => {
+                let value =
+                    Value::Float(code.builder.binary(Kind::Float, operator, floats[0], floats[1]));
+                results::give(code, Typed { value, types: Types::FLONUM }, Destination::Return);
+            }
+            None => return_truth(code, float_test(comparison, floats)),
+        }
+    }
+    code.resume_cold(general);
+    operands.rotate_left(swapped.into());
+    finish_in_library(code, primitive, vec![operands[0], operands[1], who]);
+}
+
+pub fn finish_in_library(code: &mut Writer, primitive: Primitive, arguments: Vec<Operand>) {
+    let call = calls::library_call(code, Routine::SlowPath(primitive), arguments);
+    if code.shape == Shape::Object {
+        return calls::make_call(code, call, Destination::Return);
+    }
+    let answer = calls::call_for_object(code, call);
+    return_truth(code, Test::new(Comparison::Equal, answer, Operand::Integer(FALSE)).negate());
+}
+
+fn return_truth(code: &mut Writer, test: Test) {
+    let no = code.join(None);
+    code.go_on_if(test, no);
+    code.builder.push(Operation::Return { values: vec![Operand::Integer(1)] });
+    code.resume(no);
+    code.builder.push(Operation::Return { values: vec![Operand::Integer(0)] });
+}
+
+/// Goes on with two floats if one operand is a flonum, and the other is one or converts exactly.
+fn inexact_operands(
+    code: &mut Writer,
+    primitive: Primitive,
+    operands: [Operand; 2],
+    general: JoinId,
+) -> Reached<[Operand; 2]> {
+    let is_flonum = |operand| matches(operand, Tag::Flonum.pattern());
+    let either = code.join(None);
+    code.go_on_if(is_flonum(operands[0]).negate(), either);
+    code.go_on_if(is_flonum(operands[1]), general);
+    code.arrive(either, []);
+    code.resume(either);
+    let mut floats = operands;
+    for (side, float) in floats.iter_mut().enumerate() {
+        let object = *float;
+        let exact = code.join(None);
+        let done = code.join(Some(Shape::Float));
+        code.go_on_if(is_flonum(object), exact);
+        code.arrive(done, [Value::Object(object)]);
+        code.resume(exact);
+        code.go_on_if(matches(object, Tag::Fixnum.pattern()), general);
+        let limit = fixnum(EXACT_AS_FLONUM);
+        let raised = code.builder.binary(Kind::Word, Binary::Add, object, Operand::Integer(limit));
+        code.go_on_if(Test::new(Comparison::Below, raised, Operand::Integer(2 * limit)), general);
+        if primitive == Divide && side == 1 {
+            code.go_on_if(
+                Test::new(Comparison::Equal, object, Operand::Integer(0)).negate(),
+                general,
+            );
+        }
+        let converted = arithmetic::fixnum_to_float(code, object);
+        code.arrive(done, [Value::Float(converted)]);
+        let value = code.resume(done)?[0];
+        *float = code.float(value);
+    }
+    Some(floats)
+}
