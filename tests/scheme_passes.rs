@@ -185,6 +185,35 @@ fn likely_flonums_get_a_copy_of_their_own() {
 }
 
 #[test]
+fn flonums_in_a_list_are_guessed_however_many_integers_are_about() {
+    let integers: String =
+        (0..60).map(|n| format!("(write (lambda (v i) (vector-ref v (+ i {n}))))")).collect();
+    let program = format!(
+        "(define (total items) (if (null? items) 0 (+ (square (car items)) (total (cdr items)))))
+         (define (halves n) (if (= n 0) '() (cons (* n 0.5) (halves (- n 1)))))
+         (write (total (halves (read)))) {integers}"
+    );
+    assert!(graph("total", "", &program).contains("mulsd"));
+}
+
+#[test]
+fn complex_arithmetic_is_in_line_only_where_it_is_likely() {
+    let program = |result: &str| escaping(&format!("(define (work z) (cons (* z z) {result}))"));
+    assert!(graph("work", "", &program("(real-part z)")).contains("mulsd"));
+    assert!(!graph("work", "", &program("z")).contains("mulsd"));
+}
+
+#[test]
+fn the_library_copies_flonums_without_boxing_them() {
+    let program = "(define floats (vector-map (lambda (n) (* n 0.5)) (vector-copy (vector 1 2))))
+                   (write (vector-ref (vector-copy floats) (read)))
+                   (write (vector-ref (vector-copy (vector 'a 1.5)) (read)))";
+    let boxed = rows("boxed", "", program);
+    assert!(boxed.iter().any(|row| row.contains("elements@3")), "{boxed:?}");
+    assert!(!boxed.iter().any(|row| row.contains("elements@2")), "{boxed:?}");
+}
+
+#[test]
 fn known_results_need_no_buffer() {
     let program = "
         (define (two n) (if (= n 0) (values 1 2) (let-values (((a b) (two (- n 1)))) (values b a))))

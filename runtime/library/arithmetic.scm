@@ -13,6 +13,15 @@
 (define (%general<= a b who) (%checked who ($<= a b)))
 (define (%general> a b who) (%checked who ($> a b)))
 (define (%general>= a b who) (%checked who ($>= a b)))
+(define (%general-min a b who) (%winner (%checked who ($< a b)) a b))
+(define (%general-max a b who) (%winner (%checked who ($> a b)) a b))
+
+;; One of two reals, inexact if either is. A NaN beats everything.
+(define (%winner first-wins? a b)
+  (let ((winner (if (or first-wins? (and (%flonum? a) (%not (%= a a)))) a b)))
+    (if (%eq? (%flonum? a) (%flonum? b))
+        winner
+        (%inexact 'inexact winner))))
 
 (define +
   (case-lambda
@@ -50,31 +59,15 @@
 (define (even? n) (if (%fixnum? n) (%eq? (%fxand n 1) 0) (%= (%remainder n 2) 0)))
 (define (odd? n) (%not (if (%fixnum? n) (%eq? (%fxand n 1) 0) (%= (%remainder n 2) 0))))
 
-(define-syntax %nan-flonum?
-  (syntax-rules ()
-    ((_ x) (and (%flonum? x) (%not (%= x x))))))
-
-;; The argument that beats all the others, inexact if any of them is. A NaN beats everything.
-(define-syntax %best
-  (syntax-rules ()
-    ((_ beats? a b)
-     (if (and (%fixnum? a) (%fixnum? b))
-         (if (beats? a b) a b)
-         (let ((winner (if (or (beats? a b) (%nan-flonum? a)) a b)))
-           (if (%eq? (%flonum? a) (%flonum? b))
-               winner
-               (%inexact 'inexact winner)))))))
-
 (define-syntax %extremum
   (syntax-rules ()
-    ((_ beats?)
+    ((_ better)
      (case-lambda
-       ((a b) (%best beats? a b))
-       ((a b c) (let ((a (%best beats? a b))) (%best beats? a c)))
-       ((a . rest) (%fold (lambda (a b) (%best beats? a b)) a (%cons a rest)))))))
+       ((a b) (better a b))
+       ((a . rest) (%fold (lambda (a b) (better a b)) a (%cons a rest)))))))
 
-(define max (%extremum %>))
-(define min (%extremum %<))
+(define max (%extremum %max))
+(define min (%extremum %min))
 
 (define (abs x)
   (cond ((%flonum? x) (%flabs x))

@@ -71,23 +71,24 @@
 (define vector-map
   (case-lambda
     ((procedure vector)
-     ;; The results wait in a list until the last is known.
+     ;; `filled` holds how far `results` is filled. If the procedure returns a second time for some
+     ;; index, the rest of the work goes into a copy.
      (let ((length (%vector-length vector)))
-       (let loop ((index 0) (results '()))
+       (let loop ((index 0) (results (%blank-vector length)) (filled (%cons 0 '())))
          (if (%fx< index length)
-             (loop (%fx+ index 1) (%cons (procedure (%vector-ref vector index)) results))
-             (%reversed->vector results length)))))
+             (let* ((item (procedure (%vector-ref vector index)))
+                    (first-time? (%eq? (%car filled) index))
+                    (target (if first-time? results (%blank-vector length)))
+                    (filled (if first-time? filled (%cons 0 '()))))
+               (unless first-time?
+                 (%for-range (done 0 index) (%vector-set! target done (%vector-ref results done))))
+               (%vector-set! target index item)
+               (%set-car! filled (%fx+ index 1))
+               (loop (%fx+ index 1) target filled))
+             results))))
     ((procedure first . others)
      (list->vector
       (%map-lists 'vector-map procedure (%vectors->lists 'vector-map (%cons first others)))))))
-
-(define (%reversed->vector items length)
-  (let ((vector (%make-vector length 0)))
-    (let loop ((rest items) (index (%fx- length 1)))
-      (cond ((%pair? rest)
-             (%vector-set! vector index (%car rest))
-             (loop (%cdr rest) (%fx- index 1)))
-            (else vector)))))
 
 (define vector-for-each
   (case-lambda

@@ -81,10 +81,17 @@
         ((and (finite? x) (infinite? tolerance)) 0.0)
         (else +nan.0)))
 
-(define (make-rectangular x y) (%checked ($make-rectangular x y)))
+(define (make-rectangular x y)
+  (if (and (%flonum? x) (%flonum? y)) (%complex x y) (%checked ($make-rectangular x y))))
+
 (define (make-polar magnitude angle) (%checked ($make-polar magnitude angle)))
-(define (real-part z) (%checked ($real-part z)))
-(define (imag-part z) (%checked ($imag-part z)))
+
+(define (real-part z)
+  (if (%inexact-complex? z) (%complex-real z) (%checked ($real-part z))))
+
+(define (imag-part z)
+  (if (%inexact-complex? z) (%complex-imaginary z) (%checked ($imag-part z))))
+
 (define (magnitude z) (%checked ($magnitude z)))
 (define (angle z) (%checked ($angle z)))
 

@@ -66,6 +66,20 @@
      (%lambda-with-default (parameter ...) (port default)
        (%checked (service parameter ... port))))))
 
+;; The next item of an input port: from its buffer if it is there, and else from a service.
+(define-syntax %next-item
+  (syntax-rules ()
+    ((_ buffered take? service)
+     (%lambda-with-default () (port %input-port)
+       (or (buffered port take?) (%checked (service port)))))))
+
+;; Writes an item: into an output port's buffer if there is room, and else by a service.
+(define-syntax %put-item
+  (syntax-rules ()
+    ((_ buffer! service)
+     (%lambda-with-default (item) (port %output-port)
+       (if (buffer! item port) (%unspecified) (%checked (service item port)))))))
+
 ;; As %on-port, with a sequence before the port and a range of it after.
 (define-syntax %on-port-with-range
   (syntax-rules ()
@@ -77,12 +91,12 @@
        ((sequence port start end) (%checked (service sequence port start end)))))))
 
 (define read (%on-port %input-port $read))
-(define read-char (%on-port %input-port $read-char))
-(define peek-char (%on-port %input-port $peek-char))
+(define read-char (%next-item %buffered-char #t $read-char))
+(define peek-char (%next-item %buffered-char #f $peek-char))
 (define read-line (%on-port %input-port $read-line))
 (define char-ready? (%on-port %input-port $char-ready?))
-(define read-u8 (%on-port %input-port $read-u8))
-(define peek-u8 (%on-port %input-port $peek-u8))
+(define read-u8 (%next-item %buffered-u8 #t $read-u8))
+(define peek-u8 (%next-item %buffered-u8 #f $peek-u8))
 (define u8-ready? (%on-port %input-port $u8-ready?))
 (define read-string (%on-port %input-port $read-string k))
 (define read-bytevector (%on-port %input-port $read-bytevector k))
@@ -92,8 +106,8 @@
 (define write (%on-port %output-port $write x))
 (define write-shared (%on-port %output-port $write-shared x))
 (define write-simple (%on-port %output-port $write-simple x))
-(define write-char (%on-port %output-port $write-char char))
-(define write-u8 (%on-port %output-port $write-u8 byte))
+(define write-char (%put-item %buffer-char! $write-char))
+(define write-u8 (%put-item %buffer-u8! $write-u8))
 (define newline (%on-port %output-port $newline))
 (define flush-output-port (%on-port %output-port $flush-output-port))
 (define write-string (%on-port-with-range %output-port $write-string))

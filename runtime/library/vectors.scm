@@ -59,7 +59,7 @@
 (define vector-copy
   (%lambda-with-range (vector) (start end)
     (let* ((end (%range-end 'vector-copy start end (%vector-length vector)))
-           (copy (%make-vector (%fx- end start) 0)))
+           (copy (%blank-vector (%fx- end start))))
       (%move! copy 0 vector start end)
       copy)))
 

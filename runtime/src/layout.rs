@@ -254,3 +254,34 @@ pub mod entry {
     /// `(frames, value)`: abandons the stack and returns the value to the captured continuation.
     pub const RESUME: &str = "framewright_resume";
 }
+
+/// What compiled code knows of a port, so that it can use the buffer in place.
+pub mod port {
+    /// The field that holds the flags, as a fixnum.
+    pub const FLAGS: usize = 0;
+    /// The field that holds a string or a bytevector, or for a file its place in the host.
+    pub const DATA: usize = 1;
+    /// The field that holds an index into the data. For a file, its bits are the address of a
+    /// *window*: three words that say what part of the file's buffer may be used.
+    pub const POSITION: usize = 2;
+
+    /// The offset in a window of the buffer's address.
+    pub const WINDOW_BYTES: i32 = 0;
+    /// That of the index of the next byte to read or write.
+    pub const WINDOW_POSITION: i32 = 8;
+    /// That of the index at which a service must take over.
+    pub const WINDOW_LIMIT: i32 = 16;
+
+    /// The flag of a port for input.
+    pub const INPUT: usize = 1;
+    /// Of one for output.
+    pub const OUTPUT: usize = 2;
+    /// Of one for characters.
+    pub const TEXTUAL: usize = 4;
+    /// Of one for bytes.
+    pub const BINARY: usize = 8;
+    /// Of one that has not been closed.
+    pub const OPEN: usize = 16;
+    /// Of one whose `read` has met `#!fold-case`.
+    pub const FOLD_CASE: usize = 32;
+}

@@ -7,7 +7,7 @@ use framewright_ir::{Diagnostic, FileId};
 use framewright_rules::LIFTING;
 pub use framewright_rules::columns::{Procedure, Step, Value, Variable};
 pub use framewright_rules::{
-    Cell, Heading, Keep, Table, closures, flonums, signs, types, unboxing, vectors,
+    Cell, Heading, Keep, Table, closures, complex, flonums, signs, types, unboxing, vectors,
 };
 
 use crate::policy::{PolicyError, RuleFile};

@@ -102,6 +102,9 @@ pub enum Selection {
     Guarded(&'static str),
     /// A call of this routine of the runtime, after the checks.
     Runtime(&'static str),
+    /// Uses a port's buffer in place. It may always decline, by doing nothing and giving `#f`, and
+    /// does so for any wrong operand. The library then turns to a service.
+    Buffered,
     /// It calls a procedure, or delivers several values.
     Control,
 }
@@ -182,6 +185,8 @@ primitives! {
     Quotient "%quotient" Exact [Number Number] Number, Guarded("%general-quotient");
     Remainder "%remainder" Exact [Number Number] Number, Guarded("%general-remainder");
     Modulo "%modulo" Exact [Number Number] Number, Guarded("%general-modulo");
+    Minimum "%min" Fold [Number Number] Number, Guarded("%general-min");
+    Maximum "%max" Fold [Number Number] Number, Guarded("%general-max");
     Equal "%=" Chain [Number Number] Boolean, Guarded("%general=");
     Less "%<" Chain [Number Number] Boolean, Guarded("%general<");
     LessOrEqual "%<=" Chain [Number Number] Boolean, Guarded("%general<=");
@@ -214,6 +219,12 @@ primitives! {
     FlonumCopySign "%flcopysign" Exact [Flonum Flonum] Flonum, Trusted;
     /// Gives a NaN for a negative operand.
     FlonumSquareRoot "%flsqrt" Exact [Flonum] Flonum, Trusted;
+
+    /// Whether it is a complex number whose parts are flonums, as the next two need.
+    IsInexactComplex "%inexact-complex?" Exact [Any] Boolean, Pure;
+    ComplexReal "%complex-real" Exact [Number] Flonum, Trusted;
+    ComplexImaginary "%complex-imaginary" Exact [Number] Flonum, Trusted;
+    Complex "%complex" Exact [Flonum Flonum] Number, Trusted;
 
     CharacterToInteger "%char->integer" Exact [Character] Fixnum, Pure;
     IntegerToCharacter "%integer->char" Exact [Scalar] Character, Pure;
@@ -255,9 +266,18 @@ primitives! {
     Collections "%collections" Exact [] Fixnum, Load;
 
     MakeVector "%make-vector" Exact [Length Any] Vector, Runtime(entry::MAKE_VECTOR);
+    /// A vector that the library fills before anything can read it.
+    BlankVector "%blank-vector" Exact [Length] Vector, Runtime(entry::MAKE_VECTOR);
     MakeString "%make-string" Exact [Length Character] String, Runtime(entry::MAKE_STRING);
     MakeBytevector "%make-bytevector" Exact [Length Byte] Bytevector,
         Runtime(entry::MAKE_BYTEVECTOR);
+
+    /// `(port take?)`: the next character or byte, which is taken only if the second operand is true.
+    BufferedCharacter "%buffered-char" Exact [Any Any] Any, Buffered, [1];
+    BufferedByte "%buffered-u8" Exact [Any Any] Any, Buffered, [1];
+    /// `(item port)`: writes the item, and gives `#t`.
+    BufferCharacter "%buffer-char!" Exact [Any Any] Any, Buffered;
+    BufferByte "%buffer-u8!" Exact [Any Any] Any, Buffered;
 
     /// `(field-count name field-name ...)`: a new type of record.
     RecordType "%record-type" OrMore [Any Any] Vector, Allocate, [0, 1];

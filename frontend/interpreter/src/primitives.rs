@@ -75,6 +75,12 @@ pub fn unary(primitive: P, operand: &Value) -> Option<Value> {
         (P::FlonumNegate, Flonum(value)) => flonum(-value.get()),
         (P::FlonumAbsolute, Flonum(value)) => flonum(value.get().abs()),
         (P::FlonumSquareRoot, Flonum(value)) => flonum(value.get().sqrt()),
+        (P::IsInexactComplex, _) => Value::boolean(matches!(part(operand, 0), Some(Flonum(_)))),
+        (P::ComplexReal, _) => part(operand, 0)?,
+        (P::ComplexImaginary, _) => part(operand, 1)?,
+        (P::BlankVector, _) => {
+            Value::object(Kind::Compound(Compound::Vector), copies(Fixnum(0), operand)?)
+        }
         (P::CharacterToInteger, Character(value)) => Fixnum(value.get() as i64),
         (P::IntegerToCharacter, _) => Character(scalar(operand)?.into()),
         (P::Car, _) => operand.compound(Compound::Pair)?.get(0),
@@ -105,6 +111,12 @@ pub fn binary(primitive: P, left: &Value, right: &Value) -> Option<Value> {
         (P::MakeBytevector, _, Fixnum(fill)) => {
             Value::Bytevector(Cells::new(copies(u8::try_from(*fill).ok()?, left)?))
         }
+        (P::Complex, ..) => {
+            Value::object(Kind::Compound(Compound::Complex), [left.clone(), right.clone()])
+        }
+        (P::BufferedCharacter | P::BufferedByte | P::BufferCharacter | P::BufferByte, ..) => {
+            Value::boolean(false)
+        }
         (P::IsRecord, ..) => Value::boolean(instance(left, right).is_some()),
         (P::IsNumericVector, ..) => Value::boolean(numeric_vector(left, right).is_some()),
         (P::NumericLength, ..) => Fixnum(numeric_vector(left, right)?.len() as i64),
@@ -120,6 +132,11 @@ pub fn binary(primitive: P, left: &Value, right: &Value) -> Option<Value> {
         }
         _ => return None,
     })
+}
+
+/// A part of a complex number.
+fn part(value: &Value, index: usize) -> Option<Value> {
+    Some(value.compound(Compound::Complex)?.get(index))
 }
 
 fn flonum(value: f64) -> Value {
@@ -159,6 +176,8 @@ fn on_fixnums(primitive: P, left: i64, right: i64) -> Option<Value> {
         P::Quotient => left.checked_div(right)?,
         P::Remainder => left.checked_rem(right)?,
         P::Modulo => (left.checked_rem(right)? + right) % right,
+        P::Minimum => left.min(right),
+        P::Maximum => left.max(right),
         P::FixnumAdd => wrapped(left + right),
         P::FixnumSubtract => wrapped(left - right),
         P::FixnumMultiply => wrapped(left.wrapping_mul(right)),

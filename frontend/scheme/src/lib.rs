@@ -23,6 +23,7 @@ mod simplify;
 mod speculate;
 mod translate;
 mod tree;
+mod type_set;
 mod types;
 
 use framewright_analyses::policy::PolicyError;

@@ -15,7 +15,7 @@ use framewright_runtime::services::{FIXNUM_MAX, FIXNUM_MIN};
 use rustc_hash::FxHashMap;
 
 use super::tree::{Constant, Form, NodeId, Routine, Tree, VariableId};
-use super::types::Types;
+use super::type_set::Types;
 
 /// Up to here the steps stay as they are, and the optimiser folds them.
 const LARGEST_LEFT: i128 = 64;

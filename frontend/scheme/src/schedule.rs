@@ -222,7 +222,7 @@ impl Survey<'_> {
 
 /// Whether a primitive may run a procedure, or leave one where others can find it.
 pub(super) fn is_active(primitive: Primitive) -> bool {
-    matches!(primitive.row().selection, Selection::Store | Selection::Control)
+    matches!(primitive.row().selection, Selection::Store | Selection::Buffered | Selection::Control)
 }
 
 /// The procedures in mutually recursive groups, each after the groups that it mentions.

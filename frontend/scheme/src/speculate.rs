@@ -14,20 +14,23 @@ use smallvec::SmallVec;
 
 use super::copy::copy_with_parameters;
 use super::tree::{Binding, Constant, Form, NodeId, Origin, Parts, Role, Tree, VariableId};
-use super::types::{Guesses, Types};
+use super::type_set::Types;
+use super::types::Guesses;
 
 /// The weight of the largest expression that is copied.
 const LARGEST_REGION: u32 = 240;
+
+/// The weight that may be copied in one procedure, besides half its number of nodes.
+const ALLOWANCE: u32 = 2_000;
 
 /// Returns whether anything changed.
 pub(super) fn speculate_on_flonums(tree: &mut Tree, guesses: &Guesses) -> bool {
     let (root, nodes) = (tree.root, tree.nodes.len());
     let summaries = IdVec::filled(Summary::default(), nodes);
-    let budget = 2_000 + tree.descendants(root).count() as u32 / 2;
     let mut speculator =
-        Speculator { tree, guesses, summaries, budget, loops: FxHashMap::default() };
+        Speculator { tree, guesses, summaries, budget: 0, loops: FxHashMap::default() };
     speculator.summarise(root);
-    speculator.visit(root, None);
+    speculator.visit_procedure(root);
     tree.nodes.len() > nodes
 }
 
@@ -39,6 +42,8 @@ struct Summary {
     guesses_early: bool,
     /// Whether it has one anywhere.
     guesses: bool,
+    /// How many nodes it has.
+    size: u32,
 }
 
 /// How to start the present region over: a label, and the variables to pass it.
@@ -49,7 +54,7 @@ struct Speculator<'a> {
     tree: &'a mut Tree,
     guesses: &'a Guesses,
     summaries: IdVec<NodeId, Summary>,
-    /// How much more weight may be copied.
+    /// How much more weight may be copied in the present procedure.
     budget: u32,
     /// For each loop being visited, its fast copy and the positions that hold flonums there.
     loops: FxHashMap<VariableId, (VariableId, Vec<usize>)>,
@@ -63,8 +68,8 @@ impl Speculator<'_> {
             |&part: &NodeId| self.guesses.node(part) || self.tree[part].types.within(Types::FIXNUM);
         match self.tree[node].form {
             Form::Primitive(
-                Add | Subtract | Multiply | Divide | Equal | Less | LessOrEqual | Greater
-                | GreaterOrEqual,
+                Add | Subtract | Multiply | Divide | Minimum | Maximum | Equal | Less | LessOrEqual
+                | Greater | GreaterOrEqual,
             ) => {
                 self.guesses.node(node)
                     && parts.iter().all(usable)
@@ -102,10 +107,11 @@ impl Speculator<'_> {
         if matches!(form, Form::Lambda(it) if self.tree[it].origin == Origin::Library) {
             return Summary::default();
         }
-        let mut whole = Summary { repeatable: true, ..Summary::default() };
+        let mut whole = Summary { repeatable: true, size: 1, ..Summary::default() };
         for (index, &part) in parts.iter().enumerate() {
             let summary = deeper(|| self.summarise(part));
             let tested = self.is_floating(node) && self.needs_test(part);
+            whole.size += summary.size;
             whole.guesses |= summary.guesses || tested;
             // An arm or a later statement can start a region of its own.
             let belongs = matches!(form, Form::Let(_)) || !self.tree.is_tail_part(node, index);
@@ -118,6 +124,14 @@ impl Speculator<'_> {
             !matches!(form, Form::Fix | Form::Labels | Form::Lambda(_) | Form::Clause(_));
         self.summaries[node] = whole;
         whole
+    }
+
+    /// Rewrites a lambda or the top level, each of which has an allowance of its own.
+    fn visit_procedure(&mut self, node: NodeId) {
+        let allowance = ALLOWANCE + self.summaries[node].size / 2;
+        let outer = std::mem::replace(&mut self.budget, allowance);
+        self.visit(node, None);
+        self.budget = outer;
     }
 
     /// Rewrites a node. With a restart, nothing has had an effect since that region began.
@@ -149,7 +163,11 @@ impl Speculator<'_> {
                 self.tree.replace(part, jump);
                 continue;
             }
-            deeper(|| self.visit(part, restart));
+            if form == Form::Fix && index > 0 {
+                deeper(|| self.visit_procedure(part));
+            } else {
+                deeper(|| self.visit(part, restart));
+            }
             let is_arm = form == Form::If && index > 0;
             restart = restart.filter(|_| is_arm || self.summaries[part].repeatable);
             if let Some(restart) = restart.filter(|_| tested.contains(&part)) {
@@ -274,7 +292,8 @@ impl Speculator<'_> {
 /// Whether running a form twice is the same as running it once, given that of its parts.
 fn is_repeatable(form: Form) -> bool {
     let is_quiet = |it: Primitive| {
-        !matches!(it.row().selection, Selection::Store | Selection::Control | Selection::Runtime(_))
+        use Selection::{Buffered, Control, Runtime, Store};
+        !matches!(it.row().selection, Store | Buffered | Control | Runtime(_))
     };
     match form {
         Form::Constant(_)

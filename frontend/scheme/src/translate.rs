@@ -35,6 +35,7 @@ pub(super) fn translate(mut program: Program, sources: &Sources, options: &Optio
         root: NodeId::new(0),
         captures: false,
         unboxed: Default::default(),
+        likely_complex: Default::default(),
     };
     let primitives = classify_globals(&mut tree, &program, options);
 

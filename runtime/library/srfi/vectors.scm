@@ -199,4 +199,6 @@
   (%lambda-with-bounds (vector) ((%vector-length vector) start end)
     (reverse (%vector->list vector start end))))
 
-(define (reverse-list->vector list) (%reversed->vector list (%length '%who list)))
+(define (reverse-list->vector list)
+  (%length '%who list) ; for its check
+  (list->vector (reverse list)))

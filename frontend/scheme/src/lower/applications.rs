@@ -10,7 +10,7 @@ use super::writer::{Destination, Writer};
 use super::{calls, counts, relays};
 use crate::census::has_no_effect;
 use crate::tree::{Form, NodeId, Origin, Tree, VariableId};
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// It returns what a handler does, but does not tail-call that.
 const RAISE_CONTINUABLE: &str = "raise-continuable";

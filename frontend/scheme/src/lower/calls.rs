@@ -8,7 +8,7 @@ use super::value::{Call, Shape, Typed, Value, Values};
 use super::writer::{Destination, Writer};
 use super::{checks, results, variables};
 use crate::tree::{Form, Routine};
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// The address of a closure's code.
 pub fn entry_of(code: &mut Writer, closure: Operand) -> Operand {

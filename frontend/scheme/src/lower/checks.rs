@@ -11,7 +11,7 @@ use super::jobs::Helper;
 use super::value::{Reached, Typed};
 use super::writer::{JoinId, Writer, has_kind, matches};
 use crate::tree::{ConstantId, NodeId};
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// The operation that an error names.
 #[derive(Clone, Copy, Debug)]

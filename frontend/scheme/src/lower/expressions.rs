@@ -13,7 +13,7 @@ use super::variables::{Variables, parameter_kind};
 use super::writer::{Destination, Writer};
 use super::{applications, calls, checks, results};
 use crate::tree::{Form, NodeId, Role, Tree, VariableId};
-use crate::types::Types;
+use crate::type_set::Types;
 
 type Operands = SmallVec<[Typed; 4]>;
 

@@ -11,7 +11,7 @@ use super::checks;
 use super::jobs::Helper;
 use super::value::{Shape, Typed, Value, Values};
 use super::writer::{Class, Destination, JoinId, Writer};
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// The count of the buffer that holds a list.
 pub const LISTED: usize = 1;

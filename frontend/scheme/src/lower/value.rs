@@ -5,7 +5,7 @@ use framewright_runtime::layout::UNSPECIFIED;
 use smallvec::SmallVec;
 
 use crate::tree::ConstantId;
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// What writing an expression gives, or `None` if control never gets past it.
 pub type Reached<T = ()> = Option<T>;

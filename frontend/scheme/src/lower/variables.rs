@@ -7,7 +7,7 @@ use super::jobs::Job;
 use super::value::{Typed, Value};
 use super::writer::{Class, Writer};
 use crate::tree::{NodeId, Tree, VariableId};
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// Where the present procedure finds a variable that is not global.
 #[derive(Clone, Copy, Debug)]

@@ -6,7 +6,7 @@ use framewright_runtime::services::{FIXNUM_MAX, FIXNUM_MIN};
 
 use super::{Atom, Context, Outcome, Scope, Simplifier};
 use crate::tree::{Constant, Form, NodeId};
-use crate::types::Types;
+use crate::type_set::Types;
 
 impl Simplifier<'_> {
     pub(super) fn primitive(
@@ -158,6 +158,8 @@ fn integer_arithmetic(primitive: Primitive, left: i64, right: i64) -> Option<i64
         BitwiseXor => Some(left ^ right),
         Shift if right <= 0 => Some(left >> (-right).min(63)),
         Shift if right < 63 => left.checked_mul(1 << right),
+        Minimum => Some(left.min(right)),
+        Maximum => Some(left.max(right)),
         Quotient => left.checked_div(right),
         Remainder => left.checked_rem(right),
         Modulo if right > 0 => Some(left.rem_euclid(right)),

@@ -12,7 +12,7 @@ use framewright_runtime::services::Service;
 use super::{Atom, Context, Outcome, Round, Scope, Simplifier};
 use crate::ancestry::chain_of_body;
 use crate::census::count_uses;
-use crate::tree::{Binding, Constant, Form, NodeId, Origin, Role, Tree, VariableId};
+use crate::tree::{Binding, Constant, Form, NodeId, Origin, Role, VariableId};
 
 /// The weights up to which a body is inlined: anywhere; in code that may run often; for a known
 /// procedure as argument; and at its only call.
@@ -23,6 +23,15 @@ const CALLED_ONCE: u32 = 300;
 
 /// The same for a procedure of the library with a known procedure as argument. The sort needs it.
 const SPECIALISED_IN_LIBRARY: u32 = 2 * SPECIALISED;
+
+/// The library's procedures that move elements between vectors. Each call gets a copy, or the rules
+/// would find that all the vectors that it is ever given hold the same types.
+const ON_ELEMENTS: [&str; 6] =
+    ["vector-copy", "vector-copy!", "%move!", "vector-fill!", "vector->list", "%vector->list"];
+
+/// How much weight may be copied for one call, with the calls in the copies. That keeps the result
+/// linear in the program.
+const ALLOWANCE: u32 = 600;
 
 /// Through how many procedures of the library an argument is followed to its call.
 const LONGEST_RELAY: u32 = 2;
@@ -45,11 +54,6 @@ pub(super) enum Procedure {
     Raising,
     /// It is simplified, and its uses are counted.
     Copyable(NodeId),
-}
-
-/// How much weight a round may copy, which keeps the result linear in the program.
-pub(super) fn budget(tree: &Tree) -> u32 {
-    5_000 + tree.descendants(tree.root).count() as u32
 }
 
 impl Simplifier<'_> {
@@ -182,14 +186,19 @@ impl Simplifier<'_> {
             .any(|(&it, &argument)| self.is_procedure(argument) && self.calls(clause, it, relays));
         let limit = if is_specialised && (scope.repeats || !self.is_control_operator(clause)) {
             if is_library { SPECIALISED_IN_LIBRARY } else { SPECIALISED }
+        } else if is_library && ON_ELEMENTS.contains(&self.tree.procedure_name(callee)) {
+            SPECIALISED
         } else if scope.repeats {
             SMALL
         } else {
             TINY
         };
-        self.budget = self.budget.checked_sub(self.tree.weight(clause, limit)?)?;
+        let weight = self.tree.weight(clause, limit)?;
+        let allowance = scope.allowance.unwrap_or_else(|| self.allowances.push(ALLOWANCE));
+        self.allowances[allowance] = self.allowances[allowance].checked_sub(weight)?;
         self.copies += 1;
-        Some((clause, Scope { copy: self.copies, depth: scope.depth + 1, ..scope }))
+        let depth = scope.depth + 1;
+        Some((clause, Scope { copy: self.copies, depth, allowance: Some(allowance), ..scope }))
     }
 
     /// Whether a clause calls its parameter, or passes it through at most `relays` procedures to one

@@ -8,7 +8,7 @@ mod fold;
 mod inline;
 
 use framewright_expander::primitive::{Primitive, Sort};
-use framewright_ir::{Chain, Sources, Span};
+use framewright_ir::{Chain, IdVec, Sources, Span, id};
 use framewright_reader::deeper;
 use rustc_hash::FxHashMap;
 
@@ -29,7 +29,7 @@ pub(super) enum Round {
 pub(super) fn simplify(tree: &mut Tree, sources: &Sources, round: Round) {
     let root = tree.root;
     let mut simplifier = Simplifier {
-        budget: inline::budget(tree),
+        allowances: IdVec::default(),
         tree,
         sources,
         round,
@@ -39,7 +39,14 @@ pub(super) fn simplify(tree: &mut Tree, sources: &Sources, round: Round) {
         pairs: FxHashMap::default(),
         bindings: Vec::new(),
     };
-    let scope = Scope { copy: 0, depth: 0, site: None, chain: Chain::EMPTY, repeats: false };
+    let scope = Scope {
+        copy: 0,
+        depth: 0,
+        allowance: None,
+        site: None,
+        chain: Chain::EMPTY,
+        repeats: false,
+    };
     tree.root = simplifier.closed(root, scope, Context::Value);
     count_uses(tree, tree.root);
 }
@@ -65,6 +72,11 @@ enum Context {
     Truth,
 }
 
+id! {
+    /// A call that has been copied, and is not itself in a copy.
+    struct AllowanceId;
+}
+
 /// Where a node is being simplified.
 #[derive(Clone, Copy, Debug)]
 struct Scope {
@@ -72,6 +84,8 @@ struct Scope {
     copy: u32,
     /// How many copies are in the making.
     depth: u32,
+    /// That of the call which began them.
+    allowance: Option<AllowanceId>,
     /// The user's call that inlined library code takes its span from.
     site: Option<Span>,
     /// The inlined calls that lead here from the procedure being written.
@@ -85,8 +99,8 @@ struct Simplifier<'a> {
     sources: &'a Sources,
     round: Round,
     copies: u32,
-    /// How much more weight may be copied.
-    budget: u32,
+    /// How much more weight may be copied for each call.
+    allowances: IdVec<AllowanceId, u32>,
     substitution: FxHashMap<(u32, VariableId), Atom>,
     procedures: FxHashMap<VariableId, Procedure>,
     /// The car and the cdr of pairs that nothing can change.

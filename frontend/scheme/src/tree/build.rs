@@ -6,7 +6,7 @@ use framewright_ir::Span;
 use smallvec::SmallVec;
 
 use super::{Constant, Form, Formals, Node, NodeId, Parts, Tree, Variable, VariableId};
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// One step of a body, before [`Tree::wrap`] nests what follows inside it.
 #[derive(Debug)]

@@ -19,7 +19,7 @@ use framewright_runtime::services::Service;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::types::Types;
+use super::type_set::Types;
 pub(super) use build::Binding;
 
 id! {
@@ -172,6 +172,8 @@ pub(super) struct Tree {
     /// Whether the program can capture a continuation, and so run a piece of code again.
     pub captures: bool,
     pub unboxed: Unboxed,
+    /// The arithmetic that is likely to be on complex flonums, as `types` last guessed.
+    pub likely_complex: FxHashSet<NodeId>,
 }
 
 /// Where flonums are stored without a new box, as `types` last found.

@@ -7,7 +7,7 @@ use framewright_runtime::services::NumericType;
 use smallvec::SmallVec;
 
 use super::{Constant, ConstantId, Form, Formals, Node, NodeId, Parts, Tree, Variable, VariableId};
-use crate::types::Types;
+use crate::type_set::Types;
 
 impl Tree {
     /// The type that a primitive on numeric vectors is for.

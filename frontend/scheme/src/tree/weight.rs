@@ -24,10 +24,13 @@ fn own_weight(form: Form, parts: u32) -> u32 {
         // A service takes so long that nothing is gained by copying the code around it.
         Form::Service(_) => 12,
         Form::Call | Form::Lambda(_) => 2 + parts / 2,
+        Form::Primitive(BufferedCharacter | BufferedByte) => 10,
+        Form::Primitive(BufferCharacter | BufferByte) => 16,
         Form::Primitive(SetCar | SetCdr | VectorSet | RecordSet) => 5,
-        Form::Primitive(IsNumber | Eqv | Quotient | Remainder | Modulo | StringRef | StringSet) => {
-            3
-        }
+        Form::Primitive(
+            IsNumber | Eqv | Minimum | Maximum | Quotient | Remainder | Modulo | StringRef
+            | StringSet,
+        ) => 3,
         // A test that is needless wherever the operand's type is known.
         Form::Primitive(AsFixnum | AsFlonum) => 0,
         Form::Primitive(Cons | Vector | Record | VectorRef) => 1 + parts / 2,

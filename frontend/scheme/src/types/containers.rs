@@ -3,10 +3,10 @@
 use framewright_analyses::scheme::Value;
 use framewright_expander::primitive::Primitive::{self, *};
 
-use super::Types;
 use super::facts::Container;
 use super::walk::Walker;
 use crate::tree::{Constant, ConstantId, Form, NodeId};
+use crate::type_set::Types;
 
 impl Walker<'_> {
     /// The result of a primitive that makes a vector or looks into one.
@@ -14,6 +14,7 @@ impl Walker<'_> {
         let result = match primitive {
             Vector => self.new_vector(values),
             MakeVector => self.new_vector(&values[1..]),
+            BlankVector => self.new_vector(&[]),
             VectorRef => {
                 let result = self.fresh();
                 self.facts.heap.reads.push((values[0], result));
@@ -25,7 +26,8 @@ impl Walker<'_> {
             }
             _ => self.fixed(Types::SMALL),
         };
-        let vector = if matches!(primitive, Vector | MakeVector) { result } else { values[0] };
+        let is_new = matches!(primitive, Vector | MakeVector | BlankVector);
+        let vector = if is_new { result } else { values[0] };
         self.facts.heap.accesses.push((node, vector));
         self.containers(primitive, &self.tree[node].parts, values, result);
         result
@@ -38,8 +40,7 @@ impl Walker<'_> {
         vector
     }
 
-    /// Notes, for the guesses, what goes into pairs and vectors and what comes out. Any procedure with a rest
-    /// parameter conses what it is given, so for pairs only a fresh result of arithmetic counts.
+    /// Notes, for the guesses, what goes into pairs and vectors and what comes out.
     pub fn containers(
         &mut self,
         primitive: Primitive,
@@ -47,24 +48,27 @@ impl Walker<'_> {
         values: &[Value],
         result: Value,
     ) {
-        let computed = |it: NodeId| {
-            matches!(self.tree[it].form, Form::Primitive(Add | Subtract | Multiply | Divide))
+        let sort = match primitive {
+            Vector | MakeVector | VectorSet | VectorRef => Container::Vector,
+            Cons | SetCar | SetCdr | Car | Cdr => Container::Pair,
+            _ => return,
         };
-        for (&operand, &value) in operands.iter().zip(values) {
-            match primitive {
-                Vector | MakeVector | VectorSet => {
-                    self.facts.stored.push((value, Container::Vector as u8))
-                }
-                Cons | SetCar | SetCdr if computed(operand) => {
-                    self.facts.stored.push((value, Container::Pair as u8))
-                }
-                _ => {}
-            }
+        if matches!(primitive, VectorRef | Car | Cdr) {
+            self.facts.loaded.push((result, sort as u8));
+            self.facts.yields.push((values[0], result));
+            return;
         }
-        match primitive {
-            VectorRef => self.facts.loaded.push((result, Container::Vector as u8)),
-            Car | Cdr => self.facts.loaded.push((result, Container::Pair as u8)),
-            _ => {}
+        let is_new = matches!(primitive, Vector | MakeVector | Cons);
+        let container = if is_new { result } else { values[0] };
+        for (&operand, &value) in operands.iter().zip(values) {
+            self.facts.holds.push((container, value));
+            // Any procedure with a rest parameter conses what it is given, so only a fresh result
+            // of arithmetic says something of all pairs.
+            let form = self.tree[operand].form;
+            let is_computed = matches!(form, Form::Primitive(Add | Subtract | Multiply | Divide));
+            if matches!(sort, Container::Vector) || is_computed {
+                self.facts.stored.push((value, sort as u8));
+            }
         }
     }
 

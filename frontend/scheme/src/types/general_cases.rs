@@ -7,10 +7,10 @@ use framewright_analyses::scheme::Value;
 use framewright_expander::primitive::Primitive;
 use framewright_runtime::services::Service;
 
-use super::Types;
 use super::walk::Walker;
 use crate::outline::GENERAL_ROOT;
 use crate::tree::{Form, NodeId, Role, Tree, VariableId};
+use crate::type_set::Types;
 
 /// What a service of one number gives for a flonum, and for an exact number.
 fn results_for_reals(service: Service) -> Option<[Types; 2]> {

@@ -2,31 +2,11 @@
 
 use framewright_analyses::scheme::{Value, unboxing, vectors};
 use framewright_ir::IdVec;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::Types;
-use super::facts::Facts;
-use crate::tree::{ConstantId, NodeId, Unboxed};
-
-/// A field, by its record's descriptor if that is static, and by its index.
-pub(super) type Field = (Option<ConstantId>, usize);
-
-#[derive(Debug, Default)]
-pub(super) struct HeapFacts {
-    pub makes: Vec<(Value, Value)>,
-    pub reads: Vec<(Value, Value)>,
-    pub writes: Vec<(Value, Value)>,
-    pub leaves: Vec<Value>,
-    /// Each node that makes a vector or looks into one, with that vector.
-    pub accesses: Vec<(NodeId, Value)>,
-    /// The values that an error may name, and whether the program can get them out of one.
-    pub irritants: Vec<Value>,
-    pub reads_irritants: bool,
-    pub fields: FxHashMap<Field, Value>,
-    pub changed_fields: FxHashSet<Field>,
-    /// The indices of the fields that are used without a static descriptor.
-    pub dynamic_fields: FxHashSet<usize>,
-}
+use super::facts::{Facts, Field, HeapFacts};
+use crate::tree::Unboxed;
+use crate::type_set::Types;
 
 pub(super) fn follow_vectors(facts: &Facts) -> vectors::Output {
     let HeapFacts { makes, reads, writes, leaves, .. } = &facts.heap;

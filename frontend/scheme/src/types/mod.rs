@@ -6,23 +6,21 @@
 mod containers;
 mod facts;
 mod general_cases;
+mod guesses;
 mod heap;
 mod primitives;
-mod set;
 mod signs;
 mod walk;
 
-use framewright_analyses::scheme::{Cell, Table, Value, flonums, types, unboxing, vectors};
-use framewright_ir::{Id, IdVec, Sources};
+use framewright_analyses::scheme::{Cell, Table, Value, complex, types, unboxing, vectors};
+use framewright_ir::{IdVec, Sources};
 use rustc_hash::FxHashMap;
 
 use super::relations::name_table;
-use super::tree::{Constant, ConstantId, NodeId, Tree, VariableId};
+use super::tree::{Constant, ConstantId, Tree};
+use super::type_set::Types;
 use facts::Facts;
-pub(super) use set::Types;
-
-/// How many uses of integers one source of flonums outweighs.
-const COUNTS_PER_FLONUM: usize = 20;
+pub(super) use guesses::Guesses;
 
 /// What the rules found, for the guesses that build on it.
 pub(super) struct Typing {
@@ -30,6 +28,7 @@ pub(super) struct Typing {
     vectors: vectors::Output,
     solution: types::Output,
     boxes: unboxing::Output,
+    complex: complex::Output,
     types: IdVec<Value, Types>,
 }
 
@@ -52,7 +51,10 @@ pub(super) fn infer_types(tree: &mut Tree) -> Typing {
     }
     let boxes = heap::choose_boxes(&facts.heap, &vectors, &types);
     tree.unboxed = heap::unboxed(&facts.heap, &boxes);
-    Typing { facts, vectors, solution, boxes, types }
+    let complex = guesses::find_complex(&facts, &types);
+    let likely = facts.nodes.iter().filter(|&&(_, value)| complex.likely_complex.contains(value));
+    tree.likely_complex = likely.map(|&(node, _)| node).collect();
+    Typing { facts, vectors, solution, boxes, complex, types }
 }
 
 /// Runs `types.dl` on the facts, and on what flows through vectors.
@@ -65,61 +67,9 @@ fn solve(facts: &Facts, vectors: &vectors::Output) -> types::Output {
     types::run(types::Input { is, flows, gives, gives_exactly, operand, flonum_source })
 }
 
-/// The nodes and variables that are likely to be flonums, or to compare them.
-pub(super) struct Guesses {
-    nodes: IdVec<NodeId, bool>,
-    variables: IdVec<VariableId, bool>,
-}
-
-impl Guesses {
-    /// Nothing is guessed of a node that is newer than the guesses.
-    pub fn node(&self, node: NodeId) -> bool {
-        self.nodes.get(node.index()) == Some(&true)
-    }
-
-    pub fn variable(&self, variable: VariableId) -> bool {
-        self.variables.get(variable.index()) == Some(&true)
-    }
-}
-
 impl Typing {
-    fn guess(&self) -> flonums::Output {
-        let facts = &self.facts;
-        let values = |fit: fn(Types) -> bool| {
-            self.types.ids().filter(|&it| fit(self.types[it])).collect::<Vec<_>>()
-        };
-        let (certain, possible) =
-            (values(|it| it == Types::FLONUM), values(|it| it.meets(Types::FLONUM)));
-        let made: Vec<Value> = facts.flonum_source.iter().map(|row| row.0).collect();
-        let mut becomes: Vec<_> = facts.flows.iter().map(|row| (row.0, row.1)).collect();
-        becomes.retain(|&(from, to)| self.types[from].meets(self.types[to]));
-        let Facts { integer, counts, combined, stored, loaded, .. } = facts;
-        // One flonum in one pair says nothing of the pairs of a large program that is all integers.
-        let is_numeric = (made.len() + facts.quoted_flonums) * COUNTS_PER_FLONUM >= counts.len();
-        let stored = if is_numeric { &stored[..] } else { &[] };
-        flonums::run(flonums::Input {
-            made: &made,
-            certain: &certain,
-            integer,
-            possible: &possible,
-            counts,
-            becomes: &becomes,
-            combined,
-            stored,
-            loaded,
-        })
-    }
-
-    /// Runs the rules of `flonums.dl`.
     pub fn guess_flonums(&self, tree: &Tree) -> Guesses {
-        let likely = self.guess().likely;
-        let mut nodes = IdVec::filled(false, tree.nodes.len());
-        for &(node, value) in &self.facts.nodes {
-            nodes[node] = likely.contains(value);
-        }
-        let variables =
-            self.facts.variables.iter().map(|value| value.is_some_and(|it| likely.contains(it)));
-        Guesses { nodes, variables: variables.collect() }
+        Guesses::new(tree, &self.facts, &guesses::find_flonums(&self.facts, &self.types))
     }
 
     /// A variable's name, the place where some vectors are made, or a field's type and name.
@@ -166,8 +116,13 @@ impl Typing {
             table.rows.dedup();
             table
         };
-        let (vectors, boxes) = (self.vectors.tables(), self.boxes.tables());
-        let tables = [self.solution.tables(), self.guess().tables(), vectors, boxes];
+        let tables = [
+            self.solution.tables(),
+            guesses::find_flonums(&self.facts, &self.types).tables(),
+            self.vectors.tables(),
+            self.boxes.tables(),
+            self.complex.tables(),
+        ];
         tables.into_iter().flatten().map(describe).collect()
     }
 }

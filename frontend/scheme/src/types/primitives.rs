@@ -5,9 +5,9 @@ use framewright_expander::primitive::Primitive::{self, *};
 use framewright_expander::primitive::{Selection, Sort};
 use framewright_runtime::services::NumericType;
 
-use super::Types;
 use super::walk::{Walked, Walker};
 use crate::tree::{Constant, Form, NodeId};
+use crate::type_set::Types;
 
 /// The most nodes in an expression that is compared with another.
 const LARGEST_COMPARED: usize = 16;
@@ -17,6 +17,7 @@ fn may_keep_operands(primitive: Primitive) -> bool {
     let row = primitive.row();
     match primitive {
         Vector | MakeVector | VectorSet | Record | RecordRef | RecordSet | Eq | Eqv | Not => false,
+        _ if row.selection == Selection::Buffered => false,
         _ => {
             row.result != Sort::Boolean
                 && (row.operands.contains(&Sort::Any) || row.operands.is_empty())
@@ -46,12 +47,11 @@ impl Walker<'_> {
         }
         self.facts.heap.irritants.extend(refusable(primitive, &values));
         Walked::plain(match primitive {
-            Vector | MakeVector | VectorLength | VectorRef | VectorSet => {
+            Vector | MakeVector | BlankVector | VectorLength | VectorRef | VectorSet => {
                 self.vector(node, primitive, &values)
             }
-            Add | Subtract | Multiply | Divide | Quotient | Remainder | Modulo => {
-                self.arithmetic(primitive, operands, &values)
-            }
+            Add | Subtract | Multiply | Divide | Quotient | Remainder | Modulo | Minimum
+            | Maximum => self.arithmetic(primitive, operands, &values),
             Equal | Less | LessOrEqual | Greater | GreaterOrEqual => {
                 let result = self.holding(Types::BOOLEAN);
                 self.facts.combined.extend(values.iter().map(|&operand| (operand, result)));
@@ -82,9 +82,21 @@ impl Walker<'_> {
             // The library's flonum case is there whether or not any flonum comes to it.
             FlonumNegate | FlonumAbsolute => {
                 let result = self.fresh();
+                self.facts.gives(values[0], Types::FLONUM, result, Types::FLONUM);
                 self.facts.flows(values[0], result, Types::FLONUM);
+                if primitive == FlonumAbsolute {
+                    self.facts.signs.not_negative.push(result);
+                }
                 result
             }
+            Complex => self.fixed(Types::COMPLEX),
+            IsInexactComplex => {
+                self.facts.taken_apart.push(values[0]);
+                self.fixed(Types::BOOLEAN)
+            }
+            BufferedCharacter => self.fixed(Types::CHARACTER | Types::FALSE),
+            BufferedByte => self.fixed(Types::SMALL | Types::FALSE),
+            BufferCharacter | BufferByte => self.fixed(Types::BOOLEAN),
             StringLength | BytevectorLength | BytevectorRef | CharacterToInteger
             | NumericLength | FixnumBitCount | FixnumLength | AddressHash | Bit => {
                 self.fixed(Types::SMALL)
@@ -102,7 +114,9 @@ impl Walker<'_> {
                 } else {
                     Types::of_sort(row.result)
                 };
-                let result = self.fixed(types);
+                // A new pair needs a value of its own, to say what it carries.
+                let result =
+                    if primitive == Cons { self.holding(types) } else { self.fixed(types) };
                 self.containers(primitive, operands, &values, result);
                 result
             }
@@ -170,7 +184,9 @@ impl Walker<'_> {
             self.facts.operand.push((value, result, Types::FLONUM.0, Types::EXACT.0));
             self.facts.combined.push((value, result));
             self.facts.gives(value, Types::FLONUM, result, Types::FLONUM);
-            self.facts.gives(value, Types::COMPLEX, result, Types::NUMBER);
+            if matches!(primitive, Add | Subtract | Multiply | Divide) {
+                self.facts.gives(value, Types::COMPLEX, result, Types::NUMBER);
+            }
         }
         if primitive == Multiply && self.are_equal(operands[0], operands[1]) {
             self.facts.signs.squares.push((values[0], result));
@@ -185,6 +201,7 @@ impl Walker<'_> {
         let (bounding, [of_small, of_large]) = match (primitive, step) {
             (_, Some(step)) => (&values[1 - step..=1 - step], [small, any]),
             (Add | Subtract, _) => (values, [large, any]),
+            (Minimum | Maximum, _) => (values, [small, large]),
             (Quotient, _) => (&values[..1], [small, if plain_divisor { large } else { any }]),
             (Remainder | Modulo, _) => (&values[1..], [small, large]),
             _ => (&values[..1], [any, any]),

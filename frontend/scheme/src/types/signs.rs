@@ -3,17 +3,8 @@
 use framewright_analyses::scheme::{Value, signs};
 use rustc_hash::FxHashSet;
 
-use super::Types;
-use super::facts::Facts;
-
-#[derive(Debug, Default)]
-pub(super) struct SignFacts {
-    pub roots: Vec<(Value, Value)>,
-    /// The operands of sums and products, with their results.
-    pub combines: Vec<(Value, Value)>,
-    pub squares: Vec<(Value, Value)>,
-    pub not_negative: Vec<Value>,
-}
+use super::facts::{Facts, SignFacts};
+use crate::type_set::Types;
 
 /// Lets each root that may be of a negative flonum be any number.
 pub(super) fn add_imaginary_roots(facts: &mut Facts) {
@@ -23,6 +14,8 @@ pub(super) fn add_imaginary_roots(facts: &mut Facts) {
     }
     let mut keeps_sign = Vec::from_iter(facts.flows.iter().map(|row| (row.0, row.1)));
     keeps_sign.extend(combines);
+    let settled: FxHashSet<Value> = not_negative.iter().copied().collect();
+    keeps_sign.retain(|(_, to)| !settled.contains(to));
 
     let mut signed = Vec::from_iter(facts.is.iter().chain(&facts.flonum_source).map(|row| row.0));
     signed.extend(facts.gives.iter().map(|row| row.2));

@@ -4,15 +4,16 @@
 //! that holds only those types, for as long as that knowledge lasts.
 
 use framewright_analyses::scheme::Value;
+use framewright_expander::primitive::Primitive;
 use framewright_ir::IdVec;
 use framewright_reader::deeper;
 use framewright_runtime::services::Service;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Types;
 use super::facts::Facts;
 use crate::tree::{Constant, Form, NodeId, Tree, VariableId};
+use crate::type_set::Types;
 
 /// How much is remembered of the variables along one way out of an expression.
 const MOST_NARROWINGS: usize = 16;
@@ -49,10 +50,13 @@ pub(super) struct Walker<'a> {
     fixed: FxHashMap<Types, Value>,
     /// The value of 0 and of 1, which say little of the numbers that they are mixed with.
     neutral: Value,
+    /// Whether the program takes a square root, without which no sign matters.
+    takes_roots: bool,
 }
 
 pub(super) fn gather_facts(tree: &Tree) -> Facts {
     let variables = tree.variables.len();
+    let is_root = |node: NodeId| tree[node].form == Form::Service(Service::SquareRoot);
     let mut walker = Walker {
         tree,
         facts: Facts { variables: IdVec::filled(None, variables), ..Facts::default() },
@@ -61,6 +65,7 @@ pub(super) fn gather_facts(tree: &Tree) -> Facts {
         trail: Vec::new(),
         fixed: FxHashMap::default(),
         neutral: Value(0),
+        takes_roots: tree.descendants(tree.root).any(is_root),
     };
     walker.neutral = walker.holding(Types::SMALL);
     walker.facts.signs.not_negative.push(walker.neutral);
@@ -254,9 +259,12 @@ impl Walker<'_> {
         let test = self.walk(parts[0]);
         let mut whole = Walked::never(self.fresh());
         let mut after = None;
-        for (&arm, entry) in parts[1..].iter().zip(test.paths) {
+        for ((&arm, entry), holds) in parts[1..].iter().zip(test.paths).zip([true, false]) {
             let mark = self.trail.len();
             entry.iter().flatten().for_each(|&(variable, types)| self.narrow(variable, types));
+            if let Some(variable) = self.shown_not_negative(parts[0], holds) {
+                self.settle_sign(variable);
+            }
             let walked = self.walk(arm);
             let learnt =
                 self.undo(mark).filter(|_| entry.is_some() && walked.paths != [None, None]);
@@ -268,6 +276,36 @@ impl Walker<'_> {
         }
         after.iter().flatten().for_each(|&(variable, types)| self.narrow(variable, types));
         whole
+    }
+
+    /// The variable that cannot be negative once a test has held, or has failed.
+    fn shown_not_negative(&self, test: NodeId, holds: bool) -> Option<VariableId> {
+        use Primitive::{Greater, GreaterOrEqual, Less, LessOrEqual};
+        let (Form::Primitive(comparison), &[left, right]) =
+            (self.tree[test].form, &self.tree[test].parts[..])
+        else {
+            return None;
+        };
+        let left_is_higher = match comparison {
+            Greater | GreaterOrEqual => holds,
+            Less | LessOrEqual => !holds,
+            _ => return None,
+        };
+        let (higher, lower) = if left_is_higher { (left, right) } else { (right, left) };
+        let is_bounded =
+            matches!(self.tree.literal(lower)?, Constant::Fixnum(0..) | Constant::Flonum(0.0..));
+        self.subject(higher).filter(|_| is_bounded && self.takes_roots)
+    }
+
+    /// Gives a variable a new value, which `signs.dl` knows not to be negative.
+    fn settle_sign(&mut self, variable: VariableId) {
+        let before = self.narrowed[variable];
+        let (old, known) = before.unwrap_or_else(|| (self.variable(variable), Types::ANY));
+        let new = self.fresh();
+        self.facts.flows(old, new, Types::NUMBER - Types::COMPLEX);
+        self.facts.signs.not_negative.push(new);
+        self.trail.push((variable, before));
+        self.narrowed[variable] = Some((new, known));
     }
 
     fn procedure(&mut self, lambda: NodeId) {

@@ -5,6 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::position::Position;
+use super::window::Window;
 use crate::services::system::{Cause, Sink, Source, SystemError};
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -14,8 +15,7 @@ pub(crate) struct InputFile {
     source: Box<dyn Source>,
     buffer: Vec<u8>,
     /// The unread part of the buffer.
-    start: usize,
-    end: usize,
+    pub(super) window: Box<Window>,
     ended: bool,
     /// What messages call it.
     pub(super) name: String,
@@ -38,8 +38,7 @@ impl InputFile {
         Self {
             source,
             buffer: Vec::new(),
-            start: 0,
-            end: 0,
+            window: Box::default(),
             ended: false,
             name,
             origin: Position::default(),
@@ -50,12 +49,12 @@ impl InputFile {
 
     /// How far it has been read.
     pub(super) fn position(&self) -> Position {
-        self.origin.after_bytes(&self.buffer[..self.start])
+        self.origin.after_bytes(&self.buffer[..self.window.position.get()])
     }
 
     /// Remembers how far it has been read.
     pub(super) fn set_mark(&mut self) {
-        self.mark = Mark::InBuffer(self.start);
+        self.mark = Mark::InBuffer(self.window.position.get());
     }
 
     pub(super) fn marked_position(&self) -> Position {
@@ -68,17 +67,12 @@ impl InputFile {
     /// The bytes that can be had without waiting.
     #[inline]
     pub(super) fn unread(&self) -> &[u8] {
-        &self.buffer[self.start..self.end]
-    }
-
-    #[inline]
-    pub(super) fn first_unread(&self) -> Option<u8> {
-        self.buffer.get(self.start).filter(|_| self.start < self.end).copied()
+        &self.buffer[self.window.position.get()..self.window.limit.get()]
     }
 
     #[inline]
     pub(super) fn consume(&mut self, count: usize) {
-        self.start += count;
+        self.window.position.update(|position| position + count);
     }
 
     pub(super) fn has_ended(&self) -> bool {
@@ -89,14 +83,17 @@ impl InputFile {
     pub(super) fn refill(&mut self) -> bool {
         self.mark = Mark::Passed(self.marked_position());
         self.origin = self.position();
-        self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
+        let kept = self.unread().len();
+        self.buffer.copy_within(self.window.position.get()..self.window.limit.get(), 0);
+        self.window.position.set(0);
+        self.window.limit.set(kept);
         // The buffer grows as it is used, so that a short file costs little to open.
         self.buffer.resize((self.buffer.len() * 2).clamp(4096, BUFFER_BYTES), 0);
+        self.window.look_at(&mut self.buffer);
         if !self.ended {
-            match self.source.read(&mut self.buffer[self.end..]) {
+            match self.source.read(&mut self.buffer[kept..]) {
                 Ok(count @ 1..) => {
-                    self.end += count;
+                    self.window.limit.set(kept + count);
                     return true;
                 }
                 Err(error) if error.cause == Cause::Closed => self.ended = true,
@@ -117,6 +114,8 @@ pub(crate) enum Buffering {
 pub(crate) struct OutputFile {
     sink: Box<dyn Sink>,
     buffer: Vec<u8>,
+    /// The buffer is filled up to the window's position.
+    pub(super) window: Box<Window>,
     /// The buffer is written out when it is this long.
     limit: usize,
     /// Set once something is written to a standard stream that the program was started without.
@@ -129,28 +128,31 @@ impl OutputFile {
             Buffering::None => 0,
             Buffering::Block => BUFFER_BYTES,
         };
-        Self { sink, buffer: Vec::new(), limit, discarded: None }
-    }
-
-    /// Takes a byte if that needs neither more memory nor a flush, and says whether it did.
-    #[inline]
-    pub(super) fn accepts(&mut self, byte: u8) -> bool {
-        let has_room = self.buffer.len() < self.buffer.capacity() && self.buffer.len() < self.limit;
-        if has_room {
-            self.buffer.push(byte);
-        }
-        has_room
+        Self { sink, buffer: Vec::new(), window: Box::default(), limit, discarded: None }
     }
 
     #[inline]
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<(), SystemError> {
-        self.buffer.extend_from_slice(bytes);
-        if self.buffer.len() < self.limit { Ok(()) } else { self.flush() }
+        let start = self.window.position.get();
+        let end = start + bytes.len();
+        if self.buffer.len() < end {
+            self.grow(2 * end);
+        }
+        self.buffer[start..end].copy_from_slice(bytes);
+        self.window.position.set(end);
+        if end < self.limit { Ok(()) } else { self.flush() }
+    }
+
+    #[cold]
+    fn grow(&mut self, length: usize) {
+        self.buffer.resize(length, 0);
+        self.window.look_at(&mut self.buffer);
+        self.window.limit.set(length.min(self.limit));
     }
 
     pub(crate) fn flush(&mut self) -> Result<(), SystemError> {
-        let written = self.sink.write_all(&self.buffer);
-        self.buffer.clear();
+        let filled = self.window.position.replace(0);
+        let written = self.sink.write_all(&self.buffer[..filled]);
         match written {
             Err(error) if error.cause == Cause::Closed => {
                 self.discarded = Some(error);

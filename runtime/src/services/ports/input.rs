@@ -8,7 +8,7 @@ use core::iter::from_fn;
 use super::file::{InputFile, OutputFile};
 use super::position::Position;
 use super::{BINARY, DATA, FLAGS, FOLD_CASE, INPUT, OPEN, POSITION, TEXTUAL};
-use super::{file_place, flags, number_field, open_data, require, set_number_field};
+use super::{file_place, flags, number_field, require, set_number_field};
 use crate::services::Heap;
 use crate::services::context::{Context, bytes, count, part};
 use crate::services::failure::{ErrorKind, Failure, Outcome};
@@ -159,29 +159,6 @@ fn with_input<H: Heap, T>(
 /// The next character, which is taken from the port if `TAKE` holds.
 #[inline(always)]
 pub(crate) fn next_character<H: Heap, const TAKE: bool>(
-    context: &mut Context<H>,
-    port: &H::Value,
-) -> Outcome<H> {
-    // Buffered ASCII and strings are the usual cases, and need no further call.
-    if let Some(data) = open_data::<H>(port, INPUT | TEXTUAL) {
-        if let Some(place) = H::as_fixnum(&data)
-            && let Some(Some(file)) = context.host.inputs.get_mut(place as usize)
-            && let Some(byte @ ..0x80) = file.first_unread()
-        {
-            file.consume(TAKE.into());
-            return Ok(H::character(byte.into()));
-        }
-        let position = number_field::<H>(port, POSITION);
-        if let Some(character) = H::as_string(&data).and_then(|all| all.get(position)) {
-            set_number_field(context.heap, port, POSITION, position + usize::from(TAKE));
-            return Ok(H::character(character.get()));
-        }
-    }
-    decode_character::<H, TAKE>(context, port)
-}
-
-#[inline(never)]
-fn decode_character<H: Heap, const TAKE: bool>(
     context: &mut Context<H>,
     port: &H::Value,
 ) -> Outcome<H> {

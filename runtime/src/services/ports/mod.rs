@@ -8,25 +8,16 @@ pub(super) mod file;
 pub(super) mod input;
 pub(super) mod output;
 mod position;
+mod window;
 
 use super::context::{Context, bytes, characters, text};
 use super::failure::{Failure, Outcome};
 use super::host::{LEAST_FILE_ALLOWANCE, STANDARD_ERROR, STANDARD_INPUT, STANDARD_OUTPUT};
 use super::system::Cause;
 use super::{Compound, FilePlace, Heap, Host, Search, View};
-
-// The fields of a port.
-const FLAGS: usize = 0;
-const DATA: usize = 1;
-const POSITION: usize = 2;
-
-// Its flags.
-pub(super) const INPUT: usize = 1;
-pub(super) const OUTPUT: usize = 2;
-pub(super) const TEXTUAL: usize = 4;
-pub(super) const BINARY: usize = 8;
-const OPEN: usize = 16;
-const FOLD_CASE: usize = 32;
+use crate::layout::FIXNUM_SHIFT;
+pub(super) use crate::layout::port::{BINARY, INPUT, OUTPUT, TEXTUAL};
+use crate::layout::port::{DATA, FLAGS, FOLD_CASE, OPEN, POSITION};
 
 /// A field that holds a fixnum.
 #[inline(always)]
@@ -45,16 +36,13 @@ fn flags<H: Heap>(value: &H::Value) -> usize {
     H::as_compound(value, Compound::Port).map_or(0, |_| number_field::<H>(value, FLAGS))
 }
 
-/// The data of an open port that has these flags.
-#[inline(always)]
-fn open_data<H: Heap>(port: &H::Value, wanted: usize) -> Option<H::Value> {
-    ((wanted | OPEN) & !flags::<H>(port) == 0).then(|| H::field(port, DATA))
-}
-
 /// The place of the file of an open port that has these flags, if it is a file port.
 #[inline(always)]
 fn file_place<H: Heap>(port: &H::Value, wanted: usize) -> Option<usize> {
-    H::as_fixnum(&open_data::<H>(port, wanted)?).map(|place| place as usize)
+    if (wanted | OPEN) & !flags::<H>(port) != 0 {
+        return None;
+    }
+    H::as_fixnum(&H::field(port, DATA)).map(|place| place as usize)
 }
 
 /// Checks that a value is a port with all of these flags.
@@ -81,6 +69,18 @@ fn make_port<H: Heap>(heap: &mut H, flags: usize, data: H::Value) -> H::Value {
     heap.compound(Compound::Port, &[H::fixnum((flags | OPEN) as i64), data, H::fixnum(0)])
 }
 
+fn make_file_port<H: Heap>(context: &mut Context<H>, flags: usize, place: usize) -> H::Value {
+    let window = if flags & INPUT == 0 {
+        context.host.outputs[place].as_ref().map(|file| &file.window)
+    } else {
+        context.host.inputs[place].as_ref().map(|file| &file.window)
+    };
+    let address = window.expect("the file is open").address();
+    let port = make_port(context.heap, flags, H::fixnum(place as i64));
+    set_number_field(context.heap, &port, POSITION, address >> FIXNUM_SHIFT);
+    port
+}
+
 /// The port for the standard stream with this file descriptor. It carries both text and bytes.
 pub(super) fn standard<H: Heap>(context: &mut Context<H>, descriptor: &H::Value) -> Outcome<H> {
     let (direction, place) = match H::view(descriptor) {
@@ -88,7 +88,7 @@ pub(super) fn standard<H: Heap>(context: &mut Context<H>, descriptor: &H::Value)
         View::Fixnum(1) => (OUTPUT, STANDARD_OUTPUT),
         _ => (OUTPUT, STANDARD_ERROR),
     };
-    Ok(make_port(context.heap, direction | TEXTUAL | BINARY, H::fixnum(place as i64)))
+    Ok(make_file_port(context, direction | TEXTUAL | BINARY, place))
 }
 
 /// Closes the files whose ports the program has dropped. Only `kept` is valid afterwards.
@@ -129,7 +129,7 @@ pub(super) fn open_file<H: Heap, const KIND: usize>(
     }
     let file = opened.map_err(|error| Failure::file(&error, &name))?;
     let (FilePlace::Input(place) | FilePlace::Output(place)) = file;
-    let port = make_port(context.heap, KIND, H::fixnum(place as i64));
+    let port = make_file_port(context, KIND, place);
     context.heap.watch_port(&port, file);
     Ok(port)
 }

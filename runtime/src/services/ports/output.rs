@@ -7,7 +7,7 @@ use core::iter::repeat_n;
 
 use super::file::OutputFile;
 use super::{BINARY, DATA, OPEN, OUTPUT, POSITION, TEXTUAL};
-use super::{file_place, number_field, open_data, require, set_number_field};
+use super::{file_place, number_field, require, set_number_field};
 use crate::services::context::{Context, byte, bytes, character, characters, part};
 use crate::services::failure::{Failure, Outcome};
 use crate::services::host::{STANDARD_ERROR, STANDARD_OUTPUT};
@@ -73,28 +73,6 @@ fn send_characters<H: Heap>(
     Ok(H::UNSPECIFIED)
 }
 
-/// Puts a byte in the buffer of a port with this content, if that is all it takes.
-#[inline(always)]
-fn buffer_byte<H: Heap>(
-    context: &mut Context<H>,
-    port: &H::Value,
-    content: usize,
-    byte: u8,
-) -> bool {
-    let Some(data) = open_data::<H>(port, OUTPUT | content) else { return false };
-    if let Some(place) = H::as_fixnum(&data) {
-        let file = context.host.outputs.get_mut(place as usize);
-        return file.and_then(Option::as_mut).is_some_and(|file| file.accepts(byte));
-    }
-    let position = number_field::<H>(port, POSITION);
-    let Some(room) = H::as_bytevector(&data).and_then(|all| all.get(position)) else {
-        return false;
-    };
-    room.set(byte);
-    set_number_field(context.heap, port, POSITION, position + 1);
-    true
-}
-
 #[inline(always)]
 pub(crate) fn write_character<H: Heap>(
     context: &mut Context<H>,
@@ -102,18 +80,6 @@ pub(crate) fn write_character<H: Heap>(
     port: &H::Value,
 ) -> Outcome<H> {
     let character = character::<H>(value)?;
-    if character.is_ascii() && buffer_byte(context, port, TEXTUAL, character as u8) {
-        return Ok(H::UNSPECIFIED);
-    }
-    encode_character(context, character, port)
-}
-
-#[inline(never)]
-fn encode_character<H: Heap>(
-    context: &mut Context<H>,
-    character: char,
-    port: &H::Value,
-) -> Outcome<H> {
     require::<H>(port, OUTPUT | OPEN | TEXTUAL)?;
     send(context, port, character.encode_utf8(&mut [0; 4]).as_bytes())
 }
@@ -140,9 +106,6 @@ pub(crate) fn write_byte<H: Heap>(
     port: &H::Value,
 ) -> Outcome<H> {
     let byte = byte::<H>(value)?;
-    if buffer_byte(context, port, BINARY, byte) {
-        return Ok(H::UNSPECIFIED);
-    }
     require::<H>(port, OUTPUT | OPEN | BINARY)?;
     send(context, port, &[byte])
 }

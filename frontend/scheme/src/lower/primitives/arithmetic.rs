@@ -7,26 +7,53 @@ use framewright_ir::{Binary, Checked, Comparison, Guard, Kind, Operand, Operatio
 use framewright_runtime::layout::{FIXNUM_SHIFT, TAG_MASK};
 
 use super::bits::{self, logical_operator};
+use super::complex;
 use crate::lower::checks::{self, Otherwise, Who};
 use crate::lower::jobs::Helper;
 use crate::lower::value::{Reached, Shape, Typed, Value};
 use crate::lower::writer::{JoinId, Writer};
 use crate::tree::Constant;
-use crate::types::Types;
+use crate::tree::NodeId;
+use crate::type_set::Types;
 
 /// Every integer of a smaller magnitude is a flonum too.
 pub const EXACT_AS_FLONUM: i64 = 1 << 53;
 
 const ZERO: Operand = Operand::Integer(0);
 
-pub fn float_operator(primitive: Primitive) -> Option<Binary> {
-    match primitive {
-        Add => Some(Binary::FloatAdd),
-        Subtract => Some(Binary::FloatSubtract),
-        Multiply => Some(Binary::FloatMultiply),
-        Divide => Some(Binary::FloatDivide),
-        _ => None,
-    }
+/// Whether [`on_floats`] knows a primitive.
+pub fn has_float_form(primitive: Primitive) -> bool {
+    matches!(primitive, Add | Subtract | Multiply | Divide | Minimum | Maximum)
+}
+
+pub fn on_floats(code: &mut Writer, primitive: Primitive, [left, right]: [Operand; 2]) -> Operand {
+    let operator = match primitive {
+        Add => Binary::FloatAdd,
+        Subtract => Binary::FloatSubtract,
+        Multiply => Binary::FloatMultiply,
+        Divide => Binary::FloatDivide,
+        _ => return better_float(code, primitive, left, right),
+    };
+    code.builder.binary(Kind::Float, operator, left, right)
+}
+
+/// The operands of `min` or `max`, in the order in which they are sorted if the left one wins.
+fn order_if_left_wins(primitive: Primitive, left: Operand, right: Operand) -> [Operand; 2] {
+    if primitive == Minimum { [left, right] } else { [right, left] }
+}
+
+/// A NaN on either side wins.
+fn better_float(code: &mut Writer, primitive: Primitive, left: Operand, right: Operand) -> Operand {
+    let left_wins = code.join(None);
+    let done = code.join(Some(Shape::Float));
+    let beats = float_test(Comparison::Less, order_if_left_wins(primitive, left, right));
+    code.go_on_if(beats.negate(), left_wins);
+    code.go_on_if(float_test(Comparison::Equal, [left, left]), left_wins);
+    code.arrive(done, [Value::Float(right)]);
+    code.resume(left_wins);
+    code.arrive(done, [Value::Float(left)]);
+    let winner = code.resume(done).expect("both ways lead here")[0];
+    code.float(winner)
 }
 
 pub fn float_test(comparison: Comparison, [left, right]: [Operand; 2]) -> Test {
@@ -124,21 +151,43 @@ pub fn compare(
     }
 }
 
-/// `result` is what the result may be.
-pub fn arithmetic(
+/// An operation on two numbers that gives a number.
+pub fn operate(
     code: &mut Writer,
+    node: NodeId,
     primitive: Primitive,
-    who: Who,
     operands: [Typed; 2],
-    result: Types,
+) -> Value {
+    let may_be_complex = code.tree.likely_complex.contains(&node);
+    if !may_be_complex || !matches!(primitive, Add | Subtract | Multiply) {
+        return operate_on_reals(code, node, primitive, operands);
+    }
+    let general = code.join(None);
+    let done = code.join(Some(Shape::Object));
+    if let Some(result) = complex::arithmetic(code, primitive, operands, general) {
+        code.arrive(done, [result]);
+    }
+    code.resume(general);
+    let result = operate_on_reals(code, node, primitive, operands);
+    code.arrive(done, [result]);
+    Value::Object(code.only_object(done))
+}
+
+/// Only reals are in line. The slow path takes any numbers.
+fn operate_on_reals(
+    code: &mut Writer,
+    node: NodeId,
+    primitive: Primitive,
+    operands: [Typed; 2],
 ) -> Value {
     let divisible = primitive != Divide || literal(code, operands[1]).is_some_and(|it| it != 0);
-    if let Some(operator) = float_operator(primitive)
-        && let Some([left, right]) = floats(code, operands, [true, divisible])
+    if has_float_form(primitive)
+        && let Some(floats) = floats(code, operands, [true, divisible])
     {
-        return Value::Float(code.builder.binary(Kind::Float, operator, left, right));
+        return Value::Float(on_floats(code, primitive, floats));
     }
     let [left, right] = operands.map(|it| code.object(it.value));
+    let who = checks::who(code, node, primitive);
     let slow = slow_path(code, primitive, who);
     let (operator, unchecked) = match primitive {
         Add => (Checked::Add, Some(Binary::Add)),
@@ -147,20 +196,21 @@ pub fn arithmetic(
         Divide => return Value::Object(code.slow_call(slow, vec![left, right])),
         _ => return Value::Object(on_integers(code, primitive, operands, [left, right], slow)),
     };
-    Value::Object(
-        match unchecked
-            .filter(|_| result.within(Types::FIXNUM) && operands.into_iter().all(is_fixnum))
-        {
-            Some(operator) => code.builder.binary(Kind::Object, operator, left, right),
-            None if let Some(guard) = guard(code, operands, slow) => code
-                .builder
-                .define(Kind::Object, |to| Operation::Checked { to, operator, left, right, guard }),
-            None => code.slow_call(slow, vec![left, right]),
-        },
-    )
+    let cannot_overflow = code.tree[node].types.within(Types::FIXNUM);
+    if let Some(operator) = unchecked
+        && cannot_overflow
+        && operands.into_iter().all(is_fixnum)
+    {
+        return Value::Object(code.builder.binary(Kind::Object, operator, left, right));
+    }
+    let Some(guard) = guard(code, operands, slow) else {
+        return Value::Object(code.slow_call(slow, vec![left, right]));
+    };
+    let checked = |to| Operation::Checked { to, operator, left, right, guard };
+    Value::Object(code.builder.define(Kind::Object, checked))
 }
 
-/// A division or an operation on bits, which is in line for most fixnums.
+/// A division, an extremum or an operation on bits, which is in line for most fixnums.
 fn on_integers(
     code: &mut Writer,
     primitive: Primitive,
@@ -190,6 +240,11 @@ fn on_fixnums(
 ) -> Reached<Operand> {
     if let Some(operator) = logical_operator(primitive) {
         return Some(code.builder.binary(Kind::Object, operator, left, right));
+    }
+    if matches!(primitive, Minimum | Maximum) {
+        let [lower, higher] = order_if_left_wins(primitive, left, right);
+        let test = Test::new(Comparison::Less, lower, higher);
+        return Some(code.select(Kind::Object, test, left, right));
     }
     if primitive == Shift {
         return bits::shift_fixnum(code, [left, right], [done, general]);
@@ -244,6 +299,14 @@ pub fn trusted(code: &mut Writer, primitive: Primitive, operands: &[Typed]) -> V
     }
     if primitive == FlonumCopySign {
         return bits::copy_sign(code, operands);
+    }
+    if primitive == Complex {
+        return complex::rectangular(code, [operands[0].value, operands[1].value]);
+    }
+    if let ComplexReal | ComplexImaginary = primitive {
+        let number = code.object(operands[0].value);
+        let part = if primitive == ComplexReal { complex::REAL } else { complex::IMAGINARY };
+        return Value::Object(complex::part(code, number, part));
     }
     let fixnums = code.all_objects(operands);
     let (operator, right) = match primitive {

@@ -12,7 +12,7 @@ use crate::lower::calls;
 use crate::lower::checks::{self, Otherwise, Who};
 use crate::lower::value::{Call, Reached, Typed, Value};
 use crate::lower::writer::{Class, Writer};
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// A primitive that makes such a vector, or whose operand is one if it is a vector at all.
 pub fn flonum_vector(

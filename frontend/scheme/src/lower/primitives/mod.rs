@@ -2,10 +2,12 @@
 
 pub mod arithmetic;
 mod bits;
+mod complex;
 pub mod control;
 mod flonum_vectors;
 mod numeric_vectors;
 mod objects;
+mod ports;
 pub mod predicates;
 mod records;
 pub mod slow_arithmetic;
@@ -18,7 +20,7 @@ use super::checks;
 use super::value::{NOTHING, Reached, Typed, Value};
 use super::writer::Writer;
 use crate::tree::NodeId;
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// A primitive that gives one value and is no predicate.
 pub fn operation(
@@ -32,13 +34,18 @@ pub fn operation(
     match row.selection {
         Selection::Trusted => return Some(arithmetic::trusted(code, primitive, operands)),
         Selection::Guarded(_) => {
-            return Some(arithmetic::arithmetic(
-                code,
-                primitive,
-                who,
-                [operands[0], operands[1]],
-                code.tree[node].types,
-            ));
+            return Some(arithmetic::operate(code, node, primitive, [operands[0], operands[1]]));
+        }
+        Selection::Buffered => {
+            return Some(ports::buffered(code, primitive, [operands[0], operands[1]]));
+        }
+        _ if primitive == BlankVector => {
+            let zero = if code.tree.unboxed.accesses.contains(&node) {
+                Typed { value: Value::Float(Operand::Float(0)), types: Types::FLONUM }
+            } else {
+                Typed { value: Value::Object(Operand::Integer(0)), types: Types::SMALL }
+            };
+            return operation(code, node, MakeVector, &[operands[0], zero]);
         }
         _ if code.tree.unboxed.accesses.contains(&node) => {
             return flonum_vectors::flonum_vector(code, primitive, who, operands);

@@ -14,7 +14,7 @@ use crate::lower::checks::{self, Otherwise, Who};
 use crate::lower::value::{NOTHING, Reached, Typed, Value};
 use crate::lower::writer::{Class, Writer};
 use crate::tree::NodeId;
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// How many more bits of fraction a double has than a single, and how much greater its bias is.
 const EXTRA_FRACTION: i64 = 29;

@@ -13,7 +13,7 @@ use crate::lower::calls;
 use crate::lower::checks::{self, Otherwise, Who};
 use crate::lower::value::{Call, Reached, Typed};
 use crate::lower::writer::{Class, Writer};
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// The longest vector of a constant length that is filled in line.
 pub const LONGEST_FILLED: i64 = 12;

@@ -6,6 +6,7 @@ use framewright_ir::{Binary, Comparison, Kind, Operand, Test};
 use framewright_runtime::layout::{self, Tag, fixnum};
 
 use super::arithmetic::{self, comparison};
+use super::complex;
 use super::numeric_vectors;
 use crate::lower::checks::{self, Otherwise};
 use crate::lower::jobs::Helper;
@@ -13,7 +14,7 @@ use crate::lower::results;
 use crate::lower::value::{Reached, Typed, Value};
 use crate::lower::writer::{Destination, JoinId, Writer, matches};
 use crate::tree::NodeId;
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// The fixnums that stand for true and for false.
 pub const BITS: [Operand; 2] = [Operand::Integer(fixnum(1)), Operand::Integer(fixnum(0))];
@@ -73,6 +74,7 @@ fn predicate(
 ) -> Reached {
     let who = checks::who(code, node, primitive);
     match primitive {
+        IsInexactComplex => complex::demand_inexact(code, operands[0], no).map(drop),
         IsNumber => is_number(code, operands[0], [yes, no]),
         IsNumericVector => {
             numeric_vectors::demand_numeric(code, node, operands[0], Otherwise::Go(no)).map(drop)

@@ -5,12 +5,12 @@ use framewright_expander::primitive::Primitive::*;
 use framewright_ir::{Binary, Comparison, Kind, Operand, Operation, Test};
 use framewright_runtime::layout::{FALSE, Tag, fixnum};
 
-use super::arithmetic::{self, EXACT_AS_FLONUM, comparison, float_operator, float_test};
+use super::arithmetic::{self, EXACT_AS_FLONUM, comparison, float_test};
 use crate::lower::value::{Reached, Shape, Typed, Value};
 use crate::lower::writer::{Destination, JoinId, Writer, matches};
 use crate::lower::{calls, results};
 use crate::tree::Routine;
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// The body of a slow path. A comparison gets its operands in the order of the graph's test.
 pub fn general_arithmetic(code: &mut Writer, primitive: Primitive, who: Operand) {
@@ -23,13 +23,11 @@ pub fn general_arithmetic(code: &mut Writer, primitive: Primitive, who: Operand)
     ) {
         code.arrive(general, []);
     } else if let Some(floats) = inexact_operands(code, primitive, operands, general) {
-        match float_operator(primitive) {
-            Some(operator) => {
-                let value =
-                    Value::Float(code.builder.binary(Kind::Float, operator, floats[0], floats[1]));
-                results::give(code, Typed { value, types: Types::FLONUM }, Destination::Return);
-            }
-            None => return_truth(code, float_test(comparison, floats)),
+        if arithmetic::has_float_form(primitive) {
+            let value = Value::Float(arithmetic::on_floats(code, primitive, floats));
+            results::give(code, Typed { value, types: Types::FLONUM }, Destination::Return);
+        } else {
+            return_truth(code, float_test(comparison, floats));
         }
     }
     code.resume_cold(general);

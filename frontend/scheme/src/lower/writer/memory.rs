@@ -7,7 +7,7 @@ use super::Writer;
 use super::words::matches;
 use crate::lower::value::{NOTHING, Typed, Value};
 use crate::tree::{Constant, VariableId};
-use crate::types::Types;
+use crate::type_set::Types;
 
 /// Places that no store of another class can change.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +24,8 @@ pub enum Class {
     Collections,
     /// The elements of a vector that holds the bits of flonums.
     FlonumElement,
+    /// The fields of a port, and the buffer of a file or an output port.
+    Port,
     Field(u32),
     /// The contents of the box that a field keeps.
     FieldBox(u32),
@@ -42,9 +44,10 @@ impl From<Class> for Memory {
             Class::Buffer => 6,
             Class::Collections => 7,
             Class::FlonumElement => 8,
-            Class::Field(index) => 9 + 3 * index,
-            Class::FieldBox(index) => 10 + 3 * index,
-            Class::Global(variable) => 11 + 3 * variable.0,
+            Class::Port => 9,
+            Class::Field(index) => 10 + 3 * index,
+            Class::FieldBox(index) => 11 + 3 * index,
+            Class::Global(variable) => 12 + 3 * variable.0,
         })
     }
 }
@@ -153,9 +156,17 @@ impl Writer<'_, '_> {
         if types.within(Types::IMMEDIATE) || value.place().is_none() {
             return self.store(address, value, class);
         }
+        let done = self.join(None);
+        // An exact number is hardly ever a pointer.
+        if types.within(Types::EXACT) {
+            let pointer = self.join(None);
+            self.go_on_if(matches(value, Tag::Fixnum.pattern()), pointer);
+            self.store(address, value, class);
+            self.arrive(done, []);
+            self.resume_cold(pointer);
+        }
         let previous = self.load(address, class);
         self.store(address, value, class);
-        let done = self.join(None);
         for (object, pattern, negated) in
             [(value, YOUNG, false), (address.base, YOUNG, true), (previous, REMEMBERED, true)]
         {

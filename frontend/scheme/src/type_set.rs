@@ -2,9 +2,8 @@
 
 use std::ops::{BitAnd, BitOr, Sub};
 
+use framewright_expander::ast::Constant;
 use framewright_expander::primitive::{Primitive, Sort};
-
-use crate::tree::Constant;
 
 /// The types that a value may have, as a bit mask.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,0 +1,61 @@
+;; Single characters and bytes go through a port's buffer in line, between the other operations.
+(import (scheme base) (scheme file) (scheme read) (scheme write))
+
+(define (show . items) (write items) (newline))
+(define (refusal thunk) (guard (e (#t 'refused)) (thunk)))
+(define name "buffers.tmp")
+
+(define (nth-character n) (if (= 0 (remainder n 1001)) #\λ (integer->char (+ 97 (remainder n 26)))))
+
+;; Enough to fill a file's buffer more than once.
+(define (fill port)
+  (do ((n 0 (+ n 1))) ((= n 70000))
+    (write-char (nth-character n) port)
+    (when (= 0 (remainder n 9973)) (write-string " 12 line\n" port))))
+
+(define (check port)
+  (let loop ((n 0) (wrong 0) (extras '()))
+    (let* ((ahead (peek-char port)) (char (read-char port)))
+      (if (eof-object? char)
+          (show n wrong (eof-object? ahead) (length extras) (car extras))
+          (loop (+ n 1)
+                (if (and (eqv? char ahead) (eqv? char (nth-character n))) wrong (+ wrong 1))
+                (if (= 0 (remainder n 9973))
+                    (let ((number (read port))) (cons (list number (read-line port)) extras))
+                    extras))))))
+
+(call-with-output-file name fill)
+(call-with-input-file name check)
+(let ((port (open-output-string)))
+  (fill port)
+  (check (open-input-string (get-output-string port))))
+
+(define (fill-bytes port) (do ((n 0 (+ n 1))) ((= n 70000)) (write-u8 (remainder n 256) port)))
+(define (sum-bytes port)
+  (let loop ((sum 0))
+    (let* ((ahead (peek-u8 port)) (byte (read-u8 port)))
+      (if (eof-object? byte) sum (loop (+ sum ahead byte))))))
+
+(call-with-port (open-binary-output-file name) fill-bytes)
+(show (call-with-port (open-binary-input-file name) sum-bytes))
+(let ((port (open-output-bytevector)))
+  (fill-bytes port)
+  (show (sum-bytes (open-input-bytevector (get-output-bytevector port)))))
+
+;; A buffer that has items or room is of no use once its port is closed, or for the wrong operand.
+(let ((in (open-binary-input-file name)) (text (open-input-string "abc")) (out (open-output-bytevector)))
+  (show (read-u8 in) (read-char text))
+  (write-u8 1 out)
+  (show (refusal (lambda () (write-u8 256 out)))
+        (refusal (lambda () (write-u8 -1 out)))
+        (refusal (lambda () (write-char 1 (current-output-port))))
+        (refusal (lambda () (write-u8 1 in)))
+        (refusal (lambda () (read-u8 out)))
+        (refusal (lambda () (read-char "abc"))))
+  (close-port in)
+  (close-port text)
+  (close-port out)
+  (show (refusal (lambda () (read-u8 in)))
+        (refusal (lambda () (peek-char text)))
+        (refusal (lambda () (write-u8 1 out)))))
+(delete-file name)
