@@ -7,7 +7,8 @@
 ;; Extrema.
 (define (both a b) (list (min a b) (max a b)))
 (for-each (lambda (a) (apply show (map (lambda (b) (both a b)) '(2 2.5 -1/2 +nan.0))))
-          '(-3 2 1.5 7/2 4000000000000000000 +nan.0))
+          '(-3 2 1.5 7/2 +nan.0))
+(show (both 1 (expt 10 20)) (inexact? (max 1.0 (expt 10 20))))
 (do ((i -1 (+ i 1)) (x -1.5 (+ x 1.25))) ((= i 3))
   (show (min i 1 0) (max i 1 0) (min x 0.5) (max 0.5 x) (min i x) (max x i) (min x +nan.0) (max +nan.0 x)))
 (show (guard (e (#t 'refused)) (min 1 (opaque 'a))) (guard (e (#t 'refused)) (max (opaque +i) 1.0)))

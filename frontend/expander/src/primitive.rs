@@ -73,7 +73,7 @@ impl Sort {
 
 /// How many operands a primitive takes, given the sorts in its row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arity {
+pub enum OperandCount {
     /// One for each sort.
     Exact,
     /// One for each sort, and any number more.
@@ -113,7 +113,7 @@ pub enum Selection {
 #[derive(Clone, Copy, Debug)]
 pub struct Row {
     pub name: &'static str,
-    pub arity: Arity,
+    pub arity: OperandCount,
     pub operands: &'static [Sort],
     pub result: Sort,
     pub selection: Selection,
@@ -146,7 +146,7 @@ macro_rules! primitives {
                 use Selection::*;
                 const ROWS: &[Row] = &[$(Row {
                     name: $name,
-                    arity: Arity::$arity,
+                    arity: OperandCount::$arity,
                     operands: &[$(Sort::$operand),*],
                     result: Sort::$result,
                     selection: $selection,
@@ -316,7 +316,8 @@ impl Primitive {
     /// Whether it takes this many operands.
     pub fn accepts(self, count: usize) -> bool {
         let row = self.row();
-        count == row.operands.len() || (row.arity == Arity::OrMore && count > row.operands.len())
+        count == row.operands.len()
+            || (row.arity == OperandCount::OrMore && count > row.operands.len())
     }
 
     /// The library procedure that its slow path calls.

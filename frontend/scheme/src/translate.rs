@@ -6,7 +6,7 @@
 
 use framewright_expander::ast::{self, ExpressionId, Program, Statement};
 use framewright_expander::fault::{self, Fault};
-use framewright_expander::primitive::{Arity, Primitive};
+use framewright_expander::primitive::{OperandCount, Primitive};
 use framewright_ir::{Id, Sources, Span};
 use framewright_reader::deeper;
 use rustc_hash::FxHashMap;
@@ -326,11 +326,11 @@ impl Translator<'_> {
         }
         let form = Form::Primitive(primitive);
         match (primitive.row().arity, operands.len()) {
-            (Arity::Fold, 3..) => {
+            (OperandCount::Fold, 3..) => {
                 let operands = self.all(operands).into_iter();
                 operands.reduce(|left, right| self.tree.add(form, [left, right], span))
             }
-            (Arity::Chain, 3) => Some(self.chain(form, operands, span)),
+            (OperandCount::Chain, 3) => Some(self.chain(form, operands, span)),
             (_, 3..) if primitive == Primitive::Apply => {
                 let [procedure, ref items @ .., tail] = self.all(operands)[..] else { return None };
                 let list = self.tree.list(items, tail, span);

@@ -10,8 +10,8 @@ use super::outcome::Details;
 use super::write::{Style, error_headline, excerpt};
 use super::{Compound, Exit, Heap, View};
 
-pub(super) use super::error_object::ErrorKind;
-pub(super) use super::outcome::{Failure, Outcome};
+use super::error_object::ErrorKind;
+use super::outcome::{Failure, Outcome};
 
 impl<V> Failure<V> {
     /// Turns the failure of the service with this name into an error object, or ends the program.

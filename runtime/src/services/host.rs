@@ -5,7 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::any::Any;
 
-use super::ports::file::{Buffering, InputFile, OutputFile};
+use super::files::{Buffering, InputFile, OutputFile};
 use super::system::{Cause, Sink, Source, System, SystemError};
 
 /// The place of standard input among a host's inputs.

@@ -12,6 +12,7 @@ mod error_object;
 mod evaluation;
 mod failure;
 mod fault;
+mod files;
 mod flonums;
 mod hashing;
 mod heap;

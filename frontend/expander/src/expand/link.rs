@@ -25,7 +25,7 @@ use super::openness::Openness;
 use super::top_level::Unit;
 use crate::ast::{Constant, ConstantId, ExpressionId, Form, Statement, VariableId};
 use crate::hash::{FxHashMap, FxHashSet};
-use crate::primitive::{Arity, Primitive};
+use crate::primitive::{OperandCount, Primitive};
 
 const START: &str = "%start-evaluator!";
 const FILL: &str = "%fill-cells!";
@@ -63,7 +63,7 @@ impl Expander<'_> {
         let mut statements = Vec::new();
         for &primitive in Primitive::ALL {
             let row = primitive.row();
-            if row.arity == Arity::OrMore
+            if row.arity == OperandCount::OrMore
                 || matches!(primitive, Primitive::RecordRef | Primitive::RecordSet)
                 || self.reached_variable(primitive.procedure_name()).is_some()
             {

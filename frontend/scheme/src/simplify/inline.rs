@@ -12,7 +12,7 @@ use framewright_runtime::services::Service;
 use super::{Atom, Context, Outcome, Round, Scope, Simplifier};
 use crate::ancestry::chain_of_body;
 use crate::census::count_uses;
-use crate::tree::{Binding, Constant, Form, NodeId, Origin, Role, VariableId};
+use crate::tree::{Binding, Constant, Form, NodeId, Origin, Role, Tree, VariableId};
 
 /// The weights up to which a body is inlined: anywhere; in code that may run often; for a known
 /// procedure as argument; and at its only call.
@@ -29,9 +29,10 @@ const SPECIALISED_IN_LIBRARY: u32 = 2 * SPECIALISED;
 const ON_ELEMENTS: [&str; 6] =
     ["vector-copy", "vector-copy!", "%move!", "vector-fill!", "vector->list", "%vector->list"];
 
-/// How much weight may be copied for one call, with the calls in the copies. That keeps the result
-/// linear in the program.
-const ALLOWANCE: u32 = 600;
+/// How much weight a round may copy into an outermost procedure: this much, and so much more for
+/// each of its nodes. That keeps the result linear in the program.
+const ALLOWANCE: u32 = 500;
+const ALLOWANCE_PER_NODE: u32 = 4;
 
 /// Through how many procedures of the library an argument is followed to its call.
 const LONGEST_RELAY: u32 = 2;
@@ -56,6 +57,16 @@ pub(super) enum Procedure {
     Copyable(NodeId),
 }
 
+/// The part of an allowance that a piece of code brings.
+fn earned_by(tree: &Tree, node: NodeId) -> u32 {
+    ALLOWANCE_PER_NODE * tree.descendants(node).count() as u32
+}
+
+/// That of an outermost procedure, or of the top level.
+pub(super) fn allowance(tree: &Tree, node: NodeId) -> u32 {
+    ALLOWANCE + earned_by(tree, node)
+}
+
 impl Simplifier<'_> {
     /// Binds a group of procedures, without simplifying them yet.
     pub(super) fn postpone(&mut self, lambdas: &[NodeId], scope: Scope) {
@@ -78,10 +89,14 @@ impl Simplifier<'_> {
 
     /// Simplifies the procedure that a variable names, if it is waiting.
     pub(super) fn force(&mut self, variable: VariableId) {
-        let Some(&Procedure::Waiting { lambda, scope, .. }) = self.procedures.get(&variable) else {
+        let Some(&Procedure::Waiting { lambda, mut scope, .. }) = self.procedures.get(&variable)
+        else {
             return;
         };
         self.procedures.insert(variable, Procedure::Opaque);
+        if scope.is_top_level() {
+            scope.allowance = self.allowances.push(allowance(self.tree, lambda));
+        }
         // A chain leads only as far as the procedure that holds the code.
         let site = scope.site.map(|site| Span::new(site.file, site.start, site.end));
         let scope = Scope { site, chain: Chain::EMPTY, repeats: true, ..scope };
@@ -166,6 +181,9 @@ impl Simplifier<'_> {
         };
         self.tree.weight(clause, CALLED_ONCE).filter(|_| due)?;
         self.procedures.insert(callee, Procedure::Opaque);
+        if home.is_top_level() {
+            self.allowances[scope.allowance] += earned_by(self.tree, clause);
+        }
         Some((clause, Scope { copy: home.copy, ..scope }))
     }
 
@@ -194,11 +212,10 @@ impl Simplifier<'_> {
             TINY
         };
         let weight = self.tree.weight(clause, limit)?;
-        let allowance = scope.allowance.unwrap_or_else(|| self.allowances.push(ALLOWANCE));
-        self.allowances[allowance] = self.allowances[allowance].checked_sub(weight)?;
+        let left = &mut self.allowances[scope.allowance];
+        *left = left.checked_sub(weight)?;
         self.copies += 1;
-        let depth = scope.depth + 1;
-        Some((clause, Scope { copy: self.copies, depth, allowance: Some(allowance), ..scope }))
+        Some((clause, Scope { copy: self.copies, depth: scope.depth + 1, ..scope }))
     }
 
     /// Whether a clause calls its parameter, or passes it through at most `relays` procedures to one

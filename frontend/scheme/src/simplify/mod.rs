@@ -28,8 +28,10 @@ pub(super) enum Round {
 
 pub(super) fn simplify(tree: &mut Tree, sources: &Sources, round: Round) {
     let root = tree.root;
+    let mut allowances = IdVec::default();
+    let allowance = allowances.push(inline::allowance(tree, root));
     let mut simplifier = Simplifier {
-        allowances: IdVec::default(),
+        allowances,
         tree,
         sources,
         round,
@@ -39,14 +41,8 @@ pub(super) fn simplify(tree: &mut Tree, sources: &Sources, round: Round) {
         pairs: FxHashMap::default(),
         bindings: Vec::new(),
     };
-    let scope = Scope {
-        copy: 0,
-        depth: 0,
-        allowance: None,
-        site: None,
-        chain: Chain::EMPTY,
-        repeats: false,
-    };
+    let scope =
+        Scope { copy: 0, depth: 0, allowance, site: None, chain: Chain::EMPTY, repeats: false };
     tree.root = simplifier.closed(root, scope, Context::Value);
     count_uses(tree, tree.root);
 }
@@ -73,7 +69,7 @@ enum Context {
 }
 
 id! {
-    /// A call that has been copied, and is not itself in a copy.
+    /// An outermost procedure, or the top level.
     struct AllowanceId;
 }
 
@@ -84,8 +80,8 @@ struct Scope {
     copy: u32,
     /// How many copies are in the making.
     depth: u32,
-    /// That of the call which began them.
-    allowance: Option<AllowanceId>,
+    /// What pays for them.
+    allowance: AllowanceId,
     /// The user's call that inlined library code takes its span from.
     site: Option<Span>,
     /// The inlined calls that lead here from the procedure being written.
@@ -94,12 +90,18 @@ struct Scope {
     repeats: bool,
 }
 
+impl Scope {
+    fn is_top_level(self) -> bool {
+        !self.repeats && self.depth == 0
+    }
+}
+
 struct Simplifier<'a> {
     tree: &'a mut Tree,
     sources: &'a Sources,
     round: Round,
     copies: u32,
-    /// How much more weight may be copied for each call.
+    /// How much more weight may be copied into each outermost procedure.
     allowances: IdVec<AllowanceId, u32>,
     substitution: FxHashMap<(u32, VariableId), Atom>,
     procedures: FxHashMap<VariableId, Procedure>,

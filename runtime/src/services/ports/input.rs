@@ -5,15 +5,16 @@ use alloc::vec::Vec;
 use core::cell::Cell;
 use core::iter::from_fn;
 
-use super::file::{InputFile, OutputFile};
-use super::position::Position;
 use super::{BINARY, DATA, FLAGS, FOLD_CASE, INPUT, OPEN, POSITION, TEXTUAL};
 use super::{file_place, flags, number_field, require, set_number_field};
 use crate::services::Heap;
 use crate::services::context::{Context, bytes, count, part};
-use crate::services::failure::{ErrorKind, Failure, Outcome};
+use crate::services::error_object::ErrorKind;
+use crate::services::files::Position;
+use crate::services::files::{InputFile, OutputFile};
 use crate::services::host::{STANDARD_INPUT, STANDARD_OUTPUT};
 use crate::services::lexer::{Characters, Lexer};
+use crate::services::outcome::{Failure, Outcome};
 
 /// What is left to read from a port.
 enum Input<'a> {

@@ -4,15 +4,12 @@
 //! Any other port's data is a string or a bytevector, so the collector reclaims it; an output
 //! port's is a bytevector, in UTF-8 if the port is textual, and filled up to the position.
 
-pub(super) mod file;
 pub(super) mod input;
 pub(super) mod output;
-mod position;
-mod window;
 
 use super::context::{Context, bytes, characters, text};
-use super::failure::{Failure, Outcome};
 use super::host::{LEAST_FILE_ALLOWANCE, STANDARD_ERROR, STANDARD_INPUT, STANDARD_OUTPUT};
+use super::outcome::{Failure, Outcome};
 use super::system::Cause;
 use super::{Compound, FilePlace, Heap, Host, Search, View};
 use crate::layout::FIXNUM_SHIFT;

@@ -5,12 +5,12 @@ use alloc::vec::Vec;
 use core::cell::Cell;
 use core::iter::repeat_n;
 
-use super::file::OutputFile;
 use super::{BINARY, DATA, OPEN, OUTPUT, POSITION, TEXTUAL};
 use super::{file_place, number_field, require, set_number_field};
 use crate::services::context::{Context, byte, bytes, character, characters, part};
-use crate::services::failure::{Failure, Outcome};
+use crate::services::files::OutputFile;
 use crate::services::host::{STANDARD_ERROR, STANDARD_OUTPUT};
+use crate::services::outcome::{Failure, Outcome};
 use crate::services::sequences::transfer;
 use crate::services::system::SystemError;
 use crate::services::write::{Style, print};

@@ -9,7 +9,7 @@ use crate::layout::port::{WINDOW_BYTES, WINDOW_LIMIT, WINDOW_POSITION};
 /// Compiled code moves `position` up to `limit`. A window must not move while its file is open.
 #[derive(Default)]
 #[repr(C)]
-pub(super) struct Window {
+pub(in crate::services) struct Window {
     bytes: Cell<usize>,
     pub position: Cell<usize>,
     pub limit: Cell<usize>,

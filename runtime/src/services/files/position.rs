@@ -11,7 +11,7 @@ pub(crate) struct Position {
 }
 
 impl Position {
-    pub(super) fn after_character(self, character: char) -> Self {
+    pub(in crate::services) fn after_character(self, character: char) -> Self {
         match character {
             '\n' => Self { line_feeds: self.line_feeds + 1, characters: 0 },
             _ => Self { characters: self.characters + 1, ..self },
@@ -19,7 +19,7 @@ impl Position {
     }
 
     /// The bytes are UTF-8, and may start or end inside a character.
-    pub(super) fn after_bytes(self, bytes: &[u8]) -> Self {
+    pub(in crate::services) fn after_bytes(self, bytes: &[u8]) -> Self {
         let characters = |line| count(line, |byte| byte & 0xC0 != 0x80);
         match bytes.iter().rposition(|&byte| byte == b'\n') {
             None => Self { characters: self.characters + characters(bytes), ..self },

@@ -1,12 +1,15 @@
 //! Buffered files.
 
+mod position;
+mod window;
+
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::position::Position;
-use super::window::Window;
 use crate::services::system::{Cause, Sink, Source, SystemError};
+pub(super) use position::Position;
+use window::Window;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
