@@ -1,10 +1,10 @@
-//! Dominators and loops of a graph of points, from petgraph.
+//! Dominators and loops of a graph of points.
 
-use framewright_ir::{BlockId, Cfg, Id, IdVec};
+use framewright_ir::{BlockId, Cfg, Id, IdVec, dominators};
 use framewright_rules::Point;
 use framewright_rules::columns::Block;
 use petgraph::Direction::Outgoing;
-use petgraph::algo::{dominators, kosaraju_scc};
+use petgraph::algo::kosaraju_scc;
 use petgraph::graph::NodeIndex;
 use petgraph::visit::Reversed;
 
@@ -13,13 +13,13 @@ use crate::blocks::Blocks;
 /// Each point but the entry, in order, with its immediate dominator.
 pub(crate) fn immediate_dominators(points: usize, edges: &[(Point, Point)]) -> Vec<(Point, Point)> {
     let blocks = Blocks::new(points, edges);
-    let found = dominators::simple_fast(&blocks.graph(edges), NodeIndex::new(0));
+    let found = dominators::of_graph(&blocks.graph(edges), NodeIndex::new(0));
     let dominator = |point: Point| {
         let block = blocks.of(point);
         if point != blocks.first(block) {
             return Some(Point(point.0 - 1));
         }
-        let above = found.immediate_dominator(NodeIndex::new(block.index()))?;
+        let above = found[block.index()]?;
         Some(blocks.last(Block::new(above.index())))
     };
     (0..points).map(Point::new).filter_map(|point| Some((point, dominator(point)?))).collect()
@@ -37,10 +37,10 @@ pub(crate) fn immediate_post_dominators(
     let lasts: Vec<NodeIndex> = graph.externals(Outgoing).collect();
     let end = graph.add_node(());
     graph.extend_with_edges(lasts.into_iter().map(|last| (last, end)));
-    let found = dominators::simple_fast(Reversed(&graph), end);
+    let found = dominators::of_graph(Reversed(&graph), end);
     let post_dominator = |point: Point| {
         let block = blocks.of(point);
-        let below = found.immediate_dominator(NodeIndex::new(block.index()))?;
+        let below = found[block.index()]?;
         if point != blocks.last(block) {
             return Some(Point(point.0 + 1));
         }

@@ -6,12 +6,11 @@
 use std::ops::{Index, IndexMut};
 
 use petgraph::Direction::{Incoming, Outgoing};
-use petgraph::algo::dominators;
 use petgraph::stable_graph::{NodeIndex, StableDiGraph};
 use petgraph::visit::{EdgeRef, NodeIndexable};
 use smallvec::SmallVec;
 
-use crate::{Id, IdVec, id};
+use crate::{Id, IdVec, dominators, id};
 
 id! {
     /// A block of a [`Cfg`]. It stays valid when other blocks are removed.
@@ -165,11 +164,15 @@ impl<B> Cfg<B> {
     }
 
     /// Each block's immediate dominator; none for the entry and for unreachable blocks.
-    pub fn immediate_dominators(&self) -> IdVec<BlockId, Option<BlockId>> {
-        let found = dominators::simple_fast(&self.graph, node(self.entry));
+    /// `order` is the reverse post-order.
+    pub fn immediate_dominators(&self, order: &[BlockId]) -> IdVec<BlockId, Option<BlockId>> {
+        let ranks = self.ranks(order);
+        let parents = dominators::of_ranked(order.len(), |rank| {
+            self.predecessors(order[rank]).map(|id| ranks[id]).filter(|&it| it != usize::MAX)
+        });
         let mut table = self.table(None);
-        for id in self.ids() {
-            table[id] = found.immediate_dominator(node(id)).map(block);
+        for (&id, parent) in order.iter().zip(parents).skip(1) {
+            table[id] = Some(order[parent]);
         }
         table
     }
@@ -263,7 +266,7 @@ mod tests {
     fn orders_dominators_and_loops() {
         let (graph, b) = looping();
         assert_eq!(graph.reverse_postorder(), b);
-        assert_eq!(graph.immediate_dominators()[b[3]], Some(b[1]));
+        assert_eq!(graph.immediate_dominators(&b)[b[3]], Some(b[1]));
         assert_eq!(graph.loops(&b), [(b[1], vec![b[1], b[2]])]);
     }
 

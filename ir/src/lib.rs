@@ -19,6 +19,7 @@
 mod builder;
 mod cfg;
 pub mod course;
+pub mod dominators;
 mod evaluate;
 mod operation;
 mod operator;

@@ -75,7 +75,7 @@ fn check_definitions(procedure: &Procedure) -> Result<(), String> {
 
     let graph = &procedure.graph;
     let mut children = graph.table(Vec::new());
-    for (id, dominator) in graph.immediate_dominators().entries() {
+    for (id, dominator) in graph.immediate_dominators(&graph.reverse_postorder()).entries() {
         if let Some(dominator) = *dominator {
             children[dominator].push(id);
         }

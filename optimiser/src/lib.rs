@@ -26,7 +26,6 @@ mod cold;
 mod conditional;
 mod graph;
 mod loops;
-mod raise;
 mod simplify;
 mod sink;
 mod strides;
@@ -122,7 +121,6 @@ pub fn optimise(program: &mut Program, sources: &Sources, options: &Options) {
         conditional::convert_branches(procedure, context);
         switches::search_chains(procedure);
         sink::sink(procedure);
-        raise::raise(procedure);
         allocations::merge_allocations(procedure);
         tail_arms::mark_tail_arms(procedure);
         graph::renumber_variables(procedure);

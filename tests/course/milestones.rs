@@ -105,6 +105,14 @@ fn each_program_with_a_convention_keeps_its_word_without_it() {
 }
 
 #[test]
+fn patching_never_adds_rsp_to_itself_in_an_address() {
+    let program = "(module (begin (set! rsp 8) (set! rax (mref rsp rsp)) (jump r15)))";
+    let emitted = on_text("build --emit paren-x64", program).success();
+    assert_mentions(&on_text("check --lang paren-x64-v8", &emitted).success(), &["Paren-x64"]);
+    assert_mentions(&on_text("build --emit asm", program).success(), &["rsp"]);
+}
+
+#[test]
 fn every_language_has_a_program() {
     let covered = BTreeSet::from_iter(cases().into_iter().flat_map(|case| case.languages));
     let others = Language::ALL.iter().filter(|language| matches!(language, Language::Other(_)));

@@ -4,11 +4,11 @@
 //! hands on the others.
 
 use framewright_ir::{Diagnostic, FileId};
-use framewright_rules::LIFTING;
 pub use framewright_rules::columns::{Procedure, Step, Value, Variable};
 pub use framewright_rules::{
     Cell, Heading, Keep, Table, closures, complex, flonums, signs, types, unboxing, vectors,
 };
+use framewright_rules::{LIFTING, lifting};
 
 use crate::policy::{PolicyError, RuleFile};
 
@@ -30,24 +30,41 @@ pub struct LiftingFacts {
     pub arity: Vec<(Procedure, u32)>,
 }
 
-impl LiftingFacts {
-    /// The rows of an input, one after another.
-    fn supply(&self, relation: &str) -> Vec<i64> {
-        let pairs =
-            |rows: &[(Step, Procedure)]| rows.iter().flat_map(|(s, p)| [s.0, p.0]).collect();
-        let numbers: Vec<u32> = match relation {
-            "Candidate" => self.candidate.iter().map(|step| step.0).collect(),
-            "Member" => pairs(&self.member),
-            "Container" => pairs(&self.container),
-            "Destination" => pairs(&self.destination),
-            "Adds" => self.adds.iter().flat_map(|(s, p, v)| [s.0, p.0, v.0]).collect(),
-            "Total" => self.total.iter().flat_map(|&(s, p, count)| [s.0, p.0, count]).collect(),
-            "Shareable" => pairs(&self.shareable),
-            "Escapes" => self.escapes.iter().map(|procedure| procedure.0).collect(),
-            "Arity" => self.arity.iter().flat_map(|&(p, count)| [p.0, count]).collect(),
-            _ => unreachable!("the interface declares no input {relation}"),
-        };
-        numbers.into_iter().map(i64::from).collect()
+impl lifting::Inputs for LiftingFacts {
+    fn candidate(&self) -> Vec<Step> {
+        self.candidate.clone()
+    }
+
+    fn member(&self) -> Vec<(Step, Procedure)> {
+        self.member.clone()
+    }
+
+    fn container(&self) -> Vec<(Step, Procedure)> {
+        self.container.clone()
+    }
+
+    fn destination(&self) -> Vec<(Step, Procedure)> {
+        self.destination.clone()
+    }
+
+    fn adds(&self) -> Vec<(Step, Procedure, Variable)> {
+        self.adds.clone()
+    }
+
+    fn total(&self) -> Vec<(Step, Procedure, u32)> {
+        self.total.clone()
+    }
+
+    fn shareable(&self) -> Vec<(Step, Procedure)> {
+        self.shareable.clone()
+    }
+
+    fn escapes(&self) -> Vec<Procedure> {
+        self.escapes.clone()
+    }
+
+    fn arity(&self) -> Vec<(Procedure, u32)> {
+        self.arity.clone()
     }
 }
 
@@ -72,7 +89,10 @@ impl LiftingPolicy {
 
     /// The table of the steps to take, and then those of the helpers if they are kept.
     pub fn decide(&self, facts: &LiftingFacts, keep: Keep) -> Result<Vec<Table>, PolicyError> {
-        self.0.run(&|relation| facts.supply(relation), &[], keep)
+        let supply = |relation: &str| {
+            lifting::Inputs::encode(facts, relation).expect("the interface declares no other input")
+        };
+        self.0.run(&supply, &[], keep)
     }
 }
 

@@ -99,7 +99,9 @@ impl Patcher<'_> {
         if !base.is_register() {
             base = self.fetch(FIRST, base);
         }
-        if Offset::of(index).is_none() {
+        // No instruction can add rsp to itself in an address.
+        let is_rsp_twice = base == index && base.register() == Register::named("rsp");
+        if Offset::of(index).is_none() || is_rsp_twice {
             index = self.fetch(beside(base), index);
         }
         let (base, offset) =

@@ -11,7 +11,6 @@ mod copy;
 mod crowding;
 mod entries;
 mod globals;
-mod invariants;
 mod loops;
 mod lower;
 mod notation;
@@ -77,7 +76,6 @@ pub fn compile(
     if !options.as_written {
         entries::split_entries(tree, sources, Extent::Variadic);
         outline::outline_services(tree);
-        invariants::hoist_invariant_procedures(tree);
         simplify::simplify(tree, sources, Round::First);
         simplify::simplify(tree, sources, Round::Last);
     }

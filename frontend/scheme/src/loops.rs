@@ -5,9 +5,8 @@
 //! where that context does, and becomes a label there. Afterwards a procedure's tail calls of itself
 //! are jumps too, and every loop has one way in.
 
-use framewright_ir::{IdVec, Sources};
+use framewright_ir::{IdVec, Sources, dominators};
 use framewright_reader::deeper;
-use petgraph::algo::dominators::{Dominators, simple_fast};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, EdgeRef, Walker};
 use rustc_hash::FxHashMap;
@@ -29,7 +28,7 @@ pub(super) fn find_loops(tree: &mut Tree, sources: &Sources) {
     let mut arrivals: FxHashMap<NodeId, Parts> = FxHashMap::default();
     let mut entrances = FxHashMap::default();
     for &Member { variable, group, home } in &contexts.members {
-        let dominator = dominators.immediate_dominator(contexts.procedures[&variable]);
+        let dominator = dominators[contexts.procedures[&variable].index()];
         let Some(dominator) = dominator.filter(|&it| it != contexts.outside) else { continue };
         is_label[variable] = true;
         let place =
@@ -185,11 +184,11 @@ impl Contexts {
         }
     }
 
-    /// The dominators, once every procedure that would be a second way into a loop is kept.
-    fn reducible_dominators(&mut self) -> Dominators<NodeIndex> {
+    /// Each context's immediate dominator, once every procedure that would be a second way into a loop is kept.
+    fn reducible_dominators(&mut self) -> Vec<Option<NodeIndex>> {
         let mut attempt = 0;
         loop {
-            let dominators = simple_fast(&self.graph, self.outside);
+            let dominators = dominators::of_graph(&self.graph, self.outside);
             let mut finished = vec![0; self.graph.node_count()];
             for (rank, context) in
                 DfsPostOrder::new(&self.graph, self.outside).iter(&self.graph).enumerate()
@@ -198,13 +197,13 @@ impl Contexts {
             }
             let rank = |context: NodeIndex| finished[context.index()];
             let dominates = |above, below| {
-                dominators.dominators(below).is_some_and(|mut all| all.any(|it| it == above))
+                let upwards = |context: &NodeIndex| dominators[context.index()];
+                std::iter::successors(Some(below), upwards).any(|it| it == above)
             };
             let edges = self.graph.edge_references().map(|edge| (edge.source(), edge.target()));
             let kept: Vec<NodeIndex> = edges
                 .filter(|&(from, to)| {
-                    rank(to) > rank(from)
-                        && dominators.immediate_dominator(to) != Some(self.outside)
+                    rank(to) > rank(from) && dominators[to.index()] != Some(self.outside)
                 })
                 .filter(|&(from, to)| attempt >= ATTEMPTS || !dominates(to, from))
                 .map(|(_, to)| to)

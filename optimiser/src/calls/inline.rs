@@ -1,4 +1,4 @@
-//! Inlines procedures that are small, used once, or called from hot code. Callees go first, so
+//! Inlines procedures that are small, used once, or leaves called from hot code. Callees go first, so
 //! each is judged by its size after its own inlining.
 
 use framewright_analyses::calls::{CallGraph, invoked};
@@ -8,7 +8,7 @@ use super::accumulate::accumulate;
 use super::site::{Site, inline_all};
 use super::tails::loop_tail_calls;
 use super::{ALLOWANCE, TIGHT_CYCLE};
-use crate::graph::size;
+use crate::graph::{is_call, size};
 use crate::{Context, replace_procedures, simplify};
 
 /// The size, besides one instruction for each argument, at which a body is no larger than a call.
@@ -71,6 +71,12 @@ fn blocks_in_loops(procedure: &Procedure) -> IdVec<BlockId, bool> {
         blocks.into_iter().for_each(|id| looping[id] = true);
     }
     looping
+}
+
+/// Whether a procedure makes no non-tail call, outside its cold blocks.
+fn is_leaf(procedure: &Procedure) -> bool {
+    let warm = procedure.graph.blocks().filter(|block| !block.cold);
+    !warm.flat_map(|block| &block.instructions).any(|it| is_call(&it.operation))
 }
 
 fn hot_procedures(program: &Program, graph: &CallGraph) -> IdVec<ProcedureId, bool> {
@@ -156,7 +162,9 @@ impl Inliner<'_> {
             let has_room = !site.is_cold(caller) && total + length <= LARGEST_CALLER;
             let is_free =
                 growth == 0 || (has_room && only_use && !self.graph.is_recursive(site.callee));
-            if is_free || (has_room && hot && length <= LARGEST_HOT && growth <= *allowance) {
+            // Beside the calls that a callee makes, its own costs little.
+            let pays = hot && (self.graph.group(id).contains(&site.callee) || is_leaf(callee));
+            if is_free || (has_room && pays && length <= LARGEST_HOT && growth <= *allowance) {
                 *allowance -= if is_free { 0 } else { growth };
                 total += length;
                 taken[index] = true;

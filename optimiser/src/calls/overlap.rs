@@ -8,8 +8,8 @@
 use framewright_analyses::calls::Effect;
 use framewright_ir::{BlockId, IdVec, Operand, Procedure, ProcedureId, Variable};
 
+use super::site::own_sites;
 use super::site::{Site, inline};
-use super::unroll::own_sites;
 use crate::graph::{Dominance, as_offset, duplicate, restore_normal_form, size};
 use crate::{Context, simplify};
 

@@ -45,6 +45,15 @@ impl Site {
     }
 }
 
+/// The calls that a procedure makes of itself and that are worth inlining.
+pub fn own_sites(procedure: &Procedure, id: ProcedureId) -> Vec<Site> {
+    let mut sites = Site::all(procedure);
+    sites.retain(|site| {
+        site.callee == id && !site.is_cold(procedure) && site.fits(procedure, procedure)
+    });
+    sites
+}
+
 /// Whether a call passes exactly the callee's parameters, which not every linkage demands.
 pub fn fits(call: &Operation, caller: &Procedure, callee: &Procedure) -> bool {
     use framewright_ir::{Kind, Operand};

@@ -5,7 +5,7 @@ use framewright_ir::{Operation, Procedure, ProcedureId, Program};
 
 use super::TIGHT_CYCLE;
 use super::overlap::unroll_overlapping;
-use super::site::{Site, inline_all};
+use super::site::{inline_all, own_sites};
 use crate::graph::size;
 use crate::sink::sink;
 use crate::{Context, replace_procedures, simplify};
@@ -16,6 +16,8 @@ const LARGEST: usize = 160;
 const LARGEST_IF_HEAVY: usize = 60;
 /// How many times a procedure is inlined into itself along one chain of calls.
 const DEEPEST: usize = 7;
+/// The same for a procedure that allocates, which gains little from more.
+const DEEPEST_IF_ALLOCATING: usize = 2;
 
 pub fn unroll_recursion(program: &mut Program, context: &Context) {
     let graph = CallGraph::new(program, |_| true);
@@ -44,18 +46,12 @@ fn is_light(procedure: &Procedure, id: ProcedureId) -> bool {
     })
 }
 
-/// The calls that a procedure makes of itself and that are worth inlining.
-pub fn own_sites(procedure: &Procedure, id: ProcedureId) -> Vec<Site> {
-    let mut sites = Site::all(procedure);
-    sites.retain(|site| {
-        site.callee == id && !site.is_cold(procedure) && site.fits(procedure, procedure)
-    });
-    sites
-}
-
 fn unroll(original: &Procedure, id: ProcedureId, limit: usize, context: &Context) -> Procedure {
     let mut procedure = original.clone();
-    for _ in 0..DEEPEST {
+    let allocates =
+        original.instructions().any(|it| matches!(it.operation, Operation::Allocate { .. }));
+    let depth = if allocates { DEEPEST_IF_ALLOCATING } else { DEEPEST };
+    for _ in 0..depth {
         let sites = own_sites(&procedure, id);
         if sites.is_empty() || size(&procedure) + sites.len() * size(original) > limit {
             break;

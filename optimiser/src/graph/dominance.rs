@@ -54,41 +54,10 @@ pub struct Dominance {
     pub closes_cycle: IdVec<BlockId, bool>,
 }
 
-/// Cooper, Harvey and Kennedy's iteration, as in petgraph, but meeting a join's predecessors from
-/// the latest to the earliest. In any other order a long chain of `else if` takes quadratic time.
-fn immediate_dominators(graph: &Cfg<Block>, order: &[BlockId]) -> IdVec<BlockId, Option<BlockId>> {
-    const UNKNOWN: usize = usize::MAX;
-    let mut rank = graph.table(0);
-    order.iter().enumerate().for_each(|(index, &id)| rank[id] = index);
-    let mut parents = vec![UNKNOWN; order.len()];
-    parents[0] = 0;
-    let mut before = Vec::new();
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for (index, &id) in order.iter().enumerate().skip(1) {
-            before.extend(
-                graph.predecessors(id).map(|it| rank[it]).filter(|&it| parents[it] != UNKNOWN),
-            );
-            before.sort_unstable();
-            let meet = |mut a: usize, mut b: usize| {
-                while a != b {
-                    (a, b) = (a.min(b), parents[a.max(b)]);
-                }
-                a
-            };
-            let parent = before.drain(..).rev().reduce(meet).unwrap_or(UNKNOWN);
-            changed |= std::mem::replace(&mut parents[index], parent) != parent;
-        }
-    }
-    let mut table = graph.table(None);
-    order.iter().zip(parents).skip(1).for_each(|(&id, parent)| table[id] = Some(order[parent]));
-    table
-}
-
 impl Dominance {
     pub fn of(graph: &Cfg<Block>) -> Self {
         let order = graph.reverse_postorder();
-        let parent = immediate_dominators(graph, &order);
+        let parent = graph.immediate_dominators(&order);
         let mut sizes = graph.table(1);
         for &id in order.iter().rev() {
             if let Some(above) = parent[id] {
@@ -131,25 +100,5 @@ impl Dominance {
             })
         };
         graph.loops(&self.order).into_iter().filter_map(natural).collect()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn dominators_are_those_that_petgraph_finds() {
-        // Every graph of four blocks in which each has two edges, and none enters the entry.
-        for mut code in 0..3_usize.pow(8) {
-            let mut graph = Cfg::new(Block::default());
-            let others = [(); 3].map(|()| graph.add(Block::default()));
-            for id in graph.ids().collect::<Vec<_>>() {
-                graph.set_successors(id, &[others[code % 3], others[code / 3 % 3]]);
-                code /= 9;
-            }
-            graph.remove_unreachable();
-            assert_eq!(Dominance::of(&graph).parent, graph.immediate_dominators());
-        }
     }
 }
