@@ -11,6 +11,7 @@ mod copy;
 mod crowding;
 mod entries;
 mod globals;
+mod invariants;
 mod loops;
 mod lower;
 mod notation;
@@ -76,6 +77,7 @@ pub fn compile(
     if !options.as_written {
         entries::split_entries(tree, sources, Extent::Variadic);
         outline::outline_services(tree);
+        invariants::hoist_invariant_procedures(tree);
         simplify::simplify(tree, sources, Round::First);
         simplify::simplify(tree, sources, Round::Last);
     }

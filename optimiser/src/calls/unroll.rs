@@ -17,7 +17,7 @@ const LARGEST_IF_HEAVY: usize = 60;
 /// How many times a procedure is inlined into itself along one chain of calls.
 const DEEPEST: usize = 7;
 /// The same for a procedure that allocates, which gains little from more.
-const DEEPEST_IF_ALLOCATING: usize = 2;
+const DEEPEST_IF_ALLOCATING: usize = 3;
 
 pub fn unroll_recursion(program: &mut Program, context: &Context) {
     let graph = CallGraph::new(program, |_| true);
