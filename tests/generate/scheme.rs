@@ -24,10 +24,19 @@ const CLOSURE_COST: usize = 30;
 /// Past this many expressions, a top-level form is finished with variables and literals.
 const FORM_SIZE: usize = 100;
 
+/// One program in this many uses `eval`, which takes ten times as long to build.
+const EVALUATING: u64 = 40;
+
 /// The program that this seed stands for.
 pub fn program(seed: u64) -> Program {
-    let mut generator =
-        Generator { rng: Rng::with_seed(seed), scope: Vec::new(), names: 0, cost: 0, size: 0 };
+    let mut generator = Generator {
+        rng: Rng::with_seed(seed),
+        evaluates: seed.is_multiple_of(EVALUATING),
+        scope: Vec::new(),
+        names: 0,
+        cost: 0,
+        size: 0,
+    };
     let forms: Vec<_> = (0..generator.rng.usize(5..14)).map(|_| generator.top_level()).collect();
     let counter = mark("", &counters::counter(&mut generator.rng));
     Program::new(PRELUDE.to_owned() + &counter + &forms.concat())
@@ -73,6 +82,8 @@ struct Context {
 
 struct Generator {
     rng: Rng,
+    /// Whether some top-level forms go through `eval`.
+    evaluates: bool,
     scope: Vec<(String, Meaning)>,
     names: usize,
     cost: usize,
@@ -119,6 +130,10 @@ impl Generator {
                 format!("(define {} {value})", self.bind(kind))
             }
             24 => format!("(show {})", self.expression(Type::Any, context)),
+            25..34 if self.evaluates => {
+                let expression = self.expression(Type::Any, context);
+                guarded(&format!("(eval (quote {expression}) (interaction-environment))"))
+            }
             _ => guarded(&self.expression(Type::Any, context)),
         };
         mark("", &(form + "\n"))
