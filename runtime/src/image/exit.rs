@@ -3,11 +3,18 @@
 use core::fmt::{self, Arguments, Write};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::memory::{MEBIBYTE, Pages};
-use super::program::SourceAddress;
-use super::{HOST, calls, linux, process};
+use super::program::sites::SourceAddress;
+use super::stack::backtrace;
+use super::system::address::{AddressRange, MEBIBYTE};
+use super::system::global::Global;
+use super::system::linux;
+use super::system::mapping::Refused;
+use super::system::process;
 use crate::limits::Excess;
-use crate::services::{Exit, write_report};
+use crate::services::{Exit, Host, write_report};
+
+/// The program's open files and its command line.
+pub static HOST: Global<Host> = Global::empty();
 
 /// The status of a run-time error.
 const FAILURE: Exit = Exit(70);
@@ -20,7 +27,8 @@ pub fn leave(Exit(status): Exit) -> ! {
 /// Where the program's entry returns to.
 pub extern "C" fn succeed() -> ! {
     // SAFETY: the host is set first of all, and no service is running.
-    leave(unsafe { HOST.borrow() }.finish(Exit(0)))
+    let host = unsafe { HOST.borrow() };
+    leave(host.finish(Exit(0)))
 }
 
 /// Standard error, for text that must get out when no memory is left.
@@ -33,6 +41,7 @@ impl Write for Unbuffered {
     }
 }
 
+/// Ends the program with an error that has no backtrace.
 #[cold]
 pub fn fail(cause: Arguments) -> ! {
     fail_in(core::iter::empty(), cause)
@@ -48,28 +57,41 @@ fn fail_in(sources: impl Iterator<Item = SourceAddress>, cause: Arguments) -> ! 
     if !was_failing && let Some(host) = unsafe { HOST.borrow_if_set() } {
         host.flush();
     }
-    // With standard error closed there is only the status to tell.
-    let _ = write_report(&mut Unbuffered, cause, calls::abridge(sources));
+    // If standard error is closed, the status alone reports the failure.
+    let _ = write_report(&mut Unbuffered, cause, backtrace::abridge(sources));
     leave(FAILURE)
 }
 
 pub fn heap_exhausted(limit: usize) -> ! {
-    fail_in(calls::current(), format_args!("{}", Excess::Heap(limit)))
+    fail_in(backtrace::current(), format_args!("{}", Excess::Heap(limit)))
 }
 
 /// `frames` is the used part of the stack, here and for `refused_stack`.
-pub fn stack_overflow(limit: usize, frames: Pages) -> ! {
-    fail_in(calls::interrupted(frames), format_args!("{}", Excess::Stack(limit)))
+pub fn stack_overflow(limit: usize, frames: AddressRange) -> ! {
+    fail_in(backtrace::interrupted(frames), format_args!("{}", Excess::Stack(limit)))
 }
 
 pub fn refused_memory() -> ! {
-    fail_in(calls::current(), format_args!("out of memory: the system has no more to give"))
+    fail_in(backtrace::current(), format_args!("out of memory: the system has no more to give"))
 }
 
-pub fn refused_stack(size: usize, frames: Pages) -> ! {
+/// For memory that the program cannot do without.
+pub trait OrExit<T> {
+    /// Ends the program if the system has refused.
+    fn or_exit(self) -> T;
+}
+
+impl<T> OrExit<T> for Result<T, Refused> {
+    #[inline(always)]
+    fn or_exit(self) -> T {
+        self.unwrap_or_else(|Refused| refused_memory())
+    }
+}
+
+pub fn refused_stack(size: usize, frames: AddressRange) -> ! {
     let size = size / MEBIBYTE;
     fail_in(
-        calls::interrupted(frames),
+        backtrace::interrupted(frames),
         format_args!("stack overflow: the system has no memory for more than {size} MiB of stack"),
     )
 }

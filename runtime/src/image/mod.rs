@@ -3,58 +3,30 @@
 //! There is one thread and two stacks. Compiled code and the routines written in assembly run on
 //! the program's stack; Rust runs on the process's own, and never calls compiled code back.
 //! There is no C library: the image starts itself and makes its own system calls.
+//!
+//! Each layer uses only those listed before it.
+//!
+//! | Layer | Holds |
+//! |---|---|
+//! | `system` | addresses, system calls, and what a C library would provide |
+//! | `program` | what compiled code shares with Rust: objects, stack maps and registers |
+//! | `stack` | frames, on the stack and captured: walking them, and returning to them |
+//! | `exit` | the end of the process, with a backtrace if it is an error |
+//! | `memory` | memory that grows on demand, and ends the program if it cannot |
+//! | `collector` | the heap |
+//! | `entries` | the routines that compiled code calls |
+//! | `start` | the first instruction |
 #![allow(unsafe_code, reason = "the image manages raw memory and enters generated code")]
 
-mod allocator;
-mod builtins;
-mod calls;
-mod compactor;
-mod continuation;
-mod copier;
-mod deeper;
+mod collector;
 mod entries;
 mod exit;
-mod expander;
-mod files;
-mod heap;
-mod identities;
-mod linux;
 mod memory;
-mod object;
-mod process;
 mod program;
-mod region;
-mod registers;
-mod settings;
-mod sizing;
-mod space;
 mod stack;
-mod stack_memory;
 mod start;
-mod symbols;
-mod values;
-mod worklist;
+mod system;
 
-use crate::services::Host;
-pub use deeper::deeper;
-pub use expander::Expander;
-use heap::Heap;
-pub use linux::{is_file, read_file};
-use registers::Global;
-use settings::Settings;
-use start::Invocation;
-use symbols::Symbols;
-
-static HEAP: Global<Heap> = Global::empty();
-static HOST: Global<Host> = Global::empty();
-static SYMBOLS: Global<Symbols> = Global::empty();
-
-extern "C" fn main(invocation: Invocation) -> ! {
-    invocation.introduce();
-    process::ignore_broken_pipes();
-    HOST.set(linux::host(invocation));
-    SYMBOLS.set(Symbols::of_program());
-    HEAP.set(Heap::new(&Settings::of(invocation)));
-    // SAFETY: the heap and the stack are ready, and the emitter has filled in the entry.
-    unsafe { entries::start(program::get().entry) }
-}
+pub use entries::expander::Expander;
+pub use memory::rust_stack::deeper;
+pub use system::linux::{is_file, read_file};
