@@ -9,7 +9,7 @@ use num_traits::{Signed, Zero};
 use super::context::Context;
 use super::machine_numbers::{as_i128, i128_to_value};
 use super::machine_numbers::{flonum, fraction, fraction_to_value, inexact_complex, is_flonum};
-use super::number::{Undefined, greatest_common_divisor, whole_root};
+use super::number::{Undefined, greatest_common_divisor, integer_sqrt};
 use super::number::{integer_from_value, integer_to_value};
 use super::outcome::{Failure, Outcome};
 use super::{Compound, Heap, Number, Real, View, math};
@@ -258,7 +258,7 @@ fn general_power<H: Heap>(context: &mut Context<H>, z: &H::Value, w: &H::Value) 
 pub(super) fn integer_root<H: Heap>(context: &mut Context<H>, value: &H::Value) -> Outcome<H> {
     match integer_from_value::<H>(value) {
         Some(square) if !square.is_negative() => {
-            Ok(integer_to_value(context.heap, &whole_root(&square)))
+            Ok(integer_to_value(context.heap, &integer_sqrt(&square)))
         }
         _ => Err(Failure::wrong("not an exact integer that is zero or more", value)),
     }

@@ -16,6 +16,8 @@ const QUICK_STEPS: usize = 2000;
 const PLAIN_STEPS: u64 = 1000;
 /// How many new objects in a row end a stretch of union-find.
 const UNION_FIND_STEPS: i64 = 10;
+/// The multiplier of Knuth's linear congruential generator for MMIX.
+const RANDOM_MULTIPLIER: u64 = 6_364_136_223_846_793_005;
 
 pub(super) fn eqv<H: Heap>(_: &mut Context<H>, a: &H::Value, b: &H::Value) -> Outcome<H> {
     Ok(H::boolean(are_eqv::<H>(a, b)))
@@ -117,7 +119,8 @@ fn compare_quickly<H: Heap>(
         };
         *steps = steps.checked_sub(last.max(1))?;
         for index in 0..last {
-            let (a, b) = (H::field(&a, index), H::field(&b, index));
+            let a = H::field(&a, index);
+            let b = H::field(&b, index);
             if H::same(&a, &b) {
                 continue;
             }
@@ -126,7 +129,8 @@ fn compare_quickly<H: Heap>(
                 return Some(false);
             }
         }
-        (a, b) = (H::field(&a, last), H::field(&b, last));
+        a = H::field(&a, last);
+        b = H::field(&b, last);
     }
 }
 
@@ -141,7 +145,8 @@ fn compare_graphs<H: Heap>(a: &H::Value, b: &H::Value) -> bool {
                 Shallow::Equal => break,
                 Shallow::Fields(count) => count,
             };
-            if !assumed.must_compare(H::identity(&a), H::identity(&b)) {
+            let must_compare = assumed.step(H::identity(&a), H::identity(&b));
+            if !must_compare {
                 break;
             }
             // The first fields that are not the same value come next. Later ones wait on the stack.
@@ -174,7 +179,7 @@ struct Assumptions {
 impl Assumptions {
     /// Counts a step, and tells whether the fields of two objects must still be compared.
     #[inline]
-    fn must_compare(&mut self, a: usize, b: usize) -> bool {
+    fn step(&mut self, a: usize, b: usize) -> bool {
         self.steps -= 1;
         if self.steps >= 0 {
             return true;
@@ -185,7 +190,8 @@ impl Assumptions {
     /// Joins the classes of two objects. False if they were one class already.
     #[inline(never)]
     fn union(&mut self, a: usize, b: usize) -> bool {
-        let (a, b) = (self.find(a), self.find(b));
+        let a = self.find(a);
+        let b = self.find(b);
         if a == b {
             self.steps = 0;
             return false;
@@ -193,7 +199,7 @@ impl Assumptions {
         self.parents.insert(a, b);
         if self.steps <= -UNION_FIND_STEPS {
             // Stretches vary in length, so that they cannot keep in step with a cycle.
-            self.random = self.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            self.random = self.random.wrapping_mul(RANDOM_MULTIPLIER).wrapping_add(1);
             self.steps = ((self.random >> 32) % (2 * PLAIN_STEPS)) as i64;
         }
         true

@@ -4,14 +4,11 @@ use alloc::string::String;
 
 use super::backtrace::{Call, Entry, write_report};
 use super::context::{Context, list_items, text};
-use super::error_object::{self, IRRITANTS, MESSAGE, NOTE, PLACE, WHO, is_of_kind};
+use super::error_object::{self, ErrorKind, IRRITANTS, MESSAGE, NOTE, PLACE, WHO, is_of_kind};
 use super::host::ERROR_STATUS;
-use super::outcome::Details;
+use super::outcome::{Details, Failure, Outcome};
 use super::write::{Style, error_headline, excerpt};
 use super::{Compound, Exit, Heap, View};
-
-use super::error_object::ErrorKind;
-use super::outcome::{Failure, Outcome};
 
 impl<V> Failure<V> {
     /// Turns the failure of the service with this name into an error object, or ends the program.

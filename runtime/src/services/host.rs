@@ -110,7 +110,9 @@ impl Host {
             FilePlace::Input(STANDARD_INPUT) => Ok(()),
             FilePlace::Input(place) => {
                 let closed = self.inputs[place].take();
-                self.open_files -= usize::from(closed.is_some());
+                if closed.is_some() {
+                    self.open_files -= 1;
+                }
                 Ok(())
             }
             FilePlace::Output(place @ (STANDARD_OUTPUT | STANDARD_ERROR)) => {

@@ -112,8 +112,7 @@ impl<C: Characters> Lexer<C> {
                 ']' => Token::Close(Bracket::Square),
                 '\'' => Token::Abbreviation("quote"),
                 '`' => Token::Abbreviation("quasiquote"),
-                ',' if self.take_if('@') => Token::Abbreviation("unquote-splicing"),
-                ',' => Token::Abbreviation("unquote"),
+                ',' => self.after_comma(),
                 '"' => Token::String(self.quoted('"', "string")?),
                 '|' => Token::Symbol(self.quoted('|', "symbol")?),
                 '#' => match self.after_hash()? {
@@ -134,13 +133,15 @@ impl<C: Characters> Lexer<C> {
         Some(next)
     }
 
-    /// Takes the next character if it is this one, and tells whether it was.
-    fn take_if(&mut self, wanted: char) -> bool {
-        let is_next = self.source.peek() == Some(wanted);
-        if is_next {
+    fn is_next(&mut self, wanted: char) -> bool {
+        self.source.peek() == Some(wanted)
+    }
+
+    /// Passes the next character if it is this one.
+    fn skip(&mut self, wanted: char) {
+        if self.is_next(wanted) {
             self.source.advance();
         }
-        is_next
     }
 
     fn skip_while(&mut self, skip: impl Fn(char) -> bool) {
@@ -166,28 +167,55 @@ impl<C: Characters> Lexer<C> {
         if self.fold_case { case::fold_text(&word) } else { word }
     }
 
+    fn after_comma(&mut self) -> Token {
+        if self.is_next('@') {
+            self.source.advance();
+            Token::Abbreviation("unquote-splicing")
+        } else {
+            Token::Abbreviation("unquote")
+        }
+    }
+
     /// The token that starts with `#`; none for a block comment or a directive.
     fn after_hash(&mut self) -> Result<Option<Token>, String> {
-        if self.take_if('|') {
-            return self.skip_block_comment().map(|()| None);
-        } else if self.take_if('(') {
-            return Ok(Some(Token::OpenVector));
-        } else if self.take_if(';') {
-            return Ok(Some(Token::DatumComment));
-        } else if self.take_if('\\') {
-            return self.character().map(Some);
-        } else if self.source.peek().is_some_and(|next| next.is_ascii_digit()) {
-            return self.label().map(Some);
+        match self.source.peek() {
+            Some('|') => {
+                self.source.advance();
+                self.skip_block_comment()?;
+                Ok(None)
+            }
+            Some('(') => {
+                self.source.advance();
+                Ok(Some(Token::OpenVector))
+            }
+            Some(';') => {
+                self.source.advance();
+                Ok(Some(Token::DatumComment))
+            }
+            Some('\\') => {
+                self.source.advance();
+                self.character().map(Some)
+            }
+            Some('0'..='9') => self.label().map(Some),
+            _ => self.hash_word(),
         }
+    }
+
+    /// The token for a word that starts with `#`, such as `#true` or `#x1F`; none for a directive.
+    fn hash_word(&mut self) -> Result<Option<Token>, String> {
         let word = self.word('#');
         Ok(match word.to_ascii_lowercase().as_str() {
             "#t" | "#true" => Some(Token::Boolean(true)),
             "#f" | "#false" => Some(Token::Boolean(false)),
-            "#u8" if self.take_if('(') => Some(Token::OpenBytevector),
+            "#u8" if self.is_next('(') => {
+                self.source.advance();
+                Some(Token::OpenBytevector)
+            }
             lower
                 if let Some(kind) = NumericType::tagged(&lower[1..])
-                    && self.take_if('(') =>
+                    && self.is_next('(') =>
             {
+                self.source.advance();
                 Some(Token::OpenNumericVector(kind))
             }
             directive @ ("#!fold-case" | "#!no-fold-case") => {
@@ -205,10 +233,13 @@ impl<C: Characters> Lexer<C> {
     fn skip_block_comment(&mut self) -> Result<(), String> {
         let mut depth = 1_usize;
         while depth > 0 {
-            match self.take().ok_or("this block comment is never closed with `|#`")? {
-                '|' if self.take_if('#') => depth -= 1,
-                '#' if self.take_if('|') => depth += 1,
-                _ => {}
+            let next = self.take().ok_or("this block comment is never closed with `|#`")?;
+            if next == '|' && self.is_next('#') {
+                self.source.advance();
+                depth -= 1;
+            } else if next == '#' && self.is_next('|') {
+                self.source.advance();
+                depth += 1;
             }
         }
         Ok(())
@@ -217,18 +248,19 @@ impl<C: Characters> Lexer<C> {
     fn label(&mut self) -> Result<Token, String> {
         let digits = self.extend_while(String::new(), |next| next.is_ascii_digit());
         let number = digits.parse().map_err(|_| format!("datum label {digits} is too large"))?;
-        if self.take_if('=') {
-            Ok(Token::Label(number))
-        } else if self.take_if('#') {
-            Ok(Token::Reference(number))
-        } else {
-            Err(format!("expected `=` or `#` after the datum label `#{digits}`"))
-        }
+        let token = match self.source.peek() {
+            Some('=') => Token::Label(number),
+            Some('#') => Token::Reference(number),
+            _ => return Err(format!("expected `=` or `#` after the datum label `#{digits}`")),
+        };
+        self.source.advance();
+        Ok(token)
     }
 
     fn character(&mut self) -> Result<Token, String> {
         let first = self.take().ok_or("the text ends where `#\\` needs a character")?;
-        if first == '\r' && self.take_if('\n') {
+        if first == '\r' && self.is_next('\n') {
+            self.source.advance();
             return Ok(Token::Character('\n'));
         }
         if !first.is_alphanumeric() {
@@ -260,7 +292,7 @@ impl<C: Characters> Lexer<C> {
                     text.extend(escaped);
                 }
                 '\r' => {
-                    self.take_if('\n');
+                    self.skip('\n');
                     text.push('\n');
                 }
                 next if next == close => return Ok(text),
@@ -276,9 +308,10 @@ impl<C: Characters> Lexer<C> {
             '"' | '\\' | '|' => Ok(Some(letter)),
             'x' | 'X' => {
                 let digits = self.extend_while(String::new(), |next| next.is_ascii_hexdigit());
-                if !self.take_if(';') {
+                if !self.is_next(';') {
                     return Err(format!("missing `;` after the escape `\\x{digits}`"));
                 }
+                self.source.advance();
                 let value = scalar_value(&digits);
                 value.map(Some).ok_or_else(|| format!("`\\x{digits};` is not a character"))
             }
@@ -289,7 +322,7 @@ impl<C: Characters> Lexer<C> {
                 }
                 match ending {
                     Some('\n') => {}
-                    Some('\r') => _ = self.take_if('\n'),
+                    Some('\r') => self.skip('\n'),
                     _ => return Err("a backslash and a space must end their line".into()),
                 }
                 self.skip_while(is_blank);

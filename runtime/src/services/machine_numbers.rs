@@ -63,22 +63,25 @@ pub(super) fn fraction<H: Heap>(value: &H::Value) -> Option<(i128, i128)> {
 }
 
 /// Stores the quotient of two integers, the second of which is not zero.
-pub(super) fn fraction_to_value<H: Heap>(heap: &mut H, (top, bottom): (i128, i128)) -> H::Value {
-    let (top, bottom) = if bottom < 0 { (-top, -bottom) } else { (top, bottom) };
-    let (top, bottom) = match (i64::try_from(top), i64::try_from(bottom)) {
-        (Ok(top), Ok(bottom)) => {
-            let factor = (top % bottom).gcd(&bottom);
-            ((top / factor).into(), (bottom / factor).into())
-        }
-        _ => {
-            let factor = top.gcd(&bottom);
-            (top / factor, bottom / factor)
-        }
-    };
-    let numerator = i128_to_value(heap, top);
-    if bottom == 1 {
+pub(super) fn fraction_to_value<H: Heap>(heap: &mut H, fraction: (i128, i128)) -> H::Value {
+    let (numerator, denominator) = lowest_terms(fraction);
+    let numerator = i128_to_value(heap, numerator);
+    if denominator == 1 {
         return numerator;
     }
-    let denominator = i128_to_value(heap, bottom);
+    let denominator = i128_to_value(heap, denominator);
     heap.compound(Compound::Ratio, &[numerator, denominator])
+}
+
+/// The equal fraction that has a positive denominator and no common factor.
+#[inline(always)]
+fn lowest_terms((a, b): (i128, i128)) -> (i128, i128) {
+    let (a, b) = if b < 0 { (-a, -b) } else { (a, b) };
+    // Dividing 64-bit integers is much faster.
+    if let (Ok(a), Ok(b)) = (i64::try_from(a), i64::try_from(b)) {
+        let factor = (a % b).gcd(&b);
+        return ((a / factor).into(), (b / factor).into());
+    }
+    let factor = a.gcd(&b);
+    (a / factor, b / factor)
 }

@@ -10,8 +10,8 @@ mod context;
 mod equality;
 mod error_object;
 mod evaluation;
+mod failed_checks;
 mod failure;
-mod fault;
 mod files;
 mod flonums;
 mod hashing;
@@ -30,6 +30,7 @@ mod outcome;
 mod ports;
 mod process;
 mod read;
+mod rehash;
 mod sequences;
 pub(crate) mod system;
 #[macro_use]

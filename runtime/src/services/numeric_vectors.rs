@@ -228,7 +228,8 @@ pub(super) fn get<H: Heap>(
     vector: &H::Value,
     index: &H::Value,
 ) -> Outcome<H> {
-    Ok(item_to_value(context.heap, NumericVector::<H>::of(vector).get(count::<H>(index)?)))
+    let item = NumericVector::<H>::of(vector).get(count::<H>(index)?);
+    Ok(item_to_value(context.heap, item))
 }
 
 pub(super) fn set<H: Heap>(
@@ -239,7 +240,8 @@ pub(super) fn set<H: Heap>(
 ) -> Outcome<H> {
     let vector = NumericVector::<H>::of(vector);
     let index = count::<H>(index)?;
-    let item = vector.kind.item::<H>(value);
-    let stored = item.and_then(|item| vector.kind.store(vector.bytes(), index, item));
-    stored.map(|()| H::UNSPECIFIED).ok_or_else(|| Failure::wrong(UNFIT_ITEM, value))
+    let unfit = || Failure::wrong(UNFIT_ITEM, value);
+    let item = vector.kind.item::<H>(value).ok_or_else(unfit)?;
+    vector.kind.store(vector.bytes(), index, item).ok_or_else(unfit)?;
+    Ok(H::UNSPECIFIED)
 }

@@ -80,7 +80,10 @@ functions! {
     magnitude |z| number::<H>(z)?.magnitude();
     angle |z| number::<H>(z)?.angle();
     square_root |z| number::<H>(z)?.square_root();
-    logarithm_to |z, base| number::<H>(z)?.logarithm_to(&number::<H>(base)?).map_err(|why| why.failure(base))?;
+    logarithm_to |z, base| {
+        let logarithm = number::<H>(z)?.logarithm_to(&number::<H>(base)?);
+        logarithm.map_err(|why| why.failure(base))?
+    };
 }
 
 macro_rules! roundings {

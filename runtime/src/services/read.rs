@@ -105,9 +105,18 @@ impl<H: Heap> Reader<'_, H> {
                     self.labels.get(&label).ok_or(format!("undefined label `#{label}#`"))?;
                 return Ok(Some(self.labelled[*place].clone()));
             }
-            Token::Dot => return self.dot().map(|()| None),
-            Token::Close(bracket) => return self.close(bracket).map(|it| Some(Parsed::Value(it))),
-            simple => return self.simple(simple).map(|it| Some(Parsed::Value(it))),
+            Token::Dot => {
+                self.dot()?;
+                return Ok(None);
+            }
+            Token::Close(bracket) => {
+                let sequence = self.close(bracket)?;
+                return Ok(Some(Parsed::Value(sequence)));
+            }
+            simple => {
+                let value = self.simple(simple)?;
+                return Ok(Some(Parsed::Value(value)));
+            }
         };
         self.open.push(open);
         Ok(None)
@@ -153,38 +162,43 @@ impl<H: Heap> Reader<'_, H> {
                 let tail = if dot.is_some() { self.items.pop() } else { None };
                 Ok(self.list(start, tail.unwrap_or(Parsed::Value(H::NULL))))
             }
-            (Sequence::Vector, Bracket::Round) => {
-                let items = self.items.split_off(start);
-                let vector = self.heap.compound(Compound::Vector, &vec![H::NULL; items.len()]);
-                for (index, item) in items.into_iter().enumerate() {
-                    self.store(&vector, index, item);
-                }
-                Ok(vector)
-            }
-            (Sequence::Bytevector, Bracket::Round) => {
-                let bytes = self.items.drain(start..).map(|item| match item {
-                    Parsed::Value(value) => byte::<H>(&value).ok(),
-                    Parsed::Pending(_) => None,
-                });
-                let bytes: Option<Vec<u8>> = bytes.collect();
-                let bytes = bytes.ok_or("a bytevector holds only integers from 0 to 255")?;
-                Ok(self.heap.bytevector(bytes.len(), bytes.into_iter()))
-            }
-            (Sequence::NumericVector(kind), Bracket::Round) => {
-                let items = self.items.split_off(start).into_iter();
-                let items: Vec<_> = items.map(|it| self.resolve(it).unwrap_or(H::NULL)).collect();
-                numeric_vectors::from_items(self.heap, kind, &items)
-                    .map_err(|_| format!("a #{} vector cannot hold one of its items", kind.tag()))
-            }
+            (Sequence::Vector, Bracket::Round) => Ok(self.vector(start)),
+            (Sequence::Bytevector, Bracket::Round) => self.bytevector(start),
+            (Sequence::NumericVector(kind), Bracket::Round) => self.numeric_vector(kind, start),
             _ => Err("the closing bracket does not match the opening one".into()),
         }
     }
 
+    fn vector(&mut self, start: usize) -> H::Value {
+        let items = self.items.split_off(start);
+        let vector = self.heap.compound(Compound::Vector, &vec![H::NULL; items.len()]);
+        for (index, item) in items.into_iter().enumerate() {
+            self.store(&vector, index, item);
+        }
+        vector
+    }
+
+    fn bytevector(&mut self, start: usize) -> Result<H::Value, String> {
+        let bytes = self.items.drain(start..).map(|item| match item {
+            Parsed::Value(value) => byte::<H>(&value).ok(),
+            Parsed::Pending(_) => None,
+        });
+        let bytes: Option<Vec<u8>> = bytes.collect();
+        let bytes = bytes.ok_or("a bytevector holds only integers from 0 to 255")?;
+        Ok(self.heap.bytevector(bytes.len(), bytes.into_iter()))
+    }
+
+    fn numeric_vector(&mut self, kind: NumericType, start: usize) -> Result<H::Value, String> {
+        let items = self.items.split_off(start).into_iter();
+        let items: Vec<_> = items.map(|it| self.resolve(it).unwrap_or(H::NULL)).collect();
+        numeric_vectors::from_items(self.heap, kind, &items)
+            .map_err(|_| format!("a #{} vector cannot hold one of its items", kind.tag()))
+    }
+
     /// Makes a list of the items from `start` on. `tail` is a value if there are none.
     fn list(&mut self, start: usize, mut tail: Parsed<H::Value>) -> H::Value {
-        while self.items.len() > start
-            && let Some(item) = self.items.pop()
-        {
+        while self.items.len() > start {
+            let item = self.items.pop().expect("the stack is longer than `start`");
             tail = Parsed::Value(match (item, tail) {
                 (Parsed::Value(car), Parsed::Value(cdr)) => {
                     self.heap.compound(Compound::Pair, &[car, cdr])

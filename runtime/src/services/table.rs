@@ -6,8 +6,10 @@ use super::context::Context;
 use super::evaluation;
 use super::ports::{BINARY, INPUT, OUTPUT, TEXTUAL, input, output};
 use super::{Exit, Heap, Host};
-use super::{arithmetic, equality, failure, fault, numerics, ports, process, sequences, unicode};
-use super::{bitwise, character_classes, flonums, hashing, numeric_vectors};
+use super::{
+    arithmetic, equality, failed_checks, failure, numerics, ports, process, sequences, unicode,
+};
+use super::{bitwise, character_classes, flonums, hashing, numeric_vectors, rehash};
 
 /// Declares [`Service`], and [`for_each_service`](crate::for_each_service) beside it.
 macro_rules! services {
@@ -75,11 +77,11 @@ services! {
     // Errors
     MakeError "$make-error" failure::make_error [message irritants];
     MakeFailure "$make-failure" failure::make_failure [who message irritant];
-    IndexFailure "$index-failure" fault::index [who index start sequence];
-    RoomFailure "$room-failure" fault::room [who index room needed];
-    RecordFailure "$record-failure" fault::record [who object descriptor];
-    CountFailure "$count-failure" fault::count [who message count note];
-    Locate "$locate" fault::locate [error count table];
+    IndexFailure "$index-failure" failed_checks::index [who index start sequence];
+    RoomFailure "$room-failure" failed_checks::room [who index room needed];
+    RecordFailure "$record-failure" failed_checks::record [who object descriptor];
+    CountFailure "$count-failure" failed_checks::count [who message count note];
+    Locate "$locate" failed_checks::locate [error count table];
     Blame "$blame" failure::blame [error who];
     ErrorMessage "$error-object-message" failure::message [error];
     ErrorIrritants "$error-object-irritants" failure::irritants [error];
@@ -95,7 +97,7 @@ services! {
     EqualHash "$equal-hash" hashing::equal_hash [value];
     IdentityHash "$identity-hash" hashing::identity_hash [value];
     IdentityNumber "$identity-number" hashing::identity_number [value];
-    Rehash "$rehash!" hashing::rehash [buckets entries settled end collections key];
+    Rehash "$rehash!" rehash::rehash [buckets entries settled end collections key];
 
     // Arithmetic
     Add "$+" arithmetic::add [a b];
@@ -253,8 +255,8 @@ services! {
 
     // Input
     Read "$read" input::read [port];
-    ReadCharacter "$read-char" input::next_character::<_, true> [port];
-    PeekCharacter "$peek-char" input::next_character::<_, false> [port];
+    ReadCharacter "$read-char" input::read_character [port];
+    PeekCharacter "$peek-char" input::peek_character [port];
     ReadLine "$read-line" input::read_line [port];
     ReadString "$read-string" input::read_string [limit port];
     IsCharacterReady "$char-ready?" input::is_ready::<_, TEXTUAL> [port];

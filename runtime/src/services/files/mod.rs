@@ -11,6 +11,9 @@ use crate::services::system::{Cause, Sink, Source, SystemError};
 pub(super) use position::Position;
 use window::Window;
 
+/// An input buffer starts at this size and doubles, so that a short file costs little to open.
+const FIRST_BUFFER_BYTES: usize = 1 << 12;
+/// The size up to which an input buffer grows, and at which an output buffer is written out.
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// A file that is open for reading.
@@ -29,7 +32,8 @@ pub(crate) struct InputFile {
     pub(super) error: Option<SystemError>,
 }
 
-/// A place in a file that may be asked for later. Lines are counted only as a buffer is given up.
+/// Where the current datum starts, in case `read` fails. It stays an offset while it is in the
+/// buffer, so that lines need to be counted only once for each refill.
 #[derive(Clone, Copy)]
 enum Mark {
     InBuffer(usize),
@@ -82,28 +86,36 @@ impl InputFile {
         self.ended
     }
 
-    /// Waits for more bytes, and says whether there are any.
-    pub(super) fn refill(&mut self) -> bool {
-        self.mark = Mark::Passed(self.marked_position());
-        self.origin = self.position();
-        let kept = self.unread().len();
-        self.buffer.copy_within(self.window.position.get()..self.window.limit.get(), 0);
-        self.window.position.set(0);
-        self.window.limit.set(kept);
-        // The buffer grows as it is used, so that a short file costs little to open.
-        self.buffer.resize((self.buffer.len() * 2).clamp(4096, BUFFER_BYTES), 0);
-        self.window.look_at(&mut self.buffer);
-        if !self.ended {
-            match self.source.read(&mut self.buffer[kept..]) {
-                Ok(count @ 1..) => {
-                    self.window.limit.set(kept + count);
-                    return true;
-                }
-                Err(error) if error.cause == Cause::Closed => self.ended = true,
-                last => (self.ended, self.error) = (true, last.err()),
+    /// Waits until there are more bytes, or the file has ended.
+    pub(super) fn refill(&mut self) {
+        self.discard_consumed();
+        let size = (self.buffer.len() * 2).clamp(FIRST_BUFFER_BYTES, BUFFER_BYTES);
+        self.buffer.resize(size, 0);
+        self.window.point_at(&mut self.buffer);
+        if self.ended {
+            return;
+        }
+        let kept = self.window.limit.get();
+        match self.source.read(&mut self.buffer[kept..]) {
+            Ok(0) => self.ended = true,
+            Ok(count) => self.window.limit.set(kept + count),
+            // A standard input that the program was started without reads as empty.
+            Err(error) if error.cause == Cause::Closed => self.ended = true,
+            Err(error) => {
+                self.ended = true;
+                self.error = Some(error);
             }
         }
-        false
+    }
+
+    /// Moves the unread bytes to the start of the buffer.
+    fn discard_consumed(&mut self) {
+        self.mark = Mark::Passed(self.marked_position());
+        self.origin = self.position();
+        let unread = self.window.position.get()..self.window.limit.get();
+        self.window.position.set(0);
+        self.window.limit.set(unread.len());
+        self.buffer.copy_within(unread, 0);
     }
 }
 
@@ -119,19 +131,20 @@ pub(crate) struct OutputFile {
     buffer: Vec<u8>,
     /// The buffer is filled up to the window's position.
     pub(super) window: Box<Window>,
-    /// The buffer is written out when it is this long.
-    limit: usize,
+    /// The buffer is written out when it holds this many bytes. The window never reaches further,
+    /// so compiled code leaves every write to an unbuffered file to a service.
+    flush_at: usize,
     /// Set once something is written to a standard stream that the program was started without.
     pub(crate) discarded: Option<SystemError>,
 }
 
 impl OutputFile {
     pub(crate) fn new(sink: Box<dyn Sink>, buffering: Buffering) -> Self {
-        let limit = match buffering {
+        let flush_at = match buffering {
             Buffering::None => 0,
             Buffering::Block => BUFFER_BYTES,
         };
-        Self { sink, buffer: Vec::new(), window: Box::default(), limit, discarded: None }
+        Self { sink, buffer: Vec::new(), window: Box::default(), flush_at, discarded: None }
     }
 
     #[inline]
@@ -143,14 +156,14 @@ impl OutputFile {
         }
         self.buffer[start..end].copy_from_slice(bytes);
         self.window.position.set(end);
-        if end < self.limit { Ok(()) } else { self.flush() }
+        if end < self.flush_at { Ok(()) } else { self.flush() }
     }
 
     #[cold]
     fn grow(&mut self, length: usize) {
         self.buffer.resize(length, 0);
-        self.window.look_at(&mut self.buffer);
-        self.window.limit.set(length.min(self.limit));
+        self.window.point_at(&mut self.buffer);
+        self.window.limit.set(length.min(self.flush_at));
     }
 
     pub(crate) fn flush(&mut self) -> Result<(), SystemError> {

@@ -20,7 +20,8 @@ impl Position {
 
     /// The bytes are UTF-8, and may start or end inside a character.
     pub(in crate::services) fn after_bytes(self, bytes: &[u8]) -> Self {
-        let characters = |line| count(line, |byte| byte & 0xC0 != 0x80);
+        let starts_character = |byte: u8| byte & 0xC0 != 0x80;
+        let characters = |line| count(line, starts_character);
         match bytes.iter().rposition(|&byte| byte == b'\n') {
             None => Self { characters: self.characters + characters(bytes), ..self },
             Some(last) => Self {
@@ -33,8 +34,10 @@ impl Position {
 
 /// Every byte of a file comes through here. Sums of one byte each compile to vector instructions.
 fn count(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
+    /// Few enough that their count fits a byte.
+    const CHUNK_BYTES: usize = 128;
     let sum = |chunk: &[u8]| chunk.iter().map(|&byte| u8::from(test(byte))).sum::<u8>();
-    bytes.chunks(128).map(|chunk| usize::from(sum(chunk))).sum()
+    bytes.chunks(CHUNK_BYTES).map(|chunk| usize::from(sum(chunk))).sum()
 }
 
 impl Display for Position {

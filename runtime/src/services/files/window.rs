@@ -6,10 +6,12 @@ use core::ptr;
 
 use crate::layout::port::{WINDOW_BYTES, WINDOW_LIMIT, WINDOW_POSITION};
 
-/// Compiled code moves `position` up to `limit`. A window must not move while its file is open.
+/// Compiled code uses the byte at `position` and advances it, as long as that is below `limit`.
+/// A port holds the address of its window, so a window must not move while its file is open.
 #[derive(Default)]
 #[repr(C)]
 pub(in crate::services) struct Window {
+    /// The address of the buffer.
     bytes: Cell<usize>,
     pub position: Cell<usize>,
     pub limit: Cell<usize>,
@@ -27,7 +29,7 @@ impl Window {
     }
 
     /// Must be called whenever the buffer has moved.
-    pub fn look_at(&self, buffer: &mut [u8]) {
+    pub fn point_at(&self, buffer: &mut [u8]) {
         self.bytes.set(buffer.as_mut_ptr().expose_provenance());
     }
 }

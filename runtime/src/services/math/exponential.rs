@@ -13,6 +13,13 @@ const STEP: Wide = Wide::LN_2.scaled(1.0 / STEPS as f64);
 const STEP_HIGH: f64 = leading_bits(STEP.high, 34);
 const STEP_LOW: f64 = STEP.high - STEP_HIGH + STEP.low;
 
+/// Within this magnitude, the exponential of a number is a normal flonum.
+const SAFE_ARGUMENT: f64 = 700.0;
+/// Below this the exponential rounds to zero,
+const UNDERFLOWS: f64 = -746.0;
+/// and above this it is infinite.
+const OVERFLOWS: f64 = 710.0;
+
 /// The exponential of each number of steps.
 static POWERS: [Wide; STEPS as usize] = {
     let mut factor = Wide::of(1.0);
@@ -43,7 +50,7 @@ fn fraction_and_exponent(high: f64, low: f64) -> (Wide, i32) {
 
 #[inline(always)]
 pub(crate) fn exp_wide(x: Wide) -> f64 {
-    if x.high.abs() < 700.0 {
+    if x.high.abs() < SAFE_ARGUMENT {
         let (fraction, exponent) = fraction_and_exponent(x.high, x.low);
         return fraction.round() * power_of_two(exponent);
     }
@@ -52,13 +59,14 @@ pub(crate) fn exp_wide(x: Wide) -> f64 {
 
 #[cold]
 fn exp_near_limits(x: Wide) -> f64 {
-    if x.high < -746.0 {
+    if x.high < UNDERFLOWS {
         return 0.0;
-    } else if x.high > 710.0 || x.high.is_nan() {
+    } else if x.high > OVERFLOWS || x.high.is_nan() {
         return x.high * f64::INFINITY;
     }
     let (fraction, exponent) = fraction_and_exponent(x.high, x.low);
     if exponent > 0 {
+        // In two steps, since the power of two alone may overflow.
         return fraction.round() * power_of_two(exponent - 1000) * power_of_two(1000);
     }
     // In units of the least normal flonum. Adding 1 rounds to just the bits of a subnormal one.

@@ -33,7 +33,8 @@ const fn integrate<const N: usize>(sign: f64, power: f64) -> [Piece; N] {
     const TERMS: usize = 18;
     let zero = Wide::of(0.0);
     let mut pieces = [Piece { value: zero, slope: zero, curve: [0.0; CURVE_TERMS] }; N];
-    let (mut value, mut slope) = (zero, Wide::of(1.0));
+    let mut value = zero;
+    let mut slope = Wide::of(1.0);
     let mut index = 0;
     while index < N {
         let centre = index as f64 * SPACING;
@@ -41,7 +42,8 @@ const fn integrate<const N: usize>(sign: f64, power: f64) -> [Piece; N] {
         pieces[index].value = value;
         pieces[index].slope = slope.shortened();
 
-        let (mut earlier, mut term) = (zero, slope);
+        let mut earlier = zero;
+        let mut term = slope;
         let mut spacing_power = 1.0;
         let mut degree = 0;
         while degree < TERMS {

@@ -1,4 +1,4 @@
-//! The natural logarithm.
+//! The natural logarithm, by Tang's table-driven method.
 //!
 //! A flonum is a power of two times a fraction from 3/4 to 3/2. A table has a number close to that
 //! fraction's reciprocal, and the logarithm of their product is a short series.
@@ -24,7 +24,9 @@ struct Row {
 
 /// The same number with a multiple of 2^-42 as its high part, so that sums of those are exact.
 const fn aligned(x: Wide) -> Wide {
-    let high = x.high + 1536.0 - 1536.0;
+    /// The last place of a sum with this is 2^-42, so adding it rounds away the bits below.
+    const ROUNDER: f64 = 1.5 * power_of_two(10);
+    let high = x.high + ROUNDER - ROUNDER;
     Wide { high, low: x.high - high + x.low }
 }
 

@@ -83,6 +83,7 @@ impl Angle {
         if !x.is_finite() {
             return Self { steps: 0, rest: Wide::of(f64::NAN) };
         }
+        // The magnitude is `mantissa` times two to the `exponent`, both integers.
         let mantissa = u128::from(x.to_bits() & ((1 << 52) - 1) | 1 << 52);
         let exponent = (x.abs().to_bits() >> 52) as isize - 1075;
         let first_digit = (exponent + 64) as usize;

@@ -42,7 +42,7 @@ impl Wide {
         self.high + self.low
     }
 
-    /// The exact sum of two flonums.
+    /// The exact sum of two flonums: Knuth's TwoSum.
     #[inline(always)]
     pub const fn sum(a: f64, b: f64) -> Self {
         let high = a + b;
@@ -50,7 +50,7 @@ impl Wide {
         Self { high, low: (a - (high - from_b)) + (b - from_b) }
     }
 
-    /// The exact sum of two flonums, of which the first is zero or the larger.
+    /// The exact sum of two flonums, of which the first is zero or the larger: Dekker's Fast2Sum.
     #[inline(always)]
     pub const fn ordered_sum(larger: f64, smaller: f64) -> Self {
         let high = larger + smaller;
@@ -60,7 +60,8 @@ impl Wide {
     /// The exact product of two flonums.
     #[inline(always)]
     pub const fn product(a: f64, b: f64) -> Self {
-        let ((a_high, a_low), (b_high, b_low)) = (halves(a), halves(b));
+        let (a_high, a_low) = halves(a);
+        let (b_high, b_low) = halves(b);
         let high = a * b;
         let low = a_high * b_high - high + a_high * b_low + a_low * b_high + a_low * b_low;
         Self { high, low }

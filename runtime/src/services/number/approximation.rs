@@ -5,8 +5,13 @@ use num_integer::Integer;
 use num_traits::Signed;
 
 use super::Real;
-use super::integers::{scaled_pi, whole_root};
+use super::integers::{integer_sqrt, scaled_pi};
 use crate::services::math::{self, Wide};
+
+/// About how many bits [`Real::close_root`] computes: a few more than a [`Wide`] holds.
+const ROOT_BITS: i64 = 110;
+/// How many bits after the point are kept of a huge angle, which may be very near a multiple of π.
+const ANGLE_BITS: u64 = 256;
 
 impl Real {
     /// Whether it is exact, and would become an infinity, a zero or a subnormal as a flonum.
@@ -35,7 +40,9 @@ impl Real {
 
     /// For an exact number that is not zero, its binary exponent to within 1.
     fn exponent(&self) -> i64 {
-        self.fraction().map_or(0, |(top, bottom)| top.bits() as i64 - bottom.bits() as i64)
+        self.fraction().map_or(0, |(numerator, denominator)| {
+            numerator.bits() as i64 - denominator.bits() as i64
+        })
     }
 
     /// An exact number times a power of two.
@@ -47,11 +54,11 @@ impl Real {
     /// The square root of an exact number that is not negative, as an exact one good to 100 bits.
     pub(super) fn close_root(&self) -> Self {
         let Some((numerator, denominator)) = self.fraction() else { return self.clone() };
-        let half_shift = 110 - self.exponent() / 2;
+        let half_shift = ROOT_BITS - self.exponent() / 2;
         let numerator = numerator << (2 * half_shift).max(0);
         let denominator = &*denominator << (-2 * half_shift).max(0);
         let square = numerator / denominator;
-        Self::Integer(whole_root(&square)).shifted(-half_shift)
+        Self::Integer(integer_sqrt(&square)).shifted(-half_shift)
     }
 
     /// The logarithm of the magnitude.
@@ -89,11 +96,16 @@ impl Real {
         if self.exponent() < i64::from(f64::MANTISSA_DIGITS) {
             return None;
         }
-        let bits = self.exponent() as u64 + 256;
+        let bits = self.exponent() as u64 + ANGLE_BITS;
         let angle = (numerator.abs() << bits) / &*denominator;
-        let reduced = angle.mod_floor(&scaled_pi(bits + 1)) >> (bits - 256);
+        let full_turn = scaled_pi(bits + 1);
+        let reduced = angle.mod_floor(&full_turn) >> (bits - ANGLE_BITS);
         let sign = if self.is_negative() { -1.0 } else { 1.0 };
-        Some(Self::Integer(reduced).to_wide().scaled(sign * math::power_of_two(-256)))
+        Some(
+            Self::Integer(reduced)
+                .to_wide()
+                .scaled(sign * math::power_of_two(-(ANGLE_BITS as i32))),
+        )
     }
 
     /// `atan2(self, x)`: the angle of the point whose coordinates are `x` and this number.

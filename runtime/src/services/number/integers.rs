@@ -22,12 +22,12 @@ pub(crate) fn greatest_common_divisor(a: &BigInt, b: &BigInt) -> BigInt {
 /// The whole part of the square root of an integer that is not negative.
 ///
 /// One step of Newton's method on the root of the leading half is too large by 1 at most.
-pub(crate) fn whole_root(square: &BigInt) -> BigInt {
+pub(crate) fn integer_sqrt(square: &BigInt) -> BigInt {
     if let Some(short) = square.to_u128() {
         return short.isqrt().into();
     }
     let shift = (square.bits() - 1) / 4 - 1;
-    let estimate = whole_root(&(square >> (2 * shift))) << shift;
+    let estimate = integer_sqrt(&(square >> (2 * shift))) << shift;
     let root: BigInt = (square / &estimate + estimate) >> 1;
     if &root * &root > *square { root - 1 } else { root }
 }

@@ -15,7 +15,7 @@ mod transcendental;
 
 use alloc::boxed::Box;
 
-pub(super) use integers::{greatest_common_divisor, whole_root};
+pub(super) use integers::{greatest_common_divisor, integer_sqrt};
 pub use real::Real;
 pub(super) use real::Rounding;
 pub(super) use storage::{integer_from_value, integer_to_value};

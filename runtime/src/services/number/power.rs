@@ -44,8 +44,8 @@ impl Number {
     fn whole_power(&self, exponent: &BigInt) -> Result<Self, Undefined> {
         let natural = self.natural_power(&exponent.abs())?;
         let z = natural.to_complex();
-        let is_lost = !z.is_finite() || branches::largest_part(z) < f64::MIN_POSITIVE;
-        if !natural.is_exact() && is_lost && self.to_complex().is_finite() {
+        let is_out_of_range = !z.is_finite() || branches::largest_part(z) < f64::MIN_POSITIVE;
+        if !natural.is_exact() && is_out_of_range && self.to_complex().is_finite() {
             // A product on the way may have overflowed or underflowed.
             if exponent.bits() <= SHORT_EXPONENT_BITS
                 && let Some(Ok(exact)) = self.to_exact().map(|base| base.whole_power(exponent))

@@ -269,7 +269,8 @@ impl Mul for &Real {
         let Some(((a, b), (c, d))) = self.fraction().zip(other.fraction()) else {
             return self.inexactly(other, |a, b| a * b, |a, b| Some(a * b));
         };
-        let (first, second) = (greatest_common_divisor(a, &d), greatest_common_divisor(c, &b));
+        let first = greatest_common_divisor(a, &d);
+        let second = greatest_common_divisor(c, &b);
         Real::reduced((a / &first) * (c / &second), (&*b / &second) * (&*d / &first))
     }
 }

@@ -6,14 +6,15 @@ use core::f64::consts::PI;
 use num_bigint::BigInt;
 use num_complex::Complex64;
 
-use super::integers::whole_root;
+use super::integers::integer_sqrt;
 use super::{Number, Real, Undefined, branches};
 use crate::services::math::{self, Wide};
 
 impl Real {
     /// The exact square root of a number that is not negative, if it has one.
     fn exact_root(&self) -> Option<Self> {
-        let root = |square: &BigInt| Some(whole_root(square)).filter(|root| root * root == *square);
+        let root =
+            |square: &BigInt| Some(integer_sqrt(square)).filter(|root| root * root == *square);
         let (numerator, denominator) = self.fraction()?;
         Some(Self::reduced(root(numerator)?, root(&denominator)?))
     }

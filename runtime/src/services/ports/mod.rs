@@ -1,9 +1,16 @@
 //! Ports: how they open and close, and what they are.
 //!
-//! A port is a heap object of three fields. A file port's data is its file's place in the host.
-//! Any other port's data is a string or a bytevector, so the collector reclaims it; an output
-//! port's is a bytevector, in UTF-8 if the port is textual, and filled up to the position.
+//! A port is a heap object of three fields: its flags, its data and its position.
+//!
+//! | Port | Data | Position |
+//! |---|---|---|
+//! | of a file | the file's place in the host | the address of the file's window |
+//! | for input from memory | the string or the bytevector | the index of the next item |
+//! | for output to memory | a bytevector, in UTF-8 for text | how much of it is filled |
+//!
+//! Compiled code reads and changes these too, as [`layout::port`](crate::layout::port) describes.
 
+mod cursor;
 pub(super) mod input;
 pub(super) mod output;
 
@@ -15,6 +22,9 @@ use super::{Compound, FilePlace, Heap, Host, Search, View};
 use crate::layout::FIXNUM_SHIFT;
 pub(super) use crate::layout::port::{BINARY, INPUT, OUTPUT, TEXTUAL};
 use crate::layout::port::{DATA, FLAGS, FOLD_CASE, OPEN, POSITION};
+
+/// The size of the first buffer of a string port or a bytevector port.
+const FIRST_BUFFER_BYTES: usize = 24;
 
 /// A field that holds a fixnum.
 #[inline(always)]
@@ -36,7 +46,8 @@ fn flags<H: Heap>(value: &H::Value) -> usize {
 /// The place of the file of an open port that has these flags, if it is a file port.
 #[inline(always)]
 fn file_place<H: Heap>(port: &H::Value, wanted: usize) -> Option<usize> {
-    if (wanted | OPEN) & !flags::<H>(port) != 0 {
+    let missing = (wanted | OPEN) & !flags::<H>(port);
+    if missing != 0 {
         return None;
     }
     H::as_fixnum(&H::field(port, DATA)).map(|place| place as usize)
@@ -51,6 +62,7 @@ fn require<H: Heap>(port: &H::Value, wanted: usize) -> Outcome<H, ()> {
     }
 }
 
+/// The message for the lowest of the flags that a port lacks.
 #[cold]
 fn complaint(missing: usize) -> &'static str {
     match 1 << missing.trailing_zeros() {
@@ -74,6 +86,8 @@ fn make_file_port<H: Heap>(context: &mut Context<H>, flags: usize, place: usize)
     };
     let address = window.expect("the file is open").address();
     let port = make_port(context.heap, flags, H::fixnum(place as i64));
+    // The address is a multiple of 8, so this fixnum has the same bits. Compiled code uses them as
+    // they are, and the collector sees no pointer.
     set_number_field(context.heap, &port, POSITION, address >> FIXNUM_SHIFT);
     port
 }
@@ -144,7 +158,7 @@ pub(super) fn open_input<H: Heap, const CONTENT: usize>(
 }
 
 pub(super) fn open_output<H: Heap, const CONTENT: usize>(context: &mut Context<H>) -> Outcome<H> {
-    let buffer = context.bytevector(&[0; 24]);
+    let buffer = context.bytevector(&[0; FIRST_BUFFER_BYTES]);
     Ok(make_port(context.heap, OUTPUT | CONTENT, buffer))
 }
 
@@ -167,7 +181,8 @@ pub(super) fn is_open<H: Heap, const DIRECTION: usize>(
     _: &mut Context<H>,
     port: &H::Value,
 ) -> Outcome<H> {
-    Ok(H::boolean(port_flags::<H>(port)? & (DIRECTION | OPEN) == DIRECTION | OPEN))
+    let wanted = DIRECTION | OPEN;
+    Ok(H::boolean(port_flags::<H>(port)? & wanted == wanted))
 }
 
 /// Closes a port that has these flags.
@@ -178,9 +193,12 @@ pub(super) fn close<H: Heap, const WANTED: usize>(
     let flags = port_flags::<H>(port)?;
     require::<H>(port, WANTED)?;
     set_number_field(context.heap, port, FLAGS, flags & !OPEN);
-    if let (View::Fixnum(place), OPEN) = (H::view(&H::field(port, DATA)), flags & OPEN) {
-        let file = if flags & OUTPUT == 0 { FilePlace::Input } else { FilePlace::Output };
-        let closed = context.host.close(file(place as usize));
+    let was_open = flags & OPEN != 0;
+    if was_open && let Some(place) = H::as_fixnum(&H::field(port, DATA)) {
+        let place = place as usize;
+        let is_output = flags & OUTPUT != 0;
+        let file = if is_output { FilePlace::Output(place) } else { FilePlace::Input(place) };
+        let closed = context.host.close(file);
         closed.map_err(|error| Failure::file(&error, port))?;
     }
     Ok(H::UNSPECIFIED)

@@ -22,9 +22,11 @@ const CHUNK_CHARACTERS: usize = 4096;
 impl Host {
     #[inline(always)]
     fn output(&mut self, place: usize) -> Result<&mut OutputFile, SystemError> {
-        if place == STANDARD_ERROR {
+        if place == STANDARD_ERROR
+            && let Some(output) = &mut self.outputs[STANDARD_OUTPUT]
+        {
             // The two streams often go to one place, and should arrive there in order.
-            self.outputs[STANDARD_OUTPUT].as_mut().map_or(Ok(()), OutputFile::flush)?;
+            output.flush()?;
         }
         Ok(self.outputs[place].as_mut().expect("an open port has its file"))
     }
@@ -38,12 +40,13 @@ fn send<H: Heap>(context: &mut Context<H>, port: &H::Value, content: &[u8]) -> O
             let written = context.host.output(place).and_then(|file| file.write(content));
             written.map_err(|error| Failure::file(&error, port))?;
         }
-        _ => accumulate(context.heap, port, content)?,
+        None => append_in_memory(context.heap, port, content)?,
     }
     Ok(H::UNSPECIFIED)
 }
 
-fn accumulate<H: Heap>(heap: &mut H, port: &H::Value, content: &[u8]) -> Outcome<H, ()> {
+/// Appends to the buffer of a string port or a bytevector port, which grows by doubling.
+fn append_in_memory<H: Heap>(heap: &mut H, port: &H::Value, content: &[u8]) -> Outcome<H, ()> {
     let start = number_field::<H>(port, POSITION);
     let end = start + content.len();
     let mut buffer = H::field(port, DATA);
@@ -53,7 +56,10 @@ fn accumulate<H: Heap>(heap: &mut H, port: &H::Value, content: &[u8]) -> Outcome
         heap.set_field(port, DATA, larger.clone());
         buffer = larger;
     }
-    bytes::<H>(&buffer)?[start..end].iter().zip(content).for_each(|(place, &byte)| place.set(byte));
+    let places = &bytes::<H>(&buffer)?[start..end];
+    for (place, &byte) in places.iter().zip(content) {
+        place.set(byte);
+    }
     set_number_field(heap, port, POSITION, end);
     Ok(())
 }

@@ -1,4 +1,5 @@
-//! The errors that say what was wanted: of an index, of a record, and of a number of arguments.
+//! The error objects for checks that fail in Scheme code: of an index, of a record's type, and of
+//! a number of arguments. Each has a note that says what was expected.
 
 use alloc::string::String;
 
