@@ -1,7 +1,7 @@
 // Two variants' assembly side by side, with frames, stores and loads marked.
 
 import { aligned } from "./diff.js";
-import { activate, html, listbox, markOnly, moved, reveal } from "./dom.js";
+import { activate, html, indexAfterKey, listbox, markOnly, reveal } from "./dom.js";
 import { compact, grouped } from "./numbers.js";
 import { relatedRows, rowsOn } from "./state.js";
 
@@ -12,7 +12,7 @@ import { relatedRows, rowsOn } from "./state.js";
  * What must be equal for two rows to be the same. Labels are numbered afresh in each variant.
  * @param {Row} row
  */
-function likeness({ text, line }) {
+function diffKey({ text, line }) {
   return `${line} ${text.replace(/\.L\d+|\.\d+\b/g, "")}`;
 }
 
@@ -25,7 +25,7 @@ export class AssemblyView {
     this.state = state;
     this.change = change;
     this.sides = [0, 1].map((side) => rowsOn(state, side));
-    const [left, right] = this.sides.map((rows) => rows.map(likeness));
+    const [left, right] = this.sides.map((rows) => rows.map(diffKey));
     this.pairs = aligned(left, right);
     /** @type {HTMLElement[][]} The cell of each row, on each side. */
     this.cells = [[], []];
@@ -119,38 +119,39 @@ export class AssemblyView {
     if (choice?.kind === "row") {
       return this.pairs.findIndex((pair) => pair[choice.side] === choice.row);
     }
-    let best = { side: 0, row: -2, count: -1 };
+    /** @type {{side: number, row: number, count: number} | undefined} */
+    let best;
     for (const side of [0, 1]) {
       for (const row of relatedRows(this.state, side)) {
         const count = this.sides[side][row].marks[0]?.count ?? 0;
-        if (count > best.count) {
+        if (!best || count > best.count) {
           best = { side, row, count };
         }
       }
     }
-    return this.pairs.findIndex((pair) => pair[best.side] === best.row);
+    return best ? this.pairs.findIndex((pair) => pair[best.side] === best.row) : -1;
   }
 
   /** @param {KeyboardEvent} event */
   press(event) {
     const { choice } = this.state;
-    const current = choice?.kind === "row" ? choice.side : 0;
-    const wanted = { ArrowLeft: 0, ArrowRight: 1 }[event.key];
+    const currentSide = choice?.kind === "row" ? choice.side : 0;
+    const wantedSide = { ArrowLeft: 0, ArrowRight: 1 }[event.key];
     const isMarked = (/** @type {number} */ index, /** @type {number} */ side) =>
       this.sides[side][this.pairs[index][side]]?.marks.length > 0;
     const isNotable = (/** @type {number} */ index) => isMarked(index, 0) || isMarked(index, 1);
     const next =
-      wanted === undefined
-        ? moved(event.key, this.position(), this.pairs.length, isNotable)
+      wantedSide === undefined
+        ? indexAfterKey(event.key, this.position(), this.pairs.length, isNotable)
         : Math.max(0, this.position());
     if (next === undefined || !this.pairs[next]) {
       return;
     }
     event.preventDefault();
-    const preferred = wanted ?? current;
+    const preferred = wantedSide ?? currentSide;
     const seeksMark = event.key === "n" || event.key === "p";
-    const willDo = seeksMark ? isMarked(next, preferred) : this.pairs[next][preferred] >= 0;
-    const side = willDo ? preferred : 1 - preferred;
+    const hasTarget = seeksMark ? isMarked(next, preferred) : this.pairs[next][preferred] >= 0;
+    const side = hasTarget ? preferred : 1 - preferred;
     this.change({ choice: { kind: "row", side, row: this.pairs[next][side] } });
   }
 }

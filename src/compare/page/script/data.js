@@ -1,5 +1,5 @@
-// The facts that `data.rs` wrote. A number in a place for text is an index into `texts`, and one
-// in a place for lines of text is an index into `passages`.
+// The facts that `data.rs` wrote. To keep the page small, a text is stored as an index into `texts`,
+// and a list of texts as an index into `passages`.
 
 import { byId } from "./dom.js";
 
@@ -122,7 +122,7 @@ export function hasCodeFor(version, { source, line }) {
  * @property {Place} place
  * @property {number[][]} counts For each side, a count for each of `LINE_MEASURES`.
  * @property {Procedure} busiest The procedure in which it does most.
- * @property {number} most
+ * @property {number} most The largest count that `busiest` has for the line.
  */
 
 /**

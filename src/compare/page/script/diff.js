@@ -15,31 +15,38 @@ const MOST_EDITS = 1000;
 export function aligned(left, right) {
   /** @type {Pair[]} */
   const pairs = [];
-  let [x, y] = [0, 0];
+  let x = 0;
+  let y = 0;
   for (const [nextX, nextY] of [...matches(left, right), [left.length, right.length]]) {
     for (let offset = 0; x + offset < nextX || y + offset < nextY; offset += 1) {
-      pairs.push([x + offset < nextX ? x + offset : -1, y + offset < nextY ? y + offset : -1]);
+      const leftIndex = x + offset < nextX ? x + offset : -1;
+      const rightIndex = y + offset < nextY ? y + offset : -1;
+      pairs.push([leftIndex, rightIndex]);
     }
     if (nextX < left.length) {
       pairs.push([nextX, nextY]);
     }
-    [x, y] = [nextX + 1, nextY + 1];
+    x = nextX + 1;
+    y = nextY + 1;
   }
   return pairs;
 }
 
 /**
+ * The indices of the items of a common subsequence.
  * @param {string[]} left
  * @param {string[]} right
  */
 function matches(left, right) {
   /** @type {Pair[]} */
   let found = [];
-  let [x, y] = [0, 0];
+  let x = 0;
+  let y = 0;
   while (x < left.length && y < right.length) {
     const { pairs, end } = search(left.slice(x), right.slice(y));
     found = found.concat(pairs.map(([a, b]) => [x + a, y + b]));
-    [x, y] = [x + end[0], y + end[1]];
+    x += end[0];
+    y += end[1];
   }
   return found;
 }
@@ -70,18 +77,27 @@ function search(left, right) {
     }
   }
 
+  const endX = reach[best.edits][best.diagonal + best.edits];
+  return { pairs: backtrack(reach, best), end: [endX, endX - best.diagonal] };
+}
+
+/**
+ * The equal items along the path that ends on a diagonal after some edits.
+ * @param {Int32Array[]} reach
+ * @param {{edits: number, diagonal: number}} end
+ */
+function backtrack(reach, end) {
   /** @type {Pair[]} */
   const pairs = [];
-  let diagonal = best.diagonal;
-  for (let edits = best.edits; edits >= 0; edits -= 1) {
+  let diagonal = end.diagonal;
+  for (let edits = end.edits; edits >= 0; edits -= 1) {
     const step = stepInto(reach, edits, diagonal);
     for (let x = reach[edits][diagonal + edits] - 1; x >= step.x; x -= 1) {
       pairs.push([x, x - diagonal]);
     }
     diagonal = step.from;
   }
-  const endX = reach[best.edits][best.diagonal + best.edits];
-  return { pairs: pairs.reverse(), end: [endX, endX - best.diagonal] };
+  return pairs.reverse();
 }
 
 /**

@@ -16,8 +16,9 @@ import { byDifference } from "./state.js";
  * @property {Partial<State>} target What choosing it shows.
  */
 
-const FEW = 6;
-const MANY = 200;
+/** How many rows a table has at first, and how many its "more" button adds. */
+const FIRST_ROWS = 6;
+const MORE_ROWS = 200;
 const FRAMES = LINE_MEASURES.indexOf("frames");
 const REFERENCES = LINE_MEASURES.indexOf("stack_references");
 
@@ -126,7 +127,7 @@ function entryTable(heading, entries, write, change) {
         rest.reduce((sum, it) => sum + it.values[index], 0),
       );
       const showMore = () => {
-        fill(count + MANY);
+        fill(count + MORE_ROWS);
         body.querySelectorAll("button")[count].focus();
       };
       const more = button(`${rest.length} more`, showMore, { class: "link" });
@@ -135,7 +136,7 @@ function entryTable(heading, entries, write, change) {
       );
     }
   };
-  fill(FEW);
+  fill(FIRST_ROWS);
   return html("table", { id: `by-${heading}` }, [html("thead", {}, [head]), body]);
 }
 

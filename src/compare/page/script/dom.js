@@ -4,6 +4,8 @@
 
 /** How many rows the browser lays out at a time. `style.css` has the same number. */
 const CHUNK = 100;
+/** How many rows Page Up and Page Down move by. */
+const PAGE_ROWS = 20;
 
 /**
  * @template {Element} E
@@ -11,7 +13,7 @@ const CHUNK = 100;
  * @param {Record<string, string | number>} attributes
  * @param {Child[]} children
  */
-function filled(element, attributes, children) {
+function withContents(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     element.setAttribute(name, String(value));
   }
@@ -27,7 +29,7 @@ function filled(element, attributes, children) {
  * @param {Child[]} children
  */
 export function html(tag, attributes = {}, children = []) {
-  return filled(document.createElement(tag), attributes, children);
+  return withContents(document.createElement(tag), attributes, children);
 }
 
 /**
@@ -36,7 +38,11 @@ export function html(tag, attributes = {}, children = []) {
  * @param {Child[]} children
  */
 export function svg(tag, attributes = {}, children = []) {
-  return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+  return withContents(
+    document.createElementNS("http://www.w3.org/2000/svg", tag),
+    attributes,
+    children,
+  );
 }
 
 /**
@@ -100,7 +106,7 @@ export function markOnly(container, name, elements) {
 }
 
 /**
- * Makes one option, or none, the one that a list's keys start from.
+ * Makes one option, or none, a listbox's active descendant, which screen readers announce.
  * @param {HTMLElement} list
  * @param {Element | undefined} option
  */
@@ -121,13 +127,13 @@ export function activate(list, option) {
  * @param {number} length
  * @param {(index: number) => boolean} isNotable What `n` and `p` stop at.
  */
-export function moved(key, index, length, isNotable) {
+export function indexAfterKey(key, index, length, isNotable) {
   /** @type {Record<string, number>} */
   const steps = {
     ArrowDown: 1,
     ArrowUp: -1,
-    PageDown: 20,
-    PageUp: -20,
+    PageDown: PAGE_ROWS,
+    PageUp: -PAGE_ROWS,
     Home: -length,
     End: length,
   };

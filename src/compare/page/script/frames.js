@@ -37,7 +37,7 @@ function wordsOf(version) {
   if (bars.length === 0) {
     return [html("p", { class: "note" }, ["Nothing is kept on the stack."])];
   }
-  const length = Math.max(...bars.map((bar) => bar[4]));
+  const codeLength = Math.max(...bars.map(([, , , , end]) => end));
   /** @type {Map<number, HTMLElement>} */
   const words = new Map();
   for (const [position, name, kind, start, end] of bars) {
@@ -45,8 +45,8 @@ function wordsOf(version) {
     const bar = html("span", { class: `range ${page.texts[kind]}`, title: page.texts[name] }, [
       label,
     ]);
-    bar.style.left = `${(100 * start) / length}%`;
-    bar.style.width = `${(100 * (end - start)) / length}%`;
+    bar.style.left = `${(100 * start) / codeLength}%`;
+    bar.style.width = `${(100 * (end - start)) / codeLength}%`;
     const word = words.get(position) ?? html("div", { class: "word", "data-position": position });
     word.append(bar);
     words.set(position, word);

@@ -1,52 +1,93 @@
 // One variant's emitted blocks as a graph that can be panned and zoomed.
 
 import { page } from "./data.js";
-import { button, html, markOnly, moved, svg } from "./dom.js";
+import { button, html, indexAfterKey, markOnly, svg } from "./dom.js";
 import { layOut } from "./layout.js";
 import { compact } from "./numbers.js";
 import { relatedRows, rowsOn } from "./state.js";
 
 /** @import { Row } from "./data.js" */
-/** @import { Box } from "./layout.js" */
+/** @import { Box, Route } from "./layout.js" */
 /** @import { Change, State } from "./state.js" */
 
-const LETTER = 7.3;
-const LINE = 16;
+// Lengths are in pixels.
+const LETTER_WIDTH = 7.3;
+const LINE_HEIGHT = 16;
 const PADDING = 8;
-const WIDEST = 44;
+/** How far the edge from a block to itself bulges out. */
+const LOOP_WIDTH = 30;
+/** An instruction with more characters than this is cut short. */
+const LONGEST_CAPTION = 44;
+/** What one key or button zooms and pans by. */
 const ZOOM = 1.25;
 const PAN = 80;
+/** How far the wheel scrolls for one step of zoom. */
+const WHEEL_STEP = 100;
 /** A pointer that moves further than this drags, and does not click. */
-const SLACK = 4;
+const DRAG_THRESHOLD = 4;
 
 /** @param {Row} row */
 function caption({ text, marks }) {
   const code = text.trim();
   const counts = marks.map(({ kind, count }) => `  [${kind} ${compact(count)}]`);
-  return (code.length > WIDEST ? `${code.slice(0, WIDEST)}…` : code) + counts.join("");
+  return (
+    (code.length > LONGEST_CAPTION ? `${code.slice(0, LONGEST_CAPTION)}…` : code) + counts.join("")
+  );
 }
 
-/** @param {{boxes: Box[], isBack: boolean}} route */
-function arrow({ boxes, isBack }) {
+/** @param {Row[]} rows */
+function sizeOfBlock(rows) {
+  const letters = rows.reduce((most, row) => Math.max(most, caption(row).length), 2);
+  return {
+    width: LETTER_WIDTH * letters + 2 * PADDING,
+    height: LINE_HEIGHT * rows.length + PADDING,
+  };
+}
+
+/** The marker that edges refer to as `#tip`. */
+function arrowhead() {
+  const attributes = {
+    id: "tip",
+    viewBox: "0 0 8 8",
+    refX: 8,
+    refY: 4,
+    markerWidth: 8,
+    markerHeight: 8,
+    orient: "auto-start-reverse",
+  };
+  return svg("marker", attributes, [svg("path", { d: "M0,0 8,4 0,8z" })]);
+}
+
+/** @param {Box} box */
+function drawSelfLoop(box) {
+  const x = box.x + box.width / 2;
+  const bottom = box.y + box.height - PADDING;
+  const top = box.y + PADDING;
+  const bulge = x + LOOP_WIDTH;
+  const path = `M${x},${bottom} C${bulge},${bottom} ${bulge},${top} ${x},${top}`;
+  return svg("path", { d: path, class: "edge back", "marker-end": "url(#tip)" });
+}
+
+/** @param {Route} route */
+function drawEdge({ boxes, isBack }) {
   const [first, ...rest] = boxes;
   if (first === rest[0]) {
-    const [x, bottom, top] = [
-      first.x + first.width / 2,
-      first.y + first.height - PADDING,
-      first.y + PADDING,
-    ];
-    const loop = `M${x},${bottom} C${x + 30},${bottom} ${x + 30},${top} ${x},${top}`;
-    return svg("path", { d: loop, class: "edge back", "marker-end": "url(#tip)" });
+    return drawSelfLoop(first);
   }
-  // An edge that leads back keeps beside the one that leads forward.
+  // A back edge is shifted, so that it does not cover a forward edge between the same blocks.
   const shift = isBack ? 2 * PADDING : 0;
-  let [x, y] = [first.x + shift, first.y + first.height];
+  let x = first.x + shift;
+  let y = first.y + first.height;
   let path = `M${x},${y}`;
   for (const box of rest) {
+    // Go straight down, and then curve across to the top of the box.
     const isLast = box === rest[rest.length - 1];
-    const [nextX, middle] = [box.x + (isLast ? shift : 0), Math.max(y, box.y - 3 * LINE)];
-    path += ` V${middle} C${x},${(middle + box.y) / 2} ${nextX},${(middle + box.y) / 2} ${nextX},${box.y}`;
-    [x, y] = [nextX, box.y + box.height];
+    const nextX = isLast ? box.x + shift : box.x;
+    const curveStart = Math.max(y, box.y - 3 * LINE_HEIGHT);
+    const controlY = (curveStart + box.y) / 2;
+    path += ` V${curveStart} C${x},${controlY} ${nextX},${controlY} ${nextX},${box.y}`;
+    x = nextX;
+    y = box.y + box.height;
   }
   const tip = isBack ? "marker-start" : "marker-end";
   return svg("path", { d: path, class: isBack ? "edge back" : "edge", [tip]: "url(#tip)" });
@@ -75,39 +116,21 @@ export class GraphView {
     for (const row of rowsOn(state, side)) {
       contents[row.block]?.push(row);
     }
-    const sizes = contents.map((rows) => ({
-      width:
-        LETTER * rows.reduce((most, row) => Math.max(most, caption(row).length), 2) + 2 * PADDING,
-      height: LINE * rows.length + PADDING,
-    }));
-    const { boxes, routes } = layOut(
-      sizes,
-      blocks.map(([, successors]) => successors),
-    );
+    const successors = blocks.map(([, targets]) => targets);
+    const { boxes, routes } = layOut(contents.map(sizeOfBlock), successors);
     this.boxes = boxes;
     this.nodes = boxes.map((box, block) =>
       drawBlock(box, block, contents[block], blocks[block][0]),
     );
 
-    const tip = {
-      id: "tip",
-      viewBox: "0 0 8 8",
-      refX: 8,
-      refY: 4,
-      markerWidth: 8,
-      markerHeight: 8,
-    };
-    const marker = svg("marker", { ...tip, orient: "auto-start-reverse" }, [
-      svg("path", { d: "M0,0 8,4 0,8z" }),
-    ]);
-    this.drawing = svg("g", {}, [...routes.map(arrow), ...this.nodes]);
+    this.drawing = svg("g", {}, [...routes.map(drawEdge), ...this.nodes]);
     const attributes = {
       class: "canvas",
       tabindex: 0,
       role: "application",
       "aria-label": "Control-flow graph",
     };
-    this.canvas = html("div", attributes, [svg("svg", {}, [marker, this.drawing])]);
+    this.canvas = html("div", attributes, [svg("svg", {}, [arrowhead(), this.drawing])]);
     this.listen();
     this.elements = [this.heading(), this.canvas];
   }
@@ -142,32 +165,20 @@ export class GraphView {
     });
     canvas.addEventListener("click", ({ target }) => {
       const node = /** @type {Element} */ (target).closest(".block");
-      if (node && dragged <= SLACK) {
+      if (node && dragged <= DRAG_THRESHOLD) {
         this.choose(Number(node.getAttribute("data-block")));
       }
     });
     canvas.addEventListener("wheel", (event) => {
       event.preventDefault();
       const { left, top } = canvas.getBoundingClientRect();
-      this.zoom(ZOOM ** (-event.deltaY / 100), event.clientX - left, event.clientY - top);
+      this.zoom(ZOOM ** (-event.deltaY / WHEEL_STEP), event.clientX - left, event.clientY - top);
     });
     canvas.addEventListener("keydown", (event) => this.press(event));
   }
 
   /** @param {KeyboardEvent} event */
   press(event) {
-    const { choice } = this.state;
-    const step = () => {
-      const next = moved(
-        event.key,
-        choice?.kind === "block" ? choice.block : -1,
-        this.nodes.length,
-        () => true,
-      );
-      if (next !== undefined) {
-        this.choose(next);
-      }
-    };
     /** @type {Record<string, () => void>} */
     const actions = {
       ArrowLeft: () => this.pan(PAN, 0),
@@ -178,12 +189,22 @@ export class GraphView {
       "=": () => this.zoom(ZOOM),
       "-": () => this.zoom(1 / ZOOM),
       0: () => this.fit(),
-      n: step,
-      p: step,
+      n: () => this.chooseNeighbour("n"),
+      p: () => this.chooseNeighbour("p"),
     };
     if (event.key in actions && !event.ctrlKey && !event.metaKey) {
       event.preventDefault();
       actions[event.key]();
+    }
+  }
+
+  /** @param {"n" | "p"} key For the next block or the previous one. */
+  chooseNeighbour(key) {
+    const { choice } = this.state;
+    const current = choice?.kind === "block" ? choice.block : -1;
+    const next = indexAfterKey(key, current, this.nodes.length, () => true);
+    if (next !== undefined) {
+      this.choose(next);
     }
   }
 
@@ -213,10 +234,12 @@ export class GraphView {
   /** @param {Box} box */
   bringIntoSight(box) {
     const { camera, canvas } = this;
-    const [x, y] = [camera.x + box.x * camera.scale, camera.y + box.y * camera.scale];
-    const isInSight = x > 0 && x < canvas.clientWidth && y > 0 && y < canvas.clientHeight - LINE;
+    const x = camera.x + box.x * camera.scale;
+    const y = camera.y + box.y * camera.scale;
+    const isInSight =
+      x > 0 && x < canvas.clientWidth && y > 0 && y < canvas.clientHeight - LINE_HEIGHT;
     if (!isInSight || !this.isPlaced) {
-      this.pan(canvas.clientWidth / 2 - x, LINE - y);
+      this.pan(canvas.clientWidth / 2 - x, LINE_HEIGHT - y);
     }
     this.isPlaced = true;
   }
@@ -248,7 +271,11 @@ export class GraphView {
   fit() {
     const { x, y, width, height } = /** @type {SVGGElement} */ (this.drawing).getBBox();
     const { clientWidth, clientHeight } = this.canvas;
-    const scale = Math.min(1, (clientWidth - LINE) / width, (clientHeight - LINE) / height);
+    const scale = Math.min(
+      1,
+      (clientWidth - LINE_HEIGHT) / width,
+      (clientHeight - LINE_HEIGHT) / height,
+    );
     this.camera = { x: 0, y: 0, scale };
     this.pan(
       clientWidth / 2 - (x + width / 2) * scale,
@@ -265,7 +292,7 @@ export class GraphView {
  */
 function drawBlock({ x, y, width, height }, block, rows, hasFrame) {
   const lines = rows.map((row, index) =>
-    svg("text", { x: PADDING, y: LINE * (index + 1), class: row.marks[0]?.kind ?? "" }, [
+    svg("text", { x: PADDING, y: LINE_HEIGHT * (index + 1), class: row.marks[0]?.kind ?? "" }, [
       caption(row),
     ]),
   );

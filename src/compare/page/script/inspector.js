@@ -113,7 +113,7 @@ function aboutRow(state, side, index) {
  * @param {number} side
  * @param {Mark} mark
  */
-function aboutMark({ program, procedure, variants }, side, { kind, count, question, why }) {
+function aboutMark(state, side, { kind, count, question, why }) {
   const badge = html("span", { class: `mark ${kind}` }, [kind]);
   const parts = [
     html("p", {}, [badge, ` It ran ${grouped(count)} ${count === 1 ? "time" : "times"}.`]),
@@ -121,24 +121,34 @@ function aboutMark({ program, procedure, variants }, side, { kind, count, questi
   if (why.length > 0) {
     parts.push(html("pre", { class: "why" }, [why.join("\n")]));
   } else if (question.length > 0) {
-    const { options } = program.variants[variants[side]];
-    const words = [
-      "framewright",
-      "why",
-      program.file,
-      ...options,
-      "--procedure",
-      procedure.name,
-      ...question,
-    ];
     parts.push(
       html("p", {}, [
         "The page explains the most frequent marks. For this one, add your other options to:",
       ]),
     );
-    parts.push(html("pre", {}, [words.map(shellWord).join(" ")]));
+    parts.push(html("pre", {}, [whyCommand(state, side, question)]));
   }
   return parts;
+}
+
+/**
+ * The shell command that explains a mark.
+ * @param {State} state
+ * @param {number} side
+ * @param {string[]} question
+ */
+function whyCommand({ program, procedure, variants }, side, question) {
+  const { options } = program.variants[variants[side]];
+  const words = [
+    "framewright",
+    "why",
+    program.file,
+    ...options,
+    "--procedure",
+    procedure.name,
+    ...question,
+  ];
+  return words.map(shellWord).join(" ");
 }
 
 /** @param {string} word */

@@ -1,13 +1,14 @@
-// Places a control-flow graph in layers, after Sugiyama: an edge that passes through a layer has a
-// thin node there, and each layer is ordered by where its nodes' parents are.
+// Places a control-flow graph in layers, by Sugiyama's method: an edge that passes through a layer
+// has a dummy node there, and each layer is ordered by the barycentres of its nodes' parents.
 
 const GAP_X = 24;
 const GAP_Y = 44;
-/** Edges get thin nodes until there are this many, and then go straight. */
+/** Edges get dummy nodes until there are this many, and then go straight. */
 const MOST_NODES = 20000;
 
 /** @typedef {{width: number, height: number}} Size */
 /** @typedef {Size & {x: number, y: number, layer: number, parents: Box[]}} Box `x` is its middle. */
+/** @typedef {{boxes: Box[], isBack: boolean}} Route The boxes that an edge passes, downwards. */
 
 /**
  * The blocks in reverse post-order from the entry.
@@ -34,7 +35,7 @@ function reversePostorder(successors) {
 /**
  * @param {Size[]} sizes
  * @param {number[][]} successors
- * @returns {{boxes: Box[], routes: {boxes: Box[], isBack: boolean}[]}} A route runs downwards.
+ * @returns {{boxes: Box[], routes: Route[]}}
  */
 export function layOut(sizes, successors) {
   const order = reversePostorder(successors);
@@ -54,24 +55,42 @@ export function layOut(sizes, successors) {
   for (const from of order) {
     for (const to of successors[from]) {
       const [upper, lower] = isBack(from, to) ? [boxes[to], boxes[from]] : [boxes[from], boxes[to]];
-      const route = [upper];
-      for (
-        let layer = upper.layer + 1;
-        layer < lower.layer && all.length < MOST_NODES;
-        layer += 1
-      ) {
-        const thin = { width: 0, height: 0, x: 0, y: 0, layer, parents: [route[route.length - 1]] };
-        route.push(thin);
-        all.push(thin);
-      }
-      if (lower !== upper) {
-        lower.parents.push(route[route.length - 1]);
-      }
-      routes.push({ boxes: [...route, lower], isBack: isBack(from, to) });
+      routes.push({ boxes: connect(upper, lower, all), isBack: isBack(from, to) });
     }
   }
   placeLayers(all);
   return { boxes, routes };
+}
+
+/**
+ * Joins two boxes through a dummy node in each layer between them, and gives the whole chain.
+ * @param {Box} upper
+ * @param {Box} lower
+ * @param {Box[]} all The dummy nodes are added to it.
+ */
+function connect(upper, lower, all) {
+  const chain = [upper];
+  let parent = upper;
+  for (let layer = upper.layer + 1; layer < lower.layer && all.length < MOST_NODES; layer += 1) {
+    const dummy = { width: 0, height: 0, x: 0, y: 0, layer, parents: [parent] };
+    chain.push(dummy);
+    all.push(dummy);
+    parent = dummy;
+  }
+  if (lower !== upper) {
+    lower.parents.push(parent);
+  }
+  return [...chain, lower];
+}
+
+/** @param {number[]} numbers */
+function mean(numbers) {
+  return numbers.reduce((a, b) => a + b, 0) / (numbers.length || 1);
+}
+
+/** @param {Box} box */
+function barycentre(box) {
+  return mean(box.parents.map((parent) => parent.x));
 }
 
 /** @param {Box[]} all */
@@ -82,22 +101,21 @@ function placeLayers(all) {
     layers[box.layer] ??= [];
     layers[box.layer].push(box);
   }
-  const mean = (/** @type {number[]} */ numbers) =>
-    numbers.reduce((a, b) => a + b, 0) / (numbers.length || 1);
-  const wish = (/** @type {Box} */ box) => mean(box.parents.map((parent) => parent.x));
   let top = 0;
   for (const layer of layers) {
-    layer.sort((a, b) => wish(a) - wish(b));
-    let edge = -Infinity;
+    layer.sort((a, b) => barycentre(a) - barycentre(b));
+    let leftmostFree = -Infinity;
     for (const box of layer) {
-      box.x = Math.max(wish(box), edge + box.width / 2);
-      edge = box.x + box.width / 2 + GAP_X;
+      box.x = Math.max(barycentre(box), leftmostFree + box.width / 2);
+      leftmostFree = box.x + box.width / 2 + GAP_X;
     }
-    const drift = mean(layer.map((box) => box.x - wish(box)));
+    // Avoiding overlaps has pushed boxes only to the right, so the layer is shifted back.
+    const drift = mean(layer.map((box) => box.x - barycentre(box)));
     const height = Math.max(...layer.map((box) => box.height));
     for (const box of layer) {
       box.x -= drift;
       box.y = top;
+      // A dummy node is as tall as its layer.
       box.height ||= height;
     }
     top += height + GAP_Y;

@@ -1,7 +1,7 @@
 // The source, with each line's stores and loads in the margin.
 
 import { countsByLine, hasCodeFor, keyOf, LINE_MEASURES, sources } from "./data.js";
-import { activate, byId, html, listbox, markOnly, moved, reveal } from "./dom.js";
+import { activate, byId, html, indexAfterKey, listbox, markOnly, reveal } from "./dom.js";
 import { highlighted } from "./highlight.js";
 import { compact, grouped } from "./numbers.js";
 import { chosenLines, rowsOn } from "./state.js";
@@ -96,10 +96,11 @@ export class SourcePane {
     const { source, state } = this;
     const [current] = chosenLines(state);
     const [start] = rowsOn(state, 0).filter((row) => row.source === source);
-    const index = current ? current.line - 1 : (start?.line ?? 1) - 2;
+    // With no line chosen, the keys start just above the procedure's first line.
+    const line = current ? current.line : (start?.line ?? 1) - 1;
     const hasCounts = (/** @type {number} */ it) =>
       this.counts.has(keyOf({ source, line: it + 1 }));
-    const next = moved(event.key, index, this.rows.length, hasCounts);
+    const next = indexAfterKey(event.key, line - 1, this.rows.length, hasCounts);
     if (next !== undefined) {
       event.preventDefault();
       this.choose(next + 1);
@@ -114,10 +115,9 @@ export class SourcePane {
     const { program, variants, procedure: shown } = this.state;
     const place = { source: this.source, line };
     const busiest = this.counts.get(keyOf(place))?.busiest ?? shown;
-    const procedure =
-      [shown, busiest, ...program.procedures].find((it) =>
-        hasCodeFor(it.versions[variants[1]], place),
-      ) ?? shown;
+    const candidates = [shown, busiest, ...program.procedures];
+    const found = candidates.find((it) => hasCodeFor(it.versions[variants[1]], place));
+    const procedure = found ?? shown;
     const choice = /** @type {const} */ ({ kind: "line", place });
     this.change(procedure === shown ? { choice } : { procedure, choice });
   }

@@ -76,10 +76,11 @@ export function stateOfLink(hash) {
   const program = page.programs.find((it) => it.file === link.get("file")) ?? page.programs[0];
 
   const order = ranked(program);
-  const usual = order.length === 2 ? [0, 1] : [order[order.length - 1], order[0]];
+  // Two variants keep their order. Of more, the worst goes on the left and the best on the right.
+  const defaults = order.length === 2 ? [0, 1] : [order[order.length - 1], order[0]];
   const variants = ["left", "right"].map((key, side) => {
     const named = program.variants.findIndex((variant) => variant.label === link.get(key));
-    return named < 0 ? usual[side] : named;
+    return named < 0 ? defaults[side] : named;
   });
 
   const procedures = byDifference(program, variants);

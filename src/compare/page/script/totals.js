@@ -12,6 +12,8 @@ const LEADING = ["stack_references", "stores", "loads", "frames", "needless_fram
 /** Times that are shorter, or closer, say more about the machine than about the variants. */
 const SHORTEST_TIME = 0.02;
 const CLOSEST_TIMES = 0.05;
+/** The headline names this many winners, and counts the rest. */
+const MOST_WINNERS = 3;
 
 /** @typedef {{name: string, meaning: string, values: number[], write: (value: number) => string}} Column */
 
@@ -25,15 +27,14 @@ export function drawTotals(program) {
 
   const parts = program.warnings.map((text) => html("p", { class: "warning" }, [text]));
   parts.push(html("h2", {}, [headline(program)]));
-  parts.push(
-    totalsTable(program, [...differing, times], areTimesTelling(times.values) ? null : times),
-  );
+  const undecided = areTimesSignificant(times.values) ? null : times;
+  parts.push(totalsTable(program, [...differing, times], undecided));
   const notes = [];
   if (equal.length > 0) {
     const counts = equal.map(({ name, values }) => `${name} ${grouped(values[0])}`);
     notes.push(`Equal in every variant: ${counts.join(", ")}.`);
   }
-  if (!isAlone && !areTimesTelling(times.values)) {
+  if (!isAlone && undecided) {
     notes.push("The times are too short or too close to name a winner.");
   }
   parts.push(html("p", { class: "note" }, [notes.join(" ")]));
@@ -69,7 +70,7 @@ function timeColumn(program) {
 }
 
 /** @param {number[]} times */
-function areTimesTelling(times) {
+function areTimesSignificant(times) {
   const least = Math.min(...times);
   return least >= SHORTEST_TIME && Math.max(...times) > least * (1 + CLOSEST_TIMES);
 }
@@ -88,7 +89,7 @@ function headline(program) {
   }
   const [least, most] = [best, worst].map((variant) => variant.totals[measureIndex(name)]);
   const winners = variants.filter((variant) => variant.totals[measureIndex(name)] === least);
-  const labels = winners.slice(0, 3).map((variant) => variant.label);
+  const labels = winners.slice(0, MOST_WINNERS).map((variant) => variant.label);
   if (winners.length > labels.length) {
     labels.push(`${winners.length - labels.length} more`);
   }
