@@ -110,6 +110,12 @@ fn deep_stacks_are_not_scanned_or_copied_again_and_again() {
 }
 
 #[test]
+fn pruning_keeps_the_slots_of_live_objects() {
+    let output = Executable::of_file("queues", "").run(&[]).success();
+    assert_eq!(output, fixture("queues", "out"));
+}
+
+#[test]
 fn a_service_may_allocate_more_than_the_nursery_holds() {
     let text = r#"
         (define port (open-output-string))

@@ -12,6 +12,7 @@ use rustc_hash::FxBuildHasher;
 use super::compactor::Compactor;
 use super::copier::{self, Copier};
 use super::identities::Identities;
+use super::pruning::Tracer;
 use super::sizing::Sizing;
 use super::space::Space;
 use super::stack_roots::Stack;
@@ -211,6 +212,9 @@ impl Heap {
 
     fn collect_minor(&mut self, roots: &mut [Value]) {
         let old_before = self.old.used();
+        if let Some(budget) = self.sizing.pruning_budget(self.stack.used()) {
+            self.prune_remembered(roots, budget);
+        }
         self.copy_survivors(roots);
         self.ports.after_minor(copier::survivor);
         self.identities.after_minor(copier::survivor);
@@ -220,6 +224,21 @@ impl Heap {
         let static_slots = self.remembered.drain(..).filter(|&slot| is_static(slot));
         self.static_slots.extend(static_slots);
         self.sizing.after_minor(self.old.used() - old_before, self.old.used());
+    }
+
+    /// Forgets the remembered slots of dead objects, unless more than `budget` bytes are live.
+    fn prune_remembered(&mut self, roots: &mut [Value], budget: usize) {
+        let mut tracer = Tracer::new(self.old.pages);
+        let all_roots = Roots { static_slots: &self.static_slots, stack: &self.stack };
+        all_roots.each(roots, |slot| tracer.visit(slot));
+        for &slot in self.remembered.iter().filter(|&&slot| is_static(slot)) {
+            tracer.visit(slot);
+        }
+        let Some(live_slots) = tracer.finish(budget) else {
+            return self.sizing.stop_pruning();
+        };
+        self.remembered.retain(|&slot| is_static(slot));
+        self.remembered.extend(live_slots);
     }
 
     fn copy_survivors(&mut self, roots: &mut [Value]) {

@@ -5,6 +5,7 @@ mod compactor;
 mod copier;
 pub mod heap;
 mod identities;
+mod pruning;
 mod sizing;
 mod space;
 mod stack_roots;

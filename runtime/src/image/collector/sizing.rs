@@ -1,4 +1,5 @@
-//! How large the nursery is, and when the old generation is collected.
+//! How large the nursery is, when the old generation is collected, and when the remembered set is
+//! pruned.
 
 use crate::image::memory::settings::Settings;
 use crate::image::system::address::MEBIBYTE;
@@ -20,6 +21,10 @@ const STRESS_LEAST_MINORS: usize = 16;
 const STRESS_BYTES_PER_MINOR: usize = 64;
 /// The old generation may always grow by this much between full collections.
 const LEAST_GROWTH: usize = 8 * MEBIBYTE;
+/// Tracing a byte costs about as much as copying this many.
+const TRACING_COST: usize = 4;
+/// Pruning goes on for this many minor collections, and then must show again that it is needed.
+const PRUNINGS: usize = 128;
 
 pub struct Sizing {
     /// How much is allocated between two collections.
@@ -28,6 +33,10 @@ pub struct Sizing {
     pub threshold: usize,
     /// The most bytes of live objects.
     pub limit: usize,
+    /// What survived the last minor collection that was not pruned.
+    survived: usize,
+    /// How many more minor collections are pruned.
+    prunings: usize,
     /// Under stress, how many more minor collections come before a full one.
     countdown: Option<usize>,
 }
@@ -38,6 +47,8 @@ impl Sizing {
             nursery: LEAST_NURSERY,
             threshold: LEAST_GROWTH.min(settings.heap_limit),
             limit: settings.heap_limit,
+            survived: 0,
+            prunings: 0,
             countdown: settings.stress.then_some(0),
         }
     }
@@ -55,6 +66,19 @@ impl Sizing {
         has_much_garbage || is_near_limit || is_stressed
     }
 
+    /// How many bytes may be traced to prune the remembered set for this minor collection, if any.
+    pub fn pruning_budget(&self, stack: usize) -> Option<usize> {
+        match self.countdown {
+            Some(1) => Some(usize::MAX),
+            None if self.prunings > 0 => (self.survived / TRACING_COST).checked_sub(stack),
+            _ => None,
+        }
+    }
+
+    pub fn stop_pruning(&mut self) {
+        self.prunings = 0;
+    }
+
     /// A larger nursery gives objects longer to die, and a smaller one stays in the cache.
     pub fn after_minor(&mut self, survived: usize, old: usize) {
         if survived > self.nursery / HIGH_SURVIVAL {
@@ -66,12 +90,21 @@ impl Sizing {
         } else if survived < self.nursery / LOW_SURVIVAL {
             self.nursery = (self.nursery / 2).max(LEAST_NURSERY);
         }
+        if self.prunings > 0 {
+            self.prunings -= 1;
+        } else {
+            self.survived = survived;
+        }
         self.countdown = self.countdown.map(|left| left - 1);
     }
 
     /// Spaces full collections so that their work is in proportion to what is promoted.
     pub fn after_full(&mut self, live: usize, old: usize, stack: usize) {
         let work = live + stack;
+        // If far more survived than is live, dead objects kept it alive.
+        if self.survived > self.nursery / HIGH_SURVIVAL && work < self.survived / TRACING_COST {
+            self.prunings = PRUNINGS;
+        }
         // Close to the limit, collections must not come ever more often.
         let ceiling = self.limit.max(old + self.limit / 8);
         self.threshold = (live + work.max(LEAST_GROWTH)).min(ceiling);
