@@ -1,4 +1,5 @@
-//! Turns a branch between two short arms into conditional moves, unless it looks predictable.
+//! If-conversion: turns a branch between two short arms into conditional moves, unless it looks
+//! predictable.
 //!
 //! A conditional move costs a cycle or two every time, and a wrong prediction about twenty. Tests
 //! for equality, tests of tags and tests of a loop's counter mostly go one way; orderings of other
@@ -8,9 +9,10 @@ use framewright_ir::{
     BlockId, Comparison, IdVec, Instruction, Kind, Operand, Operation, Procedure, Test, Variable,
 };
 
-use crate::Context;
-use crate::graph::{Dominance, Ending, end_with_jump, is_movable};
-use crate::loops::counters;
+use crate::ProgramContext;
+use crate::graph::{
+    BlockParts, Dominance, end_with_jump, fresh_like, induction_variables, is_movable,
+};
 use crate::simplify::merge_blocks;
 
 /// The most instructions that the two arms may hold together.
@@ -23,24 +25,29 @@ struct Diamond {
     test: Test,
     arms: [BlockId; 2],
     join: BlockId,
+    /// How many instructions the arms hold. Afterwards they all run, whatever the test gives.
     speculated: usize,
+    /// How many of the join's arguments differ between the arms.
     moves: usize,
 }
 
-pub fn convert_branches(procedure: &mut Procedure, context: &Context) {
+pub fn convert_branches(procedure: &mut Procedure, context: &ProgramContext) {
     if context.options.conditional_moves {
-        procedure.graph.reverse_postorder().into_iter().for_each(|id| gather_arms(procedure, id));
+        for id in procedure.graph.reverse_postorder() {
+            combine_comparisons(procedure, id);
+        }
     }
     let order = procedure.graph.reverse_postorder();
     if !order.iter().any(|&id| diamond(procedure, id).is_some()) {
         return;
     }
     let dominance = Dominance::of(&procedure.graph);
-    let counters = counters(procedure, &dominance);
+    let counters = induction_variables(procedure, &dominance);
     for &id in order.iter().rev() {
-        if let Some(found) = diamond(procedure, id)
-            && ((found.moves, found.speculated) == (0, 0)
-                || (context.options.conditional_moves && pays(&found, &counters, &dominance)))
+        let Some(found) = diamond(procedure, id) else { continue };
+        let does_nothing = found.moves == 0 && found.speculated == 0;
+        if does_nothing
+            || (context.options.conditional_moves && is_profitable(&found, &counters, &dominance))
         {
             convert(procedure, id, &found);
         }
@@ -49,19 +56,23 @@ pub fn convert_branches(procedure: &mut Procedure, context: &Context) {
 }
 
 /// The test that ends a block, without negation, and the arms where it holds and where it fails.
-fn fork(procedure: &Procedure, id: BlockId) -> Option<(Test, [BlockId; 2])> {
-    let Operation::Branch { test, guard: None } = *procedure.graph[id].ending() else {
+fn positive_branch(procedure: &Procedure, id: BlockId) -> Option<(Test, [BlockId; 2])> {
+    let Operation::Branch { test, guard: None } = *procedure.graph[id].terminator() else {
         return None;
     };
     let [yes, no] = procedure.graph.successors(id)[..] else { return None };
     Some((Test { negated: false, ..test }, if test.negated { [no, yes] } else { [yes, no] }))
 }
 
-/// Where `a = b` and then `a < b`, in either order, each just pass a value to the same block, asks
-/// `a <= b` first. The two cases then form a diamond, and the third has one branch fewer.
-fn gather_arms(procedure: &mut Procedure, id: BlockId) {
-    let Some((first, [one, next])) = fork(procedure, id) else { return };
-    let Some((second, [other, rest])) = fork(procedure, next) else { return };
+/// Makes a diamond of a three-way comparison, if two of its cases just pass a value to one block.
+/// The third case then has one branch fewer. The first two tests may come in either order.
+///
+/// ```text
+/// a = b → A;  a < b → B;  else C     becomes     a <= b → (a = b → A;  else B);  else C
+/// ```
+fn combine_comparisons(procedure: &mut Procedure, id: BlockId) {
+    let Some((first, [one, next])) = positive_branch(procedure, id) else { return };
+    let Some((second, [other, rest])) = positive_branch(procedure, next) else { return };
     let (equal, less) = match (first.comparison, second.comparison) {
         (Comparison::Equal, Comparison::Less) => (first, second),
         (Comparison::Less, Comparison::Equal) => (second, first),
@@ -69,14 +80,17 @@ fn gather_arms(procedure: &mut Procedure, id: BlockId) {
     };
     let graph = &mut procedure.graph;
     let operands = [less.left, less.right];
-    if (operands == [equal.left, equal.right] || operands == [equal.right, equal.left])
-        && [next, one, other].iter().all(|&it| graph[it].body().is_empty() && !graph[it].cold)
+    let same_operands =
+        operands == [equal.left, equal.right] || operands == [equal.right, equal.left];
+    let is_empty_and_warm = |id: BlockId| graph[id].body().is_empty() && !graph[id].cold;
+    if same_operands
+        && [next, one, other].into_iter().all(is_empty_and_warm)
         && graph.successors(one).len() == 1
         && graph.successors(one) == graph.successors(other)
     {
         let test = Test { comparison: Comparison::LessOrEqual, ..less };
-        *graph[id].ending_mut() = Operation::Branch { test, guard: None };
-        *graph[next].ending_mut() = Operation::Branch { test: first, guard: None };
+        *graph[id].terminator_mut() = Operation::Branch { test, guard: None };
+        *graph[next].terminator_mut() = Operation::Branch { test: first, guard: None };
         graph.set_successors(id, &[next, rest]);
         graph.set_successors(next, &[one, other]);
     }
@@ -84,7 +98,7 @@ fn gather_arms(procedure: &mut Procedure, id: BlockId) {
 
 fn diamond(procedure: &Procedure, id: BlockId) -> Option<Diamond> {
     let graph = &procedure.graph;
-    let Operation::Branch { test, guard: None } = *graph[id].ending() else { return None };
+    let Operation::Branch { test, guard: None } = *graph[id].terminator() else { return None };
     let arms @ [yes, no] = graph.successors(id)[..].try_into().ok()?;
     let (&[join], &[other]) = (&graph.successors(yes)[..], &graph.successors(no)[..]) else {
         return None;
@@ -98,37 +112,45 @@ fn diamond(procedure: &Procedure, id: BlockId) -> Option<Diamond> {
     {
         return None;
     }
-    let pairs = graph[yes].passed().iter().zip(graph[no].passed());
-    let differing = || pairs.clone().zip(&graph[join].parameters).filter(|((a, b), _)| a != b);
-    let moves = differing().count();
-    let moves_float = differing().any(|(_, &to)| procedure.variables[to].kind == Kind::Float);
-    (moves <= MOST_MOVES && !moves_float).then_some(Diamond { test, arms, join, speculated, moves })
+    let mut moves = 0;
+    let pairs = graph[yes].jump_arguments().iter().zip(graph[no].jump_arguments());
+    for ((if_yes, if_no), &parameter) in pairs.zip(&graph[join].parameters) {
+        if if_yes != if_no {
+            if procedure.variables[parameter].kind == Kind::Float {
+                return None;
+            }
+            moves += 1;
+        }
+    }
+    (moves <= MOST_MOVES).then_some(Diamond { test, arms, join, speculated, moves })
 }
 
-fn pays(found: &Diamond, counters: &IdVec<Variable, bool>, dominance: &Dominance) -> bool {
-    let counts =
+fn is_profitable(found: &Diamond, counters: &IdVec<Variable, bool>, dominance: &Dominance) -> bool {
+    let is_counter =
         |it: Operand| it.place().is_some_and(|it| counters.get(it.0 as usize) == Some(&true));
     let is_predictable = matches!(found.test.comparison, Comparison::Equal | Comparison::Masked(_))
-        || counts(found.test.left)
-        || counts(found.test.right);
-    let is_free = found.speculated == 0 && found.moves == 1 && !dominance.closes_cycle[found.join];
+        || is_counter(found.test.left)
+        || is_counter(found.test.right);
+    let is_free =
+        found.speculated == 0 && found.moves == 1 && !dominance.is_cycle_header[found.join];
     !is_predictable || is_free
 }
 
 fn convert(procedure: &mut Procedure, id: BlockId, found: &Diamond) {
-    let [Some(yes), Some(no)] = found.arms.map(|arm| procedure.graph.remove(arm)) else { return };
-    let span = procedure.graph[id].ending_span();
+    let yes = procedure.graph.remove(found.arms[0]).expect("a diamond has both its arms");
+    let no = procedure.graph.remove(found.arms[1]).expect("a diamond has both its arms");
+    let span = procedure.graph[id].terminator_span();
     let mut work = [yes.body(), no.body()].concat();
-    let mut arguments = yes.passed().to_vec();
-    for (position, (argument, &no)) in arguments.iter_mut().zip(no.passed()).enumerate() {
+    let mut arguments = yes.jump_arguments().to_vec();
+    for (position, (argument, &no)) in arguments.iter_mut().zip(no.jump_arguments()).enumerate() {
         if *argument != no {
             let parameter = procedure.graph[found.join].parameters[position];
-            let to = procedure.variables.push(procedure.variables[parameter].clone());
+            let to = fresh_like(procedure, parameter);
             let operation = Operation::Select { to, test: found.test, yes: *argument, no };
             work.push(Instruction { operation, span });
             *argument = to.into();
         }
     }
-    procedure.graph[id].append(work);
+    procedure.graph[id].extend_body(work);
     end_with_jump(procedure, id, found.join, arguments);
 }

@@ -28,7 +28,6 @@ mod graph;
 mod loops;
 mod simplify;
 mod sink;
-mod strides;
 mod switches;
 mod tail_arms;
 
@@ -42,7 +41,6 @@ use framewright_rewrites::RuleSet;
 use rayon::prelude::*;
 
 pub use simplify::History;
-use strides::simplify;
 
 /// What the optimiser may do.
 #[derive(Clone, Debug)]
@@ -53,7 +51,7 @@ pub struct Options<'a> {
     pub local_optimizations: bool,
     /// Whether a branch may become a `Select`.
     pub conditional_moves: bool,
-    /// Those of the stage `simplify` are the optimiser's algebra.
+    /// The rewrite rules. The optimiser uses those of the stage `simplify`.
     pub rewrites: Arc<RuleSet>,
     /// Where the rewrites that are used are noted, if anywhere.
     pub history: Option<&'a History>,
@@ -72,17 +70,32 @@ impl Default for Options<'_> {
 }
 
 /// What a pass over one procedure may know of the whole program.
-struct Context<'a> {
+struct ProgramContext<'a> {
     options: &'a Options<'a>,
     sources: &'a Sources,
     rules: simplify::Rules<'a>,
-    data: &'a IdVec<DataId, Data>,
+    data: IdVec<DataId, Data>,
     effects: IdVec<ProcedureId, Effect>,
-    /// How many arguments a call of each procedure must pass, if it must pass any one number.
+    /// How many arguments each procedure takes, or `None` if a call may pass any number.
     arities: IdVec<ProcedureId, Option<usize>>,
 }
 
-impl Context<'_> {
+impl<'a> ProgramContext<'a> {
+    fn new(program: &Program, sources: &'a Sources, options: &'a Options) -> Self {
+        let arity = |procedure: &Procedure| match procedure.linkage {
+            Linkage::Fixed => None,
+            _ => Some(procedure.parameters().len()),
+        };
+        Self {
+            options,
+            sources,
+            rules: simplify::Rules::new(&options.rewrites),
+            data: program.data.clone(),
+            effects: effects(program),
+            arities: program.procedures.iter().map(arity).collect(),
+        }
+    }
+
     /// The effect of calling a procedure. Nothing is known of those that the passes have added.
     fn effect_of(&self, id: ProcedureId) -> Effect {
         self.effects.get(id.index()).copied().unwrap_or(Effect::Anything)
@@ -97,18 +110,15 @@ impl Context<'_> {
 /// Improves every procedure that a program reaches.
 pub fn optimise(program: &mut Program, sources: &Sources, options: &Options) {
     if options.as_written {
-        return each_procedure(program, |_, procedure| simplify::straighten(procedure));
+        each_procedure(program, |_, procedure| simplify::straighten(procedure));
+        return;
     }
-    let data = program.data.clone();
-    let (rules, effects) = (simplify::Rules::new(&options.rewrites), effects(program));
-    let arity = |it: &Procedure| (it.linkage != Linkage::Fixed).then(|| it.parameters().len());
-    let arities = program.procedures.iter().map(arity).collect();
-    let context = &Context { options, sources, rules, data: &data, effects, arities };
+    let context = &ProgramContext::new(program, sources, options);
 
     each_procedure(program, |id, procedure| {
         graph::normalise_edges(procedure);
-        calls::loop_tail_calls(procedure, id, &[]);
-        simplify(procedure, context);
+        calls::loop_self_tail_calls(procedure, id);
+        simplify::simplify(procedure, context);
         cold::mark_cold_blocks(procedure);
     });
     calls::loop_mutual_tail_calls(program, context);
@@ -119,7 +129,7 @@ pub fn optimise(program: &mut Program, sources: &Sources, options: &Options) {
     each_procedure(program, |_, procedure| {
         cold::mark_cold_blocks(procedure);
         conditional::convert_branches(procedure, context);
-        switches::search_chains(procedure);
+        switches::make_binary_searches(procedure);
         sink::sink(procedure);
         allocations::merge_allocations(procedure);
         tail_arms::mark_tail_arms(procedure);

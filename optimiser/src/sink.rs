@@ -1,10 +1,10 @@
-//! Moves arithmetic down to where it is needed: into the one arm that uses it, and past the calls
-//! that it would otherwise be saved across.
+//! Code sinking: moves arithmetic down to where it is needed. It goes into the one arm that uses it,
+//! and past the calls that it would otherwise be saved across.
 
-use framewright_ir::{BlockId, IdVec, Instruction, Operation, Procedure, Variable};
+use framewright_ir::{BlockId, Cfg, IdVec, Instruction, Operation, Procedure, Variable};
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Dominance, Ending, as_offset, is_call, is_movable};
+use crate::graph::{BlockParts, Dominance, as_offset, has_call, is_call, is_movable};
 
 /// How many branches an instruction moves past at most.
 const FURTHEST: usize = 8;
@@ -16,59 +16,118 @@ pub fn sink(procedure: &mut Procedure) {
     }
 }
 
-/// The first and the last place in the dominator tree's pre-order that use a variable.
-type Users = (usize, usize);
+/// The first and the last block that use a variable, as positions in the dominator tree's pre-order.
+#[derive(Clone, Copy)]
+struct UseRange {
+    first: usize,
+    last: usize,
+}
+
+impl UseRange {
+    const EMPTY: Self = Self { first: usize::MAX, last: 0 };
+
+    fn include(&mut self, position: usize) {
+        self.first = self.first.min(position);
+        self.last = self.last.max(position);
+    }
+}
 
 fn sink_into_arms(procedure: &mut Procedure) {
     if procedure.graph.count() == 1 {
         return;
     }
     let dominance = Dominance::of(&procedure.graph);
-    let mut users: IdVec<Variable, Users> =
-        IdVec::filled((usize::MAX, 0), procedure.variables.len());
-    let calls =
-        procedure.graph.map(|_, block| block.body().iter().any(|it| is_call(&it.operation)));
-    // Each block's new instructions, last first.
-    let mut moved: IdVec<BlockId, Vec<Instruction>> = procedure.graph.table(Vec::new());
-    let mut is_latch = procedure.graph.table(false);
+    let mut sinker = Sinker {
+        dominance: &dominance,
+        uses: IdVec::filled(UseRange::EMPTY, procedure.variables.len()),
+        has_call: procedure.graph.map(|_, block| has_call(block)),
+        is_empty_latch: procedure.graph.table(false),
+        arrivals: procedure.graph.table(Vec::new()),
+    };
     for &id in dominance.order.iter().rev() {
-        let closes = |next: &BlockId| dominance.dominates(*next, id);
-        is_latch[id] = procedure.graph[id].body().is_empty()
-            && procedure.graph.successors(id).iter().any(closes);
+        sinker.visit_block(procedure, id);
+    }
+    for &id in &dominance.order {
+        let arrivals = sinker.arrivals[id].drain(..).rev();
+        procedure.graph[id].instructions.splice(0..0, arrivals);
+    }
+}
+
+/// Walks a procedure backwards, so that it meets each variable's uses before its definition.
+struct Sinker<'a> {
+    dominance: &'a Dominance,
+    uses: IdVec<Variable, UseRange>,
+    has_call: Cfg<bool>,
+    /// Whether a block only jumps back to a loop's header. Nothing sinks into such a block.
+    is_empty_latch: IdVec<BlockId, bool>,
+    /// The instructions that sink into each block, last first.
+    arrivals: IdVec<BlockId, Vec<Instruction>>,
+}
+
+impl Sinker<'_> {
+    fn visit_block(&mut self, procedure: &mut Procedure, id: BlockId) {
+        let is_back_edge = |&next: &BlockId| self.dominance.dominates(next, id);
+        self.is_empty_latch[id] = procedure.graph[id].body().is_empty()
+            && procedure.graph.successors(id).iter().any(is_back_edge);
+
+        let instructions = std::mem::take(&mut procedure.graph[id].instructions);
         let mut call_follows = false;
-        for instruction in std::mem::take(&mut procedure.graph[id].instructions).into_iter().rev() {
+        for instruction in instructions.into_iter().rev() {
             let operation = &instruction.operation;
-            let mut target = id;
-            if is_movable(operation, procedure) {
-                // Past a call, two operands would need saving instead of one result.
-                let mut operands = 0;
-                operation.each_use(|_| operands += 1);
-                let (first, last) = users[operation.results()[0]];
-                let mut blocked = call_follows;
-                for _ in 0..FURTHEST {
-                    let serves = |arm: &BlockId| {
-                        [first, last].iter().all(|it| dominance.subtree[*arm].contains(it))
-                    };
-                    let arms = procedure.graph.successors(target);
-                    let arm = arms
-                        .iter()
-                        .copied()
-                        .find(serves)
-                        .filter(|&arm| arms.len() == 2 && !is_latch[arm]);
-                    let Some(arm) = arm.filter(|_| operands < 2 || !blocked) else { break };
-                    (target, blocked) = (arm, calls[arm]);
-                }
-            }
+            let target = self.destination(procedure, operation, id, call_follows);
             call_follows |= is_call(operation);
-            let place = dominance.subtree[target].start;
-            operation.each_use(|it| users[it] = (users[it].0.min(place), users[it].1.max(place)));
-            if target == id { &mut procedure.graph[id].instructions } else { &mut moved[target] }
-                .push(instruction);
+            let position = self.dominance.subtree[target].start;
+            operation.each_use(|used| self.uses[used].include(position));
+            if target == id {
+                procedure.graph[id].instructions.push(instruction);
+            } else {
+                self.arrivals[target].push(instruction);
+            }
         }
         procedure.graph[id].instructions.reverse();
     }
-    for &id in &dominance.order {
-        procedure.graph[id].instructions.splice(0..0, moved[id].drain(..).rev());
+
+    /// The block that an operation of the block `origin` should go to, which may be `origin` itself.
+    fn destination(
+        &self,
+        procedure: &Procedure,
+        operation: &Operation,
+        origin: BlockId,
+        mut call_follows: bool,
+    ) -> BlockId {
+        if !is_movable(operation, procedure) {
+            return origin;
+        }
+        let mut operands = 0;
+        operation.each_use(|_| operands += 1);
+        let uses = self.uses[operation.results()[0]];
+        let mut target = origin;
+        for _ in 0..FURTHEST {
+            // Past a call, two operands would need saving instead of one result.
+            if call_follows && operands >= 2 {
+                break;
+            }
+            match self.arm_dominating(procedure, target, uses) {
+                Some(arm) if !self.is_empty_latch[arm] => target = arm,
+                _ => break,
+            }
+            call_follows = self.has_call[target];
+        }
+        target
+    }
+
+    /// The arm of a block's branch that dominates all these uses.
+    fn arm_dominating(
+        &self,
+        procedure: &Procedure,
+        id: BlockId,
+        uses: UseRange,
+    ) -> Option<BlockId> {
+        let [yes, no] = procedure.graph.successors(id)[..] else { return None };
+        [yes, no].into_iter().find(|&arm| {
+            let dominated = &self.dominance.subtree[arm];
+            dominated.contains(&uses.first) && dominated.contains(&uses.last)
+        })
     }
 }
 
@@ -85,11 +144,13 @@ fn delay_offsets(procedure: &mut Procedure, id: BlockId) {
     let mut waiting: Vec<Option<Instruction>> = Vec::new();
     let mut positions: FxHashMap<Variable, usize> = FxHashMap::default();
     let mut output = Vec::new();
-    for (index, instruction) in
-        std::mem::take(&mut procedure.graph[id].instructions).into_iter().enumerate()
-    {
+    let instructions = std::mem::take(&mut procedure.graph[id].instructions);
+    for (index, instruction) in instructions.into_iter().enumerate() {
         instruction.operation.each_use(|used| {
-            output.extend(positions.get(&used).and_then(|&position| waiting[position].take()));
+            if let Some(&position) = positions.get(&used) {
+                let definition = waiting[position].take();
+                output.extend(definition);
+            }
         });
         match delays.get(index) {
             Some(true) => {
@@ -97,7 +158,11 @@ fn delay_offsets(procedure: &mut Procedure, id: BlockId) {
                 waiting.push(Some(instruction));
             }
             Some(false) => output.push(instruction),
-            None => output.extend(waiting.drain(..).flatten().chain([instruction])),
+            // The terminator comes after all that still waits.
+            None => {
+                output.extend(waiting.drain(..).flatten());
+                output.push(instruction);
+            }
         }
     }
     procedure.graph[id].instructions = output;

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 
 use framewright_ir::{BlockId, Comparison, Operand, Operation, Procedure, Span, Test, Variable};
 
-use crate::graph::{Ending, end_with_jump, lone, normalise_edges};
+use crate::graph::{BlockParts, block_of, end_with_jump, normalise_edges};
 
 /// A shorter chain is as quick as it stands.
 const SHORTEST_CHAIN: usize = 8;
@@ -18,33 +18,36 @@ const SHORTEST_CHAIN: usize = 8;
 const LONGEST_LEAF: usize = 3;
 
 /// A branch on whether a variable is a constant.
-struct Link {
+struct CaseTest {
     subject: Variable,
     constant: i64,
     equal: BlockId,
     unequal: BlockId,
 }
 
-fn link(procedure: &Procedure, id: BlockId) -> Option<Link> {
-    let Operation::Branch { test, guard: None } = *procedure.graph[id].ending() else {
+fn case_test(procedure: &Procedure, id: BlockId) -> Option<CaseTest> {
+    let Operation::Branch { test, guard: None } = *procedure.graph[id].terminator() else {
         return None;
     };
     let Test { comparison: Comparison::Equal, negated, left, right } = test else { return None };
     let (Operand::Place(subject), Operand::Integer(constant)) = (left, right) else { return None };
     let arms = procedure.graph.successors(id);
     let (equal, unequal) = if negated { (arms[1], arms[0]) } else { (arms[0], arms[1]) };
-    Some(Link { subject, constant, equal, unequal })
+    Some(CaseTest { subject, constant, equal, unequal })
 }
 
-pub fn search_chains(procedure: &mut Procedure) {
+pub fn make_binary_searches(procedure: &mut Procedure) {
     let mut is_in_chain = procedure.graph.table(false);
     let mut has_changed = false;
     for head in procedure.graph.reverse_postorder() {
-        let Some(first) = link(procedure, head).filter(|_| !is_in_chain[head]) else { continue };
+        if is_in_chain[head] {
+            continue;
+        }
+        let Some(first) = case_test(procedure, head) else { continue };
         let mut cases = BTreeMap::from([(first.constant, first.equal)]);
         let mut otherwise = first.unequal;
         while procedure.graph[otherwise].body().is_empty()
-            && let Some(next) = link(procedure, otherwise)
+            && let Some(next) = case_test(procedure, otherwise)
             && next.subject == first.subject
         {
             is_in_chain[otherwise] = true;
@@ -52,7 +55,7 @@ pub fn search_chains(procedure: &mut Procedure) {
             otherwise = next.unequal;
         }
         if cases.len() >= SHORTEST_CHAIN && !procedure.graph[head].cold {
-            let span = procedure.graph[head].ending_span();
+            let span = procedure.graph[head].terminator_span();
             let mut search = Search { procedure, subject: first.subject, otherwise, span };
             let root = search.among(&Vec::from_iter(cases));
             end_with_jump(procedure, head, root, Vec::new());
@@ -86,7 +89,8 @@ impl Search<'_> {
 
     fn branch(&mut self, comparison: Comparison, constant: i64, arms: [BlockId; 2]) -> BlockId {
         let test = Test::new(comparison, self.subject.into(), Operand::Integer(constant));
-        let id = self.procedure.graph.add(lone(Operation::Branch { test, guard: None }, self.span));
+        let id =
+            self.procedure.graph.add(block_of(Operation::Branch { test, guard: None }, self.span));
         self.procedure.graph.set_successors(id, &arms);
         id
     }

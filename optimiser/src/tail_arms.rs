@@ -1,7 +1,7 @@
 //! Marks the arms of the conditionals that inlining and copying have left in tail position, since
 //! frame policies look for them.
 
-use framewright_ir::Procedure;
+use framewright_ir::{BlockId, Procedure};
 
 use crate::graph::Dominance;
 
@@ -9,7 +9,8 @@ use crate::graph::Dominance;
 pub fn mark_tail_arms(procedure: &mut Procedure) {
     let graph = &mut procedure.graph;
     let dominance = Dominance::of(graph);
-    // For each block, the highest place in the dominator tree whose join the blocks below it reach.
+    // For each block, take the joins that it and the blocks it dominates jump forward to. This is the
+    // earliest of their immediate dominators, as a position in the dominator tree's pre-order.
     let mut highest = graph.table(usize::MAX);
     for &id in dominance.order.iter().rev() {
         let successors = graph.successors(id);
@@ -17,10 +18,11 @@ pub fn mark_tail_arms(procedure: &mut Procedure) {
             let fork = dominance.parent[next].map_or(0, |fork| dominance.subtree[fork].start);
             highest[id] = highest[id].min(fork);
         }
-        if successors.len() == 2
-            && successors.iter().all(|&arm| highest[arm] >= dominance.subtree[arm].start)
-        {
-            successors.iter().for_each(|&arm| graph[arm].tail_arm = true);
+        let stays_apart = |&arm: &BlockId| highest[arm] >= dominance.subtree[arm].start;
+        if successors.len() == 2 && successors.iter().all(stays_apart) {
+            for arm in successors {
+                graph[arm].tail_arm = true;
+            }
         }
         if let Some(parent) = dominance.parent[id] {
             highest[parent] = highest[parent].min(highest[id]);

@@ -1,19 +1,25 @@
-//! Moves a procedure's quick ways out into its callers, who then call only when there is work.
+//! Partial inlining: moves a recursive procedure's base cases into its callers, who then call only
+//! when there is work.
+//!
+//! ```text
+//! f(n) = if n < 2 then n else ...          f(n) = ...
+//! x = f(a)                           →     x = if a < 2 then a else f(a)
+//! ```
 //!
 //! A procedure's *opening* is the chain of cheap tests at its entry that each lead straight to a
 //! return. When every caller has made those tests, the procedure itself drops them.
 
-use framewright_analyses::calls::CallGraph;
 use framewright_ir::{
     BlockId, Callee, IdVec, Linkage, Operation, Procedure, ProcedureId, Program, Span, Symbol,
 };
 
-use super::TIGHT_CYCLE;
 use super::site::{Site, inline_all};
-use crate::graph::{Ending, size, take_arm};
-use crate::{Context, replace_procedures, simplify};
+use super::{LARGEST_TIGHT_CYCLE, call_graph};
+use crate::graph::{BlockParts, size, take_arm};
+use crate::simplify::simplify;
+use crate::{ProgramContext, replace_procedures};
 
-/// The most instructions in an opening, with its ways out.
+/// The most instructions in an opening, with its base cases.
 const LARGEST: usize = 16;
 /// The most instructions in one of its blocks.
 const LARGEST_BLOCK: usize = 4;
@@ -30,11 +36,12 @@ struct Opening {
     is_complete: bool,
 }
 
-pub fn peel_base_cases(program: &mut Program, context: &Context) {
-    let graph = CallGraph::new(program, |_| true);
+pub fn peel_base_cases(program: &mut Program, context: &ProgramContext) {
+    let graph = call_graph(program);
     let sites = graph.sites();
     let mut openings: IdVec<ProcedureId, Option<Opening>> = sites.iter().map(|_| None).collect();
-    let tight = graph.components.iter().filter(|group| group.len() <= TIGHT_CYCLE).flatten();
+    let tight =
+        graph.components.iter().filter(|group| group.len() <= LARGEST_TIGHT_CYCLE).flatten();
     for &id in tight.filter(|&&id| graph.is_recursive(id)) {
         let is_affordable = |opening: &Opening| sites[id] * size(&opening.alone) <= MOST_COPIED;
         openings[id] = opening(&program.procedures[id], id).filter(is_affordable);
@@ -44,7 +51,9 @@ pub fn peel_base_cases(program: &mut Program, context: &Context) {
     replace_procedures(program, &callers, |id, program| {
         let mut procedure = program.procedures[id].clone();
         if let Some(Opening { onward, is_complete: true, .. }) = &openings[id] {
-            onward.iter().for_each(|&(block, arm)| take_arm(&mut procedure, block, arm));
+            for &(block, arm) in onward.iter() {
+                take_arm(&mut procedure, block, arm);
+            }
             procedure.graph.remove_unreachable();
         }
         let mut sites = Site::all(&procedure);
@@ -57,7 +66,7 @@ pub fn peel_base_cases(program: &mut Program, context: &Context) {
 }
 
 /// A block's size, if it is small and may run twice.
-fn cheap(procedure: &Procedure, id: BlockId) -> Option<usize> {
+fn size_if_cheap(procedure: &Procedure, id: BlockId) -> Option<usize> {
     use Operation::*;
     let block = &procedure.graph[id];
     let repeatable = |operation: &Operation| {
@@ -72,11 +81,11 @@ fn cheap(procedure: &Procedure, id: BlockId) -> Option<usize> {
 }
 
 /// How many instructions lead from a block to a return, if they are few and do not branch.
-fn way_out(procedure: &Procedure, mut id: BlockId) -> Option<usize> {
+fn distance_to_return(procedure: &Procedure, mut id: BlockId) -> Option<usize> {
     let mut length = 0;
     while length <= LARGEST {
-        length += cheap(procedure, id)?;
-        match procedure.graph[id].ending() {
+        length += size_if_cheap(procedure, id)?;
+        match procedure.graph[id].terminator() {
             Operation::Return { .. } => return Some(length),
             Operation::Jump { .. } => id = procedure.graph.successors(id)[0],
             _ => break,
@@ -85,31 +94,54 @@ fn way_out(procedure: &Procedure, mut id: BlockId) -> Option<usize> {
     None
 }
 
+/// A branch that has a base case as one arm.
+struct BaseCase {
+    /// The position of the other arm, and its block.
+    onward_arm: usize,
+    onward_block: BlockId,
+    /// How many instructions the branch's block and the base case have.
+    size: usize,
+}
+
+fn base_case(procedure: &Procedure, id: BlockId) -> Option<BaseCase> {
+    let own = size_if_cheap(procedure, id)?;
+    let [yes, no] = procedure.graph.successors(id)[..] else { return None };
+    if let Some(distance) = distance_to_return(procedure, yes) {
+        return Some(BaseCase { onward_arm: 1, onward_block: no, size: own + distance });
+    }
+    let distance = distance_to_return(procedure, no)?;
+    Some(BaseCase { onward_arm: 0, onward_block: yes, size: own + distance })
+}
+
 fn opening(procedure: &Procedure, id: ProcedureId) -> Option<Opening> {
-    let (mut block, mut length, mut onward) = (procedure.graph.entry(), 0, Vec::new());
-    while let (Some(own), &[yes, no]) =
-        (cheap(procedure, block), &procedure.graph.successors(block)[..])
+    let mut block = procedure.graph.entry();
+    let mut length = 0;
+    let mut onward = Vec::new();
+    while let Some(case) = base_case(procedure, block)
+        && length + case.size <= LARGEST
     {
-        let ways = [(1, no, yes), (0, yes, no)].into_iter();
-        let mut ways = ways.filter_map(|(arm, on, out)| Some((arm, on, way_out(procedure, out)?)));
-        let Some((arm, on, out)) = ways.next().filter(|way| length + own + way.2 <= LARGEST) else {
-            break;
-        };
-        onward.push((block, arm));
-        (block, length) = (on, length + own + out);
+        onward.push((block, case.onward_arm));
+        block = case.onward_block;
+        length += case.size;
     }
     if onward.is_empty() || procedure.graph[block].cold {
         return None;
     }
+    let alone = cut_off_at(procedure, id, block);
+    Some(Opening { onward, alone, is_complete: procedure.linkage == Linkage::Known })
+}
+
+/// A copy of a procedure in which `block` only tail-calls the whole procedure.
+fn cut_off_at(procedure: &Procedure, id: ProcedureId, block: BlockId) -> Procedure {
     let mut alone = procedure.clone();
     let arguments = alone.parameters().iter().map(|&parameter| parameter.into()).collect();
     let rest = &mut alone.graph[block];
     rest.instructions.truncate(1);
     // This call takes the span of the one that the opening is inlined at.
     rest.instructions[0].span = Span::NONE;
-    *rest.ending_mut() =
+    *rest.terminator_mut() =
         Operation::TailCall { callee: Callee::Direct(Symbol::Procedure(id)), arguments };
     alone.graph.set_successors(block, &[]);
     alone.graph.remove_unreachable();
-    Some(Opening { onward, alone, is_complete: procedure.linkage == Linkage::Known })
+    alone
 }

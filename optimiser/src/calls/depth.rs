@@ -5,10 +5,21 @@ use framewright_ir::Operand::Integer;
 use framewright_ir::{Binary, Comparison, Instruction, Kind, Operand, Operation, Procedure, Test};
 
 use super::site::Site;
-use crate::graph::{Dominance, Ending, as_offset};
+use crate::graph::{BlockParts, Dominance, as_offset};
 
 /// The most calls in a row that a loop stands in for.
 pub const DEEPEST: i64 = 1 << 25;
+
+/// A bound further from zero than this might overflow when [`DEEPEST`] is added to it.
+const FURTHEST_BOUND: u64 = 1 << 62;
+
+/// What a test has shown of one of its operands, compared with the other.
+#[derive(Clone, Copy)]
+enum Relation {
+    Lesser,
+    Greater,
+    Unequal,
+}
 
 /// Where a counter stops.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,57 +45,90 @@ pub fn limit(procedure: &Procedure, sites: &[Site]) -> Option<Limit> {
     let dominance = Dominance::of(&procedure.graph);
     let mut limits = sites.iter().map(|&site| limits_at(procedure, site, &dominance));
     let mut common = limits.next()?;
-    limits.for_each(|limits| common.retain(|limit| limits.contains(limit)));
+    for others in limits {
+        common.retain(|limit| others.contains(limit));
+    }
     common.pop()
 }
 
+/// The limits that follow from the tests that dominate one call.
 fn limits_at(procedure: &Procedure, site: Site, dominance: &Dominance) -> Vec<Limit> {
-    let (graph, parameters) = (&procedure.graph, procedure.parameters());
+    use Relation::*;
     let Operation::Call { arguments, .. } = site.operation(procedure) else { return Vec::new() };
-    let position = |operand: Operand| parameters.iter().position(|&it| operand == it.into());
-    let step = |position: usize| {
-        let argument = arguments[position].place()?;
-        let definition =
-            procedure.instructions().find(|it| it.operation.results() == [argument])?;
-        as_offset(&definition.operation)
-            .filter(|&(base, _)| base == parameters[position])
-            .map(|it| it.1)
-    };
-    // `is_lesser` is whether an ordering that holds has the counter on its lesser side.
-    let limit = |counter, other, is_lesser: Option<bool>| {
-        let at = position(counter)?;
-        let step = step(at).filter(|step| step.unsigned_abs() < DEEPEST as u64)?;
-        let is_far = |bound: i64| bound.unsigned_abs() > 1 << 62;
-        let bound = match (other, is_lesser) {
-            (Integer(bound), Some(is_lesser)) if is_lesser == (step > 0) && !is_far(bound) => {
-                Bound::Passes(bound)
-            }
-            (_, Some(_)) => return None,
-            _ if step.abs() != 1 => return None,
-            (Integer(bound), None) => Bound::Meets(bound),
-            (_, None) => {
-                Bound::MeetsParameter(position(other).filter(|&it| arguments[it] == other)?)
-            }
-        };
-        Some(Limit { position: at, rises: step > 0, bound })
-    };
-
+    let call = RecursiveCall { procedure, arguments };
+    let graph = &procedure.graph;
     let mut limits = Vec::new();
     for id in std::iter::successors(Some(site.block), |&id| dominance.parent[id]) {
-        if let Some(above) = dominance.parent[id].filter(|_| !graph.is_join(id))
-            && let Operation::Branch { test, guard: None } = *graph[above].ending()
+        if !graph.is_join(id)
+            && let Some(above) = dominance.parent[id]
+            && let Operation::Branch { test, guard: None } = *graph[above].terminator()
         {
             let holds = (graph.successors(above)[0] == id) != test.negated;
-            let left_is_lesser = match test.comparison {
-                Comparison::Less | Comparison::LessOrEqual => Some(holds),
-                Comparison::Equal if !holds => None,
+            let (left, right) = match test.comparison {
+                Comparison::Less | Comparison::LessOrEqual if holds => (Lesser, Greater),
+                Comparison::Less | Comparison::LessOrEqual => (Greater, Lesser),
+                Comparison::Equal if !holds => (Unequal, Unequal),
                 _ => continue,
             };
-            limits.extend(limit(test.left, test.right, left_is_lesser));
-            limits.extend(limit(test.right, test.left, left_is_lesser.map(|it| !it)));
+            limits.extend(call.limit(test.left, left, test.right));
+            limits.extend(call.limit(test.right, right, test.left));
         }
     }
     limits
+}
+
+struct RecursiveCall<'a> {
+    procedure: &'a Procedure,
+    arguments: &'a [Operand],
+}
+
+impl RecursiveCall<'_> {
+    /// The limit, if `counter` is a parameter that this call moves towards `other`.
+    fn limit(&self, counter: Operand, relation: Relation, other: Operand) -> Option<Limit> {
+        let position = self.parameter_position(counter)?;
+        let step = self.step(position)?;
+        if step.unsigned_abs() >= DEEPEST as u64 {
+            return None;
+        }
+        let rises = step > 0;
+        let bound = match relation {
+            Relation::Lesser if rises => bound_to_pass(other)?,
+            Relation::Greater if !rises => bound_to_pass(other)?,
+            // A longer step could jump over the bound.
+            Relation::Unequal if step.abs() == 1 => self.bound_to_meet(other)?,
+            _ => return None,
+        };
+        Some(Limit { position, rises, bound })
+    }
+
+    fn parameter_position(&self, operand: Operand) -> Option<usize> {
+        self.procedure.parameters().iter().position(|&parameter| operand == parameter.into())
+    }
+
+    /// The constant that the call adds to the parameter in this position.
+    fn step(&self, position: usize) -> Option<i64> {
+        let argument = self.arguments[position].place()?;
+        let definition =
+            self.procedure.instructions().find(|each| each.operation.results() == [argument])?;
+        let (base, step) = as_offset(&definition.operation)?;
+        (base == self.procedure.parameters()[position]).then_some(step)
+    }
+
+    fn bound_to_meet(&self, operand: Operand) -> Option<Bound> {
+        if let Integer(bound) = operand {
+            return Some(Bound::Meets(bound));
+        }
+        let position = self.parameter_position(operand)?;
+        let is_passed_on = self.arguments[position] == operand;
+        is_passed_on.then_some(Bound::MeetsParameter(position))
+    }
+}
+
+fn bound_to_pass(operand: Operand) -> Option<Bound> {
+    match operand {
+        Integer(bound) if bound.unsigned_abs() <= FURTHEST_BOUND => Some(Bound::Passes(bound)),
+        _ => None,
+    }
 }
 
 impl Limit {
@@ -103,10 +147,11 @@ impl Limit {
             Bound::MeetsParameter(position) => parameter(position),
         };
         let (left, right) = if self.rises { (bound, counter) } else { (counter, bound) };
-        let (to, span, entry) =
-            (procedure.temporary(Kind::Word), procedure.span, procedure.graph.entry());
+        let to = procedure.temporary(Kind::Word);
+        let span = procedure.span;
+        let entry = procedure.graph.entry();
         let operation = Operation::Binary { to, operator: Binary::Subtract, left, right };
-        procedure.graph[entry].append([Instruction { operation, span }]);
+        procedure.graph[entry].extend_body([Instruction { operation, span }]);
         Test::new(Comparison::Below, to.into(), Integer(DEEPEST))
     }
 }

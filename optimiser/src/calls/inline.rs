@@ -6,12 +6,13 @@ use framewright_ir::{BlockId, IdVec, Linkage, Procedure, ProcedureId, Program};
 
 use super::accumulate::accumulate;
 use super::site::{Site, inline_all};
-use super::tails::loop_tail_calls;
-use super::{ALLOWANCE, TIGHT_CYCLE};
-use crate::graph::{is_call, size};
-use crate::{Context, replace_procedures, simplify};
+use super::tails::loop_self_tail_calls;
+use super::{ALLOWANCE, LARGEST_TIGHT_CYCLE, call_graph};
+use crate::graph::{has_call, size};
+use crate::simplify::simplify;
+use crate::{ProgramContext, replace_procedures};
 
-/// The size, besides one instruction for each argument, at which a body is no larger than a call.
+/// A body of this many instructions, plus one for each argument, is no larger than a call.
 const SMALL: usize = 5;
 /// The largest body that is copied into hot code.
 const LARGEST_HOT: usize = 100;
@@ -21,28 +22,34 @@ const LARGEST_ONCE_USED: usize = 150;
 /// The size past which a caller takes in only small bodies.
 const LARGEST_CALLER: usize = 1500;
 
-/// What a procedure may grow by if it has a loop, if it is only recursive, and otherwise.
-const SHARE_WITH_LOOP: usize = 100;
-const SHARE_IF_RECURSIVE: usize = 40;
-const SHARE: usize = 10;
+/// How many instructions a procedure may grow by, if it has neither a loop nor recursion.
+const GROWTH: usize = 10;
+const GROWTH_WITH_LOOP: usize = 100;
+const GROWTH_IF_RECURSIVE: usize = 40;
+/// It may also grow by one instruction for every so many that it has.
+const SIZE_PER_EXTRA_INSTRUCTION: usize = 10;
 
 struct Inliner<'a> {
-    context: &'a Context<'a>,
+    context: &'a ProgramContext<'a>,
     graph: CallGraph,
+    /// How many calls each procedure has.
     sites: IdVec<ProcedureId, usize>,
     /// Whether a loop or a recursion leads to the procedure.
     hot: IdVec<ProcedureId, bool>,
 }
 
 /// Also gives accumulators to linear recursions, which makes them loops that can be inlined.
-pub fn inline_calls(program: &mut Program, context: &Context) {
-    let graph = CallGraph::new(program, |_| true);
-    let (sites, hot) = (graph.sites(), hot_procedures(program, &graph));
+pub fn inline_calls(program: &mut Program, context: &ProgramContext) {
+    let graph = call_graph(program);
+    let sites = graph.sites();
+    let hot = hot_procedures(program, &graph);
     let inliner = Inliner { context, graph, sites, hot };
     for level in levels(&inliner.graph) {
         replace_procedures(program, &level, |id, program| inliner.expand(id, program));
         for id in level {
-            if inliner.graph.is_recursive(id) && inliner.graph.group(id).len() <= TIGHT_CYCLE {
+            if inliner.graph.is_recursive(id)
+                && inliner.graph.group(id).len() <= LARGEST_TIGHT_CYCLE
+            {
                 accumulate(program, id, context);
             }
         }
@@ -68,15 +75,16 @@ fn blocks_in_loops(procedure: &Procedure) -> IdVec<BlockId, bool> {
     let graph = &procedure.graph;
     let mut looping = graph.table(false);
     for (_, blocks) in graph.loops(&graph.reverse_postorder()) {
-        blocks.into_iter().for_each(|id| looping[id] = true);
+        for id in blocks {
+            looping[id] = true;
+        }
     }
     looping
 }
 
 /// Whether a procedure makes no non-tail call, outside its cold blocks.
 fn is_leaf(procedure: &Procedure) -> bool {
-    let warm = procedure.graph.blocks().filter(|block| !block.cold);
-    !warm.flat_map(|block| &block.instructions).any(|it| is_call(&it.operation))
+    procedure.graph.blocks().all(|block| block.cold || !has_call(block))
 }
 
 fn hot_procedures(program: &Program, graph: &CallGraph) -> IdVec<ProcedureId, bool> {
@@ -87,10 +95,14 @@ fn hot_procedures(program: &Program, graph: &CallGraph) -> IdVec<ProcedureId, bo
         hot[id] |=
             graph.is_recursive(id) || (procedure.linkage != Linkage::Known && id != program.entry);
         if hot[id] {
-            graph.callees[id].iter().for_each(|&callee| hot[callee] = true);
+            for &callee in graph.callees[id].iter() {
+                hot[callee] = true;
+            }
         } else if !graph.callees[id].is_empty() {
             let looping = blocks_in_loops(procedure);
-            Site::all(procedure).iter().for_each(|site| hot[site.callee] |= looping[site.block]);
+            for site in Site::all(procedure).iter() {
+                hot[site.callee] |= looping[site.block];
+            }
         }
     }
     hot
@@ -100,9 +112,10 @@ impl Inliner<'_> {
     /// Inlines the calls that leave the component. Then inlines the other members of a tight cycle,
     /// until the recursion is a procedure's own and the later passes can unroll it.
     fn expand(&self, id: ProcedureId, program: &Program) -> Option<Procedure> {
-        let (original, group) = (&program.procedures[id], self.graph.group(id));
-        let rounds = if group.len() <= TIGHT_CYCLE { group.len().max(2) - 1 } else { 1 };
-        let mut allowance = self.share(id, original) + size(original) / 10;
+        let original = &program.procedures[id];
+        let members = self.graph.group(id).len();
+        let rounds = if (2..=LARGEST_TIGHT_CYCLE).contains(&members) { members - 1 } else { 1 };
+        let mut allowance = self.allowance(id, original);
         let mut expanded = None;
         for _ in 0..rounds {
             let chosen =
@@ -112,24 +125,26 @@ impl Inliner<'_> {
             }
             let procedure = expanded.get_or_insert_with(|| original.clone());
             inline_all(procedure, &chosen, |callee| &program.procedures[callee], self.context);
-            loop_tail_calls(procedure, id, &[]);
+            loop_self_tail_calls(procedure, id);
             simplify(procedure, self.context);
         }
         expanded
     }
 
-    /// What a procedure may grow by, besides a tenth of its size.
-    fn share(&self, id: ProcedureId, procedure: &Procedure) -> usize {
+    /// How many instructions a procedure may grow by.
+    fn allowance(&self, id: ProcedureId, procedure: &Procedure) -> usize {
         let own = if blocks_in_loops(procedure).contains(&true) {
-            SHARE_WITH_LOOP
+            GROWTH_WITH_LOOP
         } else if self.graph.is_recursive(id) {
-            SHARE_IF_RECURSIVE
+            GROWTH_IF_RECURSIVE
         } else {
-            SHARE
+            GROWTH
         };
-        own.min(ALLOWANCE / self.graph.group(id).len())
+        let share_of_cycle = ALLOWANCE / self.graph.group(id).len();
+        own.min(share_of_cycle) + size(procedure) / SIZE_PER_EXTRA_INSTRUCTION
     }
 
+    /// The calls to inline, whose cost is taken from `allowance`. Calls in loops have the first claim.
     fn choose(
         &self,
         id: ProcedureId,
@@ -156,16 +171,18 @@ impl Inliner<'_> {
             let site = sites[index];
             let callee = &program.procedures[site.callee];
             let length = size(callee);
-            let growth = length.saturating_sub(SMALL + callee.parameters().len());
-            let only_use = self.sites[site.callee] == 1 && callee.linkage == Linkage::Known;
-            let hot = self.hot[id] || looping[site.block];
             let has_room = !site.is_cold(caller) && total + length <= LARGEST_CALLER;
-            let is_free =
-                growth == 0 || (has_room && only_use && !self.graph.is_recursive(site.callee));
-            // Beside the calls that a callee makes, its own costs little.
-            let pays = hot && (self.graph.group(id).contains(&site.callee) || is_leaf(callee));
-            if is_free || (has_room && pays && length <= LARGEST_HOT && growth <= *allowance) {
-                *allowance -= if is_free { 0 } else { growth };
+            let is_hot = self.hot[id] || looping[site.block];
+            let growth = length.saturating_sub(SMALL + callee.parameters().len());
+            let cost = if growth == 0 || (has_room && self.is_used_once(site.callee, callee)) {
+                0
+            } else if has_room && is_hot && self.is_worth_copying(id, site.callee, callee) {
+                growth
+            } else {
+                continue;
+            };
+            if cost <= *allowance {
+                *allowance -= cost;
                 total += length;
                 taken[index] = true;
             }
@@ -173,15 +190,31 @@ impl Inliner<'_> {
         sites.into_iter().zip(taken).filter_map(|(site, taken)| taken.then_some(site)).collect()
     }
 
+    /// Whether a procedure disappears from the program when its call is inlined.
+    fn is_used_once(&self, id: ProcedureId, callee: &Procedure) -> bool {
+        self.sites[id] == 1 && callee.linkage == Linkage::Known && !self.graph.is_recursive(id)
+    }
+
+    /// Whether a copy in hot code pays. If the callee makes calls itself, one call fewer saves little.
+    fn is_worth_copying(&self, caller: ProcedureId, id: ProcedureId, callee: &Procedure) -> bool {
+        size(callee) <= LARGEST_HOT && (self.graph.group(caller).contains(&id) || is_leaf(callee))
+    }
+
     fn is_candidate(&self, caller: ProcedureId, id: ProcedureId, callee: &Procedure) -> bool {
-        // The originals that accumulators fall back on are newer than the graph.
+        // The copies that `accumulate` adds are not in the call graph, and are never inlined.
         let Some(&component) = self.graph.component.get(id.0 as usize) else { return false };
-        let in_same_cycle = component == self.graph.component[caller];
-        let group = self.graph.group(id).len();
-        (group == 1 || (in_same_cycle && group <= TIGHT_CYCLE))
-            && callee.graph.count() <= LARGEST_ONCE_USED
-            && size(callee) <= LARGEST_ONCE_USED
-            && !(self.graph.is_recursive(id)
-                && callee.instructions().any(|it| invoked(&it.operation) == Some(id)))
+        let members = self.graph.group(id).len();
+        let in_same_tight_cycle =
+            component == self.graph.component[caller] && members <= LARGEST_TIGHT_CYCLE;
+        if members > 1 && !in_same_tight_cycle {
+            return false;
+        }
+        // Counting blocks is quicker than counting instructions, so it comes first.
+        if callee.graph.count() > LARGEST_ONCE_USED || size(callee) > LARGEST_ONCE_USED {
+            return false;
+        }
+        let calls_itself = self.graph.is_recursive(id)
+            && callee.instructions().any(|each| invoked(&each.operation) == Some(id));
+        !calls_itself
     }
 }

@@ -1,6 +1,10 @@
 //! Unrolls a pure tree recursion whose branches meet again, so that value numbering merges the
 //! calls that they share.
 //!
+//! ```text
+//! f(n - 1) + f(n - 2)    →    (f(n - 2) + f(n - 3)) + f(n - 2)
+//! ```
+//!
 //! Plain inlining hides those calls behind the join with the base case. Here each base case gets
 //! its own copy of what follows, which leaves one *main path* on which every call dominates the
 //! next. The call on it that has moved least from the parameters is inlined first.
@@ -8,33 +12,35 @@
 use framewright_analyses::calls::Effect;
 use framewright_ir::{BlockId, IdVec, Operand, Procedure, ProcedureId, Variable};
 
-use super::site::own_sites;
-use super::site::{Site, inline};
+use super::site::{Site, inline, recursive_sites};
+use crate::ProgramContext;
 use crate::graph::{Dominance, as_offset, duplicate, restore_normal_form, size};
-use crate::{Context, simplify};
+use crate::simplify::simplify;
 
 /// How many calls may be inlined in a row without any merging.
-const PATIENCE: usize = 3;
+const MOST_FRUITLESS: usize = 3;
 /// How many are inlined at all. Merging can keep a procedure small for ever.
 const MOST_INLINED: usize = 16;
 
-/// None if no calls merge.
+/// The unrolled procedure, of at most about `limit` instructions, or `None` if no calls merge.
 pub fn unroll_overlapping(
     original: &Procedure,
     id: ProcedureId,
     limit: usize,
-    context: &Context,
+    context: &ProgramContext,
 ) -> Option<Procedure> {
     if context.effect_of(id) == Effect::Anything
-        || Dominance::of(&original.graph).closes_cycle.contains(&true)
+        || Dominance::of(&original.graph).is_cycle_header.contains(&true)
     {
         return None;
     }
     let mut path = main_path(original, id);
     let fan_out = path.len();
-    let (mut procedure, mut best, mut fruitless) = (original.clone(), None, 0);
+    let mut procedure = original.clone();
+    let mut best = None;
+    let mut fruitless = 0;
     for _ in 0..MOST_INLINED {
-        if fan_out < 2 || fruitless == PATIENCE || size(&procedure) + size(original) > limit {
+        if fan_out < 2 || fruitless == MOST_FRUITLESS || size(&procedure) + size(original) > limit {
             break;
         }
         let Some(site) = nearest(&procedure, &path) else { break };
@@ -43,7 +49,8 @@ pub fn unroll_overlapping(
         path = main_path(&procedure, id);
         fruitless += 1;
         if (2..unmerged).contains(&path.len()) {
-            (best, fruitless) = (Some(procedure.clone()), 0);
+            best = Some(procedure.clone());
+            fruitless = 0;
         }
     }
     best
@@ -53,7 +60,10 @@ pub fn unroll_overlapping(
 fn main_path(procedure: &Procedure, id: ProcedureId) -> Vec<Site> {
     let graph = &procedure.graph;
     let mut sites = graph.table(Vec::new());
-    own_sites(procedure, id).into_iter().for_each(|site| sites[site.block].push(site));
+    for site in recursive_sites(procedure, id) {
+        sites[site.block].push(site);
+    }
+    // How many calls, and how many blocks, the best path from each block has.
     let mut lengths = graph.table((0, 0));
     let mut next = graph.table(None);
     for block in graph.reverse_postorder().into_iter().rev() {
@@ -69,7 +79,9 @@ fn main_path(procedure: &Procedure, id: ProcedureId) -> Vec<Site> {
 fn nearest(procedure: &Procedure, sites: &[Site]) -> Option<Site> {
     let mut distances: IdVec<Variable, Option<u64>> =
         IdVec::filled(None, procedure.variables.len());
-    procedure.parameters().iter().for_each(|&parameter| distances[parameter] = Some(0));
+    for &parameter in procedure.parameters().iter() {
+        distances[parameter] = Some(0);
+    }
     for operation in procedure.instructions().map(|each| &each.operation) {
         if let Some((base, offset)) = as_offset(operation)
             && procedure.parameters().contains(&base)
@@ -89,25 +101,36 @@ fn nearest(procedure: &Procedure, sites: &[Site]) -> Option<Site> {
 }
 
 /// Inlines a call so that only its deepest path reaches the original of what follows.
-fn inline_apart(procedure: &mut Procedure, site: Site, body: &Procedure, context: &Context) {
-    if let Some(after) = inline(procedure, site, body, context) {
-        let graph = &procedure.graph;
-        let mut calls_above = graph.table(0);
-        Site::all(procedure).iter().for_each(|site| calls_above[site.block] += 1);
-        let mut follows = graph.table(false);
-        let mut following = Vec::new();
-        for id in graph.reverse_postorder() {
-            calls_above[id] += graph.predecessors(id).map(|it| calls_above[it]).max().unwrap_or(0);
-            follows[id] = id == after || graph.predecessors(id).any(|it| follows[it]);
-            following.extend(follows[id].then_some(id));
-        }
-        let mut shallow: Vec<BlockId> = graph.predecessors(after).collect();
-        shallow.sort_by_key(|&id| calls_above[id]);
-        shallow.pop();
-        if !shallow.is_empty() {
-            duplicate(procedure, &following, &shallow);
-        }
+fn inline_apart(procedure: &mut Procedure, site: Site, body: &Procedure, context: &ProgramContext) {
+    let after = inline(procedure, site, body, context);
+    if let Some(after) = after {
+        duplicate_for_base_cases(procedure, after);
     }
     restore_normal_form(procedure);
     simplify(procedure, context);
+}
+
+/// Tail duplication: the jumps to `join` go to a copy of all that follows it, except for the one with
+/// the most calls before it.
+fn duplicate_for_base_cases(procedure: &mut Procedure, join: BlockId) {
+    let graph = &procedure.graph;
+    let mut calls_above = graph.table(0);
+    for site in Site::all(procedure) {
+        calls_above[site.block] += 1;
+    }
+    let mut follows = graph.table(false);
+    let mut following = Vec::new();
+    for id in graph.reverse_postorder() {
+        calls_above[id] += graph.predecessors(id).map(|it| calls_above[it]).max().unwrap_or(0);
+        if id == join || graph.predecessors(id).any(|it| follows[it]) {
+            follows[id] = true;
+            following.push(id);
+        }
+    }
+    let mut shallow: Vec<BlockId> = graph.predecessors(join).collect();
+    shallow.sort_by_key(|&id| calls_above[id]);
+    shallow.pop();
+    if !shallow.is_empty() {
+        duplicate(procedure, &following, &shallow);
+    }
 }

@@ -2,11 +2,12 @@
 
 use framewright_analyses::calls::invoked;
 use framewright_ir::{
-    Block, BlockId, Chain, Instruction, Operation, Procedure, ProcedureId, Sources, Span,
+    Block, BlockId, Chain, Instruction, Kind, Operand, Operation, Procedure, ProcedureId, Sources,
+    Span,
 };
 
-use crate::Context;
-use crate::graph::{Ending, end_with_jump, splice};
+use crate::ProgramContext;
+use crate::graph::{BlockParts, end_with_jump, splice};
 
 /// A call or a tail call that names its callee.
 #[derive(Clone, Copy)]
@@ -22,11 +23,9 @@ impl Site {
         let mut sites = Vec::new();
         for block in procedure.graph.reverse_postorder() {
             for (index, instruction) in procedure.graph[block].instructions.iter().enumerate() {
-                sites.extend(invoked(&instruction.operation).map(|callee| Site {
-                    block,
-                    index,
-                    callee,
-                }));
+                if let Some(callee) = invoked(&instruction.operation) {
+                    sites.push(Site { block, index, callee });
+                }
             }
         }
         sites
@@ -46,7 +45,7 @@ impl Site {
 }
 
 /// The calls that a procedure makes of itself and that are worth inlining.
-pub fn own_sites(procedure: &Procedure, id: ProcedureId) -> Vec<Site> {
+pub fn recursive_sites(procedure: &Procedure, id: ProcedureId) -> Vec<Site> {
     let mut sites = Site::all(procedure);
     sites.retain(|site| {
         site.callee == id && !site.is_cold(procedure) && site.fits(procedure, procedure)
@@ -56,7 +55,6 @@ pub fn own_sites(procedure: &Procedure, id: ProcedureId) -> Vec<Site> {
 
 /// Whether a call passes exactly the callee's parameters, which not every linkage demands.
 pub fn fits(call: &Operation, caller: &Procedure, callee: &Procedure) -> bool {
-    use framewright_ir::{Kind, Operand};
     let (Operation::Call { arguments, .. } | Operation::TailCall { arguments, .. }) = call else {
         return false;
     };
@@ -74,7 +72,7 @@ pub fn inline_all<'a>(
     caller: &mut Procedure,
     sites: &[Site],
     body: impl Fn(ProcedureId) -> &'a Procedure,
-    context: &Context,
+    context: &ProgramContext,
 ) {
     // Inlining moves what follows a call to another block, so later sites go first.
     for &site in sites.iter().rev() {
@@ -89,12 +87,13 @@ pub fn inline(
     caller: &mut Procedure,
     site: Site,
     body: &Procedure,
-    context: &Context,
+    context: &ProgramContext,
 ) -> Option<BlockId> {
     let block = &mut caller.graph[site.block];
     let rest = block.instructions.split_off(site.index + 1);
-    let (span, cold) = (block.ending_span(), block.cold);
-    let (arguments, after) = match block.ending().clone() {
+    let span = block.terminator_span();
+    let cold = block.cold;
+    let (arguments, after) = match block.terminator().clone() {
         Operation::Call { results, arguments, .. } => {
             let after = Block { parameters: results, instructions: rest, tail_arm: false, cold };
             let after = caller.graph.add(after);
@@ -119,8 +118,8 @@ pub fn inline(
     after
 }
 
-/// Gives a block the spans that it has in the place of a call, whose callee's body has `chain`.
-/// An error in the library is reported at the user's call, which is about to lose its frame.
+/// Rewrites the spans of an inlined block, so that they lead through `call` by way of `chain`.
+/// Library code takes the span of the user's call itself, since its errors are reported there.
 fn move_spans(block: &mut Block, call: Span, chain: Chain, sources: &Sources) {
     for instruction in &mut block.instructions {
         let is_blamed_on_call = sources.is_users(call) && !sources.is_users(instruction.span);
@@ -136,7 +135,7 @@ fn move_spans(block: &mut Block, call: Span, chain: Chain, sources: &Sources) {
 
 /// Makes a block that would leave the procedure jump to `after` with its results instead.
 fn continue_at(caller: &mut Procedure, id: BlockId, after: BlockId) {
-    let values = match caller.graph[id].ending().clone() {
+    let values = match caller.graph[id].terminator().clone() {
         Operation::Return { values } => values,
         Operation::TailCall { callee, arguments } => {
             let mut results = caller.graph[after].parameters.clone();
@@ -144,9 +143,9 @@ fn continue_at(caller: &mut Procedure, id: BlockId, after: BlockId) {
                 *result = caller.temporary(caller.variables[*result].kind);
             }
             let values = results.iter().map(|&result| result.into()).collect();
-            let span = caller.graph[id].ending_span();
+            let span = caller.graph[id].terminator_span();
             let operation = Operation::Call { results, callee, arguments };
-            caller.graph[id].append([Instruction { operation, span }]);
+            caller.graph[id].extend_body([Instruction { operation, span }]);
             values
         }
         _ => return,

@@ -7,42 +7,51 @@ use framewright_analyses::calls::{CallGraph, invoked};
 use framewright_ir::{BlockId, Linkage, Operation, Procedure, ProcedureId, Program, Sources, Span};
 use rustc_hash::FxHashMap;
 
-use super::ALLOWANCE;
 use super::site::fits;
-use crate::graph::{Ending, add_forwarder, end_with_jump, size, splice};
-use crate::{Context, replace_procedures, simplify};
+use super::{ALLOWANCE, call_graph};
+use crate::graph::{BlockParts, add_forwarder, end_with_jump, size, splice};
+use crate::simplify::simplify;
+use crate::{ProgramContext, replace_procedures};
 
 /// The largest group that becomes one procedure, in instructions.
 const LARGEST_GROUP: usize = 1000;
 
 /// Adds an entry block that only jumps to the old one, and returns the old one.
-pub fn open_entry(procedure: &mut Procedure) -> BlockId {
+pub fn add_entry_block(procedure: &mut Procedure) -> BlockId {
     let old = procedure.graph.entry();
     let new = add_forwarder(procedure, old);
     procedure.graph.set_entry(new);
     old
 }
 
+/// Turns a procedure's tail calls of itself into jumps.
+pub fn loop_self_tail_calls(procedure: &mut Procedure, id: ProcedureId) {
+    if procedure.graph.blocks().any(|block| invoked(block.terminator()) == Some(id)) {
+        loop_tail_calls(procedure, id, &[]);
+    }
+}
+
 /// Takes in one copy of each of `others`, and turns the tail calls of those, and of `id` itself,
 /// into jumps.
-pub fn loop_tail_calls(
+fn loop_tail_calls(
     procedure: &mut Procedure,
     id: ProcedureId,
     others: &[(ProcedureId, Procedure)],
 ) {
-    if others.is_empty() && !procedure.graph.blocks().any(|it| invoked(it.ending()) == Some(id)) {
-        return;
+    // The block where each procedure starts, and its body unless it is `procedure` itself.
+    let mut starts: FxHashMap<ProcedureId, (BlockId, Option<&Procedure>)> = FxHashMap::default();
+    for (other, body) in others {
+        let blocks = splice(procedure, body);
+        starts.insert(*other, (blocks[0], Some(body)));
     }
-    let mut starts: FxHashMap<ProcedureId, (BlockId, Option<&Procedure>)> = others
-        .iter()
-        .map(|(other, body)| (*other, (splice(procedure, body)[0], Some(body))))
-        .collect();
-    starts.insert(id, (open_entry(procedure), None));
+    let own_start = add_entry_block(procedure);
+    starts.insert(id, (own_start, None));
     for block in procedure.graph.ids().collect::<Vec<_>>() {
-        let ending = procedure.graph[block].ending();
-        if let Some(&(start, body)) = invoked(ending).and_then(|callee| starts.get(&callee))
-            && fits(ending, procedure, body.unwrap_or(procedure))
-            && let Operation::TailCall { arguments, .. } = ending.clone()
+        let terminator = procedure.graph[block].terminator();
+        if let Some(callee) = invoked(terminator)
+            && let Some(&(start, body)) = starts.get(&callee)
+            && fits(terminator, procedure, body.unwrap_or(procedure))
+            && let Operation::TailCall { arguments, .. } = terminator.clone()
         {
             end_with_jump(procedure, block, start, arguments);
         }
@@ -51,15 +60,40 @@ pub fn loop_tail_calls(
 }
 
 /// Gives each way into a cycle of tail calls the whole cycle, as a loop.
-pub fn loop_mutual_tail_calls(program: &mut Program, context: &Context) {
+pub fn loop_mutual_tail_calls(program: &mut Program, context: &ProgramContext) {
     let tails = CallGraph::new(program, Operation::is_exit);
     if tails.components.iter().all(|group| group.len() == 1) {
         return;
     }
-    let mut entering = CallGraph::new(program, |_| true).sites();
+    let chosen = affordable_ways_in(program, &tails);
+    replace_procedures(program, &chosen, |id, program| {
+        let mut nested = nested_members(program, id, tails.group(id), context.sources);
+        let mut others = Vec::new();
+        for member in tails.group(id) {
+            let copy = nested.remove_entry(member);
+            others.extend(copy);
+        }
+        let mut procedure = program.procedures[id].clone();
+        if others.is_empty() {
+            loop_self_tail_calls(&mut procedure, id);
+        } else {
+            loop_tail_calls(&mut procedure, id, &others);
+        }
+        simplify(&mut procedure, context);
+        Some(procedure)
+    });
+}
+
+/// The procedures at which a cycle of tail calls is entered, if it is small enough to copy for each.
+fn affordable_ways_in(program: &Program, tails: &CallGraph) -> Vec<ProcedureId> {
+    // How many calls of each procedure are not tail calls within its own cycle.
+    let mut entering = call_graph(program).sites();
     for &caller in tails.components.iter().flatten() {
-        let within = |callee: &&ProcedureId| tails.component[**callee] == tails.component[caller];
-        tails.callees[caller].iter().filter(within).for_each(|&callee| entering[callee] -= 1);
+        for &callee in &tails.callees[caller] {
+            if tails.component[callee] == tails.component[caller] {
+                entering[callee] -= 1;
+            }
+        }
     }
     let is_way_in =
         |id: &ProcedureId| entering[*id] > 0 || program.procedures[*id].linkage != Linkage::Known;
@@ -73,16 +107,7 @@ pub fn loop_mutual_tail_calls(program: &mut Program, context: &Context) {
             chosen.extend(ways_in);
         }
     }
-    replace_procedures(program, &chosen, |id, program| {
-        let mut nested = nested_members(program, id, tails.group(id), context.sources);
-        let members = tails.group(id).iter();
-        let others: Vec<_> =
-            members.filter_map(|&other| Some((other, nested.remove(&other)?))).collect();
-        let mut procedure = program.procedures[id].clone();
-        loop_tail_calls(&mut procedure, id, &others);
-        simplify(&mut procedure, context);
-        Some(procedure)
-    });
+    chosen
 }
 
 /// Copies of the other members of a group, with the spans that they have inside `way_in`. A loop
@@ -95,7 +120,9 @@ fn nested_members(
 ) -> FxHashMap<ProcedureId, Procedure> {
     let tail_calls = |procedure: &Procedure| -> Vec<(ProcedureId, Span)> {
         let blocks = procedure.graph.blocks();
-        blocks.filter_map(|block| Some((invoked(block.ending())?, block.ending_span()))).collect()
+        blocks
+            .filter_map(|block| Some((invoked(block.terminator())?, block.terminator_span())))
+            .collect()
     };
     let mut nested = FxHashMap::default();
     let mut waiting = VecDeque::from(tail_calls(&program.procedures[way_in]));

@@ -1,32 +1,35 @@
 //! Inlines recursive procedures into themselves, so that one activation does the work of several.
 
-use framewright_analyses::calls::{CallGraph, invoked};
+use framewright_analyses::calls::invoked;
 use framewright_ir::{Operation, Procedure, ProcedureId, Program};
 
-use super::TIGHT_CYCLE;
 use super::overlap::unroll_overlapping;
-use super::site::{inline_all, own_sites};
+use super::site::{inline_all, recursive_sites};
+use super::{LARGEST_TIGHT_CYCLE, call_graph};
 use crate::graph::size;
+use crate::simplify::simplify;
 use crate::sink::sink;
-use crate::{Context, replace_procedures, simplify};
+use crate::{ProgramContext, replace_procedures};
 
 /// The size that unrolling stops at, in instructions.
 const LARGEST: usize = 160;
-/// The same for a procedure whose own calls are a small part of its cost.
-const LARGEST_IF_HEAVY: usize = 60;
+/// The same for a procedure that also calls others, so that its recursion is a small part of its cost.
+const LARGEST_IF_CALLING_OTHERS: usize = 60;
 /// How many times a procedure is inlined into itself along one chain of calls.
 const DEEPEST: usize = 7;
 /// The same for a procedure that allocates, which gains little from more.
 const DEEPEST_IF_ALLOCATING: usize = 3;
 
-pub fn unroll_recursion(program: &mut Program, context: &Context) {
-    let graph = CallGraph::new(program, |_| true);
-    let tight = graph.components.iter().filter(|group| group.len() <= TIGHT_CYCLE).flatten();
+pub fn unroll_recursion(program: &mut Program, context: &ProgramContext) {
+    let graph = call_graph(program);
+    let tight =
+        graph.components.iter().filter(|group| group.len() <= LARGEST_TIGHT_CYCLE).flatten();
     let recursive: Vec<ProcedureId> = tight.copied().filter(|&id| graph.calls_itself(id)).collect();
     replace_procedures(program, &recursive, |id, program| {
         let original = &program.procedures[id];
-        let limit = if is_light(original, id) { LARGEST } else { LARGEST_IF_HEAVY };
-        if 2 * size(original) > limit || own_sites(original, id).is_empty() {
+        let limit =
+            if calls_only_itself(original, id) { LARGEST } else { LARGEST_IF_CALLING_OTHERS };
+        if 2 * size(original) > limit || recursive_sites(original, id).is_empty() {
             return None;
         }
         let mut original = original.clone();
@@ -38,7 +41,7 @@ pub fn unroll_recursion(program: &mut Program, context: &Context) {
 }
 
 /// Whether a procedure calls nothing but itself, outside its cold blocks.
-fn is_light(procedure: &Procedure, id: ProcedureId) -> bool {
+fn calls_only_itself(procedure: &Procedure, id: ProcedureId) -> bool {
     let warm = procedure.graph.blocks().filter(|block| !block.cold);
     warm.flat_map(|block| &block.instructions).all(|it| match &it.operation {
         call @ Operation::Call { .. } => invoked(call) == Some(id),
@@ -46,13 +49,18 @@ fn is_light(procedure: &Procedure, id: ProcedureId) -> bool {
     })
 }
 
-fn unroll(original: &Procedure, id: ProcedureId, limit: usize, context: &Context) -> Procedure {
+fn unroll(
+    original: &Procedure,
+    id: ProcedureId,
+    limit: usize,
+    context: &ProgramContext,
+) -> Procedure {
     let mut procedure = original.clone();
     let allocates =
         original.instructions().any(|it| matches!(it.operation, Operation::Allocate { .. }));
     let depth = if allocates { DEEPEST_IF_ALLOCATING } else { DEEPEST };
     for _ in 0..depth {
-        let sites = own_sites(&procedure, id);
+        let sites = recursive_sites(&procedure, id);
         if sites.is_empty() || size(&procedure) + sites.len() * size(original) > limit {
             break;
         }

@@ -13,8 +13,12 @@ pub fn duplicate(
     entering: &[BlockId],
 ) -> Vec<BlockId> {
     let graph = &mut procedure.graph;
-    let copies: FxHashMap<BlockId, BlockId> =
-        region.iter().map(|&id| (id, graph.add(graph[id].clone()))).collect();
+    let mut copies: FxHashMap<BlockId, BlockId> = FxHashMap::default();
+    copies.reserve(region.len());
+    for &id in region {
+        let copy = graph.add(graph[id].clone());
+        copies.insert(id, copy);
+    }
     for id in region {
         let mut successors = graph.successors(*id);
         for successor in successors.iter_mut().filter(|successor| **successor != region[0]) {
@@ -23,7 +27,9 @@ pub fn duplicate(
         graph.set_successors(copies[id], &successors);
     }
     let head = copies[&region[0]];
-    entering.iter().for_each(|&id| graph.set_successors(id, &[head]));
+    for &id in entering.iter() {
+        graph.set_successors(id, &[head]);
+    }
     region.iter().map(|id| copies[id]).collect()
 }
 
@@ -42,7 +48,9 @@ pub fn splice(host: &mut Procedure, guest: &Procedure) -> Vec<BlockId> {
     }
     for &id in &order {
         let mut successors = guest.graph.successors(id);
-        successors.iter_mut().for_each(|successor| *successor = copies[*successor]);
+        for successor in successors.iter_mut() {
+            *successor = copies[*successor];
+        }
         host.graph.set_successors(copies[id], &successors);
     }
     order.iter().map(|&id| copies[id]).collect()
@@ -50,13 +58,17 @@ pub fn splice(host: &mut Procedure, guest: &Procedure) -> Vec<BlockId> {
 
 /// Replaces every variable that a block defines or uses.
 pub(super) fn rename(block: &mut Block, mut renamed: impl FnMut(Variable) -> Variable) {
-    block.parameters.iter_mut().for_each(|parameter| *parameter = renamed(*parameter));
+    for parameter in block.parameters.iter_mut() {
+        *parameter = renamed(*parameter);
+    }
     for instruction in &mut block.instructions {
         instruction.operation.each_operand_mut(|operand| {
             if let Operand::Place(variable) = operand {
                 *variable = renamed(*variable);
             }
         });
-        instruction.operation.results_mut().iter_mut().for_each(|to| *to = renamed(*to));
+        for to in instruction.operation.results_mut().iter_mut() {
+            *to = renamed(*to);
+        }
     }
 }

@@ -1,4 +1,7 @@
 //! Brings a procedure whose variables have several definitions back to single assignment.
+//!
+//! This is SSA construction on demand, as in Braun and others: each use searches backwards for its
+//! definition, and a join on the way gets a parameter.
 
 use std::collections::VecDeque;
 
@@ -6,61 +9,72 @@ use framewright_ir::{BlockId, IdVec, Operand, Operation, Procedure, Variable};
 use rustc_hash::FxHashMap;
 
 use super::duplicate::rename;
-use super::{Ending, defined_in, normalise_edges};
+use super::{BlockParts, defined_in, fresh_like, normalise_edges};
 
 /// Gives each definition a variable of its own, and each join the parameters that this calls for.
 /// Every path to a use must pass some definition.
 pub fn restore_normal_form(procedure: &mut Procedure) {
     normalise_edges(procedure);
     let mut definitions = IdVec::filled(0_u32, procedure.variables.len());
-    procedure.graph.blocks().flat_map(defined_in).for_each(|variable| definitions[variable] += 1);
+    for variable in procedure.graph.blocks().flat_map(defined_in) {
+        definitions[variable] += 1;
+    }
     let order = procedure.graph.reverse_postorder();
-    let mut repair =
-        Repair { procedure, definitions, at_end: FxHashMap::default(), unpassed: VecDeque::new() };
-    order.iter().for_each(|&id| repair.rename_block(id));
-    repair.pass_arguments();
+    let mut builder = SsaBuilder {
+        procedure,
+        definitions,
+        at_end: FxHashMap::default(),
+        unpassed: VecDeque::new(),
+    };
+    for &id in order.iter() {
+        builder.rename_block(id);
+    }
+    builder.pass_arguments();
 }
 
-struct Repair<'a> {
+struct SsaBuilder<'a> {
     procedure: &'a mut Procedure,
+    /// How many times each of the old variables is defined.
     definitions: IdVec<Variable, u32>,
-    /// What stands for an old variable after the blocks that define it, and those searched so far.
+    /// The new variable for an old one at the end of a block. Searches add what they find.
     at_end: FxHashMap<(BlockId, Variable), Variable>,
     /// The added parameters that no jump passes yet, oldest first.
     unpassed: VecDeque<(BlockId, Variable)>,
 }
 
-impl Repair<'_> {
+impl SsaBuilder<'_> {
     /// Blocks come in reverse post-order, so a search that stops at joins meets only finished ones.
     fn rename_block(&mut self, id: BlockId) {
         let mut parameters = std::mem::take(&mut self.procedure.graph[id].parameters);
-        parameters.iter_mut().for_each(|parameter| self.define(id, parameter));
+        for parameter in parameters.iter_mut() {
+            self.define(id, parameter);
+        }
         self.procedure.graph[id].parameters = parameters;
         let mut instructions = std::mem::take(&mut self.procedure.graph[id].instructions);
         for instruction in &mut instructions {
             instruction.operation.each_operand_mut(|operand| match operand {
-                Operand::Place(old) if self.definitions[*old] > 1 => *old = self.latest(id, *old),
+                Operand::Place(old) if self.definitions[*old] > 1 => {
+                    *old = self.reaching_definition(id, *old)
+                }
                 _ => {}
             });
-            instruction.operation.results_mut().iter_mut().for_each(|to| self.define(id, to));
+            for to in instruction.operation.results_mut().iter_mut() {
+                self.define(id, to);
+            }
         }
         self.procedure.graph[id].instructions = instructions;
     }
 
-    fn another(&mut self, old: Variable) -> Variable {
-        self.procedure.variables.push(self.procedure.variables[old].clone())
-    }
-
     fn define(&mut self, id: BlockId, variable: &mut Variable) {
         if self.definitions[*variable] > 1 {
-            let new = self.another(*variable);
+            let new = fresh_like(self.procedure, *variable);
             self.at_end.insert((id, *variable), new);
             *variable = new;
         }
     }
 
     /// What stands for `old` after as much of the block as has been renamed.
-    fn latest(&mut self, mut id: BlockId, old: Variable) -> Variable {
+    fn reaching_definition(&mut self, mut id: BlockId, old: Variable) -> Variable {
         let mut searched = Vec::new();
         let found = loop {
             if let Some(&found) = self.at_end.get(&(id, old)) {
@@ -69,7 +83,7 @@ impl Repair<'_> {
             searched.push(id);
             let graph = &self.procedure.graph;
             if graph.is_join(id) {
-                break self.parameter(id, old);
+                break self.add_parameter(id, old);
             }
             id = graph.predecessors(id).next().expect("a definition precedes each use");
         };
@@ -77,8 +91,8 @@ impl Repair<'_> {
         found
     }
 
-    fn parameter(&mut self, join: BlockId, old: Variable) -> Variable {
-        let new = self.another(old);
+    fn add_parameter(&mut self, join: BlockId, old: Variable) -> Variable {
+        let new = fresh_like(self.procedure, old);
         self.procedure.graph[join].parameters.push(new);
         self.unpassed.push_back((join, old));
         new
@@ -87,8 +101,9 @@ impl Repair<'_> {
     fn pass_arguments(&mut self) {
         while let Some((join, old)) = self.unpassed.pop_front() {
             for before in self.procedure.graph.predecessors(join).collect::<Vec<_>>() {
-                let argument = self.latest(before, old);
-                if let Operation::Jump { arguments } = self.procedure.graph[before].ending_mut() {
+                let argument = self.reaching_definition(before, old);
+                if let Operation::Jump { arguments } = self.procedure.graph[before].terminator_mut()
+                {
                     arguments.push(argument.into());
                 }
             }

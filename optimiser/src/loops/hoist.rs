@@ -1,9 +1,9 @@
-//! Moves arithmetic whose operands a loop does not change to before the loop.
+//! Loop-invariant code motion: arithmetic whose operands a loop does not change moves before it.
 
 use framewright_ir::{Binary, Operation, Procedure};
 
-use super::Invariance;
-use crate::graph::{Dominance, Ending, is_call, is_movable};
+use super::invariance::Invariance;
+use crate::graph::{BlockParts, Dominance, has_call, is_movable};
 
 pub fn hoist_invariants(procedure: &mut Procedure) {
     let dominance = Dominance::of(&procedure.graph);
@@ -12,27 +12,29 @@ pub fn hoist_invariants(procedure: &mut Procedure) {
         let Some(before) = dominance.parent[found.header] else { continue };
         let mut warm = found.blocks;
         warm.retain(|&id| !procedure.graph[id].cold);
-        let mut inside = warm.iter().flat_map(|&id| &procedure.graph[id].instructions);
-        let calls = inside.any(|each| is_call(&each.operation));
+        let makes_calls = warm.iter().any(|&id| has_call(&procedure.graph[id]));
         for id in warm {
-            let mut instructions = std::mem::take(&mut procedure.graph[id].instructions);
-            let hoisted = instructions.extract_if(.., |instruction| {
+            let instructions = std::mem::take(&mut procedure.graph[id].instructions);
+            let mut staying = Vec::with_capacity(instructions.len());
+            for instruction in instructions {
                 let operation = &instruction.operation;
                 // Across a call the value would be reloaded, which costs more than an addition.
-                let is_slight = matches!(
-                    operation,
-                    Operation::Binary { operator: Binary::Add | Binary::Subtract, .. }
-                );
-                let mut moves = is_movable(operation, procedure) && !(calls && is_slight);
-                operation.each_operand(|&operand| moves &= invariance.holds(operand, found.header));
-                if moves {
-                    invariance.homes[operation.results()[0]] = before;
+                let is_cheaper_inside = makes_calls && is_sum_or_difference(operation);
+                if is_movable(operation, procedure)
+                    && !is_cheaper_inside
+                    && invariance.has_invariant_operands(operation, found.header)
+                {
+                    invariance.move_definition(operation.results()[0], before);
+                    procedure.graph[before].extend_body([instruction]);
+                } else {
+                    staying.push(instruction);
                 }
-                moves
-            });
-            let hoisted: Vec<_> = hoisted.collect();
-            procedure.graph[id].instructions = instructions;
-            procedure.graph[before].append(hoisted);
+            }
+            procedure.graph[id].instructions = staying;
         }
     }
+}
+
+fn is_sum_or_difference(operation: &Operation) -> bool {
+    matches!(operation, Operation::Binary { operator: Binary::Add | Binary::Subtract, .. })
 }

@@ -1,4 +1,8 @@
-//! Regroups sums and products so that what a loop carries is used last.
+//! Reassociation: regroups sums and products so that a loop-carried value is used last.
+//!
+//! ```text
+//! sum = (sum + a) + b    →    sum = sum + (a + b)
+//! ```
 //!
 //! A trip round a loop can start when the values that it carries are ready, so the chain from those
 //! to their next values sets its pace. A tree of additions, subtractions and multiplications by
@@ -6,39 +10,66 @@
 
 use framewright_ir::Operand::{Integer, Place};
 use framewright_ir::{
-    Binary, IdVec, Instruction, Kind, Operand, Operation, Procedure, Span, Variable,
+    Binary, BlockId, IdVec, Instruction, Kind, Operand, Operation, Procedure, Span, Variable,
 };
 use rustc_hash::FxHashMap;
 
-use super::counters;
-use crate::graph::{Dominance, is_call, use_counts};
+use crate::graph::{Dominance, induction_variables, is_call, use_counts};
 
-/// When a value is ready, in cycles. A counter runs far ahead of the other carried values.
+/// When a value is ready, in cycles. A loop-invariant value is ready at 0.
 type Time = u32;
+/// A counter is ready long before the other carried values, since its steps wait for nothing else.
 const COUNTER_READY: Time = 100;
 const CARRIED_READY: Time = 200;
+const MULTIPLY_LATENCY: Time = 3;
 
 /// The most instructions in one tree.
 const LARGEST_TREE: usize = 32;
 
-/// Up to here a product may be a shift or an lea, which its powers would not be.
+/// A product by a factor up to this may be one shift or `lea`. One by the factor's square would not.
 const SMALL_FACTOR: u64 = 9;
 
 fn latency(operation: &Operation) -> Time {
     match operation {
-        Operation::Binary { operator: Binary::Multiply, .. } => 3,
+        Operation::Binary { operator: Binary::Multiply, .. } => MULTIPLY_LATENCY,
         _ if is_call(operation) => CARRIED_READY,
         _ => 1,
     }
 }
 
-type Step = (Binary, Operand, Operand);
+/// An operator with its left and right operands.
+type Arithmetic = (Binary, Operand, Operand);
 
-/// `constant + Σ factor * variable`, from a tree of `size` instructions.
-#[derive(Default)]
-struct Terms {
+/// `base * factor + constant`.
+#[derive(Clone, Copy)]
+struct Affine {
+    base: Variable,
+    factor: i64,
     constant: i64,
-    terms: Vec<(Variable, i64)>,
+}
+
+/// `factor * variable`.
+#[derive(Clone, Copy)]
+struct Term {
+    variable: Variable,
+    factor: i64,
+}
+
+impl Term {
+    fn needs_multiplication(self) -> bool {
+        self.factor.unsigned_abs() != 1
+    }
+
+    fn is_subtracted(self) -> bool {
+        self.factor == -1
+    }
+}
+
+/// A constant plus some terms, from a tree of `size` instructions.
+#[derive(Default)]
+struct Sum {
+    constant: i64,
+    terms: Vec<Term>,
     size: usize,
 }
 
@@ -47,40 +78,34 @@ struct Regrouping<'a> {
     uses: IdVec<Variable, u32>,
     ready: IdVec<Variable, Time>,
     /// The arithmetic since the block's last call whose result has one use.
-    inner: FxHashMap<Variable, Step>,
-    /// For a value that is `base * factor + constant`, those three.
-    affine: FxHashMap<Variable, (Variable, i64, i64)>,
+    inner: FxHashMap<Variable, Arithmetic>,
+    affine: FxHashMap<Variable, Affine>,
+    /// The new instructions of the present block.
     output: Vec<Instruction>,
     changed: bool,
 }
 
-/// Says whether it has replaced any instructions, which it leaves for the sweep.
+/// Returns whether it has replaced any instructions. The old ones are left as dead code.
 pub fn reassociate(procedure: &mut Procedure) -> bool {
     let dominance = Dominance::of(&procedure.graph);
-    let counters = counters(procedure, &dominance);
-    let mut headers = procedure.graph.table(None);
+    let counters = induction_variables(procedure, &dominance);
+    let mut is_in_innermost_loop = procedure.graph.table(false);
     for found in dominance.loops(&procedure.graph).iter().filter(|found| found.innermost) {
-        found.blocks.iter().for_each(|&id| headers[id] = Some(found.header));
+        for &id in &found.blocks {
+            is_in_innermost_loop[id] = true;
+        }
     }
-    let (uses, ready) = (use_counts(procedure), IdVec::filled(0, procedure.variables.len()));
     let mut regrouping = Regrouping {
+        uses: use_counts(procedure),
+        ready: IdVec::filled(0, procedure.variables.len()),
         procedure,
-        uses,
-        ready,
         inner: FxHashMap::default(),
         affine: FxHashMap::default(),
         output: Vec::new(),
         changed: false,
     };
-    for &id in dominance.order.iter().filter(|&&id| headers[id].is_some()) {
-        let block = &mut regrouping.procedure.graph[id];
-        for &parameter in &block.parameters {
-            regrouping.ready[parameter] =
-                if counters[parameter] { COUNTER_READY } else { CARRIED_READY };
-        }
-        std::mem::take(&mut block.instructions).into_iter().for_each(|it| regrouping.visit(it));
-        regrouping.procedure.graph[id].instructions = std::mem::take(&mut regrouping.output);
-        regrouping.inner.clear();
+    for &id in dominance.order.iter().filter(|&&id| is_in_innermost_loop[id]) {
+        regrouping.visit_block(id, &counters);
     }
     regrouping.changed
 }
@@ -97,28 +122,48 @@ impl Regrouping<'_> {
         if start == 0 && !is_call(operation) { 0 } else { start + latency(operation) }
     }
 
-    fn visit(&mut self, mut instruction: Instruction) {
-        if let Operation::Binary { to, operator, left, right } = instruction.operation
-            && self.procedure.variables[to].kind == Kind::Word
-        {
-            let (step, span) = ((operator, left, right), instruction.span);
-            let old = self.finished(&instruction.operation);
-            let regrouped = self
-                .leap(step, span)
-                .or_else(|| self.regroup_sum(step, old, span))
-                .or_else(|| self.regroup_product(step, span));
-            if let Some((operator, left, right)) = regrouped {
-                instruction.operation = Operation::Binary { to, operator, left, right };
-                self.changed = true;
-            }
+    fn visit_block(&mut self, id: BlockId, counters: &IdVec<Variable, bool>) {
+        for &parameter in &self.procedure.graph[id].parameters {
+            self.ready[parameter] = if counters[parameter] { COUNTER_READY } else { CARRIED_READY };
         }
-        self.push(instruction);
+        let instructions = std::mem::take(&mut self.procedure.graph[id].instructions);
+        for mut instruction in instructions {
+            self.regroup(&mut instruction);
+            self.push(instruction);
+        }
+        self.procedure.graph[id].instructions = std::mem::take(&mut self.output);
+        self.inner.clear();
+    }
+
+    /// Tries each way to regroup an instruction, until one applies. That one emits all of the new
+    /// arithmetic but the last step, which takes the instruction's place.
+    fn regroup(&mut self, instruction: &mut Instruction) {
+        let Operation::Binary { to, operator, left, right } = instruction.operation else { return };
+        if self.procedure.variables[to].kind != Kind::Word {
+            return;
+        }
+        let step = (operator, left, right);
+        let span = instruction.span;
+        let old_time = self.finished(&instruction.operation);
+        let mut last = self.shorten_recurrence(step, span);
+        if last.is_none() {
+            last = self.regroup_sum(step, old_time, span);
+        }
+        if last.is_none() {
+            last = self.regroup_product(step, span);
+        }
+        if let Some((operator, left, right)) = last {
+            instruction.operation = Operation::Binary { to, operator, left, right };
+            self.changed = true;
+        }
     }
 
     fn push(&mut self, instruction: Instruction) {
         let operation = &instruction.operation;
         let finished = self.finished(operation);
-        operation.results().iter().for_each(|&result| self.ready[result] = finished);
+        for &result in operation.results().iter() {
+            self.ready[result] = finished;
+        }
         if let Operation::Binary { to, operator, left, right } = *operation {
             self.affine.extend(self.as_affine((operator, left, right)).map(|affine| (to, affine)));
         }
@@ -134,7 +179,7 @@ impl Regrouping<'_> {
         self.output.push(instruction);
     }
 
-    fn emit(&mut self, (operator, left, right): Step, span: Span) -> Operand {
+    fn emit(&mut self, (operator, left, right): Arithmetic, span: Span) -> Operand {
         let to = self.procedure.temporary(Kind::Word);
         self.uses.push(1);
         self.ready.push(0);
@@ -142,113 +187,154 @@ impl Regrouping<'_> {
         to.into()
     }
 
-    /// Adds `factor` times the value of a step, if that is linear.
-    fn collect(&self, step: Step, factor: i64, sum: &mut Terms) -> bool {
-        let parts = match step {
-            (Binary::Add, left, right) => [(left, 1), (right, 1)],
-            (Binary::Subtract, left, right) => [(left, 1), (right, -1)],
-            (Binary::Multiply, left, Integer(by)) => [(left, by), (Integer(0), 0)],
-            _ => return false,
-        };
-        if parts.iter().any(|(operand, _)| !matches!(operand, Place(_) | Integer(_))) {
-            return false;
+    /// Adds `factor` times an operand to a sum, and looks into the operand's definition if it can.
+    fn collect(&self, operand: Operand, factor: i64, sum: &mut Sum) {
+        match operand {
+            Integer(value) => sum.constant = sum.constant.wrapping_add(value.wrapping_mul(factor)),
+            Place(variable) => self.collect_variable(variable, factor, sum),
+            _ => {}
         }
+    }
+
+    fn collect_parts(&self, parts: [(Operand, i64); 2], factor: i64, sum: &mut Sum) {
         sum.size += 1;
         for (operand, by) in parts {
-            let factor = factor.wrapping_mul(by);
-            match operand {
-                Integer(value) => {
-                    sum.constant = sum.constant.wrapping_add(value.wrapping_mul(factor))
-                }
-                Place(variable) => self.collect_variable(variable, factor, sum),
-                _ => {}
+            self.collect(operand, factor.wrapping_mul(by), sum);
+        }
+    }
+
+    fn collect_variable(&self, variable: Variable, factor: i64, sum: &mut Sum) {
+        if sum.size < LARGEST_TREE
+            && let Some(&step) = self.inner.get(&variable)
+            && let Some(parts) = linear_parts(step)
+        {
+            return self.collect_parts(parts, factor, sum);
+        }
+        match sum.terms.iter_mut().find(|term| term.variable == variable) {
+            Some(term) => term.factor = term.factor.wrapping_add(factor),
+            None => sum.terms.push(Term { variable, factor }),
+        }
+    }
+
+    /// Rebuilds a sum that is now ready at `old_time`, if that makes it smaller or quicker and
+    /// neither larger nor slower.
+    fn regroup_sum(&mut self, step: Arithmetic, old_time: Time, span: Span) -> Option<Arithmetic> {
+        let mut sum = Sum::default();
+        self.collect_parts(linear_parts(step)?, 1, &mut sum);
+        if sum.size == 1 {
+            return None;
+        }
+        sum.terms.retain(|term| term.factor != 0);
+        sum.terms.sort_by_key(|&term| (self.term_ready(term), term.is_subtracted()));
+        let (size, time) = self.cost(&sum);
+        let is_no_worse = size <= sum.size && time <= old_time;
+        let is_better = size < sum.size || time < old_time;
+        if !(is_no_worse && is_better) {
+            return None;
+        }
+        Some(self.emit_sum(sum, span))
+    }
+
+    fn term_ready(&self, term: Term) -> Time {
+        let time = self.ready[term.variable];
+        if time > 0 && term.needs_multiplication() { time + MULTIPLY_LATENCY } else { time }
+    }
+
+    /// How many instructions it takes to add up the terms in order, and when the result is ready.
+    fn cost(&self, sum: &Sum) -> (usize, Time) {
+        // Without a constant, the first term need not be added to anything.
+        let (mut time, added) = match sum.terms.split_first() {
+            Some((&first, rest)) if sum.constant == 0 && !first.is_subtracted() => {
+                (self.term_ready(first), rest)
+            }
+            _ => (0, &sum.terms[..]),
+        };
+        for &term in added {
+            time = time.max(self.term_ready(term));
+            if time > 0 {
+                time += 1;
             }
         }
-        true
+        let products = sum.terms.iter().filter(|term| term.needs_multiplication()).count();
+        (products + added.len(), time)
     }
 
-    fn collect_variable(&self, variable: Variable, factor: i64, sum: &mut Terms) {
-        let step = self.inner.get(&variable).filter(|_| sum.size < LARGEST_TREE);
-        if step.is_some_and(|&step| self.collect(step, factor, sum)) {
-            return;
-        }
-        match sum.terms.iter_mut().find(|(other, _)| *other == variable) {
-            Some((_, total)) => *total = total.wrapping_add(factor),
-            None => sum.terms.push((variable, factor)),
-        }
-    }
-
-    /// The last step of a better way to work out a sum that is now ready at `old`.
-    fn regroup_sum(&mut self, step: Step, old: Time, span: Span) -> Option<Step> {
-        let mut sum = Terms::default();
-        if !self.collect(step, 1, &mut sum) || sum.size == 1 {
-            return None;
-        }
-        sum.terms.retain(|&(_, factor)| factor != 0);
-        let is_product = |factor: i64| factor.unsigned_abs() != 1;
-        let ready = |&(variable, factor): &(Variable, i64)| match self.ready[variable] {
-            time if time > 0 && is_product(factor) => time + 3,
-            time => time,
-        };
-        sum.terms.sort_by_key(|term| (ready(term), term.1 == -1));
-        let starts_bare = sum.constant == 0 && sum.terms.first().is_some_and(|term| term.1 != -1);
-        let products = sum.terms.iter().filter(|term| is_product(term.1)).count();
-        let size = products + sum.terms.len() - usize::from(starts_bare);
-        let mut times = sum.terms.iter().map(ready);
-        let start = if starts_bare { times.next().unwrap_or(0) } else { 0 };
-        let new = times.fold(start, |time, term| time.max(term) + Time::from(time.max(term) > 0));
-        if size > sum.size || new > old || (size, new) == (sum.size, old) {
-            return None;
-        }
-        let mut last = (Binary::Add, Integer(sum.constant), Integer(0));
-        for (index, (variable, factor)) in sum.terms.into_iter().enumerate() {
-            let term = match is_product(factor) {
-                true => self.emit((Binary::Multiply, variable.into(), Integer(factor)), span),
-                false => variable.into(),
+    /// Emits all of a sum but its last step, and returns that.
+    fn emit_sum(&mut self, sum: Sum, span: Span) -> Arithmetic {
+        let mut last = None;
+        for term in sum.terms {
+            let value = if term.needs_multiplication() {
+                self.emit((Binary::Multiply, term.variable.into(), Integer(term.factor)), span)
+            } else {
+                term.variable.into()
             };
             let so_far = match last {
-                (Binary::Add, Integer(0), only) if index > 0 => only,
-                _ if index == 0 => Integer(sum.constant),
-                _ => self.emit(last, span),
+                None => Integer(sum.constant),
+                Some((Binary::Add, Integer(0), only)) => only,
+                Some(step) => self.emit(step, span),
             };
-            last = (if factor == -1 { Binary::Subtract } else { Binary::Add }, so_far, term);
+            let operator = if term.is_subtracted() { Binary::Subtract } else { Binary::Add };
+            last = Some((operator, so_far, value));
         }
-        Some(last)
+        last.unwrap_or((Binary::Add, Integer(sum.constant), Integer(0)))
     }
 
-    fn as_affine(&self, step: Step) -> Option<(Variable, i64, i64)> {
+    fn as_affine(&self, step: Arithmetic) -> Option<Affine> {
         let (operator, Place(left), Integer(right)) = step else { return None };
-        let (base, factor, constant) = self.affine.get(&left).copied().unwrap_or((left, 1, 0));
+        let itself = Affine { base: left, factor: 1, constant: 0 };
+        let Affine { base, factor, constant } = self.affine.get(&left).copied().unwrap_or(itself);
         match operator {
-            Binary::Add => Some((base, factor, constant.wrapping_add(right))),
-            Binary::Multiply => {
-                Some((base, factor.wrapping_mul(right), constant.wrapping_mul(right)))
-            }
+            Binary::Add => Some(Affine { base, factor, constant: constant.wrapping_add(right) }),
+            Binary::Multiply => Some(Affine {
+                base,
+                factor: factor.wrapping_mul(right),
+                constant: constant.wrapping_mul(right),
+            }),
             _ => None,
         }
     }
 
-    /// Takes a further step of a linear recurrence from its carried value, and not from the last.
-    fn leap(&mut self, step: Step, span: Span) -> Option<Step> {
+    /// Computes a later step of a linear recurrence straight from the carried value, so that it does
+    /// not wait for the step before: `(x * a + b) * a` becomes `x * a² + b * a`.
+    fn shorten_recurrence(&mut self, step: Arithmetic, span: Span) -> Option<Arithmetic> {
         let (Binary::Multiply, Place(left), Integer(by)) = step else { return None };
-        let (base, factor, constant) = self.as_affine(step)?;
-        let &(_, so_far, _) = self.affine.get(&left)?;
-        (by.unsigned_abs() > SMALL_FACTOR && so_far != 1 && self.ready[base] == CARRIED_READY).then(
-            || {
-                let product = self.emit((Binary::Multiply, base.into(), Integer(factor)), span);
-                (Binary::Add, product, Integer(constant))
-            },
-        )
+        let Affine { base, factor, constant } = self.as_affine(step)?;
+        let follows_product = self.affine.get(&left)?.factor != 1;
+        let is_carried = self.ready[base] == CARRIED_READY;
+        if by.unsigned_abs() <= SMALL_FACTOR || !follows_product || !is_carried {
+            return None;
+        }
+        let product = self.emit((Binary::Multiply, base.into(), Integer(factor)), span);
+        Some((Binary::Add, product, Integer(constant)))
     }
 
     /// `(late * a) * b` as `late * (a * b)`.
-    fn regroup_product(&mut self, (operator, left, right): Step, span: Span) -> Option<Step> {
-        let by_time = |a, b| if self.ready(a) >= self.ready(b) { (a, b) } else { (b, a) };
-        let (inner, outer) = by_time(left, right);
+    fn regroup_product(
+        &mut self,
+        (operator, left, right): Arithmetic,
+        span: Span,
+    ) -> Option<Arithmetic> {
+        let later_first = |a, b| if self.ready(a) >= self.ready(b) { (a, b) } else { (b, a) };
+        let (inner, outer) = later_first(left, right);
         let &(inner_operator, a, b) = self.inner.get(&inner.place()?)?;
-        let (late, early) = by_time(a, b);
+        let (late, early) = later_first(a, b);
         let gains = self.ready(late) > self.ready(early).max(self.ready(outer));
-        (operator == Binary::Multiply && inner_operator == operator && gains)
-            .then(|| (operator, late, self.emit((operator, early, outer), span)))
+        if operator != Binary::Multiply || inner_operator != Binary::Multiply || !gains {
+            return None;
+        }
+        let early_product = self.emit((operator, early, outer), span);
+        Some((operator, late, early_product))
     }
+}
+
+/// Two operands with their factors, whose sum is the value of a step, if the step is linear.
+fn linear_parts(step: Arithmetic) -> Option<[(Operand, i64); 2]> {
+    let parts = match step {
+        (Binary::Add, left, right) => [(left, 1), (right, 1)],
+        (Binary::Subtract, left, right) => [(left, 1), (right, -1)],
+        (Binary::Multiply, left, Integer(by)) => [(left, by), (Integer(0), 0)],
+        _ => return None,
+    };
+    let are_integers = parts.iter().all(|(operand, _)| matches!(operand, Place(_) | Integer(_)));
+    are_integers.then_some(parts)
 }

@@ -1,4 +1,4 @@
-//! What is known of one integer: a signed range, and its lowest bits.
+//! What is known of one integer: an interval of signed values, and its known lowest bits.
 
 use framewright_ir::Binary;
 
@@ -38,8 +38,8 @@ impl<const WIDTH: u32> BoundsAt<WIDTH> {
         Self { known: known as u8, bits: (bits & ((1 << known) - 1)) as u8, ..Self::ANY }
     }
 
-    /// A range of true results, if no integer in it wraps.
-    fn unwrapped(low: i128, high: i128) -> Option<Self> {
+    /// The range between two exact results, unless some integer in it would overflow.
+    fn if_representable(low: i128, high: i128) -> Option<Self> {
         let fits = i128::from(Self::MIN) <= low && high <= i128::from(Self::MAX);
         fits.then(|| Self::between(low as i64, high as i64))
     }
@@ -83,10 +83,13 @@ impl<const WIDTH: u32> BoundsAt<WIDTH> {
     /// What is known when both hold. If they cannot, the code is dead and any answer will do.
     pub fn and(self, other: Self) -> Self {
         let ending = if other.known > self.known { other } else { self };
-        let (bits, mask) = (i128::from(ending.bits), i128::from(ending.mask()));
-        let (low, high) = (self.low.max(other.low), self.high.min(other.high));
-        let (low, high) = (i128::from(low), i128::from(high));
-        let (low, high) = (low + ((bits - low) & mask), high - ((high - bits) & mask));
+        let bits = i128::from(ending.bits);
+        let mask = i128::from(ending.mask());
+        let mut low = i128::from(self.low.max(other.low));
+        let mut high = i128::from(self.high.min(other.high));
+        // Each end moves inwards to the nearest integer that has the known bits.
+        low += (bits - low) & mask;
+        high -= (high - bits) & mask;
         match low.cmp(&high) {
             std::cmp::Ordering::Less => Self { low: low as i64, high: high as i64, ..ending },
             std::cmp::Ordering::Equal => Self::exactly(low as i64),
@@ -97,11 +100,11 @@ impl<const WIDTH: u32> BoundsAt<WIDTH> {
     /// What is known when either holds.
     pub fn or(self, other: Self) -> Self {
         let agreed = (self.bits ^ other.bits).trailing_zeros();
-        let ending = Self::ending_in(self.bits.into(), agreed.min(self.common(other)));
+        let ending = Self::ending_in(self.bits.into(), agreed.min(self.known_in_both(other)));
         Self { low: self.low.min(other.low), high: self.high.max(other.high), ..ending }
     }
 
-    fn common(self, other: Self) -> u32 {
+    fn known_in_both(self, other: Self) -> u32 {
         self.known.min(other.known).into()
     }
 
@@ -109,11 +112,11 @@ impl<const WIDTH: u32> BoundsAt<WIDTH> {
     pub fn without_overflow(self, operator: Binary, right: Self) -> Option<Self> {
         let [a, b, c, d] = [self.low, self.high, right.low, right.high].map(i128::from);
         match operator {
-            Binary::Add => Self::unwrapped(a + c, b + d),
-            Binary::Subtract => Self::unwrapped(a - d, b - c),
+            Binary::Add => Self::if_representable(a + c, b + d),
+            Binary::Subtract => Self::if_representable(a - d, b - c),
             Binary::Multiply => {
                 let corners = [a * c, a * d, b * c, b * d];
-                Self::unwrapped(*corners.iter().min()?, *corners.iter().max()?)
+                Self::if_representable(*corners.iter().min()?, *corners.iter().max()?)
             }
             _ => None,
         }
@@ -158,7 +161,7 @@ impl<const WIDTH: u32> BoundsAt<WIDTH> {
         use Binary::*;
         let bits = operator.apply(self.bits.into(), right.bits.into()).unwrap_or(0);
         match operator {
-            Add | Subtract | Or | Xor => Self::ending_in(bits, self.common(right)),
+            Add | Subtract | Or | Xor => Self::ending_in(bits, self.known_in_both(right)),
             Multiply => Self::ending_in(0, self.zeros() + right.zeros()),
             And => Self::ending_in(0, self.zeros().max(right.zeros())),
             Remainder => Self::ending_in(0, self.zeros().min(right.zeros())),

@@ -5,10 +5,13 @@ use rustc_hash::FxHashMap;
 
 use super::bounds::BoundsAt;
 
-/// A set of the ways in which two operands can stand to each other.
+/// How many of the lowest bits of the address of static data are zero.
+const DATA_ALIGNMENT_BITS: u32 = 4;
+
+/// A set of the ways in which two operands can compare, as a bit mask.
 type Outcomes = u8;
 
-// Two integers are equal, or else less or greater when signed and below or above when not.
+// Unequal integers have two orders: less or greater as signed numbers, and below or above as unsigned.
 const EQUAL: Outcomes = 1;
 const LESS_BELOW: Outcomes = 2;
 const LESS_ABOVE: Outcomes = 4;
@@ -26,14 +29,14 @@ const FAILS: Outcomes = 2;
 enum Topic {
     /// How they are ordered as integers.
     Order,
-    /// Just this, with this slow path.
+    /// Whether one particular comparison holds. A guarded one also names its slow path.
     Only(Comparison, Option<Symbol>),
 }
 
 type Question = (Topic, Operand, Operand);
 
 /// A test's question, and the outcomes that pass it.
-fn pose(test: Test, guard: Option<Guard>) -> (Question, Outcomes) {
+fn as_question(test: Test, guard: Option<Guard>) -> (Question, Outcomes) {
     let (topic, mut passing) = match (test.comparison, guard) {
         (Comparison::Equal, None) => (Topic::Order, EQUAL),
         (Comparison::Less, None) => (Topic::Order, LESS),
@@ -42,7 +45,7 @@ fn pose(test: Test, guard: Option<Guard>) -> (Question, Outcomes) {
         (Comparison::BelowOrEqual, None) => (Topic::Order, BELOW | EQUAL),
         (other, _) => (Topic::Only(other, guard.map(|guard| guard.slow)), HOLDS),
     };
-    let (mut left, mut right) = (test.left, test.right);
+    let Test { mut left, mut right, .. } = test;
     if topic == Topic::Order && right < left {
         std::mem::swap(&mut left, &mut right);
         if passing != EQUAL {
@@ -63,6 +66,7 @@ pub struct Facts<const WIDTH: u32 = 64> {
     /// For a variable that is another plus a constant, those two.
     offsets: IdVec<Variable, Option<(Variable, i64)>>,
     answers: FxHashMap<Question, Outcomes>,
+    /// How to undo each change, oldest first.
     trail: Vec<Undo<WIDTH>>,
 }
 
@@ -111,14 +115,16 @@ impl<const WIDTH: u32> Facts<WIDTH> {
                 None => self.bounds[variable],
             },
             Operand::Integer(value) => BoundsAt::exactly(value),
-            Operand::Address(Symbol::Data(_), offset) => BoundsAt::ending_in(offset.into(), 4),
+            Operand::Address(Symbol::Data(_), offset) => {
+                BoundsAt::ending_in(offset.into(), DATA_ALIGNMENT_BITS)
+            }
             Operand::Address(..) | Operand::Float(_) => BoundsAt::ANY,
         }
     }
 
     /// Whether the test holds, if the facts say.
     pub fn decide(&self, test: Test, guard: Option<Guard>) -> Option<bool> {
-        let (question, passing) = pose(test, guard);
+        let (question, passing) = as_question(test, guard);
         let possible = self.possible(question);
         if possible & passing == 0 {
             Some(false)
@@ -145,9 +151,10 @@ impl<const WIDTH: u32> Facts<WIDTH> {
 
     /// Records that a test holds.
     pub fn assume(&mut self, test: Test, guard: Option<Guard>) {
-        let (question @ (topic, left, right), passing) = pose(test, guard);
+        let (question @ (topic, left, right), passing) = as_question(test, guard);
         let outcomes = self.possible(question) & passing;
-        self.trail.push(Undo::Answer(question, self.answers.insert(question, outcomes)));
+        let old = self.answers.insert(question, outcomes);
+        self.trail.push(Undo::Answer(question, old));
         match (topic, right) {
             (Topic::Order, _) => {
                 let strict = outcomes & EQUAL == 0;
@@ -179,9 +186,9 @@ impl<const WIDTH: u32> Facts<WIDTH> {
 
     fn assume_same_sign(&mut self, left: Operand, right: Operand) {
         if self.bounds(left).low >= 0 || self.bounds(right).low >= 0 {
-            [left, right]
-                .into_iter()
-                .for_each(|it| self.narrow(it, BoundsAt::between(0, BoundsAt::<WIDTH>::MAX)));
+            let not_negative = BoundsAt::between(0, BoundsAt::<WIDTH>::MAX);
+            self.narrow(left, not_negative);
+            self.narrow(right, not_negative);
         }
     }
 

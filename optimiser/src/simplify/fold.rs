@@ -10,6 +10,7 @@ use framewright_ir::{
 
 use super::algebra::Algebra;
 use super::facts::Facts;
+use crate::graph::tests_nothing;
 
 pub struct Folder<'a> {
     pub algebra: Algebra<'a>,
@@ -30,8 +31,12 @@ impl Folder<'_> {
                 Some(self.algebra.binary(to, operator, left, right))
             }
             Operation::Checked { to, operator, left, right, guard } => {
-                let unguarded = self.relax(guard, *left, *right);
-                if unguarded { self.unchecked(*to, *operator, *left, *right) } else { None }
+                self.relax(guard, *left, *right);
+                if tests_nothing(guard) {
+                    self.unchecked(*to, *operator, *left, *right)
+                } else {
+                    None
+                }
             }
             Operation::Select { to, test, yes, no } => {
                 self.algebra.test(test);
@@ -42,8 +47,10 @@ impl Folder<'_> {
             }
             Operation::Load { to, address, width, memory } => {
                 self.algebra.address(address);
-                let known = (*memory == Memory::Constant).then(|| self.read(address, *width));
-                known.flatten().map(|from| copy(*to, from))
+                match memory {
+                    Memory::Constant => self.read(address, *width).map(|from| copy(*to, from)),
+                    _ => None,
+                }
             }
             _ => {
                 self.fold_in_place(operation);
@@ -63,8 +70,8 @@ impl Folder<'_> {
             }
             Operation::Branch { test, guard } => {
                 let Some(masks) = guard else { return };
-                let unguarded = self.relax(masks, test.left, test.right);
-                if unguarded {
+                self.relax(masks, test.left, test.right);
+                if tests_nothing(masks) {
                     *guard = None;
                 }
             }
@@ -82,14 +89,13 @@ impl Folder<'_> {
         }
     }
 
-    /// Clears the masks that surely pass, and says whether both have.
-    fn relax(&self, guard: &mut Guard, left: Operand, right: Operand) -> bool {
+    /// Clears each of a guard's masks whose operand is sure to pass.
+    fn relax(&self, guard: &mut Guard, left: Operand, right: Operand) {
         for (mask, operand) in [(&mut guard.left_mask, left), (&mut guard.right_mask, right)] {
             if self.facts.bounds(operand).matches((*mask).into(), 0) == Some(true) {
                 *mask = 0;
             }
         }
-        guard.left_mask == 0 && guard.right_mask == 0
     }
 
     /// Plain arithmetic for a checked operation that cannot overflow.

@@ -45,7 +45,7 @@ impl History {
         by_span
     }
 
-    /// What was done to a procedure before it was inlined holds of each copy.
+    /// The names filed under a span. A rewrite made before inlining counts for every inlined copy.
     fn at(&self, span: Span, sources: &Sources) -> Names {
         let names = self.names.lock().unwrap_or_else(PoisonError::into_inner);
         let Some(filed) = names.get(&Span { chain: Chain::EMPTY, ..span }) else {

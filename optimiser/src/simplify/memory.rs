@@ -3,9 +3,10 @@
 use framewright_analyses::calls::Effect;
 use framewright_ir::{Kind, Memory, Operation};
 
-use crate::Context;
+use crate::ProgramContext;
 
-/// Classes share this many versions. Sharing only makes loads look different that are not.
+/// The classes of memory fall into this many groups, each with one version, so that a set of versions
+/// fits in 32 bits. Sharing a group can only make equal loads look different.
 const GROUPS: u32 = 31;
 /// The version that changes whenever the collector may have run.
 const COLLECTOR: u32 = GROUPS;
@@ -18,7 +19,10 @@ impl Changes {
     pub const ALL: Changes = Changes(u32::MAX);
 
     /// What any of these operations may change.
-    pub fn by<'a>(operations: impl IntoIterator<Item = &'a Operation>, context: &Context) -> Self {
+    pub fn by<'a>(
+        operations: impl IntoIterator<Item = &'a Operation>,
+        context: &ProgramContext,
+    ) -> Self {
         let bits = |operation: &Operation| match operation {
             Operation::Store { memory: Memory::Class(class), .. } => 1 << (class % GROUPS),
             Operation::Call { .. } if context.effect(operation) < Effect::Anything => {
@@ -54,11 +58,15 @@ impl Versions {
     /// Becomes the state where two paths meet.
     pub fn meet(&mut self, other: &Versions, clock: &mut u32) {
         *clock += 1;
-        self.0.iter_mut().zip(other.0).filter(|(a, b)| **a != *b).for_each(|(a, _)| *a = *clock);
+        for (ours, theirs) in self.0.iter_mut().zip(other.0) {
+            if *ours != theirs {
+                *ours = *clock;
+            }
+        }
     }
 
-    /// The version that a load of this kind reads. The collector keeps objects and floats true,
-    /// but words may be its own.
+    /// The version that a load of this kind reads. An object or a float is the same value after a
+    /// collection, but a plain word may be one that the collector changes.
     pub fn read_by(&self, memory: Memory, kind: Kind) -> u32 {
         let Memory::Class(class) = memory else { return 0 };
         let stored = self.0[(class % GROUPS) as usize];

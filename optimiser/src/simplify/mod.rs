@@ -3,24 +3,25 @@
 
 mod algebra;
 mod bounds;
+mod dead_code;
 mod facts;
 mod fold;
 mod history;
+mod jumps;
 mod memory;
-mod number;
-mod sweep;
-mod tidy;
+mod numbering;
+mod replacements;
+mod strides;
+mod threading;
 
 use framewright_ir::Procedure;
 
-use crate::Context;
-use crate::graph::{Ending, duplicate, restore_normal_form, take_arm};
-use number::Thread;
+use crate::ProgramContext;
 
 pub use algebra::Rules;
 pub use history::History;
+pub use jumps::{merge_blocks, straighten};
 pub use memory::Changes;
-pub use tidy::{merge_blocks, straighten};
 
 /// Each round can expose work for the next, but few do after the second.
 const ROUNDS: usize = 2;
@@ -28,33 +29,23 @@ const ROUNDS_IF_SMALL: usize = 4;
 /// The most blocks in a small procedure.
 const SMALL: usize = 300;
 
-pub fn simplify(procedure: &mut Procedure, context: &Context) {
+pub fn simplify(procedure: &mut Procedure, context: &ProgramContext) {
+    strides::cut_chains(procedure);
     let rounds = if procedure.graph.count() <= SMALL { ROUNDS_IF_SMALL } else { ROUNDS };
+    let may_thread = context.options.local_optimizations;
     for _ in 0..rounds {
-        let outcome = number::number_values(procedure, context);
-        let threaded = context.options.local_optimizations && thread(procedure, &outcome.threads);
-        sweep::sweep(procedure, context);
+        let findings = numbering::number_values(procedure, context);
+        let mut has_new_paths = findings.folded_branch;
+        if may_thread {
+            has_new_paths |= threading::thread_jumps(procedure, &findings.threads);
+        }
+        dead_code::remove_dead_code(procedure, context);
         merge_blocks(procedure);
-        let forwarded = context.options.local_optimizations && tidy::forward_jumps(procedure);
-        if !(outcome.folded_branch || threaded || forwarded) {
+        if may_thread {
+            has_new_paths |= jumps::forward_jumps(procedure);
+        }
+        if !has_new_paths {
             break;
         }
     }
-}
-
-/// Gives each of these jumps its own copy of its target, without the branch.
-fn thread(procedure: &mut Procedure, threads: &[Thread]) -> bool {
-    let mut changed = false;
-    for &Thread { from, through, arm } in threads {
-        let graph = &procedure.graph;
-        if graph.contains(from) && graph[through].ending().successor_count() == Some(2) {
-            let copy = duplicate(procedure, &[through], &[from]);
-            take_arm(procedure, copy[0], arm);
-            changed = true;
-        }
-    }
-    if changed {
-        restore_normal_form(procedure);
-    }
-    changed
 }

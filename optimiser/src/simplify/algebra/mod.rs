@@ -30,8 +30,8 @@ const WITH_SPARE_BITS: Operator = Operator::of("with-spare-bits");
 /// The rules, and what they look for.
 pub struct Rules<'a> {
     set: &'a RuleSet,
-    /// By operator, those that some left side has directly below it. A term says no more of its
-    /// operands than that, so that the same terms recur.
+    /// For each operator, those that the left side of some rule has directly below it. An operand's
+    /// definition is put in a term only if it is one of these, so that the same terms recur.
     below: Vec<Vec<Operator>>,
 }
 
@@ -51,7 +51,7 @@ impl<'a> Rules<'a> {
         Self { set, below }
     }
 
-    fn look_for(&self, outer: Operator, inner: Operator) -> bool {
+    fn looks_for(&self, outer: Operator, inner: Operator) -> bool {
         self.below[outer.index()].contains(&inner)
     }
 }
@@ -161,7 +161,7 @@ impl Algebra<'_> {
         if let Some(&Operation::Binary { operator, left, right: right @ Integer(_), .. }) =
             self.definition(operand)
             && let inner = operators::of_binary(operator)
-            && self.rules.look_for(outer, inner)
+            && self.rules.looks_for(outer, inner)
         {
             description.push_operator(inner, operand);
             self.describe_bounds(description, inner, left);
@@ -172,9 +172,9 @@ impl Algebra<'_> {
     }
 
     fn describe_bounds(&self, description: &mut Description, outer: Operator, operand: Operand) {
-        let (fact, count) = if self.rules.look_for(outer, ENDING_IN_ZEROS) {
+        let (fact, count) = if self.rules.looks_for(outer, ENDING_IN_ZEROS) {
             (ENDING_IN_ZEROS, self.facts.bounds(operand).zeros())
-        } else if self.rules.look_for(outer, WITH_SPARE_BITS) {
+        } else if self.rules.looks_for(outer, WITH_SPARE_BITS) {
             (WITH_SPARE_BITS, self.facts.bounds(operand).spare_bits())
         } else {
             return description.push_operand(operand);
@@ -186,7 +186,8 @@ impl Algebra<'_> {
 
     /// The rules' answer; none if no rule applies.
     fn ask(&mut self, description: &Description) -> Option<Arc<Answer>> {
-        let (set, question) = (self.rules.set, &description.question);
+        let set = self.rules.set;
+        let question = &description.question;
         if !set.may_rewrite(question) {
             return None;
         }

@@ -15,7 +15,8 @@ const fn free(sort: Sort) -> Form {
     Form::new(sort, &[], 0)
 }
 
-/// Fewer operators, and then a constant on the right, a sum before a difference, and no index.
+/// Prefers fewer operators. After that it prefers a constant on the right, a sum to a difference, and
+/// an address without an index.
 pub struct Plainness;
 
 impl Prices for Plainness {

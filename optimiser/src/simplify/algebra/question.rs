@@ -61,11 +61,7 @@ impl Description {
         let mut rest = &answer.choices[1..];
         for operand in &mut operands {
             *operand = self.operand(rest)?;
-            let mut missing = 1;
-            while missing > 0 {
-                missing = missing - 1 + rest[0].head.arity();
-                rest = &rest[1..];
-            }
+            rest = after_first_term(rest);
         }
         Some(operands)
     }
@@ -74,4 +70,14 @@ impl Description {
         self.parts[self.question.term.len()] = operand;
         self.question.term.push(head);
     }
+}
+
+/// What follows the first whole term, where the heads are in prefix order.
+fn after_first_term(mut choices: &[Choice]) -> &[Choice] {
+    let mut missing = 1;
+    while missing > 0 {
+        missing = missing - 1 + choices[0].head.arity();
+        choices = &choices[1..];
+    }
+    choices
 }

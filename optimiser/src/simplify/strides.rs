@@ -21,8 +21,7 @@ use framewright_ir::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::Context;
-use crate::graph::Ending;
+use crate::graph::BlockParts;
 
 /// How far a fixnum is shifted in its word.
 const FIXNUM_SHIFT: u32 = 3;
@@ -33,12 +32,6 @@ const LARGEST_FOLDED: u64 = 64 * LONGEST_STRIDE;
 /// The largest step of a counter as the front end writes it. Checked steps are not folded until
 /// they have lost their checks.
 const LARGEST_CHECKED: u64 = 4;
-
-/// Simplifies a procedure, without letting any counter take a long stride.
-pub fn simplify(procedure: &mut Procedure, context: &Context) {
-    cut_chains(procedure);
-    crate::simplify::simplify(procedure, context);
-}
 
 /// The variable that an operation moves by a constant, and by how many fixnums.
 fn as_step(operation: &Operation) -> Option<(Variable, u64)> {
@@ -60,7 +53,7 @@ fn as_step(operation: &Operation) -> Option<(Variable, u64)> {
     (size <= largest).then_some((moved, size))
 }
 
-fn cut_chains(procedure: &mut Procedure) {
+pub fn cut_chains(procedure: &mut Procedure) {
     // A procedure without objects has no fixnums, and its arithmetic is meant to wrap.
     if procedure.variables.iter().all(|variable| variable.kind != Kind::Object) {
         return;
@@ -97,27 +90,29 @@ impl Cutter<'_> {
     fn visit_block(&mut self, id: BlockId) {
         self.visited[id] = true;
         let successors = self.procedure.graph.successors(id);
-        let loops = successors.iter().any(|&next| self.visited[next]);
+        let jumps_back = successors.iter().any(|&next| self.visited[next]);
         for instruction in std::mem::take(&mut self.procedure.graph[id].instructions) {
-            self.visit(instruction, loops);
+            self.visit(instruction, jumps_back);
         }
         self.procedure.graph[id].instructions = std::mem::take(&mut self.output);
 
         let graph = &self.procedure.graph;
         if let [next] = successors[..]
-            && !loops
+            && !jumps_back
         {
-            for (&parameter, &argument) in graph[next].parameters.iter().zip(graph[id].passed()) {
+            for (&parameter, &argument) in
+                graph[next].parameters.iter().zip(graph[id].jump_arguments())
+            {
                 self.strides[parameter] = self.strides[parameter].max(self.stride(argument));
             }
         }
     }
 
-    /// `loops` says whether the block ends by going round a loop.
-    fn visit(&mut self, Instruction { mut operation, span }: Instruction, loops: bool) {
+    /// `jumps_back` says whether the block ends with a loop's back edge.
+    fn visit(&mut self, Instruction { mut operation, span }: Instruction, jumps_back: bool) {
         let step = as_step(&operation).map(|(_, size)| size);
         let is_carried = match operation {
-            Operation::Jump { .. } => loops,
+            Operation::Jump { .. } => jumps_back,
             Operation::Store { .. } => true,
             _ => false,
         };
@@ -125,15 +120,29 @@ impl Cutter<'_> {
             let room = LONGEST_STRIDE.saturating_sub(step.unwrap_or(0));
             operation.each_operand_mut(|operand| {
                 if self.stride(*operand) > room {
-                    *operand = self.hide(*operand, span);
+                    *operand = self.opaque_copy(*operand, span);
                 }
             });
         }
 
+        if let Operation::Store { value, memory, .. } = operation {
+            let stride = self.stride(value);
+            let stored = self.stored.entry(memory).or_default();
+            *stored = stride.max(*stored);
+        }
+        let stride = self.stride_of_result(&operation, step);
+        for &result in operation.results() {
+            self.strides[result] = stride;
+        }
+        self.output.push(Instruction { operation, span });
+    }
+
+    /// `step` is the size of the constant that the operation adds, if it adds one.
+    fn stride_of_result(&self, operation: &Operation, step: Option<u64>) -> u64 {
         let mut longest = 0;
         operation.each_use(|used| longest = longest.max(self.strides[used]));
-        let stride = match operation {
-            // The front end takes no result of these to have grown from a counter.
+        match *operation {
+            // The front end never treats the result of one of these as a counter.
             Operation::Binary {
                 operator: Binary::And | Binary::Or | Binary::Multiply | Binary::Remainder,
                 ..
@@ -143,18 +152,8 @@ impl Cutter<'_> {
             }
             Operation::Checked { .. } => step.map_or(0, |size| longest + size),
             Operation::Load { memory, .. } => self.stored.get(&memory).copied().unwrap_or(0),
-            Operation::Store { value, memory, .. } => {
-                let stride = self.stride(value);
-                let stored = self.stored.entry(memory).or_default();
-                *stored = stride.max(*stored);
-                0
-            }
             _ => 0,
-        };
-        for &result in operation.results() {
-            self.strides[result] = stride;
         }
-        self.output.push(Instruction { operation, span });
     }
 
     fn stride(&self, operand: Operand) -> u64 {
@@ -162,7 +161,7 @@ impl Cutter<'_> {
     }
 
     /// A copy of an operand, of which later passes know nothing.
-    fn hide(&mut self, operand: Operand, span: Span) -> Operand {
+    fn opaque_copy(&mut self, operand: Operand, span: Span) -> Operand {
         let Operand::Place(variable) = operand else { return operand };
         let kind = self.procedure.variables[variable].kind;
         if kind == Kind::Float {

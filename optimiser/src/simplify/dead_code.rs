@@ -1,11 +1,12 @@
-//! Removes the instructions and the parameters that nothing with an effect depends on.
+//! Dead code elimination, by mark and sweep: removes the instructions and the parameters that
+//! nothing with an effect depends on.
 
 use framewright_analyses::calls::Effect;
 use framewright_ir::{BlockId, IdVec, Operand, Operation, Procedure, Variable};
 use rustc_hash::FxHashMap;
 
-use crate::Context;
-use crate::graph::Ending;
+use crate::ProgramContext;
+use crate::graph::{BlockParts, tests_nothing};
 
 #[derive(Clone, Copy)]
 enum Definition<'a> {
@@ -14,12 +15,12 @@ enum Definition<'a> {
 }
 
 /// Whether an operation matters only for its results.
-fn is_dispensable(operation: &Operation, context: &Context) -> bool {
+fn is_dispensable(operation: &Operation, context: &ProgramContext) -> bool {
     use Operation::*;
     match operation {
         Copy { .. } | Unary { .. } | Binary { .. } | Sum { .. } | Select { .. } => true,
         Load { .. } | Allocate { .. } => true,
-        Checked { guard, .. } => guard.left_mask == 0 && guard.right_mask == 0,
+        Checked { guard, .. } => tests_nothing(guard),
         Call { .. } => context.effect(operation) == Effect::Nothing,
         _ => false,
     }
@@ -32,8 +33,17 @@ fn stored_into(operation: &Operation) -> Option<Variable> {
     }
 }
 
-pub fn sweep(procedure: &mut Procedure, context: &Context) {
+pub fn remove_dead_code(procedure: &mut Procedure, context: &ProgramContext) {
     let needed = needed_variables(procedure, context);
+    remove_instructions(procedure, &needed, context);
+    remove_parameters(procedure, &needed);
+}
+
+fn remove_instructions(
+    procedure: &mut Procedure,
+    needed: &IdVec<Variable, bool>,
+    context: &ProgramContext,
+) {
     let graph = &mut procedure.graph;
     for id in graph.ids().collect::<Vec<_>>() {
         graph[id].instructions.retain(|instruction| {
@@ -45,13 +55,17 @@ pub fn sweep(procedure: &mut Procedure, context: &Context) {
             }
         });
     }
+}
+
+fn remove_parameters(procedure: &mut Procedure, needed: &IdVec<Variable, bool>) {
+    let graph = &mut procedure.graph;
     for id in graph.ids().collect::<Vec<_>>() {
         if graph[id].parameters.iter().all(|&parameter| needed[parameter]) {
             continue;
         }
         let mut parameters = std::mem::take(&mut graph[id].parameters);
         for before in graph.predecessors(id).collect::<Vec<_>>() {
-            if let Operation::Jump { arguments } = graph[before].ending_mut() {
+            if let Operation::Jump { arguments } = graph[before].terminator_mut() {
                 let mut kept = parameters.iter().map(|&parameter| needed[parameter]);
                 arguments.retain(|_| kept.next() == Some(true));
             }
@@ -61,7 +75,7 @@ pub fn sweep(procedure: &mut Procedure, context: &Context) {
     }
 }
 
-fn needed_variables(procedure: &Procedure, context: &Context) -> IdVec<Variable, bool> {
+fn find_definitions(procedure: &Procedure) -> IdVec<Variable, Option<Definition<'_>>> {
     let graph = &procedure.graph;
     let mut definitions = IdVec::filled(None, procedure.variables.len());
     for id in graph.ids() {
@@ -70,10 +84,17 @@ fn needed_variables(procedure: &Procedure, context: &Context) -> IdVec<Variable,
         }
         for operation in graph[id].instructions.iter().map(|each| &each.operation) {
             let definition = Some(Definition::Operation(operation));
-            operation.results().iter().for_each(|&result| definitions[result] = definition);
+            for &result in operation.results().iter() {
+                definitions[result] = definition;
+            }
         }
     }
+    definitions
+}
 
+fn needed_variables(procedure: &Procedure, context: &ProgramContext) -> IdVec<Variable, bool> {
+    let graph = &procedure.graph;
+    let definitions = find_definitions(procedure);
     let mut waiting = procedure.parameters().to_vec();
     // A store into a new object matters only if something else uses the object.
     let mut stores: FxHashMap<Variable, Vec<&Operation>> = FxHashMap::default();
@@ -92,13 +113,14 @@ fn needed_variables(procedure: &Procedure, context: &Context) -> IdVec<Variable,
 
     let mut needed = IdVec::filled(false, procedure.variables.len());
     while let Some(variable) = waiting.pop() {
-        if std::mem::replace(&mut needed[variable], true) {
+        if needed[variable] {
             continue;
         }
+        needed[variable] = true;
         match definitions[variable] {
             Some(Definition::Parameter(id, position)) => {
                 let arguments =
-                    graph.predecessors(id).map(|before| graph[before].passed()[position]);
+                    graph.predecessors(id).map(|before| graph[before].jump_arguments()[position]);
                 waiting.extend(arguments.filter_map(Operand::place));
             }
             Some(Definition::Operation(Operation::Allocate { .. })) => {
