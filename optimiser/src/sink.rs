@@ -1,5 +1,5 @@
-//! Code sinking: moves arithmetic down to where it is needed. It goes into the one arm that uses it,
-//! and past the calls that it would otherwise be saved across.
+//! Code sinking: moves arithmetic down to where it is needed. It goes into the one arm that uses
+//! it, and past the calls that it would otherwise be saved across.
 
 use framewright_ir::{BlockId, Cfg, IdVec, Instruction, Operation, Procedure, Variable};
 use rustc_hash::FxHashMap;
@@ -16,7 +16,8 @@ pub fn sink(procedure: &mut Procedure) {
     }
 }
 
-/// The first and the last block that use a variable, as positions in the dominator tree's pre-order.
+/// The first and the last block that use a variable, as positions in the dominator tree's
+/// pre-order.
 #[derive(Clone, Copy)]
 struct UseRange {
     first: usize,
@@ -87,7 +88,8 @@ impl Sinker<'_> {
         procedure.graph[id].instructions.reverse();
     }
 
-    /// The block that an operation of the block `origin` should go to, which may be `origin` itself.
+    /// The block that an operation of the block `origin` should go to, which may be `origin`
+    /// itself.
     fn destination(
         &self,
         procedure: &Procedure,

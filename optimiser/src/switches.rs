@@ -1,4 +1,5 @@
-//! Turns a long chain of tests of one value against constants, as `case` leaves, into a binary search.
+//! Turns a long chain of tests of one value against constants, as `case` leaves, into a binary
+//! search.
 //!
 //! ```text
 //! x = 1 → A;  x = 2 → B;  x = 3 → C;  x = 4 → D;  else E

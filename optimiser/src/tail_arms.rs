@@ -9,8 +9,8 @@ use crate::graph::Dominance;
 pub fn mark_tail_arms(procedure: &mut Procedure) {
     let graph = &mut procedure.graph;
     let dominance = Dominance::of(graph);
-    // For each block, take the joins that it and the blocks it dominates jump forward to. This is the
-    // earliest of their immediate dominators, as a position in the dominator tree's pre-order.
+    // For each block, take the joins that it and the blocks it dominates jump forward to. This is
+    // the earliest of their immediate dominators, as a position in the dominator tree's pre-order.
     let mut highest = graph.table(usize::MAX);
     for &id in dominance.order.iter().rev() {
         let successors = graph.successors(id);

@@ -51,7 +51,7 @@ pub fn peel_base_cases(program: &mut Program, context: &ProgramContext) {
     replace_procedures(program, &callers, |id, program| {
         let mut procedure = program.procedures[id].clone();
         if let Some(Opening { onward, is_complete: true, .. }) = &openings[id] {
-            for &(block, arm) in onward.iter() {
+            for &(block, arm) in onward {
                 take_arm(&mut procedure, block, arm);
             }
             procedure.graph.remove_unreachable();

@@ -1,5 +1,5 @@
-//! Inlines procedures that are small, used once, or leaves called from hot code. Callees go first, so
-//! each is judged by its size after its own inlining.
+//! Inlines procedures that are small, used once, or leaves called from hot code. Callees go first,
+//! so each is judged by its size after its own inlining.
 
 use framewright_analyses::calls::{CallGraph, invoked};
 use framewright_ir::{BlockId, IdVec, Linkage, Procedure, ProcedureId, Program};
@@ -95,7 +95,7 @@ fn hot_procedures(program: &Program, graph: &CallGraph) -> IdVec<ProcedureId, bo
         hot[id] |=
             graph.is_recursive(id) || (procedure.linkage != Linkage::Known && id != program.entry);
         if hot[id] {
-            for &callee in graph.callees[id].iter() {
+            for &callee in &graph.callees[id] {
                 hot[callee] = true;
             }
         } else if !graph.callees[id].is_empty() {
@@ -144,7 +144,8 @@ impl Inliner<'_> {
         own.min(share_of_cycle) + size(procedure) / SIZE_PER_EXTRA_INSTRUCTION
     }
 
-    /// The calls to inline, whose cost is taken from `allowance`. Calls in loops have the first claim.
+    /// The calls to inline, whose cost is taken from `allowance`. Calls in loops have the first
+    /// claim.
     fn choose(
         &self,
         id: ProcedureId,
@@ -195,7 +196,8 @@ impl Inliner<'_> {
         self.sites[id] == 1 && callee.linkage == Linkage::Known && !self.graph.is_recursive(id)
     }
 
-    /// Whether a copy in hot code pays. If the callee makes calls itself, one call fewer saves little.
+    /// Whether a copy in hot code pays. If the callee makes calls itself, one call fewer saves
+    /// little.
     fn is_worth_copying(&self, caller: ProcedureId, id: ProcedureId, callee: &Procedure) -> bool {
         size(callee) <= LARGEST_HOT && (self.graph.group(caller).contains(&id) || is_leaf(callee))
     }

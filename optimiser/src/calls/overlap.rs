@@ -43,7 +43,8 @@ pub fn unroll_overlapping(
         if fan_out < 2 || fruitless == MOST_FRUITLESS || size(&procedure) + size(original) > limit {
             break;
         }
-        let Some(site) = nearest(&procedure, &path) else { break };
+        let Some(site) = nearest_call(&procedure, &path) else { break };
+        // How many calls the path would have afterwards if none merged.
         let unmerged = path.len() - 1 + fan_out;
         inline_apart(&mut procedure, site, original, context);
         path = main_path(&procedure, id);
@@ -76,7 +77,7 @@ fn main_path(procedure: &Procedure, id: ProcedureId) -> Vec<Site> {
 }
 
 /// The call whose arguments lie closest to the parameters, among those that only add constants.
-fn nearest(procedure: &Procedure, sites: &[Site]) -> Option<Site> {
+fn nearest_call(procedure: &Procedure, sites: &[Site]) -> Option<Site> {
     let mut distances: IdVec<Variable, Option<u64>> =
         IdVec::filled(None, procedure.variables.len());
     for &parameter in procedure.parameters().iter() {
@@ -110,8 +111,8 @@ fn inline_apart(procedure: &mut Procedure, site: Site, body: &Procedure, context
     simplify(procedure, context);
 }
 
-/// Tail duplication: the jumps to `join` go to a copy of all that follows it, except for the one with
-/// the most calls before it.
+/// Tail duplication: the jumps to `join` go to a copy of all that follows it, except for the one
+/// with the most calls before it.
 fn duplicate_for_base_cases(procedure: &mut Procedure, join: BlockId) {
     let graph = &procedure.graph;
     let mut calls_above = graph.table(0);

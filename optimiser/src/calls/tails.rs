@@ -84,7 +84,8 @@ pub fn loop_mutual_tail_calls(program: &mut Program, context: &ProgramContext) {
     });
 }
 
-/// The procedures at which a cycle of tail calls is entered, if it is small enough to copy for each.
+/// The procedures at which a cycle of tail calls is entered, if it is small enough to copy for
+/// each.
 fn affordable_ways_in(program: &Program, tails: &CallGraph) -> Vec<ProcedureId> {
     // How many calls of each procedure are not tail calls within its own cycle.
     let mut entering = call_graph(program).sites();

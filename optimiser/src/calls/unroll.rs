@@ -13,7 +13,8 @@ use crate::{ProgramContext, replace_procedures};
 
 /// The size that unrolling stops at, in instructions.
 const LARGEST: usize = 160;
-/// The same for a procedure that also calls others, so that its recursion is a small part of its cost.
+/// The same for a procedure that also calls others, so that its recursion is a small part of its
+/// cost.
 const LARGEST_IF_CALLING_OTHERS: usize = 60;
 /// How many times a procedure is inlined into itself along one chain of calls.
 const DEEPEST: usize = 7;

@@ -83,6 +83,7 @@ impl Dominance {
         let mut preorder = order.clone();
         let mut is_cycle_header = graph.table(false);
         for &id in &order {
+            // A predecessor without a subtree has not been visited, so it comes later in the order.
             is_cycle_header[id] = graph.predecessors(id).any(|before| subtree[before].is_empty());
             let start = parent[id].map_or(0, |above| next_child[above]);
             subtree[id] = start..start + sizes[id];

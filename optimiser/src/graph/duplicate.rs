@@ -27,7 +27,7 @@ pub fn duplicate(
         graph.set_successors(copies[id], &successors);
     }
     let head = copies[&region[0]];
-    for &id in entering.iter() {
+    for &id in entering {
         graph.set_successors(id, &[head]);
     }
     region.iter().map(|id| copies[id]).collect()

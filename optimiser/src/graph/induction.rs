@@ -4,8 +4,8 @@ use framewright_ir::{IdVec, Procedure, Variable};
 
 use super::{BlockParts, Dominance, as_offset};
 
-/// Marks each parameter of a loop that some trip steps by a constant, and each variable that is such
-/// a parameter plus a constant.
+/// Marks each parameter of a loop that some trip steps by a constant, and each variable that is
+/// such a parameter plus a constant.
 pub fn induction_variables(procedure: &Procedure, dominance: &Dominance) -> IdVec<Variable, bool> {
     let graph = &procedure.graph;
     // For a variable that is another plus a constant, the other.

@@ -93,7 +93,8 @@ pub fn end_with_jump(procedure: &mut Procedure, id: BlockId, to: BlockId, argume
     procedure.graph.set_successors(id, &[to]);
 }
 
-/// The position, among a branch's successors, of the arm that it takes when its test has this result.
+/// The position, among a branch's successors, of the arm that it takes when its test has this
+/// result.
 pub fn arm_for(holds: bool) -> usize {
     if holds { 0 } else { 1 }
 }

@@ -26,7 +26,7 @@ pub fn restore_normal_form(procedure: &mut Procedure) {
         at_end: FxHashMap::default(),
         unpassed: VecDeque::new(),
     };
-    for &id in order.iter() {
+    for &id in &order {
         builder.rename_block(id);
     }
     builder.pass_arguments();

@@ -14,7 +14,8 @@ impl<'a> Invariance<'a> {
         Self { dominance, defining_blocks: defining_blocks(procedure) }
     }
 
-    /// Whether an operand that is used in the loop of `header` is a constant or is defined before it.
+    /// Whether an operand that is used in the loop of `header` is a constant or is defined before
+    /// it.
     pub fn is_invariant(&self, operand: Operand, header: BlockId) -> bool {
         let Some(variable) = operand.place() else { return true };
         !self.dominance.dominates(header, self.defining_blocks[variable])

@@ -26,7 +26,8 @@ const MULTIPLY_LATENCY: Time = 3;
 /// The most instructions in one tree.
 const LARGEST_TREE: usize = 32;
 
-/// A product by a factor up to this may be one shift or `lea`. One by the factor's square would not.
+/// A product by a factor up to this may be one shift or `lea`. One by the factor's square would
+/// not.
 const SMALL_FACTOR: u64 = 9;
 
 fn latency(operation: &Operation) -> Time {
@@ -294,8 +295,8 @@ impl Regrouping<'_> {
         }
     }
 
-    /// Computes a later step of a linear recurrence straight from the carried value, so that it does
-    /// not wait for the step before: `(x * a + b) * a` becomes `x * a² + b * a`.
+    /// Computes a later step of a linear recurrence straight from the carried value, so that it
+    /// does not wait for the step before: `(x * a + b) * a` becomes `x * a² + b * a`.
     fn shorten_recurrence(&mut self, step: Arithmetic, span: Span) -> Option<Arithmetic> {
         let (Binary::Multiply, Place(left), Integer(by)) = step else { return None };
         let Affine { base, factor, constant } = self.as_affine(step)?;

@@ -11,7 +11,8 @@ const DATA_ALIGNMENT_BITS: u32 = 4;
 /// A set of the ways in which two operands can compare, as a bit mask.
 type Outcomes = u8;
 
-// Unequal integers have two orders: less or greater as signed numbers, and below or above as unsigned.
+// Unequal integers have two orders: less or greater as signed numbers, and below or above as
+// unsigned.
 const EQUAL: Outcomes = 1;
 const LESS_BELOW: Outcomes = 2;
 const LESS_ABOVE: Outcomes = 4;

@@ -77,7 +77,8 @@ impl Folder<'_> {
             }
             Operation::Call { callee, arguments, .. }
             | Operation::TailCall { callee, arguments } => {
-                // A call with the wrong number of arguments may lie behind a test that it never passes.
+                // A call with the wrong number of arguments may lie behind a test that it never
+                // passes.
                 if let Callee::Indirect(Operand::Address(code @ Symbol::Procedure(id), 0), _) =
                     *callee
                     && self.arities[id].is_none_or(|arity| arity == arguments.len())

@@ -5,8 +5,8 @@ use framewright_ir::{Kind, Memory, Operation};
 
 use crate::ProgramContext;
 
-/// The classes of memory fall into this many groups, each with one version, so that a set of versions
-/// fits in 32 bits. Sharing a group can only make equal loads look different.
+/// The classes of memory fall into this many groups, each with one version, so that a set of
+/// versions fits in 32 bits. Sharing a group can only make equal loads look different.
 const GROUPS: u32 = 31;
 /// The version that changes whenever the collector may have run.
 const COLLECTOR: u32 = GROUPS;

@@ -26,8 +26,8 @@ pub fn can_thread_through(procedure: &Procedure, dominance: &Dominance, id: Bloc
         && !has_call(block)
 }
 
-/// Gives each of these jumps its own copy of its target, without the branch. Returns whether anything
-/// changed.
+/// Gives each of these jumps its own copy of its target, without the branch. Returns whether
+/// anything changed.
 pub fn thread_jumps(procedure: &mut Procedure, threads: &[Thread]) -> bool {
     let mut changed = false;
     for &Thread { from, through, arm } in threads {

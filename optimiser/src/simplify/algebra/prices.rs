@@ -15,8 +15,8 @@ const fn free(sort: Sort) -> Form {
     Form::new(sort, &[], 0)
 }
 
-/// Prefers fewer operators. After that it prefers a constant on the right, a sum to a difference, and
-/// an address without an index.
+/// Prefers fewer operators. After that it prefers a constant on the right, a sum to a difference,
+/// and an address without an index.
 pub struct Plainness;
 
 impl Prices for Plainness {

@@ -32,7 +32,8 @@ impl Numbering<'_> {
             || id == self.procedure.graph.entry()
     }
 
-    /// Such a cycle has several ways in, and nothing is known of those that the walk has yet to see.
+    /// Such a cycle has several ways in, and nothing is known of those that the walk has yet to
+    /// see.
     fn heads_irreducible_cycle(&self, id: BlockId) -> bool {
         self.dominance.is_cycle_header[id] && self.loop_changes[id].is_none()
     }

@@ -87,7 +87,8 @@ impl Numbering<'_> {
         }
     }
 
-    /// Copy propagation. A copy from a word to an object stays: it shows the value to the collector.
+    /// Copy propagation. A copy from a word to an object stays: it shows the value to the
+    /// collector.
     fn propagate_copy(&mut self, to: Variable, from: Operand) -> Fate {
         let variables = &mut self.procedure.variables;
         if let Operand::Place(source) = from {

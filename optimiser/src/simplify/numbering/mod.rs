@@ -1,8 +1,8 @@
 //! Dominator-based value numbering, with range propagation.
 //!
-//! One walk down the dominator tree folds each operation, replaces it by an earlier one that gave the
-//! same value, and removes the checks and branches that earlier tests decide. `edges` carries what is
-//! known from block to block, and `instructions` uses it within a block.
+//! One walk down the dominator tree folds each operation, replaces it by an earlier one that gave
+//! the same value, and removes the checks and branches that earlier tests decide. `edges` carries
+//! what is known from block to block, and `instructions` uses it within a block.
 
 mod edges;
 mod instructions;
