@@ -20,8 +20,9 @@ pub(super) fn mark_tail_calls(tree: &mut Tree) {
     }
 }
 
-/// The chain of a procedure's body once it has taken the place of a call. A `do` loop counts as a
-/// part of the code around it, and so does the library once it bears the user's line.
+/// The chain of calls that a procedure's body has once it takes the place of a call. A `do` loop
+/// adds nothing to the chain. Nor does a library procedure that the user calls, since its code is
+/// given the span of that call.
 pub(super) fn chain_of_body(
     tree: &Tree,
     sources: &Sources,
@@ -42,7 +43,7 @@ pub(super) fn nest_labels(
     sources: &Sources,
     entrances: &FxHashMap<VariableId, NodeId>,
 ) {
-    // An entrance lies in the first part of its `Labels`, so it has its chain before the label does.
+    // A label's entrance is in the first part of its `Labels`, so the walk reaches it first.
     let mut waiting = vec![(tree.root, Chain::EMPTY)];
     while let Some((node, mut chain)) = waiting.pop() {
         if let Form::Lambda(label) = tree[node].form

@@ -1,8 +1,11 @@
 //! Chooses the order in which a call's arguments are evaluated, as a parallel assignment.
 //!
-//! Each argument is bound for the register of its position, which one of the caller's own parameters
-//! may hold. An argument goes after the others that still read that parameter, so its value can be
-//! computed in place. Afterwards the order is explicit, and every later pass goes left to right.
+//! Each argument goes to the register of its position, which may still hold one of the caller's own
+//! parameters. An argument is evaluated after the others that read that parameter, so that its
+//! value can be computed in place. So in `(define (f a b) (g (+ a 1) (* a b)))`, the product comes
+//! first.
+//!
+//! Afterwards the order is explicit, and every later pass goes left to right.
 
 use framewright_reader::deeper;
 use smallvec::SmallVec;
@@ -73,17 +76,18 @@ impl Orderer<'_> {
         register: impl Fn(usize) -> usize,
     ) {
         let parts = self.tree.parts(call);
-        let working = || (first..parts.len()).filter(|&part| !self.tree.is_atom(parts[part]));
-        if !(2..=REGISTERS).contains(&working().count()) {
+        let complex_parts = || (first..parts.len()).filter(|&part| !self.tree.is_atom(parts[part]));
+        if !(2..=REGISTERS).contains(&complex_parts().count()) {
             return;
         }
-        let assignments = working()
+        let assignments = complex_parts()
             .map(|part| self.assignment(part, parts[part], register(part - first), holders));
-        let order = sequence(assignments.collect());
+        let order = topological_order(assignments.collect());
         if order.is_sorted() {
             return;
         }
-        let (inner, mut bindings) = (self.tree.relocate(call), Vec::new());
+        let inner = self.tree.relocate(call);
+        let mut bindings = Vec::new();
         for part in order {
             let temporary = self.tree.temporary();
             bindings.push(Binding::Let(temporary, parts[part]));
@@ -108,8 +112,12 @@ impl Orderer<'_> {
             }
             let form = self.tree[node].form;
             assignment.calls |= matches!(form, Form::Call | Form::Service(_));
-            let holds = |holder: &Option<VariableId>| holder.is_some() && *holder == form.mention();
-            assignment.reads |= holders.iter().take(REGISTERS).position(holds).map_or(0, bit);
+            if let Some(variable) = form.mention()
+                && let Some(held_in) =
+                    holders.iter().take(REGISTERS).position(|&it| it == Some(variable))
+            {
+                assignment.reads |= bit(held_in);
+            }
         }
         assignment
     }
@@ -117,15 +125,16 @@ impl Orderer<'_> {
 
 /// A topological order of the dependencies. A cycle is broken at its first member, whose value then
 /// waits in a temporary. Those that make calls come first, since a call changes every register.
-fn sequence(mut waiting: Vec<Assignment>) -> SmallVec<[usize; 8]> {
+fn topological_order(mut waiting: Vec<Assignment>) -> SmallVec<[usize; 8]> {
     let mut order = SmallVec::new();
     while !waiting.is_empty() {
         let is_free = |it: &Assignment| {
             waiting.iter().all(|other| other.part == it.part || other.reads & it.writes == 0)
         };
         let rank = |&index: &usize| (!waiting[index].calls, !is_free(&waiting[index]));
-        let next = (0..waiting.len()).min_by_key(rank);
-        order.push(waiting.remove(next.unwrap_or(0)).part);
+        let next = (0..waiting.len()).min_by_key(rank).unwrap_or(0);
+        let assignment = waiting.remove(next);
+        order.push(assignment.part);
     }
     order
 }

@@ -14,8 +14,10 @@ const MOST_NODES_DROPPED: usize = 256;
 /// What the parent of a node does with its value.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Usage {
+    /// Anything, including keeping it.
     Keep,
     Call,
+    /// It looks into a list, without keeping or changing any of its pairs.
     Inspect,
 }
 
@@ -72,28 +74,28 @@ fn mention(tree: &mut Tree, variable: VariableId, usage: Usage) {
     uses.all += 1;
     uses.calls += u32::from(usage == Usage::Call);
     uses.inspections += u32::from(usage == Usage::Inspect);
-    if std::mem::take(&mut uses.waiting)
-        && let Some(lambda) = tree[variable].lambda
-    {
+    let was_waiting = uses.waiting;
+    uses.waiting = false;
+    if was_waiting && let Some(lambda) = tree[variable].lambda {
         count_uses(tree, lambda);
     }
 }
 
 /// Visits or drops the first part of a sequence.
 fn visit_effect(tree: &mut Tree, sequence: NodeId) {
-    let (first, then) = (tree[sequence].parts[0], tree[sequence].parts[1]);
+    let first = tree[sequence].parts[0];
+    let then = tree[sequence].parts[1];
     if has_no_effect(tree, first) { tree.replace(sequence, then) } else { count_uses(tree, first) }
 }
 
 /// Whether an expression is small, has no effect and cannot fail.
 pub(super) fn has_no_effect(tree: &Tree, node: NodeId) -> bool {
-    let mut nodes = tree.descendants(node);
-    let is_idle_so_far = nodes.by_ref().take(MOST_NODES_DROPPED).all(|it| is_idle(tree[it].form));
-    is_idle_so_far && nodes.next().is_none()
+    let mut nodes = tree.descendants(node).enumerate();
+    nodes.all(|(visited, node)| visited < MOST_NODES_DROPPED && is_pure(tree[node].form))
 }
 
 /// Whether a form has no effect and cannot fail.
-fn is_idle(form: Form) -> bool {
+fn is_pure(form: Form) -> bool {
     use Form::*;
     match form {
         Constant(_) | Reference(_) | Read(_) | If | Let(_) | Sequence | Fix | Lambda(_)

@@ -22,7 +22,8 @@ pub(super) fn refuse_crowding(tree: &Tree) -> Result<(), Diagnostic> {
     let mut live = 0;
     let mut waiting = vec![tree.root];
     while let Some(node) = waiting.pop() {
-        let (form, parts) = (tree[node].form, &tree[node].parts);
+        let form = tree[node].form;
+        let parts = &tree[node].parts;
         if let Form::Let(variable) = form
             && tree[variable].origin == Origin::Local
             && tree[parts[0]].form == Form::Call

@@ -16,7 +16,8 @@ use super::tree::{Binding, Constant, Form, Formals, NodeId, Role, Tree, Variable
 /// Which procedures to split.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Extent {
-    /// Those with several clauses or a rest parameter, so that each clause is inlined on its merits.
+    /// Those with several clauses or a rest parameter, so that each clause is inlined on its
+    /// merits.
     Variadic,
     All,
 }
@@ -37,16 +38,19 @@ pub(super) fn split_entries(tree: &mut Tree, sources: &Sources, extent: Extent) 
         let Some(callee) = tree.referenced(tree[call].parts[0]) else { continue };
         let Some(lambda) = tree[callee].lambda else { continue };
         let Some(clause) = tree.clause_for(lambda, tree[call].parts.len() - 1) else {
-            refuse(tree, sources, call, callee);
+            fail_for_arity(tree, sources, call, callee);
             continue;
         };
         if tree.has_fixed_arity(lambda) && (extent == Extent::Variadic || tree.is_known(callee)) {
             continue;
         }
-        let known = *moved
-            .entry(clause)
-            .or_insert_with(|| move_clause(tree, callee, clause, groups[&lambda]));
-        let (parts, span) = (tree.parts(call), tree[call].span);
+        let known = match moved.get(&clause) {
+            Some(&known) => known,
+            None => move_clause(tree, callee, clause, groups[&lambda]),
+        };
+        moved.insert(clause, known);
+        let parts = tree.parts(call);
+        let span = tree[call].span;
         let arguments = gather_rest(tree, &tree.formals(clause).clone(), &parts[1..], call);
         let direct = tree.call(known, &arguments, span);
         tree.replace(call, direct);
@@ -72,7 +76,7 @@ fn gather_rest(
 }
 
 /// Makes a call that no clause accepts fail where it stands, once its arguments are evaluated.
-fn refuse(tree: &mut Tree, sources: &Sources, call: NodeId, callee: VariableId) {
+fn fail_for_arity(tree: &mut Tree, sources: &Sources, call: NodeId, callee: VariableId) {
     let arguments: Vec<Binding> =
         tree[call].parts[1..].iter().copied().map(Binding::Effect).collect();
     let signature = tree.signature(callee);
@@ -89,8 +93,9 @@ fn refuse(tree: &mut Tree, sources: &Sources, call: NodeId, callee: VariableId) 
 
 /// Gives a clause's body to a new procedure in the same group, and returns that procedure.
 fn move_clause(tree: &mut Tree, open: VariableId, clause: NodeId, group: NodeId) -> VariableId {
-    let (formals, body, span) =
-        (tree.formals(clause).clone(), tree[clause].parts[0], tree[clause].span);
+    let formals = tree.formals(clause).clone();
+    let body = tree[clause].parts[0];
+    let span = tree[clause].span;
     let known = tree.twin(open);
     tree[known].role = Role::Plain;
     let parameters: Vec<VariableId> = formals.all().collect();
@@ -101,7 +106,7 @@ fn move_clause(tree: &mut Tree, open: VariableId, clause: NodeId, group: NodeId)
     let arguments = tree.references(&required, span);
     // The call has no place, so that a backtrace does not show the procedure twice.
     let body = tree.call(known, &arguments, Span::NONE);
-    let rest = formals.rest.and_then(|_| required.pop());
+    let rest = if formals.rest.is_some() { required.pop() } else { None };
     let forwarding = tree.clause(Formals { required, rest }, body, span);
     tree.replace(clause, forwarding);
     tree[open].role = Role::Entry;

@@ -16,18 +16,21 @@ pub(super) fn allocate_globals(tree: &mut Tree) {
     let mut waiting = outermost;
     waiting.retain(|&variable| tree[variable].origin != Origin::Local);
     while let Some(variable) = waiting.pop() {
-        if !std::mem::take(&mut is_candidate[variable]) {
+        if !is_candidate[variable] {
             continue;
         }
+        is_candidate[variable] = false;
         tree[variable].global = true;
-        let nodes = tree[variable].lambda.into_iter().flat_map(|lambda| tree.descendants(lambda));
-        waiting.extend(nodes.filter_map(|node| tree[node].form.mention()));
+        if let Some(lambda) = tree[variable].lambda {
+            waiting.extend(tree.descendants(lambda).filter_map(|node| tree[node].form.mention()));
+        }
     }
 }
 
 /// The variables whose scope reaches to the end of the program.
 fn outermost_variables(tree: &Tree) -> Vec<VariableId> {
-    let (mut variables, mut node) = (Vec::new(), tree.root);
+    let mut variables = Vec::new();
+    let mut node = tree.root;
     loop {
         let parts = &tree[node].parts;
         match tree[node].form {
@@ -37,6 +40,6 @@ fn outermost_variables(tree: &Tree) -> Vec<VariableId> {
             Form::Sequence | Form::Receive => {}
             _ => return variables,
         }
-        node = parts[usize::from(!tree.is_tail_part(node, 0))];
+        node = tree.tail_parts(node).next().expect("each of these forms has a body");
     }
 }

@@ -1,13 +1,12 @@
 //! From core Scheme to the graph.
 //!
-//! The passes share one tree. The first few reshape it, the next two decide where variables live and
-//! what they hold, and the last writes the graph of each procedure that the program can reach.
+//! The passes share one tree. The first few reshape it, the next two decide where variables live
+//! and what they hold, and the last writes the graph of each procedure that the program can reach.
 
 mod ancestry;
 mod arguments;
 mod census;
 mod closures;
-mod copy;
 mod crowding;
 mod entries;
 mod globals;
@@ -18,7 +17,6 @@ mod notation;
 mod offsets;
 mod outline;
 mod relations;
-mod schedule;
 mod simplify;
 mod speculate;
 mod translate;
@@ -91,14 +89,20 @@ pub fn compile(
         arguments::order_arguments(tree, &closures);
     }
     let mut typing = types::infer_types(tree);
-    if !options.as_written && offsets::sum_offsets(tree) {
-        typing = types::infer_types(tree);
-    }
-    if !options.as_written && speculate::speculate_on_flonums(tree, &typing.guess_flonums(tree)) {
-        typing = types::infer_types(tree);
+    if !options.as_written {
+        let has_summed = offsets::sum_offsets(tree);
+        if has_summed {
+            typing = types::infer_types(tree);
+        }
+        let guesses = typing.guess_flonums(tree);
+        let has_speculated = speculate::speculate_on_flonums(tree, &guesses);
+        if has_speculated {
+            typing = types::infer_types(tree);
+        }
     }
     if options.keep_relations {
         relations.extend(typing.tables(tree, sources));
     }
-    Ok((lower::lower(tree, &closures, sources, options), relations))
+    let graph = lower::lower(tree, &closures, sources, options);
+    Ok((graph, relations))
 }

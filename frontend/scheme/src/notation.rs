@@ -46,19 +46,19 @@ impl SchemeNotation {
     fn parent(&self, inner: Span) -> Option<&str> {
         let place = |span: Span| (span.file, span.start);
         let earlier = self.named.partition_point(|&(outer, _)| place(outer) < place(inner));
-        let nearest_first = self.named[..earlier].iter().rev().take(MOST_SIBLINGS);
-        let mut around =
-            nearest_first.filter(|(it, _)| it.file == inner.file && inner.end <= it.end);
-        around.next().map(|(_, name)| name.as_str())
+        let mut nearest_first = self.named[..earlier].iter().rev().take(MOST_SIBLINGS);
+        let (_, name) =
+            nearest_first.find(|(outer, _)| outer.file == inner.file && inner.end <= outer.end)?;
+        Some(name)
     }
 }
 
 impl Notation for SchemeNotation {
     fn value(&self, program: &Program, word: Word) -> Option<String> {
         let symbols = self.symbols.get_or_init(|| symbol_names(program).unwrap_or_default());
-        let mut writer = Writer { program, symbols, text: String::new() };
+        let mut writer = ConstantWriter { program, symbols, text: String::new() };
         writer.value(word)?;
-        let Writer { mut text, .. } = writer;
+        let ConstantWriter { mut text, .. } = writer;
         if text.len() > WIDEST {
             text.truncate(text.floor_char_boundary(WIDEST));
             text.push('…');
@@ -121,14 +121,15 @@ fn symbol_names(program: &Program) -> Option<Vec<String>> {
     Some(names)
 }
 
-/// Each method gives none if its word is no value.
-struct Writer<'a> {
+/// Writes a constant as Scheme's `write` would. A method returns `None` if its word is no Scheme
+/// value.
+struct ConstantWriter<'a> {
     program: &'a Program,
     symbols: &'a [String],
     text: String,
 }
 
-impl Writer<'_> {
+impl ConstantWriter<'_> {
     /// Whether the text will be cut off. Stopping then also ends a circular constant.
     fn is_full(&self) -> bool {
         self.text.len() > WIDEST

@@ -4,8 +4,7 @@
 //! which is never inlined. What is left, such as the flonum case of `sqrt`, is then small enough.
 
 use super::census::count_uses;
-use super::copy::copy_with_parameters;
-use super::tree::{Form, NodeId, Origin, Role, Tree, VariableId};
+use super::tree::{Form, NodeId, Origin, Role, Tree, VariableId, copy_with_parameters};
 
 /// A general case that the library has written as a procedure already.
 pub(super) const GENERAL_ROOT: &str = "%general-sqrt";
@@ -35,34 +34,49 @@ fn service_arms(tree: &Tree, lambda: NodeId) -> Vec<NodeId> {
         let first = if let Form::Let(_) = tree[arm].form { tree[arm].parts[0] } else { arm };
         matches!(tree[first].form, Form::Service(_))
     };
-    let (mut arms, mut waiting) = (Vec::new(), vec![lambda]);
+    let mut arms = Vec::new();
+    let mut waiting = vec![lambda];
     while let Some(node) = waiting.pop() {
         for part in tree.tail_parts(node) {
             let is_arm = tree[node].form == Form::If && calls_service(part);
-            if is_arm { arms.push(part) } else { waiting.push(part) }
+            if is_arm {
+                arms.push(part);
+            } else {
+                waiting.push(part);
+            }
         }
     }
     arms
 }
 
-/// Leaves alone an arm that assigns a local variable, or calls a local procedure.
-fn outline(tree: &mut Tree, arm: NodeId, procedure: VariableId, group: NodeId) {
-    let (mut bound, mut free) = (Vec::new(), Vec::new());
+/// The local variables that are free in an arm. `None` if they cannot be passed as arguments, as
+/// when one is assigned or is a procedure, or if the arm binds variables other than by `Let`.
+fn parameters_for(tree: &Tree, arm: NodeId) -> Option<Vec<VariableId>> {
+    let mut bound = Vec::new();
+    let mut free = Vec::new();
     for node in tree.descendants(arm) {
         match tree[node].form {
             Form::Let(variable) => bound.push(variable),
-            Form::Fix | Form::Receive => return,
+            Form::Fix | Form::Receive => return None,
             form => {
-                let is_new = |it: &VariableId| !bound.contains(it) && !free.contains(it);
-                free.extend(
-                    form.mention().filter(|it| tree[*it].origin == Origin::Local && is_new(it)),
-                );
+                if let Some(variable) = form.mention()
+                    && tree[variable].origin == Origin::Local
+                    && !bound.contains(&variable)
+                    && !free.contains(&variable)
+                {
+                    free.push(variable);
+                }
             }
         }
     }
-    if free.iter().any(|&it| tree[it].assigned || tree[it].lambda.is_some()) {
-        return;
-    }
+    let can_pass =
+        |&variable: &VariableId| !tree[variable].assigned && tree[variable].lambda.is_none();
+    free.iter().all(can_pass).then_some(free)
+}
+
+/// Moves an arm of `procedure` to a new procedure in the same group, if it can.
+fn outline(tree: &mut Tree, arm: NodeId, procedure: VariableId, group: NodeId) {
+    let Some(free) = parameters_for(tree, arm) else { return };
     let general = tree.twin(procedure);
     tree[general].role = Role::Fallback;
     let lambda = copy_with_parameters(tree, general, &free, arm);

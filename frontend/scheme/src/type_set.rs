@@ -49,9 +49,16 @@ basic_types! {
     18 BUFFER "values";
 }
 
+/// After the basic types come the bits for types of record.
 const FIRST_RECORD: usize = 19;
+/// Then come those that say how many values an expression has, where that is not one.
 const FIRST_COUNT: usize = 40;
+/// The bit of [`Types::FOREIGN`]. It also stands for the counts that have no bit of their own.
 const FOREIGN: usize = 63;
+
+/// A constant nearer to zero than this is [`Types::SMALL`]. That is far from the end of the
+/// fixnums.
+const SMALL_LIMIT: i64 = 1 << 40;
 
 impl Types {
     /// The largest constant that keeps a number [`Types::SMALL`].
@@ -115,7 +122,7 @@ impl Types {
             Constant::Boolean(false) => Self::FALSE,
             Constant::Boolean(true) => Self::TRUE,
             Constant::Character(_) => Self::CHARACTER,
-            Constant::Fixnum(integer) if integer.abs() < 1 << 40 => Self::SMALL,
+            Constant::Fixnum(integer) if integer.abs() < SMALL_LIMIT => Self::SMALL,
             Constant::Fixnum(_) => Self::LARGE,
             Constant::Flonum(_) => Self::FLONUM,
             Constant::Bignum { .. } | Constant::Ratio(..) => Self::BIG,

@@ -15,26 +15,34 @@ use crate::relations::name_table;
 use crate::tree::{Tree, VariableId};
 
 /// For each procedure or closure that has any, a list of variables in the order of their binding.
-type Lists = FxHashMap<VariableId, Vec<VariableId>>;
+type VariableLists = FxHashMap<VariableId, Vec<VariableId>>;
 
 pub(super) struct Lifted {
-    pub added: Lists,
-    pub captured: Lists,
+    pub added: VariableLists,
+    pub captured: VariableLists,
     /// The closure of each procedure that is not lifted all the way.
     pub closures: FxHashMap<VariableId, VariableId>,
 }
 
-/// A step of lifting, and what follows if it is the first that its group declines.
+/// A step that lifts a group of procedures out of one enclosing procedure.
 struct Candidate {
     members: Vec<VariableId>,
-    /// That of the variables that it adds.
+    /// The depth of the variables that the step adds as parameters.
     depth: u32,
+    /// The closure that the group uses if it stops before this step.
     closure: VariableId,
 }
 
-/// For each known procedure that stops on the way, the least depth of the variables that it is
-/// passed, and its closure.
-type Stops = FxHashMap<VariableId, (u32, VariableId)>;
+/// Where a known procedure stops, if it is not lifted all the way.
+#[derive(Clone, Copy)]
+struct Stop {
+    /// The least depth of the variables that it is passed.
+    depth: u32,
+    /// The closure that holds the others.
+    closure: VariableId,
+}
+
+type Stops = FxHashMap<VariableId, Stop>;
 
 pub(super) fn lift_lambdas(
     tree: &Tree,
@@ -42,21 +50,22 @@ pub(super) fn lift_lambdas(
     options: &Options,
     relations: &mut Vec<Table>,
 ) -> Result<Lifted, PolicyError> {
-    let mut stops = Stops::default();
-    let mut solution = solve(tree, nesting, &stops);
-    let required = lists(solution.requires.sorted().iter().map(|row| (row.0.0, row.1.0)));
-    let mut steps =
-        Steps { tree, nesting, required, candidates: Vec::new(), facts: LiftingFacts::default() };
-    nesting.groups.iter().for_each(|group| steps.add_group(group));
+    let mut solution = solve(tree, nesting, &Stops::default());
+    let required = variable_lists(solution.requires.sorted().iter().map(|row| (row.0.0, row.1.0)));
+    let mut steps = StepFacts {
+        tree,
+        nesting,
+        required,
+        candidates: Vec::new(),
+        facts: LiftingFacts::default(),
+    };
+    for group in &nesting.groups {
+        steps.add_group(group);
+    }
 
     let keep = if options.keep_relations { Keep::Everything } else { Keep::Outputs };
     let decision = options.lifting.decide(&steps.facts, keep)?;
-    let taken: FxHashSet<i64> = decision[0].rows.iter().filter_map(|row| row[0].number()).collect();
-    for (_, step) in (0..).zip(&steps.candidates).filter(|(number, _)| !taken.contains(number)) {
-        for &member in &step.members {
-            stops.entry(member).or_insert((step.depth + 1, step.closure));
-        }
-    }
+    let stops = find_stops(&steps.candidates, &decision[0]);
     if !stops.is_empty() {
         solution = solve(tree, nesting, &stops);
     }
@@ -67,14 +76,29 @@ pub(super) fn lift_lambdas(
         relations.extend(tables.map(|table| name_table(tree, table, &member)));
     }
     Ok(Lifted {
-        added: lists(solution.added.sorted().iter().map(|row| (row.0.0, row.1.0))),
-        captured: lists(solution.captures.sorted().iter().map(|row| (row.0.0, row.1.0))),
-        closures: stops.into_iter().map(|(procedure, (_, closure))| (procedure, closure)).collect(),
+        added: variable_lists(solution.added.sorted().iter().map(|row| (row.0.0, row.1.0))),
+        captured: variable_lists(solution.captures.sorted().iter().map(|row| (row.0.0, row.1.0))),
+        closures: stops.into_iter().map(|(procedure, stop)| (procedure, stop.closure)).collect(),
     })
 }
 
-fn lists(rows: impl Iterator<Item = (u32, u32)>) -> Lists {
-    let mut lists = Lists::default();
+/// Each procedure stops before the first of its steps that is not in the policy's table.
+fn find_stops(candidates: &[Candidate], decision: &Table) -> Stops {
+    let taken: FxHashSet<i64> = decision.rows.iter().filter_map(|row| row[0].number()).collect();
+    let mut stops = Stops::default();
+    for (number, step) in (0..).zip(candidates) {
+        if taken.contains(&number) {
+            continue;
+        }
+        for &member in &step.members {
+            stops.entry(member).or_insert(Stop { depth: step.depth + 1, closure: step.closure });
+        }
+    }
+    stops
+}
+
+fn variable_lists(rows: impl Iterator<Item = (u32, u32)>) -> VariableLists {
+    let mut lists = VariableLists::default();
     for (key, item) in rows {
         lists.entry(VariableId(key)).or_default().push(VariableId(item));
     }
@@ -82,10 +106,16 @@ fn lists(rows: impl Iterator<Item = (u32, u32)>) -> Lists {
 }
 
 fn solve(tree: &Tree, nesting: &Nesting, stops: &Stops) -> closures::Output {
-    let (mut lifted_to, mut served_by) = (Vec::new(), Vec::new());
+    let mut lifted_to = Vec::new();
+    let mut served_by = Vec::new();
     for &variable in nesting.groups.iter().flatten() {
-        let unstopped = if tree.is_known(variable) { 0 } else { u32::MAX };
-        let (depth, closure) = stops.get(&variable).copied().unwrap_or((unstopped, variable));
+        let Stop { depth, closure } = match stops.get(&variable) {
+            Some(&stop) => stop,
+            // It reaches the top level.
+            None if tree.is_known(variable) => Stop { depth: 0, closure: variable },
+            // An open procedure is not lifted at all.
+            None => Stop { depth: u32::MAX, closure: variable },
+        };
         let procedure = rules::Procedure(variable.0);
         lifted_to.push((procedure, depth));
         served_by.push((procedure, rules::Variable(closure.0), nesting.depths[closure]));
@@ -101,15 +131,15 @@ fn solve(tree: &Tree, nesting: &Nesting, stops: &Stops) -> closures::Output {
 }
 
 /// Gathers the facts for a policy.
-struct Steps<'a> {
+struct StepFacts<'a> {
     tree: &'a Tree,
     nesting: &'a Nesting,
-    required: Lists,
+    required: VariableLists,
     candidates: Vec<Candidate>,
     facts: LiftingFacts,
 }
 
-impl Steps<'_> {
+impl StepFacts<'_> {
     fn required(&self, procedure: VariableId) -> Vec<VariableId> {
         self.required.get(&procedure).cloned().unwrap_or_default()
     }
@@ -132,8 +162,8 @@ impl Steps<'_> {
         }
     }
 
-    /// An open procedure that captures just these variables, and is in the group, or holds its
-    /// definition, or stands beside it as its only caller.
+    /// An open procedure whose closure holds just the `remaining` variables, so that the group can
+    /// share it. It is in the group, or encloses the group, or is a sibling and the only user.
     fn shareable(
         &self,
         members: &[VariableId],
@@ -141,31 +171,41 @@ impl Steps<'_> {
         remaining: &BTreeSet<VariableId>,
     ) -> Option<VariableId> {
         let owner = |procedure| self.nesting.ancestors(procedure).next();
-        let users = members.iter().flat_map(|&member| &self.nesting.procedure(member).users);
-        let mut users = users.copied().filter(|user| !user.is_some_and(|it| members.contains(&it)));
-        let first = users.next().flatten();
-        let beside =
-            first.filter(|&it| owner(it) == owner(members[0]) && users.all(|user| user == first));
+        let enclosing = owner(members[0]);
+        let sibling = self.only_user(members).filter(|&user| owner(user) == enclosing);
         let fits = |&host: &VariableId| {
             let other = |it: &&VariableId| **it != host;
             !self.tree.is_known(host)
                 && self.required(host).iter().filter(other).eq(remaining.iter().filter(other))
         };
-        open.iter().copied().chain(owner(members[0])).chain(beside).find(fits)
+        open.iter().copied().chain(enclosing).chain(sibling).find(fits)
+    }
+
+    /// The procedure outside a group that names its members, if no other code outside it does.
+    fn only_user(&self, members: &[VariableId]) -> Option<VariableId> {
+        let users = members.iter().flat_map(|&member| &self.nesting.procedure(member).users);
+        let is_member = |user: Option<VariableId>| user.is_some_and(|it| members.contains(&it));
+        let mut outsiders = users.copied().filter(|&user| !is_member(user));
+        let first = outsiders.next()?;
+        if outsiders.all(|user| user == first) { first } else { None }
     }
 
     fn add_step(&mut self, candidate: Candidate, shared: Option<VariableId>) {
         let step = Step(self.candidates.len() as u32);
         let row = |procedure: VariableId| (step, rules::Procedure(procedure.0));
-        let (first, depths) = (candidate.members[0], &self.nesting.depths);
+        let first = candidate.members[0];
+        let depths = &self.nesting.depths;
         let mut outwards =
             self.nesting.ancestors(first).skip((depths[first] - candidate.depth) as usize);
         self.facts.candidate.push(step);
-        self.facts.container.extend(outwards.next().map(row));
-        self.facts.destination.extend(outwards.next().map(row));
+        let container = outwards.next();
+        let destination = outwards.next();
+        self.facts.container.extend(container.map(row));
+        self.facts.destination.extend(destination.map(row));
         self.facts.shareable.extend(shared.map(row));
         for &member in &candidate.members {
-            let (procedure, mut added) = (rules::Procedure(member.0), self.required(member));
+            let procedure = rules::Procedure(member.0);
+            let mut added = self.required(member);
             added.retain(|&it| depths[it] >= candidate.depth);
             self.facts.member.push(row(member));
             self.facts.total.push((step, procedure, added.len() as u32));

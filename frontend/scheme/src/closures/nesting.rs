@@ -25,6 +25,7 @@ pub(super) struct Procedure {
 pub(super) struct Nesting {
     /// Outer ones first.
     pub procedures: Vec<Procedure>,
+    /// The position of each one in `procedures`.
     places: FxHashMap<VariableId, usize>,
     /// The members of each `Fix` that are not global.
     pub groups: Vec<Vec<VariableId>>,
@@ -57,7 +58,11 @@ impl Nesting {
         let mut parts = &tree[node].parts[..];
         match tree[node].form {
             Form::Let(variable) => self.depths[variable] = depth,
-            Form::Clause(_) => tree.formals(node).all().for_each(|it| self.depths[it] = depth),
+            Form::Clause(_) => {
+                for parameter in tree.formals(node).all() {
+                    self.depths[parameter] = depth;
+                }
+            }
             Form::Reference(it) | Form::Read(it) | Form::Write(it) if !tree[it].global => {
                 self.mention(it, owner.map(|owner| owner.0), depth);
             }
@@ -87,9 +92,9 @@ impl Nesting {
                 calls: Vec::new(),
                 users: Vec::new(),
             });
-            let closure = rules::Variable(variable.0);
-            self.defines
-                .extend(owner.map(|(owner, _)| (rules::Procedure(owner.0), closure, depth)));
+            if let Some((owner, _)) = owner {
+                self.defines.push((rules::Procedure(owner.0), rules::Variable(variable.0), depth));
+            }
         }
         for (&lambda, &variable) in lambdas.iter().zip(&members) {
             for &clause in &tree[lambda].parts {

@@ -1,9 +1,13 @@
 //! Interprocedural register targeting: where a lifted procedure's added parameters go.
 //!
-//! An added parameter that is also a parameter of the defining procedure keeps its position, so a
-//! call from there finds it in the right register. If that is all of them, they thus come first and
-//! in the same order. Otherwise, a position left vacant goes to the parameter that some call passes
-//! its old holder to.
+//! The aim is that a call from the defining procedure finds its arguments in the right registers.
+//! So an added parameter that is also a parameter of the defining procedure keeps its position.
+//! Another position goes to one of the procedure's own parameters, if some call passes it the
+//! variable that the defining procedure has there. The remaining parameters fill the gaps.
+//!
+//! ```text
+//! (define (f a b) (define (g x) (+ x b)) (g a))    →    (define (g x b) (+ x b))
+//! ```
 
 use super::nesting::Procedure;
 use super::{Closures, Layout};
@@ -28,14 +32,19 @@ pub(super) fn target_registers(
                 |&call: &NodeId| tree.referenced(tree[call].parts[index + 1]) == Some(holder);
             procedure.calls.iter().any(passes) && !places.contains(&Some(own[index]))
         };
-        places[place] = match added.contains(&holder) {
-            true => Some(holder),
-            false => (0..own.len()).find(receives_holder).map(|index| own[index]),
+        places[place] = if added.contains(&holder) {
+            Some(holder)
+        } else {
+            (0..own.len()).find(receives_holder).map(|index| own[index])
         };
     }
-    let others = own.iter().chain(added).copied().filter(|&it| !places.contains(&Some(it)));
-    let mut others = others.collect::<Vec<_>>().into_iter();
-    layout(&own, places.into_iter().filter_map(|place| place.or_else(|| others.next())).collect())
+    let mut unplaced = [&own, added].concat();
+    unplaced.retain(|&parameter| !places.contains(&Some(parameter)));
+    let gaps = places.iter_mut().filter(|place| place.is_none());
+    for (gap, parameter) in gaps.zip(unplaced) {
+        *gap = Some(parameter);
+    }
+    layout(&own, places.into_iter().flatten().collect())
 }
 
 /// The added parameters follow the procedure's own, in the order of their binding.

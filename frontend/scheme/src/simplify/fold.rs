@@ -4,7 +4,7 @@
 use framewright_expander::primitive::Primitive::{self, *};
 use framewright_runtime::services::{FIXNUM_MAX, FIXNUM_MIN};
 
-use super::{Atom, Context, Outcome, Scope, Simplifier};
+use super::{Atom, Demand, Scope, Simplified, Simplifier};
 use crate::tree::{Constant, Form, NodeId};
 use crate::type_set::Types;
 
@@ -13,58 +13,60 @@ impl Simplifier<'_> {
         &mut self,
         node: NodeId,
         primitive: Primitive,
-        operands: Vec<Outcome>,
+        operands: Vec<Simplified>,
         scope: Scope,
-        context: Context,
-    ) -> Outcome {
+        demand: Demand,
+    ) -> Simplified {
         let span = self.span(node, scope);
-        if let Some(&last) = operands.last().filter(|_| matches!(primitive, Apply | ListToValues))
+        if matches!(primitive, Apply | ListToValues)
+            && let Some(&last) = operands.last()
             && let Some(items) = self.items(last)
         {
             return match (primitive, &items[..]) {
-                (Apply, _) => self.call([&operands[..1], &items].concat(), span, scope, context),
+                (Apply, _) => self.call([&operands[..1], &items].concat(), span, scope, demand),
                 (_, &[only]) => only,
                 _ => self.operation(Form::Primitive(Values), &items, span),
             };
         }
-        if let Some(outcome) = self.fold(primitive, &operands) {
-            return outcome;
+        let folded = self.fold(primitive, &operands);
+        if let Some(folded) = folded {
+            return folded;
         }
-        let never_boxed = |&operand: &Outcome| !self.types(operand).meets(Types::BOXED_NUMBER);
+        let never_boxed = |&operand: &Simplified| !self.types(operand).meets(Types::BOXED_NUMBER);
         let primitive =
             if primitive == Eqv && operands.iter().any(never_boxed) { Eq } else { primitive };
-        let outcome = self.operation(Form::Primitive(primitive), &operands, span);
-        if let Outcome::Node(new) = outcome {
+        let result = self.operation(Form::Primitive(primitive), &operands, span);
+        if let Simplified::Node(new) = result {
             self.tree[new].blame = self.tree[node].blame;
         }
-        outcome
+        result
     }
 
-    pub(super) fn known(&mut self, constant: Constant) -> Outcome {
-        Outcome::Atom(Atom::Constant(self.tree.constants.push(constant)))
+    pub(super) fn constant(&mut self, constant: Constant) -> Simplified {
+        Simplified::Atom(Atom::Constant(self.tree.constants.push(constant)))
     }
 
-    /// Whether an outcome is true, if that is known and it has no effect.
-    pub(super) fn truth(&self, outcome: Outcome) -> Option<bool> {
-        self.types(outcome).decides(Types::FALSE).map(|is_false| !is_false)
+    /// Whether a result is true, if that is known and it has no effect.
+    pub(super) fn truth(&self, result: Simplified) -> Option<bool> {
+        self.types(result).decides(Types::FALSE).map(|is_false| !is_false)
     }
 
     /// What is known of an atom's type. Nothing is said of a node, which may have an effect.
-    fn types(&self, outcome: Outcome) -> Types {
-        match outcome {
-            Outcome::Atom(Atom::Constant(id)) => Types::of_constant(&self.tree.constants[id]),
-            Outcome::Atom(Atom::Variable(it)) if self.pairs.contains_key(&it) => Types::PAIR,
-            _ if self.is_procedure(outcome) => Types::PROCEDURE,
+    fn types(&self, result: Simplified) -> Types {
+        match result {
+            Simplified::Atom(Atom::Constant(id)) => Types::of_constant(&self.tree.constants[id]),
+            Simplified::Atom(Atom::Variable(it)) if self.pairs.contains_key(&it) => Types::PAIR,
+            _ if self.is_procedure(result) => Types::PROCEDURE,
             _ => Types::ANY,
         }
     }
 
-    fn fields(&self, outcome: Outcome) -> Option<[Outcome; 2]> {
-        let Outcome::Atom(Atom::Variable(pair)) = outcome else { return None };
-        Some(self.pairs.get(&pair)?.map(Outcome::Atom))
+    fn fields(&self, result: Simplified) -> Option<[Simplified; 2]> {
+        let Simplified::Atom(Atom::Variable(pair)) = result else { return None };
+        Some(self.pairs.get(&pair)?.map(Simplified::Atom))
     }
 
-    fn items(&self, mut list: Outcome) -> Option<Vec<Outcome>> {
+    fn items(&self, mut list: Simplified) -> Option<Vec<Simplified>> {
         let mut items = Vec::new();
         while let Some([item, rest]) = self.fields(list) {
             items.push(item);
@@ -73,16 +75,17 @@ impl Simplifier<'_> {
         (self.types(list) == Types::NULL).then_some(items)
     }
 
-    fn fold(&mut self, primitive: Primitive, operands: &[Outcome]) -> Option<Outcome> {
+    fn fold(&mut self, primitive: Primitive, operands: &[Simplified]) -> Option<Simplified> {
         if let Some(tested) = Types::tested_by(primitive) {
             let truth = self.types(operands[0]).decides(tested)?;
-            return Some(self.known(Constant::Boolean(truth)));
+            return Some(self.constant(Constant::Boolean(truth)));
         }
         if matches!(primitive, Car | Cdr) {
-            return Some(self.fields(operands[0])?[usize::from(primitive == Cdr)]);
+            let [car, cdr] = self.fields(operands[0])?;
+            return Some(if primitive == Car { car } else { cdr });
         }
-        let literal = |&operand: &Outcome| match operand {
-            Outcome::Atom(Atom::Constant(id)) => Some(&self.tree.constants[id]),
+        let literal = |&operand: &Simplified| match operand {
+            Simplified::Atom(Atom::Constant(id)) => Some(&self.tree.constants[id]),
             _ => None,
         };
         let folded = match operands {
@@ -90,7 +93,7 @@ impl Simplifier<'_> {
             [left, right] => binary(primitive, literal(left)?, literal(right)?),
             _ => None,
         };
-        Some(self.known(folded?))
+        Some(self.constant(folded?))
     }
 }
 
@@ -109,19 +112,11 @@ fn unary(primitive: Primitive, operand: &Constant) -> Option<Constant> {
 fn binary(primitive: Primitive, left: &Constant, right: &Constant) -> Option<Constant> {
     match (left, right) {
         _ if matches!(primitive, Eq | Eqv) => same(left, right).map(Constant::Boolean),
-        (&Constant::Fixnum(left), &Constant::Fixnum(right)) => compare(primitive, left, right)
-            .or_else(|| {
-                let result = integer_arithmetic(primitive, left, right)?;
-                (FIXNUM_MIN..=FIXNUM_MAX).contains(&result).then_some(Constant::Fixnum(result))
-            }),
+        (&Constant::Fixnum(left), &Constant::Fixnum(right)) => {
+            compare(primitive, left, right).or_else(|| fixnum_arithmetic(primitive, left, right))
+        }
         (&Constant::Flonum(left), &Constant::Flonum(right)) => {
-            compare(primitive, left, right).or(match primitive {
-                Add => Some(Constant::Flonum(left + right)),
-                Subtract => Some(Constant::Flonum(left - right)),
-                Multiply => Some(Constant::Flonum(left * right)),
-                Divide => Some(Constant::Flonum(left / right)),
-                _ => None,
-            })
+            compare(primitive, left, right).or_else(|| flonum_arithmetic(primitive, left, right))
         }
         _ => None,
     }
@@ -146,6 +141,22 @@ fn compare<T: PartialOrd>(primitive: Primitive, left: T, right: T) -> Option<Con
         GreaterOrEqual => left >= right,
         _ => return None,
     }))
+}
+
+fn flonum_arithmetic(primitive: Primitive, left: f64, right: f64) -> Option<Constant> {
+    Some(Constant::Flonum(match primitive {
+        Add => left + right,
+        Subtract => left - right,
+        Multiply => left * right,
+        Divide => left / right,
+        _ => return None,
+    }))
+}
+
+/// `None` unless the result is a fixnum.
+fn fixnum_arithmetic(primitive: Primitive, left: i64, right: i64) -> Option<Constant> {
+    let result = integer_arithmetic(primitive, left, right)?;
+    (FIXNUM_MIN..=FIXNUM_MAX).contains(&result).then_some(Constant::Fixnum(result))
 }
 
 fn integer_arithmetic(primitive: Primitive, left: i64, right: i64) -> Option<i64> {

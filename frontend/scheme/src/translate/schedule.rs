@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// One step of a body. The numbers are those of its statements.
 #[derive(Debug)]
-pub(super) enum Step {
+pub(super) enum BodyStep {
     Procedures(Vec<usize>),
     /// Runs a statement, or only notes that control has passed a procedure's definition.
     Statement(usize),
@@ -23,7 +23,7 @@ pub(super) enum Step {
 #[derive(Debug, Default)]
 pub(super) struct Schedule {
     /// The steps of each `letrec*`, and of the top level under `None`.
-    pub steps: FxHashMap<Option<ExpressionId>, Vec<Step>>,
+    pub steps: FxHashMap<Option<ExpressionId>, Vec<BodyStep>>,
     /// The mentions that must first check that their variable is defined.
     pub checked_mentions: FxHashSet<ExpressionId>,
     /// The variables of those mentions.
@@ -53,15 +53,18 @@ pub(super) fn schedule_definitions(
 }
 
 struct Mention {
+    /// The statement that defines the variable.
     statement: usize,
     expression: ExpressionId,
     /// Whether it is inside a lambda, so that running its own statement need not evaluate it.
     delayed: bool,
 }
 
-/// A body whose statements are being surveyed. The last entry of `mentions` is the present one's.
+/// A body whose statements are being surveyed.
 struct Body {
+    /// How many lambdas enclose it.
     lambdas: u32,
+    /// What each statement so far mentions of the body's variables.
     mentions: Vec<Vec<Mention>>,
 }
 
@@ -69,9 +72,11 @@ struct Survey<'a> {
     program: &'a Program,
     is_procedure: &'a dyn Fn(&Statement) -> bool,
     is_constructor: &'a dyn Fn(VariableId) -> bool,
-    /// For a variable of an open body, the places of that body in `open` and of its statement.
+    /// For a variable of an open body: that body's position in `open`, and its statement's number.
     definitions: IdVec<VariableId, Option<(usize, usize)>>,
+    /// The bodies that enclose the present expression, outermost first.
     open: Vec<Body>,
+    /// How many lambdas enclose it.
     lambdas: u32,
     schedule: Schedule,
 }
@@ -125,15 +130,21 @@ impl Survey<'_> {
             }
             Form::Let(bindings, body) => self.all(bindings.iter().map(|it| it.1).chain([*body])),
             Form::Letrec(statements, body) => {
-                self.body(Some(id), statements) | self.expression(*body)
+                let defines_actively = self.body(Some(id), statements);
+                let has_active_body = self.expression(*body);
+                defines_actively || has_active_body
             }
             Form::Call(operator, operands) => {
-                let constructs = matches!(self.program.expressions[*operator].form,
-                    Form::Variable(variable) if (self.is_constructor)(variable));
-                self.all(operands.iter().copied().chain([*operator])) | !constructs
+                let constructs = match self.program.expressions[*operator].form {
+                    Form::Variable(variable) => (self.is_constructor)(variable),
+                    _ => false,
+                };
+                let has_active_part = self.all(operands.iter().copied().chain([*operator]));
+                has_active_part || !constructs
             }
             Form::Primitive(primitive, operands) => {
-                self.all(operands.iter().copied()) | is_active(*primitive)
+                let has_active_part = self.all(operands.iter().copied());
+                has_active_part || is_active(*primitive)
             }
             Form::Service(_, operands) => {
                 self.all(operands.iter().copied());
@@ -142,8 +153,13 @@ impl Survey<'_> {
         })
     }
 
+    /// Surveys all these expressions, and returns whether any is active.
     fn all(&mut self, parts: impl IntoIterator<Item = ExpressionId>) -> bool {
-        parts.into_iter().fold(false, |active, part| self.expression(part) | active)
+        let mut is_any_active = false;
+        for part in parts {
+            is_any_active |= self.expression(part);
+        }
+        is_any_active
     }
 
     fn mention(&mut self, variable: VariableId, expression: ExpressionId) {
@@ -154,34 +170,18 @@ impl Survey<'_> {
         present.push(Mention { statement, expression, delayed });
     }
 
-    /// Finds the earliest statement during which each one's lambdas can be called: the first active
-    /// one that leads to it and does not come before it.
+    /// Marks the mentions that may be evaluated before their variable's definition has finished.
     fn mark_checks(
         &mut self,
         statements: &[Statement],
         mentions: &[Vec<Mention>],
         active: &[bool],
     ) {
-        let mut earliest = vec![usize::MAX; statements.len()];
-        let mut wanted = vec![false; statements.len()];
-        let mut waiting = Vec::new();
-        for now in 0..statements.len() {
-            if wanted[now] || active[now] {
-                wanted[now] = true;
-                waiting.push(now);
-            }
-            while let Some(reached) = waiting.pop_if(|_| active[now]) {
-                earliest[reached] = now;
-                for &Mention { statement, .. } in &mentions[reached] {
-                    if !std::mem::replace(&mut wanted[statement], true) && statement <= now {
-                        waiting.push(statement);
-                    }
-                }
-            }
-        }
+        let earliest_calls = earliest_calls(mentions, active);
         for (index, mentions) in mentions.iter().enumerate() {
             for mention in mentions {
-                if mention.statement >= if mention.delayed { earliest[index] } else { index } {
+                let evaluated_during = if mention.delayed { earliest_calls[index] } else { index };
+                if mention.statement >= evaluated_during {
                     self.schedule.checked_mentions.insert(mention.expression);
                     self.schedule.checked.extend(statements[mention.statement].variable);
                 }
@@ -189,9 +189,12 @@ impl Survey<'_> {
         }
     }
 
-    fn place(&mut self, statements: &[Statement], mentions: &[Vec<Mention>]) -> Vec<Step> {
+    /// Orders a body, with each group of procedures just before the first statement that leads to
+    /// it.
+    fn place(&mut self, statements: &[Statement], mentions: &[Vec<Mention>]) -> Vec<BodyStep> {
         let count = statements.len();
         let is_procedure: Vec<bool> = statements.iter().map(self.is_procedure).collect();
+        // The statement before which each procedure is made; `count` stands for the end.
         let mut before = vec![count; count];
         for now in (0..count).filter(|&index| !is_procedure[index]) {
             let mut waiting = vec![now];
@@ -212,12 +215,42 @@ impl Survey<'_> {
         let mut steps = Vec::new();
         for now in 0..=count {
             while let Some(group) = groups.next_if(|group| before[group[0]] == now) {
-                steps.push(Step::Procedures(group));
+                steps.push(BodyStep::Procedures(group));
             }
-            steps.extend((now < count).then_some(Step::Statement(now)));
+            if now < count {
+                steps.push(BodyStep::Statement(now));
+            }
         }
         steps
     }
+}
+
+/// For each statement, the earliest one during which its lambdas can be called. That is the first
+/// active statement that leads to it and does not come before it.
+fn earliest_calls(mentions: &[Vec<Mention>], active: &[bool]) -> Vec<usize> {
+    let mut earliest = vec![usize::MAX; active.len()];
+    let mut is_reached = vec![false; active.len()];
+    // The statements that have run and are reached, whose mentions are yet to be followed.
+    let mut waiting = Vec::new();
+    for now in 0..active.len() {
+        is_reached[now] |= active[now];
+        if is_reached[now] {
+            waiting.push(now);
+        }
+        if !active[now] {
+            continue;
+        }
+        while let Some(reached) = waiting.pop() {
+            earliest[reached] = now;
+            for &Mention { statement, .. } in &mentions[reached] {
+                if !is_reached[statement] && statement <= now {
+                    waiting.push(statement);
+                }
+                is_reached[statement] = true;
+            }
+        }
+    }
+    earliest
 }
 
 /// Whether a primitive may run a procedure, or leave one where others can find it.

@@ -61,7 +61,8 @@ impl Tree {
 
     /// Raises an error about the variable with this name.
     pub fn fail_for_variable(&mut self, message: &str, name: &str, span: Span) -> NodeId {
-        let (message, name) = (Constant::String(message.into()), Constant::Symbol(name.into()));
+        let message = Constant::String(message.into());
+        let name = Constant::Symbol(name.into());
         self.fail(Fault::Plain, vec![Constant::Boolean(false), message, name], span)
     }
 

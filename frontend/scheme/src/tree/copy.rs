@@ -3,11 +3,11 @@
 use framewright_reader::deeper;
 use rustc_hash::FxHashMap;
 
-use super::tree::{Form, NodeId, Tree, VariableId};
+use super::{Form, NodeId, Tree, VariableId};
 
 /// Makes the lambda that `name` names: a copy of `body`, with these of its free variables as
 /// parameters.
-pub(super) fn copy_with_parameters(
+pub(crate) fn copy_with_parameters(
     tree: &mut Tree,
     name: VariableId,
     parameters: &[VariableId],
@@ -19,21 +19,26 @@ pub(super) fn copy_with_parameters(
     tree.simple_lambda(name, &twins, body, tree[body].span)
 }
 
+/// The new variable for each old one.
+type Renaming = FxHashMap<VariableId, VariableId>;
+
 /// A copy of a node, with new variables for those that it binds.
-fn copy(tree: &mut Tree, node: NodeId, renamed: &mut FxHashMap<VariableId, VariableId>) -> NodeId {
-    let (mut form, parts) = (tree[node].form, tree.parts(node));
+fn copy(tree: &mut Tree, node: NodeId, renamed: &mut Renaming) -> NodeId {
+    let mut form = tree[node].form;
+    let parts = tree.parts(node);
     match &mut form {
-        Form::Let(variable) => renamed.extend([(*variable, tree.twin(*variable))]),
+        Form::Let(variable) => {
+            rename(tree, *variable, renamed);
+        }
         Form::Labels => {
-            for label in parts[1..].iter().map(|&it| tree.named_by(it)).collect::<Vec<_>>() {
-                renamed.insert(label, tree.twin(label));
+            for &lambda in &parts[1..] {
+                rename(tree, tree.named_by(lambda), renamed);
             }
         }
         Form::Clause(formals) => {
             let mut twins = tree.formals[*formals].clone();
             for parameter in &mut twins.required {
-                let original = std::mem::replace(parameter, tree.twin(*parameter));
-                renamed.insert(original, *parameter);
+                *parameter = rename(tree, *parameter, renamed);
             }
             *formals = tree.formals.push(twins);
         }
@@ -55,4 +60,10 @@ fn copy(tree: &mut Tree, node: NodeId, renamed: &mut FxHashMap<VariableId, Varia
     tree[new].form = form;
     tree[new].parts = parts.iter().map(|&part| deeper(|| copy(tree, part, renamed))).collect();
     new
+}
+
+fn rename(tree: &mut Tree, variable: VariableId, renamed: &mut Renaming) -> VariableId {
+    let twin = tree.twin(variable);
+    renamed.insert(variable, twin);
+    twin
 }

@@ -5,6 +5,7 @@
 //! Every procedure has a variable, which a [`Form::Fix`] binds.
 
 mod build;
+mod copy;
 mod query;
 mod weight;
 
@@ -21,6 +22,7 @@ use smallvec::SmallVec;
 
 use super::type_set::Types;
 pub(super) use build::Binding;
+pub(super) use copy::copy_with_parameters;
 
 id! {
     /// A node of a [`Tree`].
@@ -67,13 +69,14 @@ pub(super) enum Form {
     Service(Service),
     /// `[values]`: a list of however many there are.
     ValuesToList,
-    /// `[operand ...]`: raises an error. The operands are the fault's, without a table of tail calls.
+    /// `[operand ...]`: raises an error. The operands are the fault's, without a table of tail
+    /// calls.
     Fail(Fault),
     /// `[procedure]`: never evaluated, but keeps a procedure that slow paths call.
     Export(Routine),
 }
 
-/// A procedure of the library that compiled code calls unasked.
+/// A procedure of the library that compiled code calls, though the source has no such call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Routine {
     Fail(Fault),
@@ -123,7 +126,7 @@ pub(super) enum Role {
     Plain,
     /// It passes unknown calls on to a known procedure.
     Entry,
-    /// It deals with the cases that quicker code has turned down.
+    /// It deals with the cases that a fast path leaves out.
     Fallback,
     /// It builds a part of a large table, and must stay a procedure.
     Part,

@@ -4,6 +4,10 @@ use framewright_expander::primitive::Primitive::*;
 
 use super::{Form, NodeId, Tree};
 
+/// Some nodes weigh nothing, so the search also gives up after this many for each unit of the
+/// limit.
+const NODES_PER_WEIGHT: usize = 8;
+
 impl Tree {
     /// About half the instructions that a node comes to, unless that is more than `limit`. The time
     /// that this takes is bounded by the limit.
@@ -11,7 +15,7 @@ impl Tree {
         let mut weight = 0;
         for (visited, node) in self.descendants(node).enumerate() {
             weight += own_weight(self[node].form, self[node].parts.len() as u32);
-            if weight > limit || visited > 8 * limit as usize {
+            if weight > limit || visited > NODES_PER_WEIGHT * limit as usize {
                 return None;
             }
         }

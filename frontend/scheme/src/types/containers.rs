@@ -4,7 +4,7 @@ use framewright_analyses::scheme::Value;
 use framewright_expander::primitive::Primitive::{self, *};
 
 use super::facts::Container;
-use super::walk::Walker;
+use super::walker::Walker;
 use crate::tree::{Constant, ConstantId, Form, NodeId};
 use crate::type_set::Types;
 
@@ -22,9 +22,9 @@ impl Walker<'_> {
             }
             VectorSet => {
                 self.facts.heap.writes.push((values[0], values[2]));
-                self.fixed(Types::MARKER)
+                self.shared_with(Types::MARKER)
             }
-            _ => self.fixed(Types::SMALL),
+            _ => self.shared_with(Types::SMALL),
         };
         let is_new = matches!(primitive, Vector | MakeVector | BlankVector);
         let vector = if is_new { result } else { values[0] };
@@ -34,7 +34,8 @@ impl Walker<'_> {
     }
 
     fn new_vector(&mut self, items: &[Value]) -> Value {
-        let (vector, elements) = (self.holding(Types::VECTOR), self.fresh());
+        let vector = self.fresh_with(Types::VECTOR);
+        let elements = self.fresh();
         self.facts.heap.makes.push((vector, elements));
         self.facts.heap.writes.extend(items.iter().map(|&item| (vector, item)));
         vector
@@ -76,7 +77,7 @@ impl Walker<'_> {
     pub fn literal_containers(&mut self) {
         let constants = &self.tree.constants;
         let is_flonum = |id: &ConstantId| matches!(constants[*id], Constant::Flonum(_));
-        let flonum = self.fixed(Types::FLONUM);
+        let flonum = self.shared_with(Types::FLONUM);
         for constant in constants.iter() {
             let (container, items) = match constant {
                 Constant::Vector(items) => (Container::Vector, &items[..]),
@@ -85,7 +86,9 @@ impl Walker<'_> {
             };
             let count = items.iter().filter(|item| is_flonum(item)).count();
             self.facts.quoted_flonums += count;
-            self.facts.stored.extend((count > 0).then_some((flonum, container as u8)));
+            if count > 0 {
+                self.facts.stored.push((flonum, container as u8));
+            }
         }
     }
 
@@ -103,32 +106,42 @@ impl Walker<'_> {
         value
     }
 
-    pub fn record(&mut self, primitive: Primitive, operands: &[NodeId], values: &[Value]) -> Value {
-        let node = operands[usize::from(primitive != Record)];
-        let (descriptor, instances) = (self.tree.constant_id(node), self.tree.instances(node));
-        if primitive == Record {
-            for (index, &value) in values[1..].iter().enumerate() {
-                self.facts.heap.dynamic_fields.extend(descriptor.is_none().then_some(index));
-                let field = self.field(descriptor, index);
-                self.facts.flows(value, field, Types::ANY);
-            }
-            return self.fixed(instances.unwrap_or(Types::RECORD));
+    /// The result of `Record`, whose operands are a descriptor and the fields.
+    pub fn new_record(&mut self, operands: &[NodeId], values: &[Value]) -> Value {
+        let descriptor = self.tree.constant_id(operands[0]);
+        for (index, &value) in values[1..].iter().enumerate() {
+            let field = self.used_field(descriptor, index);
+            self.facts.flows(value, field, Types::ANY);
         }
-        if let Some(types) = instances {
-            self.show(operands[0], types);
+        let instances = self.tree.instances(operands[0]);
+        self.shared_with(instances.unwrap_or(Types::RECORD))
+    }
+
+    /// The result of `RecordRef` or `RecordSet`. Their operands start with the record, its
+    /// descriptor and the field's index, and the fifth of `RecordSet` is the value to store.
+    pub fn record_access(&mut self, operands: &[NodeId], values: &[Value]) -> Value {
+        let descriptor = self.tree.constant_id(operands[1]);
+        if let Some(types) = self.tree.instances(operands[1]) {
+            self.narrow_operand(operands[0], types);
         }
-        let index = self.tree.fixnum(operands[2]).expect("the table makes it a constant");
-        let index = index as usize;
-        let field = self.field(descriptor, index);
-        self.facts.heap.dynamic_fields.extend(descriptor.is_none().then_some(index));
+        let index = self.tree.fixnum(operands[2]).expect("the table makes it a constant") as usize;
+        let field = self.used_field(descriptor, index);
         match values.get(4) {
             Some(&value) => {
                 self.facts.heap.changed_fields.insert((descriptor, index));
                 self.facts.flows(value, field, Types::ANY);
-                self.fixed(Types::MARKER)
+                self.shared_with(Types::MARKER)
             }
             None if descriptor.is_some() => field,
-            None => self.fixed(Types::ANY),
+            None => self.shared_with(Types::ANY),
         }
+    }
+
+    /// The value of a field that the program uses. Notes a use without a static descriptor.
+    fn used_field(&mut self, descriptor: Option<ConstantId>, index: usize) -> Value {
+        if descriptor.is_none() {
+            self.facts.heap.dynamic_fields.insert(index);
+        }
+        self.field(descriptor, index)
     }
 }

@@ -1,13 +1,13 @@
 //! The results of the library's general cases, which `outline` has made procedures of.
 //!
-//! A service can return anything, which would spoil the types of an operation's quick cases. So each
-//! call of a general case gets a result of its own, from the types that its operand has there.
+//! A service can return anything, which would spoil the types of an operation's quick cases. So
+//! each call of a general case gets a result of its own, from the types that its operand has there.
 
 use framewright_analyses::scheme::Value;
 use framewright_expander::primitive::Primitive;
 use framewright_runtime::services::Service;
 
-use super::walk::Walker;
+use super::walker::Walker;
 use crate::outline::GENERAL_ROOT;
 use crate::tree::{Form, NodeId, Role, Tree, VariableId};
 use crate::type_set::Types;
@@ -15,7 +15,8 @@ use crate::type_set::Types;
 /// What a service of one number gives for a flonum, and for an exact number.
 fn results_for_reals(service: Service) -> Option<[Types; 2]> {
     use Service::*;
-    let (flonum, exact) = (Types::FLONUM, Types::LARGE | Types::BIG);
+    let flonum = Types::FLONUM;
+    let exact = Types::LARGE | Types::BIG;
     match service {
         Inexact => Some([flonum, flonum]),
         Exact => Some([exact, exact]),
@@ -45,7 +46,8 @@ impl Walker<'_> {
             && let Some(position) = parameters.iter().position(|&it| it == parameter)
             && let Some([of_flonum, of_exact]) = results_for_reals(service)
         {
-            let (operand, result) = (values[position], self.fresh());
+            let operand = values[position];
+            let result = self.fresh();
             self.facts.gives(operand, Types::FLONUM, result, of_flonum);
             self.facts.gives(operand, Types::EXACT, result, of_exact);
             self.facts.gives(operand, Types::COMPLEX, result, Types::NUMBER);
@@ -55,9 +57,12 @@ impl Walker<'_> {
             return Some(result);
         }
 
+        // Any other general case can give anything, but only if a value reaches it. The first
+        // argument that the tests before the call have narrowed stands for that.
         let mut arguments = tree[call].parts[1..].iter();
-        let (operand, _) = arguments.find_map(|&it| self.narrowed[self.subject(it)?])?;
-        let (returned, result) = (self.variable(callee), self.fresh());
+        let operand = arguments.find_map(|&it| self.narrowed[self.narrowable(it)?])?.value;
+        let returned = self.variable(callee);
+        let result = self.fresh();
         self.facts.heap.leaves.push(returned);
         self.facts.gives(operand, Types::ANY, result, Types::ANY);
         Some(result)

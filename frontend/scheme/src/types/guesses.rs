@@ -7,7 +7,7 @@ use super::facts::Facts;
 use crate::tree::{NodeId, Tree, VariableId};
 use crate::type_set::Types;
 
-/// How many uses of integers one source of flonums outweighs.
+/// A program counts as numeric if it has one source of flonums for this many uses of integers.
 const COUNTS_PER_FLONUM: usize = 20;
 
 /// The nodes and variables that are likely to be flonums, or to compare them.

@@ -1,16 +1,21 @@
-//! Finds the types of every expression and variable, by the rules of `types.dl`.
+//! Finds the types of every expression and variable, by a flow analysis of the whole program.
+//! `walk` states the constraints, and the rules of `types.dl` solve them.
 //!
 //! Afterwards each node and variable has its types, and a known procedure has those of its results.
 //! A mention of a variable has what the tests and checks before it leave of the variable's types.
 
+mod arithmetic;
 mod containers;
 mod facts;
 mod general_cases;
 mod guesses;
 mod heap;
+mod narrowing;
+mod paths;
 mod primitives;
 mod signs;
 mod walk;
+mod walker;
 
 use framewright_analyses::scheme::{Cell, Table, Value, complex, types, unboxing, vectors};
 use framewright_ir::{IdVec, Sources};
@@ -94,28 +99,33 @@ impl Typing {
         names
     }
 
-    /// What the rule files derive. A value that has a name has it before its number.
-    pub fn tables(&self, tree: &Tree, sources: &Sources) -> Vec<Table> {
-        let names = self.names(tree, sources);
-        let describe = |table: Table| {
-            let by_value = table.headings[0].sort == "Value";
-            let owner = |number: i64| self.facts.owners.get(number as usize)?.filter(|_| by_value);
-            let mut table = name_table(tree, table, &owner);
-            for (cell, heading) in
-                table.rows.iter_mut().flat_map(|row| row.iter_mut().zip(&table.headings))
-            {
-                match (&heading.sort[..], cell.number()) {
-                    ("Value", Some(it)) => {
-                        *cell = Cell::from(format!("{}#{it}", names[Value(it as u32)]))
+    /// Puts names in the place of a table's values, and of its sets of types.
+    fn describe(&self, table: Table, tree: &Tree, names: &IdVec<Value, String>) -> Table {
+        let starts_with_value = table.headings[0].sort == "Value";
+        let owner = |number: i64| {
+            if starts_with_value { *self.facts.owners.get(number as usize)? } else { None }
+        };
+        let mut table = name_table(tree, table, &owner);
+        for row in &mut table.rows {
+            for (cell, heading) in row.iter_mut().zip(&table.headings) {
+                let Some(number) = cell.number() else { continue };
+                match &heading.sort[..] {
+                    "Value" => {
+                        *cell = Cell::from(format!("{}#{number}", names[Value(number as u32)]))
                     }
-                    ("u64", Some(it)) => *cell = Types(it as u64).describe().into(),
+                    "u64" => *cell = Types(number as u64).describe().into(),
                     _ => {}
                 }
             }
-            table.rows.sort_unstable();
-            table.rows.dedup();
-            table
-        };
+        }
+        table.rows.sort_unstable();
+        table.rows.dedup();
+        table
+    }
+
+    /// What the rule files derive. A value that has a name has it before its number.
+    pub fn tables(&self, tree: &Tree, sources: &Sources) -> Vec<Table> {
+        let names = self.names(tree, sources);
         let tables = [
             self.solution.tables(),
             guesses::find_flonums(&self.facts, &self.types).tables(),
@@ -123,11 +133,12 @@ impl Typing {
             self.boxes.tables(),
             self.complex.tables(),
         ];
-        tables.into_iter().flatten().map(describe).collect()
+        tables.into_iter().flatten().map(|table| self.describe(table, tree, &names)).collect()
     }
 }
 
-/// Such as `point.x`. A descriptor has the number of fields, the type's name, and the fields' names.
+/// Such as `point.x`. A descriptor has the number of fields, the type's name, and the fields'
+/// names.
 fn field_name(tree: &Tree, descriptor: ConstantId, index: usize) -> Option<String> {
     let Constant::Vector(items) = &tree.constants[descriptor] else { return None };
     match [items.get(1)?, items.get(2 + index)?].map(|&item| &tree.constants[item]) {

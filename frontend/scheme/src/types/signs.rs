@@ -1,4 +1,5 @@
-//! Runs `signs.dl`, so that the length of a vector, say, is known to be a flonum.
+//! Runs `signs.dl`, which shows where a square root is of a number that cannot be negative. So
+//! `(sqrt (+ (* x x) (* y y)))` on flonums is known to be a flonum, and not a complex number.
 
 use framewright_analyses::scheme::{Value, signs};
 use rustc_hash::FxHashSet;
@@ -6,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::facts::{Facts, SignFacts};
 use crate::type_set::Types;
 
-/// Lets each root that may be of a negative flonum be any number.
+/// Adds that a square root may be any number, wherever its operand may be a negative flonum.
 pub(super) fn add_imaginary_roots(facts: &mut Facts) {
     let SignFacts { roots, combines, squares, not_negative } = &facts.signs;
     if roots.is_empty() {
