@@ -20,22 +20,24 @@ fn visit(tree: &mut Tree, node: NodeId, recursive_calls: &mut FxHashMap<Variable
     let (form, parts) = (tree[node].form, tree.parts(node));
     match form {
         Form::Lambda(variable) if tree.has_fixed_arity(node) => {
-            drop(recursive_calls.insert(variable, Vec::new()))
+            recursive_calls.insert(variable, Vec::new());
         }
         Form::Call => {
-            let calls =
-                tree.referenced(parts[0]).and_then(|callee| recursive_calls.get_mut(&callee));
-            calls.into_iter().for_each(|calls| calls.push(node));
+            let callee = tree.referenced(parts[0]);
+            if let Some(calls) = callee.and_then(|callee| recursive_calls.get_mut(&callee)) {
+                calls.push(node);
+            }
         }
         _ => {}
     }
     for part in parts {
         deeper(|| visit(tree, part, recursive_calls));
     }
-    if let Form::Lambda(variable) = form
-        && let Some(calls) = recursive_calls.remove(&variable).filter(|calls| !calls.is_empty())
-    {
-        hoist(tree, variable, node, &calls);
+    if let Form::Lambda(variable) = form {
+        let calls = recursive_calls.remove(&variable).unwrap_or_default();
+        if !calls.is_empty() {
+            hoist(tree, variable, node, &calls);
+        }
     }
 }
 
