@@ -5,14 +5,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 fn main() {
-    let manifest = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").expect("cargo sets it"));
+    let root = std::env::var_os("DEP_FRAMEWRIGHT_RULES_REWRITES").expect("the rules crate sets it");
+    let root = PathBuf::from(root);
     let output = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets it"));
-    let root = manifest.join("../rules/rewrites");
     println!("cargo::rerun-if-changed={}", root.display());
 
     let mut files = String::new();
     let mut operators = String::new();
-    for folder in entries(&root) {
+    for folder in entries(&root).into_iter().filter(|entry| entry.is_dir()) {
         for path in entries(&folder) {
             if path.extension().is_none_or(|extension| extension != "rules") {
                 continue;
@@ -32,8 +32,8 @@ fn main() {
 
 /// What a folder holds, in order of name.
 fn entries(folder: &Path) -> Vec<PathBuf> {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+    let entries = fs::read_dir(folder).expect("the folder is readable");
+    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
     paths.sort();
     paths
 }

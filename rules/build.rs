@@ -26,6 +26,7 @@ fn main() {
     let root = canonical(&root);
     let output = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets it"));
     println!("cargo::rerun-if-changed=.");
+    println!("cargo::metadata=rewrites={}", root.join("rewrites").display());
     let files = rule_files(&root);
 
     let interfaces: Vec<&RuleFile> =
