@@ -4,6 +4,7 @@ mod hoist;
 mod invariance;
 mod nest;
 mod peel;
+mod promote;
 mod reassociate;
 mod rotate;
 mod unroll;
@@ -26,6 +27,7 @@ pub fn improve_loops(procedure: &mut Procedure, context: &ProgramContext) {
     }
     let wants_every_pass = size(procedure) <= LARGEST && has_loop_without_calls(procedure);
 
+    run(procedure, context, |procedure| promote::promote_globals(procedure, context));
     // An `if` inside a loop is no longer a second way round it, once it is a conditional move.
     convert_branches(procedure, context);
     if wants_every_pass {

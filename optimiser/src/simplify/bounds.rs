@@ -5,6 +5,15 @@ use framewright_ir::Binary;
 /// The bounds of a machine word.
 pub type Bounds = BoundsAt<64>;
 
+/// How a counter must compare with its end for a loop to go on.
+#[derive(Clone, Copy, Debug)]
+pub enum Limit {
+    Below,
+    UpTo,
+    /// It must differ from the end, which never changes.
+    Until,
+}
+
 /// The integers from `low` to `high` whose lowest `known` bits are `bits`.
 ///
 /// An integer has `WIDTH` bits. The tests choose so few that they can try every case.
@@ -120,6 +129,27 @@ impl<const WIDTH: u32> BoundsAt<WIDTH> {
             }
             _ => None,
         }
+    }
+
+    /// The bounds of a counter that starts within `self`, and rises by `step` for as long as it is
+    /// within its limit. `None` if it might wrap around.
+    pub fn counting(self, step: i64, limit: Limit, end: Self) -> Option<Self> {
+        if step <= 0 {
+            return None;
+        }
+        let last = match limit {
+            Limit::Below => i128::from(end.high) - 1 + i128::from(step),
+            Limit::UpTo => i128::from(end.high) + i128::from(step),
+            Limit::Until => {
+                let lands_on_end = step.count_ones() == 1
+                    && self.zeros().min(end.zeros()) >= step.trailing_zeros()
+                    && self.high <= end.low;
+                lands_on_end.then_some(end.high)?.into()
+            }
+        };
+        let range = Self::if_representable(self.low.into(), last.max(self.high.into()))?;
+        let unchanged_bits = step.trailing_zeros().min(self.known.into());
+        Some(range.and(Self::ending_in(self.bits.into(), unchanged_bits)))
     }
 
     /// The bounds of `self operator right`.

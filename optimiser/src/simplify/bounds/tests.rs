@@ -2,7 +2,7 @@
 
 use framewright_ir::Binary::{self, *};
 
-use super::{Bounds, BoundsAt};
+use super::{Bounds, BoundsAt, Limit};
 
 const WIDTH: u32 = 4;
 type Small = BoundsAt<WIDTH>;
@@ -107,6 +107,50 @@ fn every_result_lies_within_its_bounds() {
             }
         }
     }
+}
+
+/// Every value that a counter takes, if its end may be any of `ends` on each trip.
+fn values_of_counter(start: i64, step: i64, limit: Limit, ends: &[i64]) -> u16 {
+    let goes_on = |counter: i64, end: i64| match limit {
+        Limit::Below => counter < end,
+        Limit::UpTo => counter <= end,
+        Limit::Until => counter != end,
+    };
+    let mut counter = start;
+    let mut values = 0;
+    while values & set([counter]) == 0 {
+        values |= set([counter]);
+        if ends.iter().any(|&end| goes_on(counter, end)) {
+            counter = Small::wrap(counter + step);
+        }
+    }
+    values
+}
+
+#[test]
+fn a_counter_stays_within_its_bounds() {
+    let all = Small::all();
+    for limit in [Limit::Below, Limit::UpTo, Limit::Until] {
+        for step in [-1, 1, 2, 3, 4] {
+            for (end, ends) in &all {
+                let from = |first: i64| match limit {
+                    Limit::Until => ends
+                        .iter()
+                        .fold(0, |set, &end| set | values_of_counter(first, step, limit, &[end])),
+                    _ => values_of_counter(first, step, limit, ends),
+                };
+                let values: Vec<u16> = (Small::MIN..=Small::MAX).map(from).collect();
+                for (start, starts) in &all {
+                    let Some(bounds) = start.counting(step, limit, *end) else { continue };
+                    let taken =
+                        starts.iter().fold(0, |set, it| set | values[(it - Small::MIN) as usize]);
+                    assert_eq!(taken & !members(bounds), 0, "{start:?} {step} {limit:?} {end:?}");
+                }
+            }
+        }
+    }
+    let up_to_four = Small::exactly(0).counting(2, Limit::Until, Small::exactly(4));
+    assert_eq!(up_to_four.map(members), Some(set([0, 2, 4])));
 }
 
 #[test]

@@ -49,6 +49,7 @@ impl Numbering<'_> {
         self.versions = incoming.versions;
         if let Some(changes) = self.loop_changes[id] {
             self.versions.change(changes, &mut self.clock);
+            self.bound_counter(id, &incoming.arguments);
             if let Some(test) = self.loop_tests[id] {
                 self.facts.assume(test, None);
             }
@@ -63,6 +64,16 @@ impl Numbering<'_> {
         }
         if let Some((test, guard)) = incoming.test {
             self.facts.assume(test, guard);
+        }
+    }
+
+    /// Nothing is known yet of what the loop defines, so any bounds on the end hold on every trip.
+    fn bound_counter(&mut self, header: BlockId, initial: &[Argument]) {
+        let Some(counter) = self.counters[header] else { return };
+        let end = self.facts.bounds(self.replacements.get(counter.end));
+        if let Some(bounds) = counter.bounds(initial[counter.position].bounds, end) {
+            let parameter = self.procedure.graph[header].parameters[counter.position];
+            self.facts.define(parameter, bounds, None);
         }
     }
 

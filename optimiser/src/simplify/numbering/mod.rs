@@ -4,6 +4,7 @@
 //! the same value, and removes the checks and branches that earlier tests decide. `edges` carries
 //! what is known from block to block, and `instructions` uses it within a block.
 
+mod counters;
 mod edges;
 mod instructions;
 mod table;
@@ -17,6 +18,7 @@ use super::replacements::Replacements;
 use super::threading::Thread;
 use crate::ProgramContext;
 use crate::graph::Dominance;
+use counters::Counter;
 use edges::Incoming;
 use table::ValueTable;
 
@@ -43,6 +45,8 @@ struct Numbering<'a> {
     loop_changes: IdVec<BlockId, Option<Changes>>,
     /// For each loop's header, a test of its parameters that holds on every edge seen so far.
     loop_tests: IdVec<BlockId, Option<Test>>,
+    /// For each loop's header, the counter that it tests.
+    counters: IdVec<BlockId, Option<Counter>>,
     versions: Versions,
     /// The latest version of memory that has been given out.
     clock: u32,
@@ -79,6 +83,7 @@ impl<'a> Numbering<'a> {
             incoming: procedure.graph.table(None),
             loop_changes: procedure.graph.table(None),
             loop_tests: procedure.graph.table(None),
+            counters: procedure.graph.table(None),
             versions: Versions::default(),
             clock: 0,
             findings: Findings::default(),
@@ -97,6 +102,7 @@ impl<'a> Numbering<'a> {
             let changes = Changes::by(found.operations(graph), self.context);
             self.loop_changes[found.header] = Some(changes);
             self.loop_tests[found.header] = found.back_edge_test(graph);
+            self.counters[found.header] = Counter::of(&found, self.procedure, self.dominance);
         }
     }
 
