@@ -355,6 +355,35 @@ fn flonums_are_stored_without_boxes_where_the_rules_can_tell() {
 }
 
 #[test]
+fn flonums_stay_unboxed_past_dead_fills_shared_makers_and_several_values() {
+    for program in [
+        "(define n (read))
+         (define row (make-vector n))
+         (do ((i 0 (+ i 1))) ((= i n)) (vector-set! row i (/ 1.0 (+ i 1))))",
+        "(define (make-row fill) (write 'making) (make-vector (read) fill))
+         (define row (make-row 0.5))
+         (write (vector-ref (make-row #t) 0))",
+        "(define (halve x n) (if (= n 0) (values x n) (halve (* x 0.5) (- n 1))))
+         (define row (let-values (((x n) (halve 1.0 (read)))) (make-vector (read) x)))",
+    ] {
+        let program = format!("{program} (write (vector-ref row (read)))");
+        assert!(graph("top level", "", &program).contains("make_flonum_vector"), "{program}");
+    }
+}
+
+#[test]
+fn a_loop_loads_a_global_once_and_knows_its_counter() {
+    let program = escaping(
+        "(define total 0)
+         (define (work) (do ((i 0 (+ i 1))) ((= i 900)) (set! total (remainder (* i 900) (+ total 1)))))",
+    );
+    let graph = graph("work", "", &program);
+    let (before, inside) = graph.split_once("  b1:").unwrap();
+    assert!(before.contains("= mov [&total]") && !inside.contains("= mov [&total]"), "{graph}");
+    assert!(!graph.contains("* (helper)"), "{graph}");
+}
+
+#[test]
 fn a_vector_that_an_error_names_can_be_changed_by_the_handler() {
     let program = "(define row (make-vector 20 1.0))
         (guard (error (#t (for-each (lambda (it) (if (vector? it) (vector-set! it 0 'caught)))

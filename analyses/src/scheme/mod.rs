@@ -6,7 +6,7 @@
 use framewright_ir::{Diagnostic, FileId};
 pub use framewright_rules::columns::{Procedure, Step, Value, Variable};
 pub use framewright_rules::{
-    Cell, Heading, Keep, Table, closures, complex, flonums, signs, types, unboxing, vectors,
+    Cell, Heading, Keep, Table, closures, complex, flonums, signs, types, unboxing, values, vectors,
 };
 use framewright_rules::{LIFTING, lifting};
 

@@ -9,6 +9,7 @@ mod census;
 mod closures;
 mod crowding;
 mod entries;
+mod fills;
 mod globals;
 mod invariants;
 mod loops;
@@ -82,6 +83,7 @@ pub fn compile(
     entries::split_entries(tree, sources, Extent::All);
     if !options.as_written {
         loops::find_loops(tree, sources);
+        fills::drop_dead_fills(tree);
     }
     globals::allocate_globals(tree);
     let closures = closures::convert_closures(tree, options, &mut relations)?;

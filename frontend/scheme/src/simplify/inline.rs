@@ -26,8 +26,7 @@ const CALLED_ONCE: u32 = 300;
 /// No call copies a body that weighs more than this.
 pub(super) const LARGEST_COPIED: u32 = SPECIALISED_IN_LIBRARY;
 
-/// The library's procedures that move elements between vectors. Each call gets a copy, or the rules
-/// would find that all the vectors that it is ever given hold the same types.
+/// The library's procedures that move elements between vectors.
 const ON_ELEMENTS: [&str; 6] =
     ["vector-copy", "vector-copy!", "%move!", "vector-fill!", "vector->list", "%vector->list"];
 
@@ -155,13 +154,28 @@ impl Simplifier<'_> {
         });
         if calls_known_argument && (scope.repeats || !self.is_control_operator(clause)) {
             if is_library { SPECIALISED_IN_LIBRARY } else { SPECIALISED }
-        } else if is_library && ON_ELEMENTS.contains(&self.tree.procedure_name(callee)) {
+        } else if self.serves_any_vector(callee, clause) {
             SPECIALISED
         } else if scope.repeats {
             SMALL
         } else {
             TINY
         }
+    }
+
+    /// Whether a procedure makes or changes vectors of whatever it is given, as a `make-matrix`
+    /// does. Without a copy for each call, the rules would find that all of them hold the same.
+    fn serves_any_vector(&self, callee: VariableId, clause: NodeId) -> bool {
+        let tree = &*self.tree;
+        if tree[callee].origin == Origin::Library {
+            return ON_ELEMENTS.contains(&tree.procedure_name(callee));
+        }
+        let parameters = &tree.formals(clause).required;
+        let is_parameter = |node| tree.referenced(node).is_some_and(|it| parameters.contains(&it));
+        tree.descendants(clause).any(|node| {
+            tree[node].form == Form::Primitive(Primitive::MakeVector)
+                && is_parameter(tree[node].parts[1])
+        })
     }
 
     /// Whether a clause calls its parameter, or passes it through at most `forwardings` procedures

@@ -25,6 +25,7 @@ pub(super) struct Facts {
 
     pub heap: HeapFacts,
     pub signs: SignFacts,
+    pub several: SeveralFacts,
 
     // Those of `flonums.dl` and `complex.dl`.
     pub quoted_flonums: usize,
@@ -68,6 +69,15 @@ pub(super) struct SignFacts {
     pub combines: Vec<(Value, Value)>,
     pub squares: Vec<(Value, Value)>,
     pub not_negative: Vec<Value>,
+}
+
+/// The inputs of `values.dl`.
+#[derive(Debug, Default)]
+pub(super) struct SeveralFacts {
+    pub bundles: Vec<(Value, u32, Value)>,
+    pub receives: Vec<(Value, u32, Value)>,
+    /// The value of every expression that does not return.
+    pub never: Option<Value>,
 }
 
 /// A sort of container, as `flonums.dl` numbers them.

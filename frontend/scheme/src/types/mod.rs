@@ -13,11 +13,12 @@ mod heap;
 mod narrowing;
 mod paths;
 mod primitives;
+mod several;
 mod signs;
 mod walk;
 mod walker;
 
-use framewright_analyses::scheme::{Cell, Table, Value, complex, types, unboxing, vectors};
+use framewright_analyses::scheme::{Cell, Table, Value, complex, types, unboxing, values, vectors};
 use framewright_ir::{IdVec, Sources};
 use rustc_hash::FxHashMap;
 
@@ -30,6 +31,7 @@ pub(super) use guesses::Guesses;
 /// What the rules found, for the guesses that build on it.
 pub(super) struct Typing {
     facts: Facts,
+    several: values::Output,
     vectors: vectors::Output,
     solution: types::Output,
     boxes: unboxing::Output,
@@ -39,6 +41,7 @@ pub(super) struct Typing {
 
 pub(super) fn infer_types(tree: &mut Tree) -> Typing {
     let mut facts = walk::gather_facts(tree);
+    let several = several::deliver_values(&mut facts);
     signs::add_imaginary_roots(&mut facts);
     let vectors = heap::follow_vectors(&facts);
     let solution = solve(&facts, &vectors);
@@ -59,7 +62,7 @@ pub(super) fn infer_types(tree: &mut Tree) -> Typing {
     let complex = guesses::find_complex(&facts, &types);
     let likely = facts.nodes.iter().filter(|&&(_, value)| complex.likely_complex.contains(value));
     tree.likely_complex = likely.map(|&(node, _)| node).collect();
-    Typing { facts, vectors, solution, boxes, complex, types }
+    Typing { facts, several, vectors, solution, boxes, complex, types }
 }
 
 /// Runs `types.dl` on the facts, and on what flows through vectors.
@@ -132,6 +135,7 @@ impl Typing {
             self.vectors.tables(),
             self.boxes.tables(),
             self.complex.tables(),
+            self.several.tables(),
         ];
         tables.into_iter().flatten().map(|table| self.describe(table, tree, &names)).collect()
     }

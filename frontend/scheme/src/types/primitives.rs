@@ -106,7 +106,12 @@ impl Walker<'_> {
             }
             Record => self.new_record(operands, values),
             RecordRef | RecordSet => self.record_access(operands, values),
-            Values => self.shared_with(Types::several(operands.len())),
+            Values => {
+                let bundle = self.fresh_with(Types::several(operands.len()));
+                let items = (0..).zip(values).map(|(position, &item)| (bundle, position, item));
+                self.facts.several.bundles.extend(items);
+                bundle
+            }
             Resume | ResumeWithValues => self.shared_with(Types::NONE),
             _ if row.selection == Selection::Control => self.shared_with(Types::UNKNOWN),
             _ => {

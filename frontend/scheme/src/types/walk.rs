@@ -15,6 +15,7 @@ pub(super) fn gather_facts(tree: &Tree) -> Facts {
     let mut walker = Walker::new(tree);
     walker.literal_containers();
     walker.walk(tree.root);
+    walker.facts.several.never = Some(walker.shared_with(Types::NONE));
     walker.facts
 }
 
@@ -57,10 +58,7 @@ impl Walker<'_> {
                 self.walk(parts[0]);
                 self.walk(parts[1])
             }
-            Form::Receive => {
-                self.walk_escaping(&parts[..1]);
-                self.walk(parts[1])
-            }
+            Form::Receive => self.receive(parts[0], parts[1]),
             Form::Clause(_) => {
                 for parameter in tree.formals(node).all() {
                     let value = self.variable(parameter);
@@ -113,6 +111,18 @@ impl Walker<'_> {
             self.facts.signs.not_negative.push(value);
         }
         Inferred { value, paths: Paths::always(types != Types::FALSE) }
+    }
+
+    fn receive(&mut self, producer: NodeId, clause: NodeId) -> Inferred {
+        let producer = self.walk(producer).value;
+        self.facts.heap.leaves.push(producer);
+        for (position, parameter) in (0..).zip(self.tree.formals(clause).all()) {
+            let parameter = self.variable(parameter);
+            self.facts.several.receives.push((producer, position, parameter));
+        }
+        let body = self.walk(self.tree[clause].parts[0]);
+        self.facts.nodes.push((clause, body.value));
+        body
     }
 
     /// Walks nodes whose values escape: they go where the rules cannot follow.

@@ -4,20 +4,20 @@
 use framewright_expander::primitive::Primitive;
 use framewright_expander::primitive::Primitive::*;
 use framewright_ir::{Binary, Checked, Comparison, Guard, Kind, Operand, Operation, Test, Unary};
-use framewright_runtime::layout::{FIXNUM_SHIFT, TAG_MASK};
+use framewright_runtime::layout::{FIXNUM_SHIFT, TAG_MASK, Tag, fixnum};
 
 use super::bits::{self, logical_operator};
 use super::complex;
 use crate::lower::checks::{self, Otherwise, Who};
 use crate::lower::jobs::Helper;
 use crate::lower::value::{Reached, Shape, Typed, Value};
-use crate::lower::writer::{JoinId, Writer};
+use crate::lower::writer::{JoinId, Writer, matches};
 use crate::tree::Constant;
 use crate::tree::NodeId;
 use crate::type_set::Types;
 
 /// Every integer of a smaller magnitude is a flonum too.
-pub const EXACT_AS_FLONUM: i64 = 1 << 53;
+const EXACT_AS_FLONUM: i64 = 1 << 53;
 
 const ZERO: Operand = Operand::Integer(0);
 
@@ -113,6 +113,48 @@ fn floats(code: &mut Writer, operands: [Typed; 2], converts: [bool; 2]) -> Optio
     })
 }
 
+/// Goes on with the float that an object equals, if it is a fixnum that has one. A divisor must not
+/// be zero.
+pub fn exact_float(
+    code: &mut Writer,
+    object: Operand,
+    is_divisor: bool,
+    otherwise: JoinId,
+) -> Operand {
+    code.go_on_if(matches(object, Tag::Fixnum.pattern()), otherwise);
+    let limit = fixnum(EXACT_AS_FLONUM);
+    let raised = code.with(Binary::Add, object, limit);
+    code.go_on_if(Test::new(Comparison::Below, raised, Operand::Integer(2 * limit)), otherwise);
+    if is_divisor {
+        code.go_on_if(Test::new(Comparison::Equal, object, ZERO).negate(), otherwise);
+    }
+    fixnum_to_float(code, object)
+}
+
+/// Whether one operand is a flonum, and the other is exact and may be a fixnum.
+fn is_mixed([left, right]: [Typed; 2]) -> bool {
+    let is_exact = |it: Typed| it.types.within(Types::EXACT) && it.types.meets(Types::FIXNUM);
+    (left.types == Types::FLONUM && is_exact(right))
+        || (right.types == Types::FLONUM && is_exact(left))
+}
+
+/// Goes on with mixed operands as floats, if the exact one converts.
+fn mixed_floats(
+    code: &mut Writer,
+    primitive: Primitive,
+    operands: [Typed; 2],
+    otherwise: JoinId,
+) -> [Operand; 2] {
+    [0, 1].map(|side| {
+        let Typed { value, types } = operands[side];
+        if types == Types::FLONUM {
+            return code.float(value);
+        }
+        let object = code.object(value);
+        exact_float(code, object, primitive == Divide && side == 1, otherwise)
+    })
+}
+
 fn slow_path(code: &mut Writer, primitive: Primitive, who: Who) -> Helper {
     Helper::Arithmetic(primitive, checks::who_operand(code, who))
 }
@@ -138,9 +180,30 @@ pub fn compare(
     if let Some(floats) = floats(code, operands, exact) {
         return code.go_on_if(float_test(comparison, floats), no);
     }
+    let slow = slow_path(code, primitive, who);
+    if !is_mixed(operands) {
+        return compare_objects(code, comparison, operands, slow, no);
+    }
+    let general = code.join(None);
+    let yes = code.join(None);
+    let floats = mixed_floats(code, primitive, operands, general);
+    code.go_on_if(float_test(comparison, floats), no);
+    code.arrive(yes, []);
+    code.resume_cold(general);
+    compare_objects(code, comparison, operands, slow, no);
+    code.arrive(yes, []);
+    code.resume(yes);
+}
+
+fn compare_objects(
+    code: &mut Writer,
+    comparison: Comparison,
+    operands: [Typed; 2],
+    slow: Helper,
+    no: JoinId,
+) {
     let [left, right] = operands.map(|it| code.object(it.value));
     let test = Test::new(comparison, left, right);
-    let slow = slow_path(code, primitive, who);
     if operands.into_iter().all(is_fixnum) {
         code.go_on_if(test, no);
     } else if let Some(guard) = guard(code, operands, slow) {
@@ -186,9 +249,12 @@ fn operate_on_reals(
     {
         return Value::Float(on_floats(code, primitive, floats));
     }
-    let [left, right] = operands.map(|it| code.object(it.value));
     let who = checks::who(code, node, primitive);
     let slow = slow_path(code, primitive, who);
+    if has_float_form(primitive) && is_mixed(operands) && code.tree[node].types == Types::FLONUM {
+        return operate_on_mixed(code, primitive, operands, slow);
+    }
+    let [left, right] = operands.map(|it| code.object(it.value));
     let (operator, unchecked) = match primitive {
         Add => (Checked::Add, Some(Binary::Add)),
         Subtract => (Checked::Subtract, Some(Binary::Subtract)),
@@ -208,6 +274,26 @@ fn operate_on_reals(
     };
     let checked = |to| Operation::Checked { to, operator, left, right, guard };
     Value::Object(code.builder.define(Kind::Object, checked))
+}
+
+/// An operation on a flonum and an exact number, which is in line for most fixnums.
+fn operate_on_mixed(
+    code: &mut Writer,
+    primitive: Primitive,
+    operands: [Typed; 2],
+    slow: Helper,
+) -> Value {
+    let general = code.join(None);
+    let done = code.join(Some(Shape::Float));
+    let floats = mixed_floats(code, primitive, operands, general);
+    let result = on_floats(code, primitive, floats);
+    code.arrive(done, [Value::Float(result)]);
+
+    code.resume_cold(general);
+    let objects = code.all_objects(&operands);
+    let result = code.slow_call(slow, objects);
+    code.arrive(done, [Value::Object(result)]);
+    code.resume(done).expect("both ways lead here")[0]
 }
 
 /// A division, an extremum or an operation on bits, which is in line for most fixnums.

@@ -2,10 +2,10 @@
 
 use framewright_expander::primitive::Primitive;
 use framewright_expander::primitive::Primitive::*;
-use framewright_ir::{Binary, Comparison, Kind, Operand, Operation, Test};
-use framewright_runtime::layout::{FALSE, Tag, fixnum};
+use framewright_ir::{Comparison, Kind, Operand, Operation, Test};
+use framewright_runtime::layout::{FALSE, Tag};
 
-use super::arithmetic::{self, EXACT_AS_FLONUM, comparison, float_test};
+use super::arithmetic::{self, comparison, float_test};
 use crate::lower::value::{Reached, Shape, Typed, Value};
 use crate::lower::writer::{Destination, JoinId, Writer, matches};
 use crate::lower::{calls, results};
@@ -73,17 +73,8 @@ fn inexact_operands(
         code.go_on_if(is_flonum(object), exact);
         code.arrive(done, [Value::Object(object)]);
         code.resume(exact);
-        code.go_on_if(matches(object, Tag::Fixnum.pattern()), general);
-        let limit = fixnum(EXACT_AS_FLONUM);
-        let raised = code.builder.binary(Kind::Word, Binary::Add, object, Operand::Integer(limit));
-        code.go_on_if(Test::new(Comparison::Below, raised, Operand::Integer(2 * limit)), general);
-        if primitive == Divide && side == 1 {
-            code.go_on_if(
-                Test::new(Comparison::Equal, object, Operand::Integer(0)).negate(),
-                general,
-            );
-        }
-        let converted = arithmetic::fixnum_to_float(code, object);
+        let is_divisor = primitive == Divide && side == 1;
+        let converted = arithmetic::exact_float(code, object, is_divisor, general);
         code.arrive(done, [Value::Float(converted)]);
         let value = code.resume(done)?[0];
         *float = code.float(value);
