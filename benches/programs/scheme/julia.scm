@@ -1,9 +1,10 @@
 ; Counts the steps that the points of a grid take to leave a Julia set, in complex arithmetic.
 (import (scheme base) (scheme complex) (scheme write))
 
+(define (norm z) (+ (* (real-part z) (real-part z)) (* (imag-part z) (imag-part z))))
 (define (steps z c)
   (let loop ((z z) (count 0))
-    (if (or (= count 200) (> (+ (square (real-part z)) (square (imag-part z))) 4.0))
+    (if (or (= count 200) (> (norm z) 4.0))
         count
         (loop (+ (* z z) c) (+ count 1)))))
 

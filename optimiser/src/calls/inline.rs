@@ -26,6 +26,8 @@ const LARGEST_CALLER: usize = 1500;
 const GROWTH: usize = 10;
 const GROWTH_WITH_LOOP: usize = 100;
 const GROWTH_IF_RECURSIVE: usize = 40;
+/// A closure this small does little but make a call, and may grow as a recursion may.
+const LARGEST_WRAPPER: usize = 8;
 /// It may also grow by one instruction for every so many that it has.
 const SIZE_PER_EXTRA_INSTRUCTION: usize = 10;
 
@@ -133,9 +135,10 @@ impl Inliner<'_> {
 
     /// How many instructions a procedure may grow by.
     fn allowance(&self, id: ProcedureId, procedure: &Procedure) -> usize {
+        let is_wrapper = procedure.linkage != Linkage::Known && size(procedure) <= LARGEST_WRAPPER;
         let own = if blocks_in_loops(procedure).contains(&true) {
             GROWTH_WITH_LOOP
-        } else if self.graph.is_recursive(id) {
+        } else if self.graph.is_recursive(id) || is_wrapper {
             GROWTH_IF_RECURSIVE
         } else {
             GROWTH
