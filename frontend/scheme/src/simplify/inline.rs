@@ -8,48 +8,17 @@
 use framewright_expander::primitive::Primitive;
 use framewright_ir::Span;
 
+use super::limits::{
+    CALLED_ONCE, DEEPEST, MOST_FORWARDINGS, SMALL, SPECIALISED, SPECIALISED_IN_LIBRARY, TINY,
+    earned_by,
+};
 use super::{Atom, Demand, ProcedureState, Round, Scope, Simplified, Simplifier};
 use crate::ancestry::chain_of_body;
-use crate::tree::{Constant, Form, NodeId, Origin, Role, Tree, VariableId};
-
-/// The weight up to which a body is copied anywhere.
-const TINY: u32 = 3;
-/// The same in code that may run often.
-const SMALL: u32 = 18;
-/// The same for a call that passes a known procedure, which the body calls.
-const SPECIALISED: u32 = 120;
-/// The same if the body is the library's. The library's sort needs this much.
-const SPECIALISED_IN_LIBRARY: u32 = 2 * SPECIALISED;
-/// The weight up to which a body moves to its only call.
-const CALLED_ONCE: u32 = 300;
-
-/// No call copies a body that weighs more than this.
-pub(super) const LARGEST_COPIED: u32 = SPECIALISED_IN_LIBRARY;
+use crate::tree::{Constant, Form, NodeId, Origin, Role, VariableId};
 
 /// The library's procedures that move elements between vectors.
 const ON_ELEMENTS: [&str; 6] =
     ["vector-copy", "vector-copy!", "%move!", "vector-fill!", "vector->list", "%vector->list"];
-
-/// How much weight a round may copy into an outermost procedure: this much, and so much more for
-/// each of its nodes. That keeps the result linear in the program.
-const ALLOWANCE: u32 = 500;
-const ALLOWANCE_PER_NODE: u32 = 4;
-
-/// Through how many procedures of the library an argument is followed to its call.
-const MOST_FORWARDINGS: u32 = 2;
-
-/// How deep copies may nest.
-const DEEPEST: u32 = 6;
-
-/// What a piece of code adds to the allowance of the procedure that holds it.
-fn earned_by(tree: &Tree, node: NodeId) -> u32 {
-    ALLOWANCE_PER_NODE * tree.descendants(node).count() as u32
-}
-
-/// The whole allowance of an outermost procedure, or of the top level.
-pub(super) fn allowance(tree: &Tree, node: NodeId) -> u32 {
-    ALLOWANCE + earned_by(tree, node)
-}
 
 impl Simplifier<'_> {
     /// `operands` start with the operator.

@@ -11,6 +11,7 @@ mod conditionals;
 mod expressions;
 mod fold;
 mod inline;
+mod limits;
 mod procedures;
 
 use framewright_ir::{Chain, IdVec, Sources, Span, id};
@@ -31,7 +32,7 @@ pub(super) enum Round {
 pub(super) fn simplify(tree: &mut Tree, sources: &Sources, round: Round) {
     let root = tree.root;
     let mut allowances = IdVec::default();
-    let allowance = allowances.push(inline::allowance(tree, root));
+    let allowance = allowances.push(limits::allowance(tree, root));
     let mut simplifier = Simplifier {
         allowances,
         tree,

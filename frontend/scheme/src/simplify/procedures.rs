@@ -4,7 +4,7 @@ use framewright_ir::{Chain, Span};
 use framewright_runtime::services::Service;
 use smallvec::SmallVec;
 
-use super::inline::{LARGEST_COPIED, allowance};
+use super::limits::{LARGEST_COPIED, allowance};
 use super::{Atom, Demand, Scope, Simplified, Simplifier};
 use crate::census::count_uses;
 use crate::tree::{Binding, Form, NodeId, Parts, Role, VariableId};
