@@ -8,7 +8,7 @@ use super::accumulate::accumulate;
 use super::site::{Site, inline_all};
 use super::tails::loop_self_tail_calls;
 use super::{ALLOWANCE, LARGEST_TIGHT_CYCLE, call_graph};
-use crate::graph::{has_call, size};
+use crate::graph::{has_warm_call, size};
 use crate::simplify::simplify;
 use crate::{ProgramContext, replace_procedures};
 
@@ -86,7 +86,7 @@ fn blocks_in_loops(procedure: &Procedure) -> IdVec<BlockId, bool> {
 
 /// Whether a procedure makes no non-tail call, outside its cold blocks.
 fn is_leaf(procedure: &Procedure) -> bool {
-    procedure.graph.blocks().all(|block| block.cold || !has_call(block))
+    !procedure.graph.blocks().any(has_warm_call)
 }
 
 fn hot_procedures(program: &Program, graph: &CallGraph) -> IdVec<ProcedureId, bool> {

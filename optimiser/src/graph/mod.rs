@@ -155,6 +155,11 @@ pub fn has_call(block: &Block) -> bool {
     block.instructions.iter().any(|instruction| is_call(&instruction.operation))
 }
 
+/// Whether a block that is not cold makes a non-tail call.
+pub fn has_warm_call(block: &Block) -> bool {
+    !block.cold && has_call(block)
+}
+
 /// Whether an operation may run anywhere that its operands exist, and any number of times.
 pub fn is_movable(operation: &Operation, procedure: &Procedure) -> bool {
     match *operation {

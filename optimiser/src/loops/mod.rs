@@ -9,11 +9,11 @@ mod reassociate;
 mod rotate;
 mod unroll;
 
-use framewright_ir::{BlockId, Procedure};
+use framewright_ir::Procedure;
 
 use crate::ProgramContext;
 use crate::conditional::convert_branches;
-use crate::graph::{has_call, size};
+use crate::graph::{has_warm_call, size};
 use crate::simplify::simplify;
 use rotate::Tests;
 
@@ -62,7 +62,6 @@ fn run(
 /// In such a loop a few instructions are much of what a trip costs. Cold calls do not count.
 fn has_loop_without_calls(procedure: &Procedure) -> bool {
     let graph = &procedure.graph;
-    let has_warm_call = |&id: &BlockId| !graph[id].cold && has_call(&graph[id]);
     let loops = graph.loops(&graph.reverse_postorder());
-    loops.iter().any(|(_, blocks)| !blocks.iter().any(has_warm_call))
+    loops.iter().any(|(_, blocks)| !blocks.iter().any(|&id| has_warm_call(&graph[id])))
 }

@@ -7,7 +7,7 @@ use framewright_ir::{BlockId, Operand, Operation, Procedure};
 
 use super::invariance::Invariance;
 use crate::ProgramContext;
-use crate::graph::{Dominance, Loop, duplicate, has_call, restore_normal_form};
+use crate::graph::{Dominance, Loop, duplicate, has_warm_call, restore_normal_form};
 use crate::simplify::Changes;
 
 /// The largest loop whose first trip is copied, in instructions.
@@ -33,11 +33,10 @@ pub fn peel(procedure: &mut Procedure, context: &ProgramContext) -> bool {
 
 fn is_candidate(procedure: &Procedure, found: &Loop) -> bool {
     let graph = &procedure.graph;
-    let has_warm_call = |&id: &BlockId| !graph[id].cold && has_call(&graph[id]);
     found.innermost
         && !graph[found.header].cold
         && found.size(graph) <= LARGEST
-        && !found.blocks.iter().any(has_warm_call)
+        && !found.blocks.iter().any(|&id| has_warm_call(&graph[id]))
 }
 
 /// Whether every trip makes some test or load that gives the same result each time.
